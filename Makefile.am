@@ -1,0 +1,31 @@
+# One Makefile builds everything but gnulib. Each folder lists its own files in local.mk.
+
+SUBDIRS = lib .
+
+# gnulib's headers need config.h first. Forcing it in keeps it out of the sources, so that the
+# codec also compiles on its own.
+AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/tests -Ilib -I$(srcdir)/lib
+AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS)
+LDADD = libgdtool.a lib/libgnu.a
+
+# Everything below the command line, which the tests and benchmarks link too.
+noinst_LIBRARIES = libgdtool.a
+libgdtool_a_SOURCES =
+
+check_PROGRAMS =
+EXTRA_PROGRAMS =
+TESTS =
+BUILT_SOURCES =
+CLEANFILES =
+MAINTAINERCLEANFILES =
+EXTRA_DIST = bootstrap
+
+include src/local.mk
+include src/codec/decode/local.mk
+include src/codec/encode/local.mk
+include src/backend/vulkan/local.mk
+include tests/local.mk
+include tests/decode/local.mk
+include tests/encode/local.mk
+include tests/vulkan/local.mk
+include bench/local.mk

@@ -1,0 +1,30 @@
+AC_PREREQ([2.69])
+AC_INIT([gdtool], [1.0.0])
+AC_CONFIG_SRCDIR([src/codec/gdeflate.h])
+AC_CONFIG_AUX_DIR([build-aux/autotools])
+AC_CONFIG_MACRO_DIRS([m4])
+AC_CONFIG_HEADERS([config.h])
+AM_INIT_AUTOMAKE([1.14 foreign subdir-objects tar-ustar dist-xz no-dist-gzip -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+gl_EARLY
+AM_PROG_AR
+AC_SYS_LARGEFILE
+gl_INIT
+
+AC_ARG_ENABLE([werror],
+  [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])
+WARN_CFLAGS='-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wvla'
+AS_IF([test "$enable_werror" = yes], [WARN_CFLAGS="$WARN_CFLAGS -Werror"])
+AC_SUBST([WARN_CFLAGS])
+
+AC_CHECK_HEADER([libdeflate.h], [],
+  [AC_MSG_ERROR([libdeflate.h is missing (Debian: libdeflate-dev)])])
+AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
+  [AC_MSG_ERROR([libdeflate is missing (Debian: libdeflate-dev)])])
+
+m4_include([build-aux/vulkan.m4])
+
+AC_CONFIG_FILES([Makefile lib/Makefile])
+AC_OUTPUT

@@ -1,0 +1,1 @@
+libgdtool_a_SOURCES += src/backend/vulkan/disabled.c

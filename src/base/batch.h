@@ -1,0 +1,68 @@
+/* The batch: compressed tiles, their plain bytes, and the table of regions that pairs them.
+ * Every format yields batches and every backend takes them. */
+#ifndef GDTOOL_BASE_BATCH_H
+#define GDTOOL_BASE_BATCH_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+enum {
+    BATCH_MAX_NTILES = 16384
+};
+
+/* One tile, laid out as VkDecompressMemoryRegionEXT with offsets in place of addresses.
+ * Offsets and compressed_size are multiples of 4, and neither size is 0. In a batch, regions
+ * ascend and do not overlap. */
+struct region {
+    uint64_t src_offset;
+    uint64_t dst_offset;
+    uint64_t compressed_size;
+    uint64_t decompressed_size;
+};
+
+/* What a container says about a tile besides its sizes. */
+struct tile_origin {
+    uint64_t index;       /* among the tiles of its file */
+    uint64_t file_offset; /* of its first byte */
+    bool has_crcs;
+    uint32_t compressed_crc;
+    uint32_t plain_crc;
+};
+
+struct batch_limits {
+    size_t ntiles;
+    size_t compressed_nbytes; /* room for at least one tile of any legal size */
+};
+
+struct batch {
+    struct batch_limits limits;
+    size_t ntiles;
+    struct region *regions;
+    struct tile_origin *origins; /* one for each region */
+    uint8_t *compressed;
+    size_t compressed_nbytes; /* the end of the last region */
+    uint8_t *plain;
+    size_t plain_nbytes; /* the end of the last region, rounded up to 4 */
+};
+
+/* Limits that fit `ntiles` tiles of incompressible data. */
+struct batch_limits batch_limits_for(size_t ntiles);
+
+/* Returns false when out of memory. batch_release is safe after a failure and on a zeroed batch. */
+bool batch_init(struct batch *batch, struct batch_limits limits);
+void batch_release(struct batch *batch);
+void batch_clear(struct batch *batch);
+
+bool batch_has_room(const struct batch *batch, size_t compressed_nbytes);
+
+/* Appends a region, for which there must be room. The caller fills in its bytes. */
+struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t plain_nbytes,
+                         struct tile_origin origin);
+
+/* Sets the error to "tile 12 at byte 80412: cause" and returns false. */
+bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error);
+
+#endif

@@ -1,0 +1,25 @@
+/* Encodes one tile. */
+#ifndef GDTOOL_CODEC_ENCODER_H
+#define GDTOOL_CODEC_ENCODER_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum {
+    ENCODER_DEFAULT_LEVEL = 6,
+    ENCODER_MAX_LEVEL = 12,
+};
+
+/* Match finder and scratch space for one thread. */
+struct encoder;
+
+/* Level 0 stores. Returns NULL when out of memory. */
+struct encoder *encoder_new(int level);
+void encoder_free(struct encoder *encoder);
+
+/* Encodes 1 to TILE_NBYTES bytes into `out`, which has room for TILE_MAX_ENCODED_NBYTES, and
+ * returns the tile's size. Never fails, and never exceeds the same data stored. The tile depends
+ * on the input and the level alone, not on the CPU or on what the encoder has seen before. */
+size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbytes, uint8_t *out);
+
+#endif
