@@ -1,1 +1,1 @@
-libgdtool_a_SOURCES += src/codec/decoder.h
+libgdtool_a_SOURCES += src/codec/decoder.h src/codec/symbols.h
