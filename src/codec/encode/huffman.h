@@ -1,0 +1,15 @@
+/* Huffman codes from symbol counts. */
+#ifndef GDTOOL_CODEC_ENCODE_HUFFMAN_H
+#define GDTOOL_CODEC_ENCODE_HUFFMAN_H
+
+#include <stdint.h>
+
+/* Gives each of 2 to LITLEN_MAX_NLENGTHS symbols a codeword length of at most `max_nbits`, or 0 if
+ * it does not occur. The code is complete: if fewer than two symbols occur, others fill it up. */
+void huffman_lengths(const uint32_t *counts, unsigned nsymbols, unsigned max_nbits,
+                     uint8_t *lengths);
+
+/* The canonical codewords, first bit lowest; 0 for a symbol without one. */
+void huffman_codewords(const uint8_t *lengths, unsigned nsymbols, uint16_t *codewords);
+
+#endif

@@ -1,0 +1,60 @@
+/* Deals a tile's fields and tokens out to the lanes, and weaves the lanes into words. */
+#ifndef GDTOOL_CODEC_ENCODE_LANES_H
+#define GDTOOL_CODEC_ENCODE_LANES_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "codec/encode/tokens.h"
+
+enum {
+    TILE_MAX_NBLOCKS = 32,
+
+    /* Three rounds start a block, its code lengths take up to ten, and three may be part empty. */
+    LANES_MAX_NSTEPS = TILE_NBYTES + TILE_MAX_NBLOCKS * 16 * TILE_NLANES,
+};
+
+/* Every step of the decoder, in its order. Step i is on lane i % TILE_NLANES; a lane that sits a
+ * round out takes a step of no bits. Set `nsteps` to 0 to start a tile. */
+struct lanes {
+    uint32_t bits[LANES_MAX_NSTEPS];
+    uint8_t nbits[LANES_MAX_NSTEPS];
+    size_t nsteps;
+};
+
+/* How to write a symbol. */
+struct lanes_code {
+    uint16_t codeword;
+    uint8_t codeword_nbits;
+    uint8_t step_nbits; /* with the extra bits */
+};
+
+static inline void lanes_put(struct lanes *lanes, uint32_t bits, unsigned nbits)
+{
+    lanes->bits[lanes->nsteps] = bits;
+    lanes->nbits[lanes->nsteps++] = (uint8_t)nbits;
+}
+
+/* Goes back to lane 0. */
+void lanes_end_phase(struct lanes *lanes);
+
+/* A whole phase: the bytes of a stored block. */
+void lanes_put_bytes(struct lanes *lanes, const uint8_t *bytes, size_t nbytes);
+
+/* A whole phase: the tokens between two marks, and the end of the block. `codes` has NSYMBOLS
+ * entries, and those of the reserved symbols are zero. */
+void lanes_put_tokens(struct lanes *lanes, const struct lanes_code *codes,
+                      const struct tokens *tokens, struct mark start, struct mark end);
+
+/* The bits that each lane holds in all, which settle the size of the tile. */
+struct lanes_totals {
+    uint32_t nbits[TILE_NLANES];
+};
+
+struct lanes_totals lanes_sum(const struct lanes *lanes);
+size_t lanes_tile_nbytes(const struct lanes_totals *totals);
+
+/* Writes exactly lanes_tile_nbytes(totals) bytes. */
+void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, uint8_t *out);
+
+#endif

@@ -1,0 +1,102 @@
+/* What a parser makes of a tile: literals, lengths and distances, as symbols with extra bits. */
+#ifndef GDTOOL_CODEC_ENCODE_TOKENS_H
+#define GDTOOL_CODEC_ENCODE_TOKENS_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+#include "codec/gdeflate.h"
+#include "codec/symbols.h"
+
+/* The encoder numbers both alphabets as one, so that one table serves both codes. */
+enum {
+    FIRST_DISTANCE_SYMBOL = LITLEN_MAX_NLENGTHS,
+    NSYMBOLS = FIRST_DISTANCE_SYMBOL + DISTANCE_NSYMBOLS,
+
+    /* Loops that move a vector of tokens at a time may touch this many past the last. */
+    TOKENS_NSPARE = 32,
+};
+
+/* A token has its symbol in the low half and the value of its extra bits in the high half. A
+ * literal's token is its byte. The lanes take the two kinds at different times, so they are kept
+ * apart: the nth distance belongs to the nth length. */
+struct tokens {
+    uint32_t litlens[TILE_NBYTES + TOKENS_NSPARE];
+    uint32_t distances[TILE_NBYTES / MIN_MATCH_NBYTES + TOKENS_NSPARE];
+};
+
+/* A place between two tokens, by how much comes before it. */
+struct mark {
+    uint32_t nbytes, nlitlens, ndistances;
+};
+
+static inline unsigned floor_log2(uint32_t value)
+{
+    return 31 ^ (unsigned)__builtin_clz(value);
+}
+
+static inline unsigned token_symbol(uint32_t token)
+{
+    return token & 0xFFFF;
+}
+
+static inline unsigned token_extra(uint32_t token)
+{
+    return token >> 16;
+}
+
+static inline bool token_is_length(uint32_t token)
+{
+    return token_symbol(token) - FIRST_LENGTH_SYMBOL < LENGTH_NSYMBOLS;
+}
+
+/* The plain bytes that a literal or a length stands for. */
+static inline uint32_t token_nbytes(uint32_t token)
+{
+    if (!token_is_length(token))
+        return 1;
+    return length_ranges[token_symbol(token) - FIRST_LENGTH_SYMBOL].base + token_extra(token);
+}
+
+static inline uint32_t token_of_length(uint32_t length)
+{
+    uint32_t value = length - MIN_MATCH_NBYTES;
+    if (length > MAX_SHORT_MATCH_NBYTES)
+        return LONG_LENGTH_SYMBOL | value << 16;
+    unsigned extra_nbits = floor_log2(value | 4) - 2;
+    uint32_t top = value >> extra_nbits;
+    return (FIRST_LENGTH_SYMBOL + 4 * extra_nbits + top) | (value - (top << extra_nbits)) << 16;
+}
+
+static inline uint32_t token_of_distance(uint32_t distance)
+{
+    uint32_t value = distance - 1;
+    unsigned extra_nbits = floor_log2(value | 2) - 1;
+    uint32_t top = value >> extra_nbits;
+    return (FIRST_DISTANCE_SYMBOL + 2 * extra_nbits + top) | (value - (top << extra_nbits)) << 16;
+}
+
+static inline unsigned symbol_extra_nbits(unsigned symbol)
+{
+    if (symbol >= FIRST_DISTANCE_SYMBOL)
+        return distance_ranges[symbol - FIRST_DISTANCE_SYMBOL].extra_nbits;
+    if (token_is_length(symbol))
+        return length_ranges[symbol - FIRST_LENGTH_SYMBOL].extra_nbits;
+    return 0;
+}
+
+static inline void tokens_put_literal(struct tokens *tokens, struct mark *end, uint8_t byte)
+{
+    tokens->litlens[end->nlitlens++] = byte;
+    end->nbytes++;
+}
+
+static inline void tokens_put_match(struct tokens *tokens, struct mark *end, uint32_t length,
+                                    uint32_t distance)
+{
+    tokens->litlens[end->nlitlens++] = token_of_length(length);
+    tokens->distances[end->ndistances++] = token_of_distance(distance);
+    end->nbytes += length;
+}
+
+#endif
