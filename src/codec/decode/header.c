@@ -1,0 +1,70 @@
+/* Gets the code lengths of a fixed or dynamic block. */
+#include "codec/decode/header.h"
+
+enum {
+    MAX_NLENGTHS = LITLEN_MAX_NLENGTHS + DISTANCE_NSYMBOLS
+};
+
+static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uint32_t *precode)
+{
+    uint8_t lengths[PRECODE_NSYMBOLS] = {0};
+    for (unsigned lane = 0; lane < nlengths; lane++)
+        lengths[precode_order[lane]] = (uint8_t)lanes_take(lanes, lane, 3);
+    return table_build_precode(precode, lengths);
+}
+
+static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precode, uint8_t *lengths,
+                                     unsigned nlengths)
+{
+    for (unsigned lane = 0, at = 0; at < nlengths; lane = (lane + 1) % TILE_NLANES) {
+        uint32_t window = lanes_peek(lanes, lane);
+        uint32_t entry = precode[window % PRECODE_NENTRIES];
+        if (entry & ENTRY_SPECIAL)
+            return TILE_UNASSIGNED_CODEWORD;
+        lanes_skip(lanes, lane, entry_step_nbits(entry));
+
+        unsigned value = entry_value(entry, window);
+        if (value < PRECODE_REPEAT) {
+            lengths[at++] = (uint8_t)value;
+            continue;
+        }
+        unsigned count = value & 0xFF;
+        if (value & PRECODE_REPEAT && at == 0)
+            return TILE_REPEAT_COMES_FIRST;
+        if (count > nlengths - at)
+            return TILE_RUN_PAST_LAST_LENGTH;
+        if (value & PRECODE_REPEAT)
+            memset(lengths + at, lengths[at - 1], count);
+        at += count;
+    }
+    return TILE_OK;
+}
+
+enum tile_status header_read_codes(struct lanes *lanes, struct table *table)
+{
+    unsigned litlen_nlengths = LITLEN_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
+    unsigned distance_nlengths = DISTANCE_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
+    unsigned precode_nlengths = PRECODE_MIN_NLENGTHS + lanes_take(lanes, 0, 4);
+
+    uint32_t precode[PRECODE_NENTRIES];
+    enum tile_status status = read_precode(lanes, precode_nlengths, precode);
+    if (status != TILE_OK)
+        return status;
+
+    uint8_t lengths[MAX_NLENGTHS] = {0};
+    status = read_lengths(lanes, precode, lengths, litlen_nlengths + distance_nlengths);
+    if (status != TILE_OK)
+        return status;
+    if (lengths[END_OF_BLOCK_SYMBOL] == 0)
+        return TILE_NO_END_OF_BLOCK_CODE;
+    return table_build(table, lengths, litlen_nlengths, distance_nlengths);
+}
+
+void header_use_fixed_codes(struct table *table)
+{
+    uint8_t lengths[MAX_NLENGTHS];
+    for (unsigned symbol = 0; symbol < LITLEN_MAX_NLENGTHS; symbol++)
+        lengths[symbol] = (uint8_t)fixed_litlen_nbits(symbol);
+    memset(lengths + LITLEN_MAX_NLENGTHS, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
+    table_build(table, lengths, LITLEN_MAX_NLENGTHS, DISTANCE_NSYMBOLS);
+}

@@ -1,0 +1,73 @@
+/* Empties the queue into the output, with every check and no byte to spare. */
+#include "codec/decode/queue.h"
+
+#include "base/bytes.h"
+#include "codec/symbols.h"
+
+static bool write_literals(const struct queue *queue, struct queue_cursor *cursor,
+                           struct output *output, size_t end)
+{
+    size_t nbytes = end - cursor->nliterals;
+    if (nbytes > (size_t)(output->end - output->next))
+        return false;
+    if (nbytes > 0) {
+        memcpy(output->next, queue->literals + cursor->nliterals, nbytes);
+        output->next += nbytes;
+        cursor->nliterals = end;
+    }
+    return true;
+}
+
+static enum tile_status write_match(const struct queue *queue, struct queue_cursor *cursor,
+                                    struct output *output)
+{
+    uint32_t length = queue->lengths[cursor->nmatches];
+    size_t nbytes = (length & 0xFFFF) + MIN_MATCH_NBYTES;
+    size_t distance = (queue->distances[cursor->nmatches] & 0xFFFF) + 1;
+    if (!write_literals(queue, cursor, output, length >> 16) ||
+        nbytes > (size_t)(output->end - output->next))
+        return TILE_TOO_LONG;
+    if (distance > (size_t)(output->next - output->start))
+        return TILE_DISTANCE_BEFORE_START;
+
+    /* Each pass doubles the stretch that repeats. */
+    const uint8_t *from = output->next - distance;
+    while (nbytes > 0) {
+        size_t pass_nbytes = min_u64(nbytes, (size_t)(output->next - from));
+        memcpy(output->next, from, pass_nbytes);
+        output->next += pass_nbytes;
+        nbytes -= pass_nbytes;
+    }
+    cursor->nmatches++;
+    return TILE_OK;
+}
+
+static void remove_written(struct queue *queue, struct queue_cursor cursor)
+{
+    queue->ndistances = 0;
+    queue->nlengths -= cursor.nmatches;
+    for (size_t i = 0; i < queue->nlengths; i++)
+        queue->lengths[i] = queue->lengths[cursor.nmatches + i] - (cursor.nliterals << 16);
+    queue->nliterals -= cursor.nliterals;
+    memmove(queue->literals, queue->literals + cursor.nliterals, queue->nliterals);
+}
+
+enum tile_status queue_flush(struct queue *queue, struct output *output,
+                             copy_matches_fn *copy_matches)
+{
+    struct queue_cursor cursor = {0, 0};
+    while (cursor.nmatches < queue->ndistances) {
+        copy_matches(queue, &cursor, output);
+        if (cursor.nmatches == queue->ndistances)
+            break;
+        enum tile_status status = write_match(queue, &cursor, output);
+        if (status != TILE_OK)
+            return status;
+    }
+    bool match_waits = cursor.nmatches < queue->nlengths;
+    size_t end = match_waits ? queue->lengths[cursor.nmatches] >> 16 : queue->nliterals;
+    if (!write_literals(queue, &cursor, output, end))
+        return TILE_TOO_LONG;
+    remove_written(queue, cursor);
+    return TILE_OK;
+}

@@ -1,0 +1,92 @@
+/* Look-up tables that turn a lane's next bits into a symbol's meaning. */
+#ifndef GDTOOL_CODEC_DECODE_TABLE_H
+#define GDTOOL_CODEC_DECODE_TABLE_H
+
+#include <stdalign.h>
+#include <stdint.h>
+
+#include "codec/decoder.h"
+#include "codec/symbols.h"
+
+/* An entry is 32 bits, laid out so that a vector kernel gets each field with one instruction:
+ *
+ *   0-15   the base of the value: a literal, a length less 3, or a distance less 1
+ *   16-20  the bits of the whole step: the codeword and its extra bits
+ *   21-23  zero, or which kind of special entry this is
+ *   24-27  the bits of the codeword
+ *   31     set for a literal
+ */
+#define ENTRY_LITERAL 0x80000000U
+enum {
+    ENTRY_STEP_SHIFT = 16,
+    ENTRY_CODEWORD_SHIFT = 24,
+
+    ENTRY_SPECIAL = 4 << 21,
+    ENTRY_KIND = 7 << 21,
+    ENTRY_LINK = 4 << 21, /* for a long codeword: the value is the index of its real entry */
+    ENTRY_END_OF_BLOCK = 5 << 21,
+    ENTRY_RESERVED = 6 << 21,
+    ENTRY_UNASSIGNED = 7 << 21,
+};
+
+static inline unsigned entry_step_nbits(uint32_t entry)
+{
+    return entry >> ENTRY_STEP_SHIFT & 31;
+}
+
+/* The base plus the extra bits, which are found in the lane's window. */
+static inline uint16_t entry_value(uint32_t entry, uint32_t window)
+{
+    uint32_t step = window & ((1U << entry_step_nbits(entry)) - 1);
+    return (uint16_t)(entry + (step >> (entry >> ENTRY_CODEWORD_SHIFT & 31)));
+}
+
+enum {
+    LITLEN_ROOT_NBITS = 11,
+    DISTANCE_ROOT_NBITS = 8,
+    DISTANCE_ROOT_NENTRIES = 1 << DISTANCE_ROOT_NBITS,
+
+    /* In a complete code, at least two codewords share each link. */
+    LITLEN_MAX_NLINKED = LITLEN_MAX_NLENGTHS / 2 << (MAX_CODEWORD_NBITS - LITLEN_ROOT_NBITS),
+    DISTANCE_MAX_NLINKED = DISTANCE_NSYMBOLS / 2 << (MAX_CODEWORD_NBITS - DISTANCE_ROOT_NBITS),
+};
+
+/* Both codes of a block, in one array so that lanes in either state can look up together. The
+ * distance root lies just below the literal/length root, at indices -256 to -1. */
+struct table {
+    alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + (1 << LITLEN_ROOT_NBITS) +
+                                 LITLEN_MAX_NLINKED + DISTANCE_MAX_NLINKED];
+};
+
+static inline const uint32_t *table_origin(const struct table *table)
+{
+    return table->entries + DISTANCE_ROOT_NENTRIES;
+}
+
+/* A lane's index is `window & TABLE_INDEX_MASK`, ORed with this if the lane owes a distance. */
+enum {
+    TABLE_INDEX_MASK = (1 << LITLEN_ROOT_NBITS) - 1,
+    TABLE_DISTANCE_INDEX = -DISTANCE_ROOT_NENTRIES,
+};
+
+/* The entry that a link leads to. Any other entry is returned as it is. */
+static inline uint32_t table_follow(const uint32_t *origin, uint32_t entry, uint32_t window)
+{
+    return (entry & ENTRY_KIND) == ENTRY_LINK ? origin[entry_value(entry, window)] : entry;
+}
+
+/* `lengths` holds the literal/length code's lengths, and then the distance code's. */
+enum tile_status table_build(struct table *table, const uint8_t *lengths, unsigned litlen_nlengths,
+                             unsigned distance_nlengths);
+
+/* A precode entry's value is a code length; or, for a run, its count plus one of these. */
+enum {
+    PRECODE_REPEAT = 0x100,
+    PRECODE_ZEROS = 0x200,
+    PRECODE_NENTRIES = 1 << PRECODE_MAX_CODEWORD_NBITS,
+};
+
+enum tile_status table_build_precode(uint32_t entries[PRECODE_NENTRIES],
+                                     const uint8_t lengths[PRECODE_NSYMBOLS]);
+
+#endif
