@@ -1,0 +1,134 @@
+/* Every kernel decodes the builder's legal tiles, and refuses the rest for the same reason. */
+#include <string.h>
+
+#include "decode/cases.h"
+#include "decode/harness.h"
+#include "decode/random_tile.h"
+#include "support/check.h"
+
+static struct harness *harness;
+static struct built_tile tile;
+
+static void expect_status(const char *label, size_t in_nbytes, size_t out_capacity,
+                          enum tile_status want)
+{
+    enum tile_status got =
+        harness_decode(harness, label, tile.bytes, in_nbytes, out_capacity).status;
+    CHECK_THAT(got == want, "%s, %zu bytes into %zu: '%s', not '%s'", label, in_nbytes,
+               out_capacity, tile_status_text(got), tile_status_text(want));
+}
+
+static void expect_plain(const char *label, size_t in_nbytes, size_t out_capacity)
+{
+    struct decode_result got = harness_decode(harness, label, tile.bytes, in_nbytes, out_capacity);
+    CHECK_THAT(got.status == TILE_OK, "%s: %s", label, tile_status_text(got.status));
+    CHECK_THAT(got.in_nbytes == tile.nbytes && got.out_nbytes == tile.plain_nbytes, "%s", label);
+    CHECK_THAT(memcmp(harness_plain(harness), tile.plain, tile.plain_nbytes) == 0, "%s", label);
+}
+
+/* The tile needs just its own bytes and just its own room, and ignores any more. */
+static void expect_legal(const char *label)
+{
+    enum {
+        JUNK_NBYTES = 301
+    };
+    expect_plain(label, tile.nbytes, tile.plain_nbytes);
+    memset(tile.bytes + tile.nbytes, 0xFF, JUNK_NBYTES);
+    expect_plain(label, tile.nbytes + JUNK_NBYTES, TILE_NBYTES);
+    expect_status(label, tile.nbytes - 1, TILE_NBYTES, TILE_TRUNCATED);
+    expect_status(label, tile.nbytes, tile.plain_nbytes - 1, TILE_TOO_LONG);
+}
+
+static const char *seed_label(unsigned seed)
+{
+    static char label[32];
+    snprintf(label, sizeof label, "seed %u", seed);
+    return label;
+}
+
+static void legal_cases_decode(void)
+{
+    for (const struct tile_case *each = legal_cases; each->name; each++) {
+        tile_case_build(each, &tile);
+        expect_legal(each->name);
+    }
+}
+
+static void each_broken_rule_has_its_status(void)
+{
+    bool seen[TILE_TOO_SHORT] = {false};
+    for (const struct tile_case *each = broken_cases; each->name; each++) {
+        tile_case_build(each, &tile);
+        expect_status(each->name, tile.nbytes, TILE_NBYTES, each->status);
+        seen[each->status] = true;
+    }
+    for (enum tile_status status = TILE_TRUNCATED; status < TILE_TOO_SHORT; status++)
+        CHECK_THAT(seen[status], "no case for '%s'", tile_status_text(status));
+}
+
+static void random_tiles_decode(void)
+{
+    for (unsigned seed = 0; seed < 1000; seed++) {
+        random_tile_build(&tile, seed, TILE_NBYTES);
+        expect_legal(seed_label(seed));
+    }
+}
+
+static void a_cut_at_any_byte_is_truncation(void)
+{
+    for (unsigned seed = 0; seed < 20; seed++) {
+        random_tile_build(&tile, seed, 1500);
+        for (size_t nbytes = 0; nbytes < tile.nbytes; nbytes++)
+            expect_status(seed_label(seed), nbytes, tile.plain_nbytes, TILE_TRUNCATED);
+    }
+}
+
+static void any_lack_of_room_is_too_long(void)
+{
+    for (unsigned seed = 100; seed < 120; seed++) {
+        random_tile_build(&tile, seed, 2000);
+        for (size_t capacity = 0; capacity < tile.plain_nbytes; capacity++)
+            expect_status(seed_label(seed), tile.nbytes, capacity, TILE_TOO_LONG);
+    }
+}
+
+static void kernels_agree_on_damaged_tiles(void)
+{
+    static struct built_tile whole;
+    unsigned counts[TILE_TOO_SHORT] = {0};
+    for (unsigned seed = 0; seed < 10000; seed++) {
+        if (seed % 20 == 0)
+            random_tile_build(&whole, seed, seed % 100 == 0 ? TILE_NBYTES : 8000);
+        tile.nbytes = whole.nbytes;
+        memcpy(tile.bytes, whole.bytes, whole.nbytes);
+        random_tile_damage(&tile, seed);
+        size_t capacity = seed % 4 ? whole.plain_nbytes : TILE_NBYTES;
+        counts[harness_decode(harness, seed_label(seed), tile.bytes, tile.nbytes, capacity)
+                   .status]++;
+    }
+    for (enum tile_status status = TILE_OK; status < TILE_TOO_SHORT; status++)
+        CHECK_THAT(counts[status] > 0, "the damage never gave '%s'", tile_status_text(status));
+}
+
+static void the_best_kernel_is_available(void)
+{
+    CHECK(simd_is_available(SIMD_AUTO) && simd_is_available(SIMD_NONE));
+    CHECK(simd_best() != SIMD_AUTO && simd_is_available(simd_best()));
+    CHECK(!(simd_is_available(SIMD_AVX2) && simd_is_available(SIMD_NEON)));
+}
+
+int main(void)
+{
+    printf("kernels: portable%s%s\n", simd_is_available(SIMD_AVX2) ? ", AVX2" : "",
+           simd_is_available(SIMD_NEON) ? ", NEON" : "");
+    harness = harness_new();
+    RUN(the_best_kernel_is_available);
+    RUN(legal_cases_decode);
+    RUN(each_broken_rule_has_its_status);
+    RUN(random_tiles_decode);
+    RUN(a_cut_at_any_byte_is_truncation);
+    RUN(any_lack_of_room_is_too_long);
+    RUN(kernels_agree_on_damaged_tiles);
+    harness_free(harness);
+    return 0;
+}
