@@ -1,0 +1,40 @@
+# `make bench` prints every comparison. It measures the plain files in BENCH_FILES, by default the
+# corpus under $GDTOOL_TEST_DATA. GDTOOL_REFERENCE_LIB may name NVIDIA's library, ready built.
+BENCH_FILES = bench/corpus/*.bin
+
+# For a benchmark program's _SOURCES and _LDADD.
+BENCH_SUPPORT = bench/support.c bench/support.h
+BENCH_LDADD = $(LDADD) -ldl
+
+.PHONY: bench bench-files bench-decode
+
+# One at a time, even under `make -j`, so that they do not disturb each other.
+bench:
+	@$(MAKE) $(AM_MAKEFLAGS) bench-decode
+	@$(MAKE) $(AM_MAKEFLAGS) bench-encode
+	@$(MAKE) $(AM_MAKEFLAGS) bench-process
+
+# Each bench-* target depends on this, which builds the libraries and unpacks the corpus.
+bench-files: all
+	@test '$(BENCH_FILES)' = 'bench/corpus/*.bin' || exit 0; \
+	test -d "$$GDTOOL_TEST_DATA/corpus" || { \
+		echo 'Set BENCH_FILES to some plain files, or GDTOOL_TEST_DATA to the test data.' >&2; \
+		exit 1; }; \
+	$(MKDIR_P) bench/corpus; \
+	for packed in "$$GDTOOL_TEST_DATA"/corpus/*.bin.xz; do \
+		plain=bench/corpus/$$(basename "$$packed" .xz); \
+		test -f "$$plain" || { xz -dc "$$packed" >"$$plain.part" && mv "$$plain.part" "$$plain"; } \
+			|| exit 1; \
+	done
+
+EXTRA_PROGRAMS += bench/decode_bench
+bench_decode_bench_SOURCES = bench/decode_bench.c $(BENCH_SUPPORT)
+bench_decode_bench_LDADD = $(BENCH_LDADD) -lzstd
+CLEANFILES += bench/decode_bench$(EXEEXT) bench/corpus/*.bin
+
+bench-decode: bench-files
+	@$(MAKE) $(AM_MAKEFLAGS) bench/decode_bench$(EXEEXT)
+	bench/decode_bench$(EXEEXT) $(BENCH_FILES)
+
+include bench/encode.mk
+include bench/process.mk
