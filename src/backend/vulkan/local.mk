@@ -1,1 +1,24 @@
+if VULKAN
+libgdtool_a_SOURCES += \
+	shaders/interface.h \
+	src/backend/vulkan/adapter.c src/backend/vulkan/adapter.h \
+	src/backend/vulkan/api.c src/backend/vulkan/api.h \
+	src/backend/vulkan/choice.c src/backend/vulkan/choice.h \
+	src/backend/vulkan/compute.c src/backend/vulkan/compute.h \
+	src/backend/vulkan/context.c src/backend/vulkan/context.h \
+	src/backend/vulkan/extensions.h \
+	src/backend/vulkan/gpu.c \
+	src/backend/vulkan/job.h \
+	src/backend/vulkan/loader.c \
+	src/backend/vulkan/mirror.c src/backend/vulkan/mirror.h \
+	src/backend/vulkan/native.c src/backend/vulkan/native.h \
+	src/backend/vulkan/selftest.c src/backend/vulkan/selftest.h \
+	src/backend/vulkan/slot.c \
+	src/backend/vulkan/state.h
+BUILT_SOURCES += shaders/decode.inc
+src/backend/vulkan/compute.$(OBJEXT): shaders/decode.inc
+else
 libgdtool_a_SOURCES += src/backend/vulkan/disabled.c
+endif
+
+include shaders/local.mk

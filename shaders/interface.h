@@ -1,0 +1,37 @@
+/* What the shader and the host agree on. Both the GLSL and the C compiler read this file. */
+#ifndef GDTOOL_SHADERS_INTERFACE_H
+#define GDTOOL_SHADERS_INTERFACE_H
+
+/* The specialization constant: how many invocations decode a tile. A power of two. */
+#define SHADER_WIDTH_ID 0
+#define SHADER_MIN_WIDTH 4
+#define SHADER_MAX_WIDTH 32
+
+/* Storage buffers. Workgroup i decodes region i and writes status i. */
+#define BINDING_REGIONS 0
+#define BINDING_COMPRESSED 1
+#define BINDING_PLAIN 2
+#define BINDING_STATUSES 3
+#define NBINDINGS 4
+
+/* The values of enum tile_status. */
+#define STATUS_OK 0
+#define STATUS_TRUNCATED 1
+#define STATUS_RESERVED_BLOCK_TYPE 2
+#define STATUS_OVERSUBSCRIBED_CODE 3
+#define STATUS_INCOMPLETE_CODE 4
+#define STATUS_NO_END_OF_BLOCK_CODE 5
+#define STATUS_REPEAT_COMES_FIRST 6
+#define STATUS_RUN_PAST_LAST_LENGTH 7
+#define STATUS_UNASSIGNED_CODEWORD 8
+#define STATUS_RESERVED_LENGTH_SYMBOL 9
+#define STATUS_DISTANCE_BEFORE_START 10
+#define STATUS_TOO_LONG 11
+#define STATUS_TOO_SHORT 12
+
+/* Faults of the driver, not of the tile. */
+#define STATUS_NOT_RUN 100         /* what the host fills in beforehand */
+#define STATUS_CUT_SHORT 101       /* the driver ended the shader's loops early */
+#define STATUS_SPLIT_WORKGROUP 102 /* the workgroup was not one subgroup */
+
+#endif

@@ -1,0 +1,73 @@
+#include "backend/vulkan/api.h"
+
+#include <string.h>
+
+static const char *cause_of(VkResult result)
+{
+    switch (result) {
+    case VK_TIMEOUT:
+        return "timed out";
+    case VK_ERROR_OUT_OF_HOST_MEMORY:
+        return "out of memory";
+    case VK_ERROR_OUT_OF_DEVICE_MEMORY:
+        return "out of device memory";
+    case VK_ERROR_INITIALIZATION_FAILED:
+        return "the driver failed to start";
+    case VK_ERROR_DEVICE_LOST:
+        return "the device was lost";
+    case VK_ERROR_MEMORY_MAP_FAILED:
+        return "memory could not be mapped";
+    case VK_ERROR_LAYER_NOT_PRESENT:
+        return "a Vulkan layer is missing";
+    case VK_ERROR_EXTENSION_NOT_PRESENT:
+        return "an extension is missing";
+    case VK_ERROR_FEATURE_NOT_PRESENT:
+        return "a feature is missing";
+    case VK_ERROR_INCOMPATIBLE_DRIVER:
+        return "no Vulkan driver is installed";
+    default:
+        return NULL;
+    }
+}
+
+bool api_check(VkResult result, const char *action, struct error *error)
+{
+    if (result == VK_SUCCESS)
+        return true;
+    const char *cause = cause_of(result);
+    if (cause)
+        return error_set(error, "cannot %s: %s", action, cause);
+    return error_set(error, "cannot %s: Vulkan error %d", action, (int)result);
+}
+
+void api_chain(void *head, void *structure)
+{
+    /* Copying bytes, unlike a cast to VkBaseOutStructure, keeps C's aliasing rules. */
+    size_t next = offsetof(VkBaseOutStructure, pNext);
+    memcpy((char *)structure + next, (char *)head + next, sizeof(void *));
+    memcpy((char *)head + next, &structure, sizeof(void *));
+}
+
+bool api_create_instance(VkInstance *instance, struct error *error)
+{
+    if (!vkCreateInstance && volkInitialize() != VK_SUCCESS)
+        return error_set(error, "cannot start Vulkan: no Vulkan loader is installed");
+    if (volkGetInstanceVersion() < VK_API_VERSION_1_1)
+        return error_set(error, "cannot start Vulkan: the loader is older than Vulkan 1.1");
+
+    VkInstanceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+        .pApplicationInfo =
+            &(VkApplicationInfo){
+                .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                .pApplicationName = "gdtool",
+                .apiVersion = VK_API_VERSION_1_3,
+            },
+    };
+    VkInstance created;
+    if (!api_check(vkCreateInstance(&info, NULL, &created), "start Vulkan", error))
+        return false;
+    volkLoadInstanceOnly(created);
+    *instance = created;
+    return true;
+}

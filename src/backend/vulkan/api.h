@@ -1,0 +1,20 @@
+/* The Vulkan API, loaded at run time through volk, and its results in words. */
+#ifndef GDTOOL_BACKEND_VULKAN_API_H
+#define GDTOOL_BACKEND_VULKAN_API_H
+
+#include <stdbool.h>
+#include <volk.h>
+
+#include "backend/vulkan/extensions.h"
+#include "base/error.h"
+
+/* True for VK_SUCCESS. Otherwise the error reads "cannot ACTION: cause". */
+bool api_check(VkResult result, const char *action, struct error *error);
+
+/* Puts a structure at the front of the pNext chain of `head`. */
+void api_chain(void *head, void *structure);
+
+/* Finds the loader, if this is the first call, and starts Vulkan. One thread at a time. */
+bool api_create_instance(VkInstance *instance, struct error *error);
+
+#endif

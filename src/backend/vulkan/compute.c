@@ -1,0 +1,230 @@
+#include "backend/vulkan/compute.h"
+
+#include "codec/decoder.h"
+#include "shaders/interface.h"
+
+#define SAME_STATUS(name) _Static_assert(STATUS_##name == TILE_##name, "the shader's " #name)
+SAME_STATUS(OK);
+SAME_STATUS(TRUNCATED);
+SAME_STATUS(RESERVED_BLOCK_TYPE);
+SAME_STATUS(OVERSUBSCRIBED_CODE);
+SAME_STATUS(INCOMPLETE_CODE);
+SAME_STATUS(NO_END_OF_BLOCK_CODE);
+SAME_STATUS(REPEAT_COMES_FIRST);
+SAME_STATUS(RUN_PAST_LAST_LENGTH);
+SAME_STATUS(UNASSIGNED_CODEWORD);
+SAME_STATUS(RESERVED_LENGTH_SYMBOL);
+SAME_STATUS(DISTANCE_BEFORE_START);
+SAME_STATUS(TOO_LONG);
+SAME_STATUS(TOO_SHORT);
+
+static const uint32_t spirv[] = {
+#include "shaders/decode.inc"
+};
+
+uint32_t compute_max_width(const struct adapter *adapter)
+{
+    const struct gpu_device *device = &adapter->description;
+    return min_u64(SHADER_MAX_WIDTH, adapter->can_pin_subgroup_size ? device->max_subgroup_size
+                                                                    : device->subgroup_size);
+}
+
+static bool create_layouts(struct compute *compute, const struct context *context,
+                           struct error *error)
+{
+    const struct VolkDeviceTable *vk = &context->vk;
+    VkDescriptorSetLayoutBinding bindings[NBINDINGS];
+    for (uint32_t i = 0; i < NBINDINGS; i++) {
+        bindings[i] = (VkDescriptorSetLayoutBinding){
+            .binding = i,
+            .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+            .descriptorCount = 1,
+            .stageFlags = VK_SHADER_STAGE_COMPUTE_BIT,
+        };
+    }
+    VkDescriptorSetLayoutCreateInfo set = {
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
+        .bindingCount = NBINDINGS,
+        .pBindings = bindings,
+    };
+    VkPipelineLayoutCreateInfo layout = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_LAYOUT_CREATE_INFO,
+        .setLayoutCount = 1,
+        .pSetLayouts = &compute->set_layout,
+    };
+    VkResult result =
+        vk->vkCreateDescriptorSetLayout(context->device, &set, NULL, &compute->set_layout);
+    if (result == VK_SUCCESS)
+        result = vk->vkCreatePipelineLayout(context->device, &layout, NULL, &compute->layout);
+    return api_check(result, "lay out the shader's buffers", error);
+}
+
+static VkResult create_pipeline(struct compute *compute, const struct context *context,
+                                VkShaderModule module, uint32_t width)
+{
+    VkPipelineShaderStageRequiredSubgroupSizeCreateInfo pin = {
+        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO,
+        .requiredSubgroupSize = max_u64(width, context->adapter->description.min_subgroup_size),
+    };
+    VkSpecializationInfo specialization = {
+        .mapEntryCount = 1,
+        .pMapEntries = &(VkSpecializationMapEntry){SHADER_WIDTH_ID, 0, sizeof width},
+        .dataSize = sizeof width,
+        .pData = &width,
+    };
+    VkComputePipelineCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
+        .stage.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
+        .stage.pNext = context->adapter->can_pin_subgroup_size ? &pin : NULL,
+        .stage.stage = VK_SHADER_STAGE_COMPUTE_BIT,
+        .stage.module = module,
+        .stage.pName = "main",
+        .stage.pSpecializationInfo = &specialization,
+        .layout = compute->layout,
+    };
+    return context->vk.vkCreateComputePipelines(context->device, VK_NULL_HANDLE, 1, &info, NULL,
+                                                &compute->pipeline);
+}
+
+bool compute_init(struct compute *compute, const struct context *context, uint32_t width,
+                  struct error *error)
+{
+    *compute = (struct compute){0};
+    if (!create_layouts(compute, context, error))
+        return false;
+    VkShaderModuleCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
+        .codeSize = sizeof spirv,
+        .pCode = spirv,
+    };
+    VkShaderModule module;
+    VkResult result = context->vk.vkCreateShaderModule(context->device, &info, NULL, &module);
+    if (result == VK_SUCCESS) {
+        result = create_pipeline(compute, context, module, width);
+        context->vk.vkDestroyShaderModule(context->device, module, NULL);
+    }
+    return api_check(result, "compile the shader", error);
+}
+
+void compute_release(struct compute *compute, const struct context *context)
+{
+    if (compute->set_layout && !context->is_stuck) {
+        context->vk.vkDestroyPipeline(context->device, compute->pipeline, NULL);
+        context->vk.vkDestroyPipelineLayout(context->device, compute->layout, NULL);
+        context->vk.vkDestroyDescriptorSetLayout(context->device, compute->set_layout, NULL);
+    }
+    *compute = (struct compute){0};
+}
+
+bool compute_bindings_init(struct compute_bindings *bindings, const struct compute *compute,
+                           const struct context *context, struct error *error)
+{
+    *bindings = (struct compute_bindings){0};
+    VkDescriptorPoolCreateInfo pool = {
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_POOL_CREATE_INFO,
+        .maxSets = 1,
+        .poolSizeCount = 1,
+        .pPoolSizes = &(VkDescriptorPoolSize){VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, NBINDINGS},
+    };
+    VkResult result =
+        context->vk.vkCreateDescriptorPool(context->device, &pool, NULL, &bindings->pool);
+    VkDescriptorSetAllocateInfo set = {
+        .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
+        .descriptorPool = bindings->pool,
+        .descriptorSetCount = 1,
+        .pSetLayouts = &compute->set_layout,
+    };
+    if (result == VK_SUCCESS)
+        result = context->vk.vkAllocateDescriptorSets(context->device, &set, &bindings->set);
+    return api_check(result, "allocate descriptors", error);
+}
+
+void compute_bindings_release(struct compute_bindings *bindings, const struct context *context)
+{
+    context->vk.vkDestroyDescriptorPool(context->device, bindings->pool, NULL);
+    *bindings = (struct compute_bindings){0};
+}
+
+static uint64_t statuses_nbytes(const struct job *job)
+{
+    return job->layout.output_nbytes - job->layout.statuses_offset;
+}
+
+void compute_record_reset(const struct job *job)
+{
+    job->context->vk.vkCmdFillBuffer(job->commands, job->output->device.buffer,
+                                     job->layout.statuses_offset, statuses_nbytes(job),
+                                     STATUS_NOT_RUN);
+}
+
+static void point_at_buffers(const struct job *job, VkDescriptorSet set)
+{
+    const struct batch *batch = job->batch;
+    VkBuffer input = job->input->device.buffer, output = job->output->device.buffer;
+    VkDescriptorBufferInfo ranges[NBINDINGS] = {
+        [BINDING_REGIONS] = {input, job->layout.table_offset,
+                             batch->ntiles * sizeof *batch->regions},
+        [BINDING_COMPRESSED] = {input, job->layout.compressed_offset, batch->compressed_nbytes},
+        [BINDING_PLAIN] = {output, 0, batch->plain_nbytes},
+        [BINDING_STATUSES] = {output, job->layout.statuses_offset, statuses_nbytes(job)},
+    };
+    VkWriteDescriptorSet writes[NBINDINGS];
+    for (uint32_t i = 0; i < NBINDINGS; i++) {
+        writes[i] = (VkWriteDescriptorSet){
+            .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+            .dstSet = set,
+            .dstBinding = i,
+            .descriptorCount = 1,
+            .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+            .pBufferInfo = &ranges[i],
+        };
+    }
+    job->context->vk.vkUpdateDescriptorSets(job->context->device, NBINDINGS, writes, 0, NULL);
+}
+
+void compute_record(const struct job *job, const struct compute *compute,
+                    const struct compute_bindings *bindings)
+{
+    const struct VolkDeviceTable *vk = &job->context->vk;
+    const struct batch *batch = job->batch;
+    memcpy(job->input->bytes + job->layout.table_offset, batch->regions,
+           batch->ntiles * sizeof *batch->regions);
+    point_at_buffers(job, bindings->set);
+
+    vk->vkCmdBindPipeline(job->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->pipeline);
+    vk->vkCmdBindDescriptorSets(job->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->layout, 0,
+                                1, &bindings->set, 0, NULL);
+    if (job->is_indirect) {
+        VkDispatchIndirectCommand counts = {batch->ntiles, 1, 1};
+        memcpy(job->input->bytes, &counts, sizeof counts);
+        vk->vkCmdDispatchIndirect(job->commands, job->input->device.buffer, 0);
+    } else {
+        vk->vkCmdDispatch(job->commands, batch->ntiles, 1, 1);
+    }
+}
+
+static const char *status_text(uint32_t status)
+{
+    switch (status) {
+    case STATUS_NOT_RUN:
+        return "the device did not finish the tile";
+    case STATUS_CUT_SHORT:
+        return "the driver's loop limit stopped the shader; the CPU can decode any legal tile";
+    case STATUS_SPLIT_WORKGROUP:
+        return "the driver's subgroups are not of the size that it reports";
+    default:
+        return status <= STATUS_TOO_SHORT ? tile_status_text((enum tile_status)status)
+                                          : "the device returned a corrupt status";
+    }
+}
+
+bool compute_check_statuses(const struct job *job, struct error *error)
+{
+    const uint8_t *statuses = job->output->bytes + job->layout.statuses_offset;
+    for (size_t i = 0; i < job->batch->ntiles; i++) {
+        uint32_t status = load_le32(statuses + i * sizeof status);
+        if (status != STATUS_OK)
+            return tile_origin_blame(&job->batch->origins[i], status_text(status), error);
+    }
+    return true;
+}

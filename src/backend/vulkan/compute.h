@@ -1,0 +1,42 @@
+/* The `compute` method: the host's side of the decoder in shaders/. */
+#ifndef GDTOOL_BACKEND_VULKAN_COMPUTE_H
+#define GDTOOL_BACKEND_VULKAN_COMPUTE_H
+
+#include "backend/vulkan/job.h"
+
+struct compute {
+    VkDescriptorSetLayout set_layout;
+    VkPipelineLayout layout;
+    VkPipeline pipeline;
+};
+
+/* The most invocations that the device can put on a tile. Every smaller power of two down to
+ * SHADER_MIN_WIDTH is a width too. */
+uint32_t compute_max_width(const struct adapter *adapter);
+
+/* Each release is safe after a failure and on a zeroed structure. */
+bool compute_init(struct compute *compute, const struct context *context, uint32_t width,
+                  struct error *error);
+void compute_release(struct compute *compute, const struct context *context);
+
+/* What tells the shader where one slot's buffers are. */
+struct compute_bindings {
+    VkDescriptorPool pool;
+    VkDescriptorSet set;
+};
+
+bool compute_bindings_init(struct compute_bindings *bindings, const struct compute *compute,
+                           const struct context *context, struct error *error);
+void compute_bindings_release(struct compute_bindings *bindings, const struct context *context);
+
+/* Records a transfer that marks every tile as not yet run. */
+void compute_record_reset(const struct job *job);
+
+/* Writes the table and the indirect counts into the input's host view, and records the dispatch. */
+void compute_record(const struct job *job, const struct compute *compute,
+                    const struct compute_bindings *bindings);
+
+/* After the read-back: blames the first tile whose status is not OK. */
+bool compute_check_statuses(const struct job *job, struct error *error);
+
+#endif
