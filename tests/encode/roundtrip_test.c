@@ -1,0 +1,68 @@
+/* Seeded round trips at every level. */
+#include "base/bytes.h"
+#include "codec/encoder.h"
+#include "codec/gdeflate.h"
+#include "encode/inputs.h"
+#include "encode/trip.h"
+#include "support/check.h"
+#include "support/random.h"
+
+static uint8_t plain[TILE_NBYTES];
+
+static struct trip take(int level, enum input_kind kind, size_t nbytes, uint64_t seed)
+{
+    char what[80];
+    snprintf(what, sizeof what, "%s, %u bytes, seed %u", input_name(kind), (unsigned)nbytes,
+             (unsigned)seed);
+    input_fill(kind, plain, nbytes, seed);
+    return trip_take(what, level, plain, nbytes);
+}
+
+static void every_short_size(void)
+{
+    for (int level = 0; level <= ENCODER_MAX_LEVEL; level++) {
+        for (size_t nbytes = 1; nbytes <= 300; nbytes++) {
+            take(level, INPUT_ZEROS, nbytes, 0);
+            take(level, (nbytes + level) % INPUT_NKINDS, nbytes, nbytes);
+        }
+    }
+}
+
+static void full_and_nearly_full_tiles(void)
+{
+    for (int level = 0; level <= ENCODER_MAX_LEVEL; level++) {
+        for (enum input_kind kind = 0; kind < INPUT_NKINDS; kind++) {
+            take(level, kind, TILE_NBYTES, level);
+            take(level, kind, TILE_NBYTES - 1 - (kind + level) % 3 * level, level);
+        }
+    }
+}
+
+static void random_sizes(void)
+{
+    struct random random = {1};
+    for (unsigned seed = 0; seed < 1000; seed++) {
+        size_t nbytes = random_between(&random, 1, 1U << random_between(&random, 8, 16));
+        take(seed % (ENCODER_MAX_LEVEL + 1), random_below(&random, INPUT_NKINDS), nbytes, seed);
+    }
+}
+
+static void level_0_stores(void)
+{
+    static const size_t sizes[] = {1, 31, 32, 33, 1000, STORED_MAX_NBYTES, TILE_NBYTES};
+    for (size_t i = 0; i < ARRAY_LENGTH(sizes); i++) {
+        struct trip trip = take(0, INPUT_ZEROS, sizes[i], 0);
+        CHECK(trip.tile_nbytes == trip_stored_nbytes(sizes[i]));
+        CHECK(trip.inspection.nblocks_of_type[BLOCK_STORED] == (sizes[i] == TILE_NBYTES ? 2 : 1));
+    }
+    CHECK(trip_stored_nbytes(TILE_NBYTES) <= TILE_MAX_ENCODED_NBYTES);
+}
+
+int main(void)
+{
+    RUN(every_short_size);
+    RUN(full_and_nearly_full_tiles);
+    RUN(random_sizes);
+    RUN(level_0_stores);
+    return 0;
+}
