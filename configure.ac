@@ -24,6 +24,10 @@ AC_CHECK_HEADER([libdeflate.h], [],
 AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
   [AC_MSG_ERROR([libdeflate is missing (Debian: libdeflate-dev)])])
 
+AC_CANONICAL_HOST
+AS_CASE([$host_os], [mingw*], [windows=yes], [windows=no])
+AM_CONDITIONAL([WINDOWS], [test "$windows" = yes])
+
 m4_include([build-aux/vulkan.m4])
 
 AC_CONFIG_FILES([Makefile lib/Makefile])

@@ -23,6 +23,13 @@ struct region {
     uint64_t decompressed_size;
 };
 
+/* Where a tile stands in a container that has one checksum for a stream's plain bytes. */
+enum stream_part {
+    STREAM_UNCHECKED,
+    STREAM_CONTINUES,
+    STREAM_ENDS,
+};
+
 /* What a container says about a tile besides its sizes. */
 struct tile_origin {
     uint64_t index;       /* among the tiles of its file */
@@ -30,6 +37,8 @@ struct tile_origin {
     bool has_crcs;
     uint32_t compressed_crc;
     uint32_t plain_crc;
+    enum stream_part stream_part;
+    uint32_t stream_crc; /* if STREAM_ENDS */
 };
 
 struct batch_limits {

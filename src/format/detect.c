@@ -1,0 +1,61 @@
+#include "format/detect.h"
+
+#include "base/bytes.h"
+#include "format/dstorage.h"
+#include "format/gdef_parser.h"
+#include "format/gdt.h"
+
+#define MAGIC(text) ((struct view){(const uint8_t *)(text), sizeof(text) - 1})
+
+static bool starts_with(struct view start, struct view magic)
+{
+    return start.nbytes >= magic.nbytes && memcmp(start.bytes, magic.bytes, magic.nbytes) == 0;
+}
+
+enum stream_kind detect_stream(struct view start)
+{
+    /* A piece of the magic number is a .gdt file too, which the parser will find cut short. */
+    if (starts_with(start, MAGIC(GDT_MAGIC)) ||
+        (start.nbytes && starts_with(MAGIC(GDT_MAGIC), start)))
+        return STREAM_GDT;
+    if (starts_with(start, MAGIC(DSTORAGE_MAGIC)) ||
+        starts_with(start, MAGIC(DSTORAGE_OTHER_MAGIC)))
+        return STREAM_DSTORAGE;
+    if (starts_with(start, MAGIC(DSTORAGE_DEMO_MAGIC)))
+        return STREAM_DSTORAGE_DEMO;
+    if (starts_with(start, MAGIC(GDEF_MAGIC)))
+        return STREAM_GDEF;
+    return STREAM_UNKNOWN;
+}
+
+/* Text mode changes line ends and the high bit, or re-encodes as UTF-8 or UTF-16. The letters
+ * survive, soon after the start and before a line end. */
+static bool is_mangled_gdt(struct view start)
+{
+    char letters[DETECT_NBYTES + 1] = "";
+    size_t nletters = 0;
+    for (size_t i = 0; i < start.nbytes; i++)
+        if (start.bytes[i] && start.bytes[i] < 0x80)
+            letters[nletters++] = (char)start.bytes[i];
+    const char *name = strstr(letters, "GDT");
+    return name && name - letters <= 2 && start.bytes[0] != 'G' &&
+           (name[3] == '\r' || name[3] == '\n');
+}
+
+const char *detect_foreign(struct view start)
+{
+    if (starts_with(start, MAGIC("\x1F\x8B")))
+        return "this is gzip data, not GDeflate; try gzip -d";
+    if (starts_with(start, MAGIC("\x28\xB5\x2F\xFD")))
+        return "this is zstd data, not GDeflate; try zstd -d";
+    if (starts_with(start, MAGIC("\3757zXZ\0")))
+        return "this is xz data, not GDeflate; try xz -d";
+    if (starts_with(start, MAGIC("PK\3\4")) || starts_with(start, MAGIC("PK\5\6")))
+        return "this is a zip archive, not GDeflate; try unzip";
+    if (is_mangled_gdt(start))
+        return "a .gdt file damaged by a text-mode transfer; copy it again as binary";
+    if (start.nbytes >= 2 && (start.bytes[0] & 0x8F) == 0x08 && !(start.bytes[1] & 0x20) &&
+        (start.bytes[0] << 8 | start.bytes[1]) % 31 == 0)
+        return "this looks like zlib data, not GDeflate";
+    return NULL;
+}

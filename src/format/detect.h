@@ -1,0 +1,26 @@
+/* Tells what a stream is from its first bytes. */
+#ifndef GDTOOL_FORMAT_DETECT_H
+#define GDTOOL_FORMAT_DETECT_H
+
+#include "format/source.h"
+
+enum {
+    DETECT_NBYTES = 16
+};
+
+enum stream_kind {
+    STREAM_UNKNOWN,
+    STREAM_GDT,
+    STREAM_DSTORAGE,
+    STREAM_DSTORAGE_DEMO,
+    STREAM_GDEF,
+    STREAM_RAW, /* has no magic number, so it is never detected */
+};
+
+/* `start` has DETECT_NBYTES, or all that there is. */
+enum stream_kind detect_stream(struct view start);
+
+/* Says what an unknown stream is, if it is something that people mistake for ours, or NULL. */
+const char *detect_foreign(struct view start);
+
+#endif

@@ -1,0 +1,107 @@
+#include "format/dstorage_parser.h"
+
+#include <inttypes.h>
+
+#include "base/bytes.h"
+
+enum {
+    RTX_REMIX_SIZE_INDEX = 2
+};
+
+static uint32_t tile_offset(const struct dstorage_parser *parser, uint32_t tile)
+{
+    return tile ? parser->table[tile] : 0;
+}
+
+static uint32_t last_plain_nbytes(const struct dstorage_parser *parser)
+{
+    return parser->last_size_field ? parser->last_size_field : TILE_NBYTES;
+}
+
+static bool take_header(struct dstorage_parser *parser, struct source *source, struct error *error)
+{
+    uint64_t offset = source->offset;
+    struct dstorage_header header;
+    if (!source_take(source, "header", (uint8_t *)&header, sizeof header, error))
+        return false;
+    if (memcmp(header.magic, DSTORAGE_MAGIC, sizeof header.magic) != 0 &&
+        memcmp(header.magic, DSTORAGE_OTHER_MAGIC, sizeof header.magic) != 0)
+        return source_blame(error, "header", offset, "not a DirectStorage tile stream");
+
+    parser->ntiles = header.ntiles;
+    parser->next_tile = 0;
+    parser->last_size_field = header.sizes >> 2 & 0x3FFFF;
+    unsigned size_index = header.sizes & 3;
+    if (size_index == RTX_REMIX_SIZE_INDEX && !header.ntiles)
+        return source_blame(
+            error, "header", offset,
+            "the RTX Remix variant (tile size index 2), whose layout is not public");
+    if (size_index != DSTORAGE_64K_SIZE_INDEX)
+        return source_blame(error, "header", offset,
+                            "unknown tile size index %u; only 64 KiB tiles are defined",
+                            size_index);
+    if (parser->last_size_field > TILE_NBYTES)
+        return source_blame(error, "header", offset,
+                            "the last tile's plain size, %" PRIu32 ", is over 65536 bytes",
+                            parser->last_size_field);
+    return true;
+}
+
+bool dstorage_parser_begin(struct dstorage_parser *parser, struct scan *scan, struct error *error)
+{
+    struct source *source = &scan->source;
+    if (!take_header(parser, source, error))
+        return false;
+
+    uint64_t offset = source->offset;
+    if (!source_take(source, "tile table", (uint8_t *)parser->table,
+                     parser->ntiles * sizeof *parser->table, error))
+        return false;
+    for (uint32_t tile = 1; tile < parser->ntiles; tile++) {
+        if (tile_offset(parser, tile) < tile_offset(parser, tile - 1))
+            return source_blame(error, "tile table", offset,
+                                "the offset of tile %" PRIu32 " goes backwards", tile);
+        if (tile_offset(parser, tile) - tile_offset(parser, tile - 1) > TILE_MAX_COMPRESSED_NBYTES)
+            return source_blame(error, "tile table", offset,
+                                "the offset of tile %" PRIu32 " is too far: the limit for a "
+                                "compressed tile is 256 KiB",
+                                tile);
+    }
+    return true;
+}
+
+bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct scan *scan,
+                                struct error *error)
+{
+    uint64_t offset = scan->source.offset;
+    uint8_t header[16];
+    if (!source_take(&scan->source, "header", header, sizeof header, error) ||
+        !dstorage_parser_begin(parser, scan, error))
+        return false;
+
+    uint64_t stated = load_le64(header + 8);
+    uint64_t held =
+        parser->ntiles ? (parser->ntiles - 1ULL) * TILE_NBYTES + last_plain_nbytes(parser) : 0;
+    return stated == held ||
+           source_blame(error, "header", offset,
+                        "states %" PRIu64 " plain bytes, but its stream holds %" PRIu64, stated,
+                        held);
+}
+
+bool dstorage_parser_next(struct dstorage_parser *parser, struct scan *scan,
+                          struct tile_entry *entry, struct error *error)
+{
+    if (parser->next_tile == parser->ntiles)
+        return true;
+    uint32_t tile = parser->next_tile++;
+    if (parser->next_tile < parser->ntiles)
+        return scan_tile(scan, tile_offset(parser, tile + 1) - tile_offset(parser, tile),
+                         TILE_NBYTES, entry, error);
+
+    /* Some writers put the last tile's plain size where its compressed size belongs. */
+    struct decode_result last = {.in_nbytes = parser->table[0]};
+    bool is_doubtful = parser->table[0] == parser->last_size_field;
+    if (is_doubtful && !scan_measure(scan, &last, error))
+        return false;
+    return scan_tile(scan, last.in_nbytes, last_plain_nbytes(parser), entry, error);
+}

@@ -1,0 +1,24 @@
+/* Parses a DirectStorage tile stream, with its known quirks. format/scan.h has the contract. */
+#ifndef GDTOOL_FORMAT_DSTORAGE_PARSER_H
+#define GDTOOL_FORMAT_DSTORAGE_PARSER_H
+
+#include "format/dstorage.h"
+#include "format/scan.h"
+
+struct dstorage_parser {
+    uint32_t ntiles;
+    uint32_t next_tile;
+    uint32_t last_size_field;
+    uint32_t table[DSTORAGE_MAX_NTILES];
+};
+
+bool dstorage_parser_begin(struct dstorage_parser *parser, struct scan *scan, struct error *error);
+
+/* For a stream that follows DSTORAGE_DEMO_MAGIC. */
+bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct scan *scan,
+                                struct error *error);
+
+bool dstorage_parser_next(struct dstorage_parser *parser, struct scan *scan,
+                          struct tile_entry *entry, struct error *error);
+
+#endif

@@ -1,0 +1,24 @@
+/* Parses a .gdt stream from front to back. format/scan.h has the contract. */
+#ifndef GDTOOL_FORMAT_GDT_PARSER_H
+#define GDTOOL_FORMAT_GDT_PARSER_H
+
+#include "format/gdt.h"
+#include "format/scan.h"
+
+struct gdt_parser {
+    uint64_t stream_offset; /* in the file */
+    uint64_t plain_nbytes;  /* in the segments so far */
+    uint32_t index_crc;     /* of the index that those segments call for */
+    struct gdt_segment segment;
+    size_t next_region;
+};
+
+bool gdt_parser_begin(struct gdt_parser *parser, struct scan *scan, struct error *error);
+bool gdt_parser_next(struct gdt_parser *parser, struct scan *scan, struct tile_entry *entry,
+                     struct error *error);
+
+/* Takes the entries of an index, and adds them to a running CRC. */
+bool gdt_take_index_entries(struct source *source, uint64_t nentries, uint32_t *crc,
+                            struct error *error);
+
+#endif

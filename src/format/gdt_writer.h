@@ -1,0 +1,29 @@
+/* Writes .gdt streams in one pass, holding back one segment. A zeroed writer is ready. */
+#ifndef GDTOOL_FORMAT_GDT_WRITER_H
+#define GDTOOL_FORMAT_GDT_WRITER_H
+
+#include "base/batch.h"
+#include "base/buffer.h"
+#include "format/gdt.h"
+#include "format/io.h"
+
+struct gdt_writer {
+    uint64_t stream_nbytes; /* written so far */
+    uint64_t plain_nbytes;
+    struct gdt_segment segment;
+    struct buffer pending; /* room for the segment's head, then its tiles */
+    struct buffer index;
+};
+
+/* `origin` has the tile's checksums. Only a stream's last tile may be short. */
+bool gdt_writer_add(struct gdt_writer *writer, const struct output *output, const uint8_t *tile,
+                    const struct region *region, const struct tile_origin *origin,
+                    struct error *error);
+
+/* Completes the stream. Another may follow. */
+bool gdt_writer_end_stream(struct gdt_writer *writer, const struct output *output,
+                           struct error *error);
+
+void gdt_writer_release(struct gdt_writer *writer);
+
+#endif

@@ -1,0 +1,60 @@
+/* Reads a file of any format, or several joined, as tiles or as batches. */
+#ifndef GDTOOL_FORMAT_READER_H
+#define GDTOOL_FORMAT_READER_H
+
+#include "base/batch.h"
+#include "codec/decoder.h"
+#include "format/format.h"
+#include "format/io.h"
+#include "format/scan.h"
+
+struct range {
+    uint64_t start;
+    uint64_t end; /* may be past the end of the data */
+};
+
+#define RANGE_ALL ((struct range){0, UINT64_MAX})
+
+struct reader_options {
+    bool check;
+    enum simd simd;
+    bool is_embedded; /* read the one stream at `skip_nbytes`, and nothing after it */
+    uint64_t skip_nbytes;
+    struct range range; /* of the plain bytes; tiles outside it are passed over */
+};
+
+struct reader_totals {
+    enum format format;
+    uint64_t compressed_nbytes;
+    uint64_t plain_nbytes;
+    uint64_t ntiles;
+};
+
+/* One reader serves many files, one after another. */
+struct reader;
+
+struct reader *reader_new(const struct reader_options *options, struct error *error);
+void reader_free(struct reader *reader);
+
+/* Checks how a file starts. `is_raw` says that it is one bare tile. */
+bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error);
+
+/* After reader_start, a file is read with one of the next three. */
+
+/* Describes the next tile without reading it. At the end, entry->plain_nbytes is 0. */
+bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error);
+
+/* Refills a batch, and sets the plain offset of its first tile. After a failure the batch still
+ * holds the tiles from before the fault. */
+bool reader_fill(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                 struct error *error);
+
+/* Goes to the end for the sake of the totals, reading as little as it can. */
+bool reader_skim(struct reader *reader, struct error *error);
+
+bool reader_is_done(const struct reader *reader);
+
+/* Of the file up to where it has been read. */
+struct reader_totals reader_get_totals(const struct reader *reader);
+
+#endif

@@ -1,0 +1,48 @@
+/* Writes batches of tiles as one file of a chosen format. */
+#ifndef GDTOOL_FORMAT_WRITER_H
+#define GDTOOL_FORMAT_WRITER_H
+
+#include "base/batch.h"
+#include "format/dstorage_writer.h"
+#include "format/format.h"
+#include "format/gdt_writer.h"
+#include "format/io.h"
+
+struct writer_options {
+    enum format format;
+    uint64_t chunk_nbytes; /* plain bytes in each DirectStorage stream; 0 for one stream */
+};
+
+struct writer {
+    struct writer_options options;
+    struct output destination;
+    struct output output; /* passes to the destination, counting */
+    uint64_t out_nbytes;
+    uint64_t expected_nbytes; /* plain bytes in all, or SIZE_UNKNOWN */
+    uint64_t plain_nbytes;    /* so far */
+    uint64_t stream_plain_nbytes;
+    struct gdt_writer gdt;
+    struct dstorage_writer dstorage;
+};
+
+/* Refuses a plain size that the format cannot hold. */
+bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
+                    struct error *error);
+
+/* The plain size of the tile that should start at this offset, if the input goes on. */
+size_t writer_tile_nbytes(const struct writer_options *options, uint64_t plain_offset);
+
+/* The writer must stay where it is until it is released. */
+void writer_init(struct writer *writer, const struct writer_options *options, struct output output,
+                 uint64_t expected_nbytes);
+
+/* For FORMAT_GDT the batch's origins must have checksums. A short tile ends its stream, and any
+ * tiles after it go into a new one. */
+bool writer_add(struct writer *writer, const struct batch *batch, struct error *error);
+
+bool writer_finish(struct writer *writer, struct error *error);
+
+/* Safe on a zeroed writer. */
+void writer_release(struct writer *writer);
+
+#endif

@@ -1,0 +1,104 @@
+/* Files and folders, the same on POSIX and on Windows. Paths are bytes, and UTF-8 on Windows.
+ * A failure returns false, NULL or -1, and sets errno. */
+#ifndef GDTOOL_OS_FILE_H
+#define GDTOOL_OS_FILE_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <time.h>
+
+#ifdef _WIN32
+#define OS_SEPARATORS "/\\"
+#define OS_HAS_DRIVES true
+#else
+#define OS_SEPARATORS "/"
+#define OS_HAS_DRIVES false
+#endif
+
+enum {
+    OS_STDIN,
+    OS_STDOUT,
+    OS_STDERR,
+};
+
+enum file_kind {
+    FILE_REGULAR,
+    FILE_FOLDER,
+    FILE_SYMLINK,
+    FILE_SPECIAL, /* a device, a FIFO or a socket */
+};
+
+struct file_id {
+    uint64_t device, inode; /* the inode is 0 for something that has no identity */
+};
+
+struct file_status {
+    enum file_kind kind;
+    struct file_id id;
+    uint64_t nbytes;
+    struct timespec accessed, modified;
+    unsigned permissions; /* as in chmod, without set-ID and sticky bits */
+    unsigned long owner, group;
+};
+
+static inline bool file_id_equal(struct file_id a, struct file_id b)
+{
+    return a.device == b.device && a.inode == b.inode;
+}
+
+static inline int timespec_compare(struct timespec a, struct timespec b)
+{
+    if (a.tv_sec != b.tv_sec)
+        return a.tv_sec < b.tv_sec ? -1 : 1;
+    return (a.tv_nsec > b.tv_nsec) - (a.tv_nsec < b.tv_nsec);
+}
+
+enum os_links {
+    OS_KEEP_LINKS,
+    OS_FOLLOW_LINKS,
+};
+
+bool os_status(const char *path, enum os_links links, struct file_status *status);
+bool os_status_of(int file, struct file_status *status);
+
+int os_open_input(const char *path, enum os_links links);
+
+/* Opens a device or a FIFO for writing. It creates and truncates nothing. */
+int os_open_special(const char *path);
+
+/* Creates a file that must not exist. With no `model` it follows the umask; with one, it starts
+ * open to no one else, until os_copy_attributes. */
+int os_create(const char *path, const struct file_status *model);
+
+/* A file for reading and writing that vanishes when it is closed. */
+int os_open_scratch(void);
+
+bool os_close(int file);
+
+/* Reads at least one byte, or none at the end. */
+bool os_read(int file, void *to, size_t nbytes, size_t *nread);
+bool os_write(int file, const void *from, size_t nbytes);
+bool os_seek(int file, uint64_t offset);
+bool os_tell(int file, uint64_t *offset);
+
+/* Copies times, owner and permissions as far as the file system allows, and never leaves the file
+ * open to more people than the model. */
+void os_copy_attributes(int file, const struct file_status *model);
+
+bool os_sync(int file);
+bool os_sync_folder(const char *path);
+
+/* Atomic. Unless it may replace, fails with EEXIST if `to` exists. */
+bool os_rename(const char *from, const char *to, bool may_replace);
+bool os_remove(const char *path);
+bool os_make_folder(const char *path, unsigned permissions);
+
+/* Calls `visit` with each name but "." and "..". Fails if that does, with the errno that it set. */
+bool os_list_folder(const char *path, bool (*visit)(void *context, const char *name),
+                    void *context);
+
+/* The absolute path of an existing file, with no links in it. The caller frees it. */
+char *os_real_path(const char *path);
+
+#endif

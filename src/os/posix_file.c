@@ -1,0 +1,221 @@
+/* os/file.h for POSIX. */
+#include "os/file.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <poll.h>
+#include <stat-time.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static void convert_status(const struct stat *from, struct file_status *to)
+{
+    *to = (struct file_status){
+        .kind = S_ISREG(from->st_mode)   ? FILE_REGULAR
+                : S_ISDIR(from->st_mode) ? FILE_FOLDER
+                : S_ISLNK(from->st_mode) ? FILE_SYMLINK
+                                         : FILE_SPECIAL,
+        .id = {from->st_dev, from->st_ino},
+        .nbytes = (uint64_t)from->st_size,
+        .accessed = get_stat_atime(from),
+        .modified = get_stat_mtime(from),
+        .permissions = from->st_mode & 0777,
+        .owner = from->st_uid,
+        .group = from->st_gid,
+    };
+}
+
+bool os_status(const char *path, enum os_links links, struct file_status *status)
+{
+    struct stat native;
+    if ((links == OS_FOLLOW_LINKS ? stat(path, &native) : lstat(path, &native)) != 0)
+        return false;
+    convert_status(&native, status);
+    return true;
+}
+
+bool os_status_of(int file, struct file_status *status)
+{
+    struct stat native;
+    if (fstat(file, &native) != 0)
+        return false;
+    convert_status(&native, status);
+    return true;
+}
+
+int os_open_input(const char *path, enum os_links links)
+{
+    return open(path, O_RDONLY | O_NOCTTY | (links == OS_FOLLOW_LINKS ? 0 : O_NOFOLLOW));
+}
+
+int os_open_special(const char *path)
+{
+    return open(path, O_WRONLY | O_NOCTTY);
+}
+
+int os_create(const char *path, const struct file_status *model)
+{
+    return open(path, O_WRONLY | O_CREAT | O_EXCL, model ? model->permissions & 0600 : 0666);
+}
+
+int os_open_scratch(void)
+{
+    const char *folder = getenv("TMPDIR");
+    if (!folder || !*folder)
+        folder = "/tmp";
+#ifdef O_TMPFILE
+    /* This one never has a name, so not even a signal can leave it behind. */
+    int nameless = open(folder, O_TMPFILE | O_RDWR, 0600);
+    if (nameless >= 0)
+        return nameless;
+#endif
+    char path[PATH_MAX];
+    if (snprintf(path, sizeof path, "%s/gdtool-XXXXXX", folder) >= (int)sizeof path) {
+        errno = ENAMETOOLONG;
+        return -1;
+    }
+    int file = mkstemp(path);
+    if (file >= 0)
+        unlink(path);
+    return file;
+}
+
+bool os_close(int file)
+{
+    return close(file) == 0;
+}
+
+/* Another process may have made a pipe or a terminal that we share non-blocking. */
+static bool can_retry(int file, short event)
+{
+    if (errno != EAGAIN)
+        return errno == EINTR;
+    struct pollfd ready = {.fd = file, .events = event};
+    return poll(&ready, 1, -1) >= 0 || errno == EINTR;
+}
+
+bool os_read(int file, void *to, size_t nbytes, size_t *nread)
+{
+    ssize_t result;
+    while ((result = read(file, to, nbytes)) < 0)
+        if (!can_retry(file, POLLIN))
+            return false;
+    *nread = (size_t)result;
+    return true;
+}
+
+bool os_write(int file, const void *from, size_t nbytes)
+{
+    for (size_t nwritten = 0; nwritten < nbytes;) {
+        ssize_t result = write(file, (const char *)from + nwritten, nbytes - nwritten);
+        if (result >= 0)
+            nwritten += (size_t)result;
+        else if (!can_retry(file, POLLOUT))
+            return false;
+    }
+    return true;
+}
+
+bool os_seek(int file, uint64_t offset)
+{
+    return lseek(file, (off_t)offset, SEEK_SET) >= 0;
+}
+
+bool os_tell(int file, uint64_t *offset)
+{
+    off_t result = lseek(file, 0, SEEK_CUR);
+    *offset = (uint64_t)result;
+    return result >= 0;
+}
+
+void os_copy_attributes(int file, const struct file_status *model)
+{
+    /* Under another group, the two classes hold other people: give both only what both had. */
+    mode_t permissions = model->permissions;
+    if (fchown(file, model->owner, model->group) != 0 &&
+        fchown(file, (uid_t)-1, model->group) != 0) {
+        mode_t shared = permissions >> 3 & permissions & 07;
+        permissions = (permissions & 0700) | shared << 3 | shared;
+    }
+    /* These fail on file systems that have no such attributes, which is no reason to stop. */
+    fchmod(file, permissions);
+    futimens(file, (struct timespec[]){model->accessed, model->modified});
+}
+
+bool os_sync(int file)
+{
+    return fsync(file) == 0;
+}
+
+bool os_sync_folder(const char *path)
+{
+    int folder = open(path, O_RDONLY | O_DIRECTORY);
+    if (folder < 0)
+        return false;
+    /* EINVAL means that this file system has nothing to sync for a folder. */
+    bool ok = os_sync(folder) || errno == EINVAL;
+    int cause = errno;
+    close(folder);
+    errno = cause;
+    return ok;
+}
+
+bool os_rename(const char *from, const char *to, bool may_replace)
+{
+    if (may_replace)
+        return rename(from, to) == 0;
+#ifdef RENAME_NOREPLACE
+    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+        return true;
+    if (errno != EINVAL && errno != ENOSYS)
+        return false;
+#endif
+    /* A link is as atomic. FAT has neither, which leaves a look just before the leap. */
+    if (link(from, to) == 0)
+        return unlink(from) == 0;
+    struct stat existing;
+    if (lstat(to, &existing) != 0)
+        return rename(from, to) == 0;
+    errno = EEXIST;
+    return false;
+}
+
+bool os_remove(const char *path)
+{
+    return unlink(path) == 0;
+}
+
+bool os_make_folder(const char *path, unsigned permissions)
+{
+    return mkdir(path, permissions) == 0;
+}
+
+bool os_list_folder(const char *path, bool (*visit)(void *context, const char *name), void *context)
+{
+    DIR *folder = opendir(path);
+    if (!folder)
+        return false;
+    for (;;) {
+        errno = 0;
+        const struct dirent *entry = readdir(folder);
+        if (!entry)
+            break;
+        bool is_dots = strcmp(entry->d_name, ".") == 0 || strcmp(entry->d_name, "..") == 0;
+        if (!is_dots && !visit(context, entry->d_name))
+            break;
+    }
+    int cause = errno;
+    closedir(folder);
+    errno = cause;
+    return cause == 0;
+}
+
+char *os_real_path(const char *path)
+{
+    return realpath(path, NULL);
+}

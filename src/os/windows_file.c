@@ -1,0 +1,313 @@
+/* os/file.h for Windows. It calls the wide API: the C library's calls, and gnulib's over them, take
+ * neither Unicode nor long paths. */
+#include "os/file.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <io.h>
+#include <stdlib.h>
+#include <string.h>
+#include <wchar.h>
+
+#include "base/bytes.h"
+#include "os/windows.h"
+
+#define SHARE_ALL (FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE)
+#define TICKS_PER_SECOND 10000000
+#define SECONDS_BEFORE_1970 11644473600
+
+enum {
+    MAX_TRANSFER_NBYTES = 1 << 24,
+    MAX_PATH_LENGTH = 32768,
+};
+
+static uint64_t join_halves(DWORD high, DWORD low)
+{
+    return (uint64_t)high << 32 | low;
+}
+
+static struct timespec from_filetime(FILETIME time)
+{
+    uint64_t ticks = join_halves(time.dwHighDateTime, time.dwLowDateTime);
+    return (struct timespec){(time_t)(ticks / TICKS_PER_SECOND) - SECONDS_BEFORE_1970,
+                             (long)(ticks % TICKS_PER_SECOND * 100)};
+}
+
+static LARGE_INTEGER to_ticks(struct timespec time)
+{
+    return (LARGE_INTEGER){.QuadPart = (time.tv_sec + SECONDS_BEFORE_1970) * TICKS_PER_SECOND +
+                                       time.tv_nsec / 100};
+}
+
+static HANDLE open_handle(const char *path, DWORD access, DWORD disposition, DWORD flags)
+{
+    wchar_t *wide = windows_path(path);
+    if (!wide)
+        return INVALID_HANDLE_VALUE;
+    HANDLE handle = CreateFileW(wide, access, SHARE_ALL, NULL, disposition, flags, NULL);
+    if (handle == INVALID_HANDLE_VALUE)
+        windows_fail();
+    free(wide);
+    return handle;
+}
+
+static int adopt(HANDLE handle)
+{
+    if (handle == INVALID_HANDLE_VALUE)
+        return -1;
+    int file = _open_osfhandle((intptr_t)handle, _O_BINARY);
+    if (file < 0)
+        CloseHandle(handle);
+    return file;
+}
+
+/* Other reparse points, such as those of cloud storage, are plain files to us. */
+static bool is_link(HANDLE handle, DWORD attributes)
+{
+    FILE_ATTRIBUTE_TAG_INFO info;
+    return (attributes & FILE_ATTRIBUTE_REPARSE_POINT) &&
+           GetFileInformationByHandleEx(handle, FileAttributeTagInfo, &info, sizeof info) &&
+           IsReparseTagNameSurrogate(info.ReparseTag);
+}
+
+static bool status_of_handle(HANDLE handle, enum os_links links, struct file_status *status)
+{
+    *status = (struct file_status){.kind = FILE_SPECIAL, .permissions = 0666};
+    if (GetFileType(handle) != FILE_TYPE_DISK)
+        return true;
+    BY_HANDLE_FILE_INFORMATION info;
+    if (!GetFileInformationByHandle(handle, &info))
+        return windows_fail();
+    DWORD attributes = info.dwFileAttributes;
+    *status = (struct file_status){
+        .kind = links == OS_KEEP_LINKS && is_link(handle, attributes) ? FILE_SYMLINK
+                : attributes & FILE_ATTRIBUTE_DIRECTORY               ? FILE_FOLDER
+                                                                      : FILE_REGULAR,
+        .id = {info.dwVolumeSerialNumber, join_halves(info.nFileIndexHigh, info.nFileIndexLow)},
+        .nbytes = join_halves(info.nFileSizeHigh, info.nFileSizeLow),
+        .accessed = from_filetime(info.ftLastAccessTime),
+        .modified = from_filetime(info.ftLastWriteTime),
+        .permissions = attributes & FILE_ATTRIBUTE_READONLY ? 0444 : 0666,
+    };
+    return true;
+}
+
+bool os_status(const char *path, enum os_links links, struct file_status *status)
+{
+    DWORD flags = links == OS_KEEP_LINKS ? FILE_FLAG_OPEN_REPARSE_POINT : 0;
+    HANDLE handle =
+        open_handle(path, FILE_READ_ATTRIBUTES, OPEN_EXISTING, flags | FILE_FLAG_BACKUP_SEMANTICS);
+    if (handle == INVALID_HANDLE_VALUE)
+        return false;
+    bool ok = status_of_handle(handle, links, status);
+    CloseHandle(handle);
+    return ok;
+}
+
+bool os_status_of(int file, struct file_status *status)
+{
+    return status_of_handle(windows_handle(file), OS_FOLLOW_LINKS, status);
+}
+
+int os_open_input(const char *path, enum os_links links)
+{
+    (void)links; /* not following would also bypass cloud storage and deduplication */
+    return adopt(open_handle(path, GENERIC_READ, OPEN_EXISTING, FILE_FLAG_SEQUENTIAL_SCAN));
+}
+
+int os_open_special(const char *path)
+{
+    return adopt(open_handle(path, GENERIC_WRITE, OPEN_EXISTING, 0));
+}
+
+int os_create(const char *path, const struct file_status *model)
+{
+    (void)model; /* access is inherited from the folder, as it is for a copy */
+    return adopt(open_handle(path, GENERIC_WRITE | FILE_READ_ATTRIBUTES, CREATE_NEW, 0));
+}
+
+int os_open_scratch(void)
+{
+    wchar_t folder[MAX_PATH + 1], path[MAX_PATH + 1];
+    HANDLE handle = INVALID_HANDLE_VALUE;
+    if (GetTempPathW(ARRAY_LENGTH(folder), folder) && GetTempFileNameW(folder, L"gdt", 0, path))
+        handle = CreateFileW(path, GENERIC_READ | GENERIC_WRITE, 0, NULL, OPEN_EXISTING,
+                             FILE_FLAG_DELETE_ON_CLOSE, NULL);
+    if (handle == INVALID_HANDLE_VALUE)
+        windows_fail();
+    return adopt(handle);
+}
+
+bool os_close(int file)
+{
+    return _close(file) == 0;
+}
+
+bool os_read(int file, void *to, size_t nbytes, size_t *nread)
+{
+    HANDLE handle = windows_handle(file);
+    DWORD count;
+    /* On a pipe, no bytes stand for an empty write, and the end is an error. */
+    do {
+        if (!ReadFile(handle, to, (DWORD)min_u64(nbytes, MAX_TRANSFER_NBYTES), &count, NULL)) {
+            *nread = 0;
+            return windows_fail() || errno == EPIPE;
+        }
+    } while (!count && GetFileType(handle) == FILE_TYPE_PIPE);
+    *nread = count;
+    return true;
+}
+
+bool os_write(int file, const void *from, size_t nbytes)
+{
+    DWORD count;
+    for (size_t nwritten = 0; nwritten < nbytes; nwritten += count)
+        if (!WriteFile(windows_handle(file), (const char *)from + nwritten,
+                       (DWORD)min_u64(nbytes - nwritten, MAX_TRANSFER_NBYTES), &count, NULL))
+            return windows_fail();
+    return true;
+}
+
+bool os_seek(int file, uint64_t offset)
+{
+    return _lseeki64(file, (int64_t)offset, SEEK_SET) >= 0;
+}
+
+bool os_tell(int file, uint64_t *offset)
+{
+    int64_t result = _telli64(file);
+    *offset = (uint64_t)result;
+    return result >= 0;
+}
+
+void os_copy_attributes(int file, const struct file_status *model)
+{
+    FILE_BASIC_INFO info = {
+        .LastAccessTime = to_ticks(model->accessed),
+        .LastWriteTime = to_ticks(model->modified),
+        .FileAttributes = model->permissions & 0200 ? 0 : FILE_ATTRIBUTE_READONLY,
+    };
+    SetFileInformationByHandle(windows_handle(file), FileBasicInfo, &info, sizeof info);
+}
+
+bool os_sync(int file)
+{
+    return FlushFileBuffers(windows_handle(file)) || windows_fail();
+}
+
+bool os_sync_folder(const char *path)
+{
+    HANDLE folder = open_handle(path, GENERIC_WRITE, OPEN_EXISTING, FILE_FLAG_BACKUP_SEMANTICS);
+    /* Not every file system can do this, and os_rename has written through already. */
+    if (folder != INVALID_HANDLE_VALUE) {
+        FlushFileBuffers(folder);
+        CloseHandle(folder);
+    }
+    return true;
+}
+
+/* Deletes `path` or, with a `source`, moves that onto it. */
+static bool vacate(const wchar_t *path, const wchar_t *source)
+{
+    return source ? MoveFileExW(source, path, MOVEFILE_REPLACE_EXISTING | MOVEFILE_WRITE_THROUGH)
+                  : DeleteFileW(path);
+}
+
+/* Unlike POSIX, Windows lets a read-only file block both. Version control makes many such. */
+static bool vacate_even_read_only(const wchar_t *path, const wchar_t *source)
+{
+    if (vacate(path, source))
+        return true;
+    windows_fail();
+    DWORD attributes = GetFileAttributesW(path);
+    if (attributes == INVALID_FILE_ATTRIBUTES || !(attributes & FILE_ATTRIBUTE_READONLY) ||
+        !SetFileAttributesW(path, attributes & ~(DWORD)FILE_ATTRIBUTE_READONLY))
+        return false;
+    if (vacate(path, source))
+        return true;
+    windows_fail();
+    SetFileAttributesW(path, attributes);
+    return false;
+}
+
+bool os_rename(const char *from, const char *to, bool may_replace)
+{
+    wchar_t *source = windows_path(from), *target = windows_path(to);
+    bool ok = source && target &&
+              (may_replace ? vacate_even_read_only(target, source)
+                           : MoveFileExW(source, target, MOVEFILE_WRITE_THROUGH) || windows_fail());
+    free(source);
+    free(target);
+    return ok;
+}
+
+bool os_remove(const char *path)
+{
+    wchar_t *wide = windows_path(path);
+    bool ok = wide && vacate_even_read_only(wide, NULL);
+    free(wide);
+    return ok;
+}
+
+bool os_make_folder(const char *path, unsigned permissions)
+{
+    (void)permissions;
+    wchar_t *wide = windows_path(path);
+    bool ok = wide && (CreateDirectoryW(wide, NULL) || windows_fail());
+    free(wide);
+    return ok;
+}
+
+static bool visit_entry(const wchar_t *wide, bool (*visit)(void *context, const char *name),
+                        void *context)
+{
+    if (wcscmp(wide, L".") == 0 || wcscmp(wide, L"..") == 0)
+        return true;
+    char *name = windows_to_utf8(wide);
+    bool ok = name && visit(context, name);
+    free(name);
+    return ok;
+}
+
+static HANDLE start_search(const char *folder, WIN32_FIND_DATAW *entry)
+{
+    wchar_t *wide = windows_path(folder);
+    size_t length = wide ? wcslen(wide) : 0;
+    wchar_t *pattern = wide ? realloc(wide, (length + 3) * sizeof *wide) : NULL;
+    if (!pattern) {
+        free(wide);
+        return INVALID_HANDLE_VALUE;
+    }
+    wcscpy(pattern + length, pattern[length - 1] == L'\\' ? L"*" : L"\\*");
+    HANDLE search = FindFirstFileW(pattern, entry);
+    if (search == INVALID_HANDLE_VALUE)
+        windows_fail();
+    free(pattern);
+    return search;
+}
+
+bool os_list_folder(const char *path, bool (*visit)(void *context, const char *name), void *context)
+{
+    WIN32_FIND_DATAW entry;
+    HANDLE search = start_search(path, &entry);
+    if (search == INVALID_HANDLE_VALUE)
+        return false;
+    bool ok;
+    do
+        ok = visit_entry(entry.cFileName, visit, context);
+    while (ok && FindNextFileW(search, &entry));
+    ok = ok && (GetLastError() == ERROR_NO_MORE_FILES || windows_fail());
+    FindClose(search);
+    return ok;
+}
+
+char *os_real_path(const char *path)
+{
+    HANDLE handle = open_handle(path, FILE_READ_ATTRIBUTES, OPEN_EXISTING, 0);
+    if (handle == INVALID_HANDLE_VALUE)
+        return NULL;
+    wchar_t wide[MAX_PATH_LENGTH];
+    bool ok = GetFinalPathNameByHandleW(handle, wide, MAX_PATH_LENGTH, 0) || windows_fail();
+    CloseHandle(handle);
+    return ok ? windows_to_utf8(wide) : NULL;
+}
