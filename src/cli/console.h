@@ -1,0 +1,41 @@
+/* Messages on standard error, and the exit status that they add up to. For one thread at a time. */
+#ifndef GDTOOL_CLI_CONSOLE_H
+#define GDTOOL_CLI_CONSOLE_H
+
+#include <stdio.h>
+
+#include "base/error.h"
+#include "cli/progress.h"
+
+#define STDIN_NAME "(stdin)"
+#define STDOUT_NAME "(stdout)"
+
+enum exit_status {
+    STATUS_OK,
+    STATUS_ERROR,
+    STATUS_SKIPPED,
+};
+
+/* The value is the least verbosity that shows the message. */
+enum message_kind {
+    MESSAGE_ERROR = -1,
+    MESSAGE_WARNING,
+    MESSAGE_DETAIL,
+};
+
+struct console {
+    int verbosity;
+    enum exit_status status;
+    FILE *file_reports; /* where each file's fate goes as JSON, or NULL */
+    struct progress progress;
+};
+
+/* Prints "gdtool: NAME: text", or no name if it is NULL. An error sets the exit status. */
+PRINTF_LIKE(4, 5)
+void console_print(struct console *console, enum message_kind kind, const char *name,
+                   const char *format, ...);
+
+/* Whether all text has reached standard output. A closed pipe ends the process. */
+bool console_flush_stdout(struct console *console);
+
+#endif

@@ -1,0 +1,61 @@
+/* gdtool: a GDeflate compressor and decompressor. */
+#include "cli/benchmark/benchmark.h"
+#include "cli/devices.h"
+#include "cli/help.h"
+#include "cli/list.h"
+#include "cli/plan.h"
+#include "cli/process.h"
+#include "os/process.h"
+
+static bool act_on_items(struct items *items, const struct options *options,
+                         struct console *console, struct error *error)
+{
+    if (options->action == ACTION_LIST)
+        return list_items(items, options, console, error);
+    if (options->action == ACTION_BENCHMARK)
+        return benchmark_items(items, options, console, error);
+    return (options->action == ACTION_TEST || plan_outputs(items, options, console, error)) &&
+           process_items(items, options, console, error);
+}
+
+static bool act(const struct options *options, struct console *console, struct error *error)
+{
+    switch (options->action) {
+    case ACTION_HELP:
+        help_print_usage();
+        return true;
+    case ACTION_VERSION:
+        help_print_version();
+        return true;
+    case ACTION_LIST_DEVICES:
+        return devices_list(options->json, error);
+    default:
+        break;
+    }
+
+    console->verbosity = options->verbosity;
+    if (options->json && (options_write_files(options) || options->action == ACTION_TEST))
+        console->file_reports = plan_uses_stdout(options) ? stderr : stdout;
+    struct items items;
+    bool ok = items_find(&items, options, console, error) &&
+              act_on_items(&items, options, console, error);
+    items_release(&items);
+    return ok;
+}
+
+int main(int argc, char **argv)
+{
+    /* A message is then one write, and stays whole beside those of other processes. */
+    static char stderr_buffer[BUFSIZ];
+    setvbuf(stderr, stderr_buffer, _IOFBF, sizeof stderr_buffer);
+
+    struct console console = {0};
+    struct options options = {0};
+    struct error error = {"cannot set up the standard streams"};
+    if (!os_start_process(&argc, &argv) || !options_parse(&options, argc, argv, &error) ||
+        !act(&options, &console, &error))
+        console_print(&console, MESSAGE_ERROR, NULL, "%s", error.text);
+    options_release(&options);
+    console_flush_stdout(&console);
+    return (int)console.status;
+}

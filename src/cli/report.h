@@ -1,0 +1,31 @@
+/* Tells what became of each file, in a message and with --json. A NULL `input` is standard input.
+ */
+#ifndef GDTOOL_CLI_REPORT_H
+#define GDTOOL_CLI_REPORT_H
+
+#include "cli/console.h"
+#include "cli/json.h"
+#include "format/reader.h"
+
+const char *report_name(const char *input);
+
+/* `culprit` is the file that the cause is about, if that is not the input. */
+void report_failure(struct console *console, const char *input, const char *culprit,
+                    const char *cause);
+void report_skip(struct console *console, const char *input, const char *cause);
+void report_up_to_date(struct console *console, const char *input, const char *output);
+
+struct success {
+    const char *input;
+    const char *output;  /* "-" for standard output; NULL for a test */
+    const char *backend; /* NULL if nothing was decoded */
+    struct reader_totals totals;
+    uint64_t in_nbytes, out_nbytes;
+};
+
+void report_success(struct console *console, const struct success *success);
+
+/* Starts a line with the fields that a listing and a success share. */
+struct json report_begin_totals(FILE *stream, const char *input, struct reader_totals totals);
+
+#endif
