@@ -18,7 +18,10 @@ TESTS =
 BUILT_SOURCES =
 CLEANFILES =
 MAINTAINERCLEANFILES =
-EXTRA_DIST = bootstrap
+EXTRA_DIST = bootstrap examples/assets \
+	docs/architecture.md docs/builds.md docs/container.md docs/performance.md
+
+dist_man_MANS = man/gdtool.1
 
 include src/local.mk
 include src/codec/decode/local.mk
@@ -28,4 +31,8 @@ include tests/local.mk
 include tests/decode/local.mk
 include tests/encode/local.mk
 include tests/vulkan/local.mk
+include tests/format/local.mk
+include tests/cli/local.mk
 include bench/local.mk
+include data/local.mk
+include build-aux/local.mk

@@ -19,7 +19,7 @@ libgdtool_a_SOURCES += \
 	src/format/gdt_seek.c src/format/gdt_seek.h \
 	src/format/gdt_writer.c src/format/gdt_writer.h \
 	src/format/io.h \
-	src/format/memory_io.c src/format/memory_io.h \
+	src/format/memory_input.c src/format/memory_input.h \
 	src/format/raw_parser.c src/format/raw_parser.h \
 	src/format/reader.c src/format/reader.h \
 	src/format/scan.c src/format/scan.h \

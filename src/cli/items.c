@@ -10,6 +10,7 @@
 #include "cli/report.h"
 #include "cli/suffix.h"
 #include "cli/temporaries.h"
+#include "cli/text.h"
 
 struct finder {
     struct items *items;
@@ -162,6 +163,20 @@ static bool visit_tree(struct finder *finder, const char *root)
     return ok;
 }
 
+static bool visit_line(struct finder *finder, char *line)
+{
+    struct file_status status;
+    if (os_status(line, OS_KEEP_LINKS, &status))
+        return visit_tree(finder, line);
+    file_list_tidy(line);
+    if (text_is_utf8(line) || os_status(line, OS_KEEP_LINKS, &status))
+        return !*line || visit_tree(finder, line);
+    /* Nothing in the list says which code page it is in. */
+    report_failure(finder->console, line, NULL,
+                   "no such file; if the name is in a code page, save the list as UTF-8");
+    return true;
+}
+
 static bool visit_list(struct finder *finder, const char *path)
 {
     struct buffer list = {0};
@@ -175,10 +190,7 @@ static bool visit_list(struct finder *finder, const char *path)
     for (size_t offset = 0; ok && offset < list.nbytes;) {
         char *name = (char *)list.bytes + offset;
         offset += strlen(name) + 1;
-        struct file_status status;
-        if (*name && !finder->options->null && !os_status(name, OS_KEEP_LINKS, &status))
-            file_list_tidy(name);
-        ok = !*name || visit_tree(finder, name);
+        ok = !*name || (finder->options->null ? visit_tree(finder, name) : visit_line(finder, name));
     }
     buffer_release(&list);
     return ok;

@@ -68,19 +68,16 @@ void json_real(struct json *json, const char *key, double value)
     fprintf(json->stream, "%.6g", value);
 }
 
-/* Returns whether the text was valid UTF-8. */
-static bool write_string(struct json *json, const char *key, const char *text)
+void json_string(struct json *json, const char *key, const char *text)
 {
     if (!text) {
         json_null(json, key);
-        return true;
+        return;
     }
-    bool is_valid = true;
     begin_value(json, key);
     fputc('"', json->stream);
     while (*text) {
         struct character character = text_first_character(text);
-        is_valid &= character.is_valid;
         if (!character.is_valid || character.is_control)
             fprintf(json->stream, "\\u%04" PRIx32, character.is_valid ? character.code : 0xFFFD);
         else if (*text == '"' || *text == '\\')
@@ -90,17 +87,12 @@ static bool write_string(struct json *json, const char *key, const char *text)
         text += character.nbytes;
     }
     fputc('"', json->stream);
-    return is_valid;
-}
-
-void json_string(struct json *json, const char *key, const char *text)
-{
-    write_string(json, key, text);
 }
 
 void json_path(struct json *json, const char *key, const char *path)
 {
-    if (write_string(json, key, path))
+    json_string(json, key, path);
+    if (!path || text_is_utf8(path))
         return;
     fprintf(json->stream, ",\"%s_hex\":\"", key);
     for (; *path; path++)

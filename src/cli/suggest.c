@@ -32,6 +32,11 @@ static bool is_near(const char *word, const char *name)
     return strstr(name, word) || strstr(word, name) || count_edits(word, name) <= MAX_NEAR_NEDITS;
 }
 
+static bool is_prefix(const char *word, const char *name)
+{
+    return strncmp(word, name, strlen(word)) == 0;
+}
+
 static void append(struct error *error, const char *dashes, const char *name)
 {
     size_t length = strlen(error->text);
@@ -42,15 +47,16 @@ void suggest_long_option(const char *argument, const struct option *known, struc
 {
     char word[MAX_WORD_NBYTES + 1];
     snprintf(word, sizeof word, "%.*s", (int)strcspn(argument + 2, "="), argument + 2);
-    bool any_is_near = false, is_prefix = false;
+    bool any_is_near = false, is_ambiguous = false;
     for (const struct option *option = known; option->name; option++) {
         any_is_near |= is_near(word, option->name);
-        is_prefix |= strncmp(word, option->name, strlen(word)) == 0;
+        is_ambiguous |= is_prefix(word, option->name);
     }
-    error_format(error, "%s option '--%s'; %s", is_prefix ? "ambiguous" : "unknown", word,
+    error_format(error, "%s option '--%s'; %s", is_ambiguous ? "ambiguous" : "unknown", word,
                  any_is_near ? "try" : "choose from");
     for (const struct option *option = known; option->name; option++)
-        if (!any_is_near || is_near(word, option->name))
+        if (is_ambiguous ? is_prefix(word, option->name)
+                         : !any_is_near || is_near(word, option->name))
             append(error, "--", option->name);
 }
 

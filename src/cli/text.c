@@ -32,6 +32,17 @@ struct character text_first_character(const char *text)
     return (struct character){nbytes, code, true, is_control(code)};
 }
 
+bool text_is_utf8(const char *text)
+{
+    while (*text) {
+        struct character character = text_first_character(text);
+        if (!character.is_valid)
+            return false;
+        text += character.nbytes;
+    }
+    return true;
+}
+
 void text_print(FILE *stream, const char *text)
 {
     while (*text) {

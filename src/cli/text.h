@@ -17,6 +17,8 @@ struct character {
 /* The first character of a string that is not empty. */
 struct character text_first_character(const char *text);
 
+bool text_is_utf8(const char *text);
+
 /* Writes controls and invalid bytes as \xNN, so that no name can drive a terminal. */
 void text_print(FILE *stream, const char *text);
 

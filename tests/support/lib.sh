@@ -62,6 +62,33 @@ expect_files() {
     expect_equal "$(find . ! -type d -printf '%P\n' | LC_ALL=C sort | paste -sd ' ')" "$*"
 }
 
+# expect_json FILTER: every line that the last `expect` printed is JSON for which FILTER holds
+expect_json() {
+    need_command jq
+    jq -se "length > 0 and all($1)" "$out" >/dev/null || fail "not ($1): $(cat "$out")"
+}
+
+# flip FILE OFFSET: inverts one byte
+flip() {
+    local byte
+    byte=$(od -An -tu1 -j "$2" -N1 "$1")
+    printf '%b' "\\0$(printf %o $((byte ^ 255)))" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
+}
+
+# piped FILE COMMAND...: gives the command a pipe, on which it cannot seek
+piped() {
+    local file=$1
+    shift
+    "$@" < <(cat "$file")
+}
+
+# faulty CALL:N[:COMMAND] ARGUMENT...: gdtool with a fault; see tests/cli/faults.c
+faulty() {
+    local fault=$1
+    shift
+    FAULT=$fault FAULT_LOG=$scratch/calls env --default-signal "$BUILD_DIR/tests/cli/faulty" "$@"
+}
+
 # sample NBYTES [SEED]: compressible data on standard output
 sample() {
     "$BUILD_DIR/tests/support/sample" "$1" "${2:-1}"

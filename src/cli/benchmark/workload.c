@@ -6,7 +6,7 @@
 #include "cli/input_file.h"
 #include "cli/suffix.h"
 #include "format/detect.h"
-#include "format/memory_io.h"
+#include "format/memory_input.h"
 
 enum {
     LOAD_BATCH_NTILES = 16

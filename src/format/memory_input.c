@@ -1,4 +1,4 @@
-#include "format/memory_io.h"
+#include "format/memory_input.h"
 
 #include "base/bytes.h"
 
@@ -25,23 +25,4 @@ static bool seek_memory(void *context, uint64_t offset, struct error *error)
 struct input memory_input(struct memory_cursor *cursor)
 {
     return (struct input){cursor, read_memory, seek_memory, cursor->nbytes};
-}
-
-static bool write_memory(void *context, const uint8_t *from, size_t nbytes, struct error *error)
-{
-    return buffer_append(context, from, nbytes, error);
-}
-
-static bool rewrite_memory(void *context, uint64_t offset, const uint8_t *from, size_t nbytes,
-                           struct error *error)
-{
-    (void)error;
-    struct buffer *buffer = context;
-    memcpy(buffer->bytes + offset, from, nbytes);
-    return true;
-}
-
-struct output memory_output(struct buffer *buffer)
-{
-    return (struct output){buffer, write_memory, rewrite_memory};
 }

@@ -1,0 +1,80 @@
+/* Linked into a copy of gdtool, to make one of its calls fail.
+ *
+ * FAULT=CALL:N fails the Nth such call. FAULT=CALL:N:COMMAND runs a shell command just before it
+ * instead. The file named by FAULT_LOG gets a line for each call on a file, and "fault" at the
+ * Nth. */
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "os/file.h"
+#include "support/check.h"
+
+static const char *fault = "";
+static int log_file = -1;
+static atomic_long ncalls;
+
+__attribute__((constructor)) static void read_environment(void)
+{
+    const char *wanted = getenv("FAULT"), *log_path = getenv("FAULT_LOG");
+    CHECK(wanted && log_path);
+    fault = wanted;
+    log_file = open(log_path, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND, 0600);
+}
+
+static bool fails(const char *call, int cause)
+{
+    if (cause != ENOMEM)
+        dprintf(log_file, "%s\n", call);
+    size_t length = strlen(call);
+    char *rest;
+    if (strncmp(fault, call, length) != 0 || fault[length] != ':' ||
+        ++ncalls != strtol(fault + length + 1, &rest, 10))
+        return false;
+    dprintf(log_file, "fault\n");
+    if (*rest) {
+        CHECK(system(rest + 1) != -1);
+        return false;
+    }
+    errno = cause;
+    return true;
+}
+
+/* The linker's --wrap sends calls of NAME to __wrap_NAME. */
+/* NOLINTBEGIN(bugprone-macro-parentheses, bugprone-reserved-identifier) */
+#define WRAP(call, cause, failure, type, name, parameters, arguments)                              \
+    type __real_##name parameters;                                                                 \
+    type __wrap_##name parameters;                                                                 \
+    type __wrap_##name parameters                                                                  \
+    {                                                                                              \
+        return fails(call, cause) ? failure : __real_##name arguments;                             \
+    }
+
+/* clang-format off */
+WRAP("allocate", ENOMEM, NULL, void *, malloc, (size_t nbytes), (nbytes))
+WRAP("allocate", ENOMEM, NULL, void *, calloc, (size_t count, size_t nbytes), (count, nbytes))
+WRAP("allocate", ENOMEM, NULL, void *, realloc, (void *old, size_t nbytes), (old, nbytes))
+WRAP("allocate", ENOMEM, NULL, void *, aligned_alloc, (size_t unit, size_t nbytes), (unit, nbytes))
+WRAP("thread", EAGAIN, EAGAIN, int, pthread_create,
+     (pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument),
+     (thread, attributes, run, argument))
+WRAP("open", EMFILE, -1, int, os_open_input, (const char *path, enum os_links links), (path, links))
+WRAP("create", ENOSPC, -1, int, os_create, (const char *path, const struct file_status *model),
+     (path, model))
+WRAP("create", ENOSPC, -1, int, os_open_scratch, (void), ())
+WRAP("read", EIO, false, bool, os_read, (int file, void *to, size_t nbytes, size_t *nread),
+     (file, to, nbytes, nread))
+WRAP("write", ENOSPC, false, bool, os_write, (int file, const void *from, size_t nbytes),
+     (file, from, nbytes))
+WRAP("seek", EIO, false, bool, os_seek, (int file, uint64_t offset), (file, offset))
+WRAP("close", EIO, false, bool, os_close, (int file), (file))
+WRAP("sync", EIO, false, bool, os_sync, (int file), (file))
+WRAP("sync-folder", EIO, false, bool, os_sync_folder, (const char *path), (path))
+WRAP("rename", EIO, false, bool, os_rename, (const char *from, const char *to, bool may_replace),
+     (from, to, may_replace))
+WRAP("remove", EPERM, false, bool, os_remove, (const char *path), (path))
+/* clang-format on */
+/* NOLINTEND(bugprone-macro-parentheses, bugprone-reserved-identifier) */

@@ -1,0 +1,58 @@
+#!/bin/bash
+# A mistake on the command line gets one line that says what is valid.
+. "$SOURCE_DIR/tests/support/lib.sh"
+
+refused() {
+    expect_error "$@" </dev/null
+    expect_equal "$(wc -l <"$err") $(wc -c <"$out")" '1 0'
+}
+
+refused "unknown option '--levl'; try --level$" gdtool --levl=3
+refused 'choose from --compress .* --version$' gdtool --xyzzy-plugh
+refused 'ambiguous.*try --list --list-devices --level$' gdtool --l
+refused "unknown option '-x'; choose from -0 to -12 -z" gdtool -x
+refused '--threads needs a value' gdtool -T
+refused '--rm takes no value' gdtool --rm=yes
+refused '-13: choose from -0 to -12' gdtool -13
+refused 'choose from 0 to 12' gdtool --level=-1
+refused 'choose from gdt, dstorage, raw$' gdtool -F zip
+refused 'choose from cpu, gpu, ext, nv, compute$' gdtool -d --backend=cuda
+refused 'choose from auto, none, avx2, neon$' gdtool --simd=sse
+refused 'this CPU does not have it' gdtool --simd=avx2 --simd=neon
+refused 'choose from 0 to 256' gdtool -T257
+refused 'choose from 0 to 256' gdtool -T 18446744073709551617
+refused 'choose from 1 to 16384' gdtool -d --batch=0
+refused 'at most 16 values' gdtool -b --batch="$(seq -s, 17)"
+refused 'lists only with -b' gdtool --level=1,2
+for size in '' -1 ' 1' 1X 1.5M 0x 8388608T 99999999999999999999; do
+    refused 'give bytes' gdtool --skip="$size"
+done
+refused 'OFFSET:LENGTH' gdtool --range=1-2
+refused '65535 tiles' gdtool --chunk-size=4G
+refused '65535 tiles' gdtool --chunk-size=0
+refused 'cannot be empty' gdtool -S ''
+refused 'cannot hold a slash' gdtool -S /../x
+refused 'one of -c, -o and -O' gdtool -c -o x
+refused 'only with -z, -d or --convert' gdtool -t -o x
+refused 'GPU only decompresses' gdtool --backend=gpu
+refused 'need a GPU backend' gdtool -d --backend=cpu --device=0
+refused 'only with -d or -t' gdtool -z --range=1
+refused 'only with --format=dstorage' gdtool -F gdt --chunk-size=1M
+refused 'multiple of 64K' gdtool --convert --chunk-size=1000
+expect_files
+
+expect 0 gdtool --version
+grep -qE '^gdtool [0-9]+\.[0-9]+\.[0-9]+$' "$out"
+expect 0 gdtool -h
+[ "$(wc -l <"$out")" -le 60 ]
+[ "$(wc -L <"$out")" -le 80 ]
+
+echo text >./-d
+gdtool -- -d
+expect 0 gdtool -td --rm ./-d.gdt
+expect_files -d -d.gdt
+
+# The default number of threads follows the affinity mask.
+first_cpu=$(taskset -cp $$ | grep -oE ': [0-9]+' | tr -d ': ')
+expect 0 taskset -c "$first_cpu" gdtool -tv ./-d.gdt
+grep -q 'threads: 1$' "$err"

@@ -1,0 +1,71 @@
+#!/bin/bash
+# -r, -O and -u, as an asset build uses them.
+. "$SOURCE_DIR/tests/support/lib.sh"
+
+mkdir -p src/maps/deep src/private
+sample 100000 >src/maps/one
+sample 10 >src/maps/deep/two
+sample 20 >src/private/three
+chmod 700 src/private
+
+expect 2 gdtool src
+gdtool -r src
+gdtool -rf src
+expect_files src/maps/deep/two src/maps/deep/two.gdt src/maps/one src/maps/one.gdt \
+    src/private/three src/private/three.gdt
+expect 0 gdtool -rl --json src
+expect_equal "$(jq -r .file "$out" | paste -sd ' ')" \
+    'src/maps/deep/two.gdt src/maps/one.gdt src/private/three.gdt'
+find src -name '*.gdt' -delete
+
+gdtool -r -O out/packed ./src/
+expect_equal "$(stat -c %a out/packed/src/private)" 700
+(cd out/packed && gdtool -dr -O ../../back src)
+diff -r src back/src
+rm -r out back
+
+# An output folder inside the tree is left alone, whatever is in it.
+gdtool -r -S .z -O src/out src
+echo notes >src/out/notes
+gdtool -rf -S .z -O src/out src
+expect_equal "$(find src/out -type f | wc -l)" 4
+rm -r src/out
+
+# Nothing leads out of the output folder.
+(cd src/maps && gdtool -O ../../out ../private/three deep/../one)
+gdtool -O out "$PWD/src/maps/one"
+[ -f out/private/three.gdt ] && [ -f out/one.gdt ] && [ -f "out/$PWD/src/maps/one.gdt" ] ||
+    fail "not mirrored: $(find out)"
+rm -r out
+mkdir out elsewhere
+ln -s ../elsewhere out/src
+expect_error 'out/src is a symlink' gdtool -f -O out src/maps/one
+echo precious >elsewhere/file
+ln -s ../elsewhere/file out/one.gdt
+(cd src/maps && gdtool -f -O ../../out one)
+expect_equal "$(ls elsewhere) $(cat elsewhere/file)" 'file precious'
+expect_error 'no name' gdtool -O out <src/maps/one
+rm -r out elsewhere
+
+statuses() {
+    expect 0 gdtool -ru --json -O out src
+    jq -r .status "$out" | sort | paste -sd ' '
+}
+expect_equal "$(statuses)" 'ok ok ok'
+expect_equal "$(statuses)" 'up-to-date up-to-date up-to-date'
+echo changed >src/maps/one
+touch -d '1 minute' src/maps/one
+expect_equal "$(statuses)" 'ok up-to-date up-to-date'
+gdtool -dc out/src/maps/one.gdt | cmp - src/maps/one
+
+# A link back up is not followed, even with -f.
+ln -s .. src/maps/loop
+expect 2 gdtool -rf -O out src
+grep -q 'src/maps/loop: skipped' "$err"
+
+# Many files on many threads need few descriptors, and are reported in order.
+mkdir many
+sample 3000000 | split -a 3 -b 10000 - many/
+(ulimit -n 64 && gdtool -r -T6 --json many) >"$out"
+jq -r .file "$out" | LC_ALL=C sort -c
+gdtool -drc -T6 many | cmp - <(sample 3000000)

@@ -1,0 +1,37 @@
+/* The whole pipeline, from memory to memory. */
+#ifndef GDTOOL_TESTS_IN_MEMORY_H
+#define GDTOOL_TESTS_IN_MEMORY_H
+
+#include "base/buffer.h"
+#include "pipeline/transfer.h"
+
+enum medium {
+    MEDIUM_FILE,
+    MEDIUM_PIPE, /* cannot seek or go back, and reads come in pieces */
+};
+
+struct outcome {
+    bool ok;
+    struct error error;
+    struct buffer out; /* the caller releases it */
+    struct reader_totals totals;
+};
+
+struct transfer_options default_options(enum transfer_mode mode);
+struct outcome transfer_in_memory(const struct transfer_options *options, struct view in,
+                                  enum medium medium, bool is_raw);
+
+/* What -l does. */
+struct outcome skim_in_memory(struct view in, enum medium medium);
+
+static inline struct view view_of(struct buffer buffer)
+{
+    return (struct view){buffer.bytes, buffer.nbytes};
+}
+
+static inline bool views_are_equal(struct view a, struct view b)
+{
+    return a.nbytes == b.nbytes && (!a.nbytes || memcmp(a.bytes, b.bytes, a.nbytes) == 0);
+}
+
+#endif

@@ -1,0 +1,60 @@
+/* Every job passes each stage once and is written in order, however long the work takes. */
+#include <sched.h>
+#include <stdatomic.h>
+
+#include "pipeline/ring.h"
+#include "support/check.h"
+#include "support/random.h"
+
+enum {
+    MAX_NSLOTS = 12,
+    MAX_NWORKERS = 6,
+};
+
+struct jobs {
+    size_t njobs, nread, nwritten;
+    size_t in[MAX_NSLOTS], out[MAX_NSLOTS];
+    atomic_bool is_busy[MAX_NWORKERS];
+};
+
+static bool read_job(void *context, size_t slot)
+{
+    struct jobs *jobs = context;
+    jobs->in[slot] = jobs->nread++;
+    jobs->out[slot] = 0;
+    return jobs->nread < jobs->njobs;
+}
+
+static void work_job(void *context, size_t slot, size_t worker)
+{
+    struct jobs *jobs = context;
+    CHECK(!atomic_exchange(&jobs->is_busy[worker], true));
+    if (random_below(&(struct random){jobs->in[slot]}, 16) == 0)
+        sched_yield();
+    jobs->out[slot] += jobs->in[slot] + 1;
+    jobs->is_busy[worker] = false;
+}
+
+static void write_job(void *context, size_t slot)
+{
+    struct jobs *jobs = context;
+    CHECK(jobs->out[slot] == ++jobs->nwritten);
+}
+
+static void jobs_come_out_in_order(void)
+{
+    for (uint64_t seed = 0; seed < 100; seed++) {
+        struct random random = {seed};
+        struct jobs jobs = {.njobs = random_between(&random, 1, seed % 2 ? 3 : 200)};
+        size_t nslots = random_between(&random, 1, MAX_NSLOTS);
+        ring_run(&(struct ring_stages){&jobs, read_job, work_job, write_job}, nslots,
+                 random_between(&random, 1, MAX_NWORKERS));
+        CHECK_THAT(jobs.nwritten == jobs.njobs, "seed %d", (int)seed);
+    }
+}
+
+int main(void)
+{
+    RUN(jobs_come_out_in_order);
+    return 0;
+}
