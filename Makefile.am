@@ -36,3 +36,6 @@ include tests/cli/local.mk
 include bench/local.mk
 include data/local.mk
 include build-aux/local.mk
+
+# The tarball must build without these.
+AM_DISTCHECK_CONFIGURE_FLAGS = GLSLANG=false

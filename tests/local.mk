@@ -18,7 +18,7 @@ TESTS += tests/os/cpu_test tests/pipeline/ring_test
 tests_os_cpu_test_LDADD = $(TEST_LDADD)
 tests_pipeline_ring_test_LDADD = $(TEST_LDADD)
 
-EXTRA_DIST += tests/support/lib.sh
+EXTRA_DIST += tests/os/windows.sh tests/support/lib.sh
 
 check_PROGRAMS += tests/support/sample
 tests_support_sample_SOURCES = tests/support/sample_main.c

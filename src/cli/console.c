@@ -32,13 +32,22 @@ void console_print(struct console *console, enum message_kind kind, const char *
     fflush(stderr);
 }
 
+void console_flush(struct console *console, FILE *stream)
+{
+    if ((fflush(stream) != 0 || ferror(stream)) && stream == stdout && !console->stdout_errno)
+        console->stdout_errno = errno;
+}
+
 bool console_flush_stdout(struct console *console)
 {
-    if (fflush(stdout) == 0 && !ferror(stdout))
+    console_flush(console, stdout);
+    if (!console->stdout_errno)
         return true;
-    if (errno == EPIPE)
+    if (console->stdout_errno == EPIPE)
         os_die_of_closed_pipe();
-    console_print(console, MESSAGE_ERROR, STDOUT_NAME, "cannot write: %s", strerror(errno));
-    clearerr(stdout);
+    if (!console->has_blamed_stdout)
+        console_print(console, MESSAGE_ERROR, STDOUT_NAME, "cannot write: %s",
+                      strerror(console->stdout_errno));
+    console->has_blamed_stdout = true;
     return false;
 }

@@ -27,6 +27,8 @@ struct console {
     int verbosity;
     enum exit_status status;
     FILE *file_reports; /* where each file's fate goes as JSON, or NULL */
+    int stdout_errno;   /* of the first text that could not be written there */
+    bool has_blamed_stdout;
     struct progress progress;
 };
 
@@ -34,6 +36,9 @@ struct console {
 PRINTF_LIKE(4, 5)
 void console_print(struct console *console, enum message_kind kind, const char *name,
                    const char *format, ...);
+
+/* Sends a stream's text on its way. A failure is only noted, for console_flush_stdout. */
+void console_flush(struct console *console, FILE *stream);
 
 /* Whether all text has reached standard output. A closed pipe ends the process. */
 bool console_flush_stdout(struct console *console);

@@ -190,7 +190,8 @@ static bool visit_list(struct finder *finder, const char *path)
     for (size_t offset = 0; ok && offset < list.nbytes;) {
         char *name = (char *)list.bytes + offset;
         offset += strlen(name) + 1;
-        ok = !*name || (finder->options->null ? visit_tree(finder, name) : visit_line(finder, name));
+        ok =
+            !*name || (finder->options->null ? visit_tree(finder, name) : visit_line(finder, name));
     }
     buffer_release(&list);
     return ok;

@@ -24,7 +24,6 @@ struct json json_begin_line(FILE *stream)
 void json_end_line(struct json *json)
 {
     fputs("}\n", json->stream);
-    fflush(json->stream);
 }
 
 void json_open(struct json *json, const char *key, char bracket)

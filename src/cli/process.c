@@ -145,7 +145,7 @@ static bool report_task(void *context, size_t index, const struct task *task)
         run->done.in_nbytes += item->status.nbytes;
         run->is_stopped = output->is_to_blame && item->destination == DESTINATION_STDOUT;
     }
-    if (run->console->file_reports == stdout && ferror(stdout) && errno == EPIPE) {
+    if (run->console->stdout_errno == EPIPE) {
         if (run->temporaries)
             temporaries_abandon(run->temporaries);
         os_die_of_closed_pipe();

@@ -24,6 +24,7 @@ static void write_outcome(struct console *console, const char *input, const char
     json_string(&json, "status", status);
     json_string(&json, "message", cause);
     json_end_line(&json);
+    console_flush(console, json.stream);
 }
 
 void report_failure(struct console *console, const char *input, const char *culprit,
@@ -77,4 +78,5 @@ void report_success(struct console *console, const struct success *success)
     json_integer(&json, "output_size", success->out_nbytes);
     json_string(&json, "backend", success->backend);
     json_end_line(&json);
+    console_flush(console, json.stream);
 }

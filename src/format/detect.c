@@ -38,8 +38,9 @@ static bool is_mangled_gdt(struct view start)
         if (start.bytes[i] && start.bytes[i] < 0x80)
             letters[nletters++] = (char)start.bytes[i];
     const char *name = strstr(letters, "GDT");
-    return name && name - letters <= 2 && start.bytes[0] != 'G' &&
-           (name[3] == '\r' || name[3] == '\n');
+    uint8_t first = start.bytes[0];
+    return name && name - letters <= 1 && (name[3] == '\r' || name[3] == '\n') &&
+           (first >= 0x80 || first == (0x89 & 0x7F) || first == '?');
 }
 
 const char *detect_foreign(struct view start)

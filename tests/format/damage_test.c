@@ -13,7 +13,8 @@ static uint8_t plain[PLAIN_NBYTES];
 static struct buffer pack(size_t nbytes, int first_value)
 {
     for (size_t i = 0; i < NSEGMENTS; i++)
-        memset(plain + i * GDT_SEGMENT_PLAIN_NBYTES, first_value + (int)i, GDT_SEGMENT_PLAIN_NBYTES);
+        memset(plain + i * GDT_SEGMENT_PLAIN_NBYTES, first_value + (int)i,
+               GDT_SEGMENT_PLAIN_NBYTES);
     struct transfer_options options = default_options(TRANSFER_COMPRESS);
     struct outcome packed =
         transfer_in_memory(&options, (struct view){plain, nbytes}, MEDIUM_FILE, false);
@@ -81,7 +82,8 @@ static void every_flip_and_cut_is_detected(void)
     struct buffer file = pack(GDT_SEGMENT_PLAIN_NBYTES + 1, 'a');
     size_t second = (size_t)(segment_of(file, 1).bytes - file.bytes);
     flip_and_cut(file, second, second + gdt_segment_head_nbytes(0));
-    flip_and_cut(file, second + segment_of(file, 1).nbytes, file.nbytes - sizeof(struct gdt_footer));
+    flip_and_cut(file, second + segment_of(file, 1).nbytes,
+                 file.nbytes - sizeof(struct gdt_footer));
     buffer_release(&file);
 }
 

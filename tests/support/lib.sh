@@ -79,7 +79,7 @@ flip() {
 piped() {
     local file=$1
     shift
-    "$@" < <(cat "$file")
+    "$@" < <(cat "$file" || true) # the command may stop reading
 }
 
 # faulty CALL:N[:COMMAND] ARGUMENT...: gdtool with a fault; see tests/cli/faults.c
