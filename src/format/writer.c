@@ -93,6 +93,7 @@ bool writer_add(struct writer *writer, const struct batch *batch, struct error *
         if (!add_tile(writer, batch, i, error))
             return false;
         uint64_t nbytes = batch->regions[i].decompressed_size;
+        writer->tiles_nbytes += batch->regions[i].compressed_size;
         writer->plain_nbytes += nbytes;
         writer->stream_plain_nbytes += nbytes;
         bool ends_stream =

@@ -18,6 +18,7 @@ struct writer {
     struct output destination;
     struct output output; /* passes to the destination, counting */
     uint64_t out_nbytes;
+    uint64_t tiles_nbytes;    /* so far, those that are held back included */
     uint64_t expected_nbytes; /* plain bytes in all, or SIZE_UNKNOWN */
     uint64_t plain_nbytes;    /* so far */
     uint64_t stream_plain_nbytes;

@@ -180,6 +180,6 @@ bool job_write(struct job *job, const struct transfer_options *options, struct t
     }
     task->totals = job->totals;
     if (options->mode == TRANSFER_COMPRESS)
-        task->totals.compressed_nbytes = task->out_nbytes;
+        task->totals.compressed_nbytes = max_u64(task->out_nbytes, task->writer.tiles_nbytes);
     return true;
 }
