@@ -15,3 +15,18 @@ tests_decode_kernels_test_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_decode_write_seeds_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 
 EXTRA_DIST += tests/decode/decode_fuzz.c
+
+# The same test for AArch64, cross-compiled and emulated.
+NEON_CC = aarch64-linux-gnu-gcc
+NEON_RUN = qemu-aarch64
+NEON_TEST_FILES = $(DECODER_FILES) $(tests_decode_libbuilder_a_SOURCES) \
+	tests/decode/kernels_test.c tests/support/guarded.c
+CLEANFILES += tests/decode/neon_test
+
+.PHONY: check-neon
+check-neon:
+	$(MKDIR_P) tests/decode
+	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Isrc -Itests \
+		-o '$(abs_builddir)/tests/decode/neon_test' \
+		$$(printf '%s\n' $(NEON_TEST_FILES) | grep '\.c$$')
+	$(NEON_RUN) tests/decode/neon_test

@@ -75,9 +75,9 @@ static uint32_t take_turn(struct decoder *decoder, struct turn *turn)
         return entry;
     }
     if (owes)
-        queue->distances[queue->ndistances++] = value;
+        queue->distances[queue->ndistances++].value = value;
     else
-        queue->lengths[queue->nlengths++] = value | queue->nliterals << 16;
+        queue->lengths[queue->nlengths++] = (struct queued){value, queue->nliterals};
     turn->owing ^= lane_bit;
     return entry;
 }

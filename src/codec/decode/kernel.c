@@ -3,6 +3,11 @@
 
 const struct kernel *kernel_find(enum simd simd)
 {
+#ifdef __x86_64__
+    if (simd == SIMD_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))
+        return &avx2_kernel;
+#endif
     return simd == SIMD_AUTO || simd == SIMD_NONE ? &portable_kernel : NULL;
 }
 

@@ -22,7 +22,7 @@ struct kernel {
     copy_matches_fn *copy_matches;
 };
 
-extern const struct kernel portable_kernel;
+extern const struct kernel portable_kernel, avx2_kernel, neon_kernel;
 
 /* Returns NULL if the kernel is not available. */
 const struct kernel *kernel_find(enum simd simd);

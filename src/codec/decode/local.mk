@@ -1,12 +1,15 @@
 DECODER_FILES = \
 	src/codec/decoder.h \
 	src/codec/symbols.h \
+	src/codec/decode/avx2.c \
+	src/codec/decode/copy.h \
 	src/codec/decode/decoder.c \
 	src/codec/decode/header.c src/codec/decode/header.h \
 	src/codec/decode/kernel.c src/codec/decode/kernel.h \
 	src/codec/decode/lanes.h \
 	src/codec/decode/portable.c \
 	src/codec/decode/queue.c src/codec/decode/queue.h \
+	src/codec/decode/shuffles.c src/codec/decode/shuffles.h \
 	src/codec/decode/status.c \
 	src/codec/decode/table.c src/codec/decode/table.h
 libgdtool_a_SOURCES += $(DECODER_FILES)

@@ -21,10 +21,10 @@ static bool write_literals(const struct queue *queue, struct queue_cursor *curso
 static enum tile_status write_match(const struct queue *queue, struct queue_cursor *cursor,
                                     struct output *output)
 {
-    uint32_t length = queue->lengths[cursor->nmatches];
-    size_t nbytes = (length & 0xFFFF) + MIN_MATCH_NBYTES;
-    size_t distance = (queue->distances[cursor->nmatches] & 0xFFFF) + 1;
-    if (!write_literals(queue, cursor, output, length >> 16) ||
+    struct queued length = queue->lengths[cursor->nmatches];
+    size_t nbytes = (size_t)length.value + MIN_MATCH_NBYTES;
+    size_t distance = (size_t)queue->distances[cursor->nmatches].value + 1;
+    if (!write_literals(queue, cursor, output, length.nliterals) ||
         nbytes > (size_t)(output->end - output->next))
         return TILE_TOO_LONG;
     if (distance > (size_t)(output->next - output->start))
@@ -46,8 +46,10 @@ static void remove_written(struct queue *queue, struct queue_cursor cursor)
 {
     queue->ndistances = 0;
     queue->nlengths -= cursor.nmatches;
-    for (size_t i = 0; i < queue->nlengths; i++)
-        queue->lengths[i] = queue->lengths[cursor.nmatches + i] - (cursor.nliterals << 16);
+    for (size_t i = 0; i < queue->nlengths; i++) {
+        struct queued length = queue->lengths[cursor.nmatches + i];
+        queue->lengths[i] = (struct queued){length.value, length.nliterals - cursor.nliterals};
+    }
     queue->nliterals -= cursor.nliterals;
     memmove(queue->literals, queue->literals + cursor.nliterals, queue->nliterals);
 }
@@ -65,7 +67,7 @@ enum tile_status queue_flush(struct queue *queue, struct output *output,
             return status;
     }
     bool match_waits = cursor.nmatches < queue->nlengths;
-    size_t end = match_waits ? queue->lengths[cursor.nmatches] >> 16 : queue->nliterals;
+    size_t end = match_waits ? queue->lengths[cursor.nmatches].nliterals : queue->nliterals;
     if (!write_literals(queue, &cursor, output, end))
         return TILE_TOO_LONG;
     remove_written(queue, cursor);

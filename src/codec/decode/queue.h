@@ -18,12 +18,16 @@ enum {
     QUEUE_SLACK = 4 * TILE_NLANES,
 };
 
+/* Half of a match, the size of a vector's element. */
+struct queued {
+    uint16_t value;     /* a length less 3, or a distance less 1 */
+    uint16_t nliterals; /* for a length: how many of the queue's literals come before it */
+};
+
 /* Distances arrive in the order of their lengths, so match i is lengths[i] and distances[i]. */
 struct queue {
-    /* Low half: the length less 3. High half: how many of the literals come before the match. */
-    alignas(32) uint32_t lengths[QUEUE_NMATCHES + QUEUE_SLACK];
-    /* Low half: the distance less 1. High half: anything. */
-    uint32_t distances[QUEUE_NMATCHES + QUEUE_SLACK];
+    alignas(32) struct queued lengths[QUEUE_NMATCHES + QUEUE_SLACK];
+    struct queued distances[QUEUE_NMATCHES + QUEUE_SLACK];
     uint8_t literals[QUEUE_NLITERALS + QUEUE_SLACK];
     size_t nlengths, ndistances, nliterals;
 };
