@@ -102,8 +102,7 @@ static void hand_over(struct ring *ring, bool wants_slot)
     pthread_mutex_unlock(&ring->mutex);
 }
 
-/* Slot 0 has been read, and more follows. Returns false, with no job done, if it gets no threads.
- */
+/* Slot 0 has been read, and more follows. Without threads, returns false and does no job. */
 static bool run_on_threads(struct ring *ring)
 {
     if (!start_worker(ring) || pthread_create(&ring->writer, NULL, run_writer, ring) != 0) {

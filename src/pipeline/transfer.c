@@ -90,8 +90,10 @@ static void write_job(struct transfer *transfer, struct slot *slot)
     struct task *task = task_of(transfer, slot);
     if (!task->has_failed && transfer->is_stopped)
         task->has_failed = !error_set(&task->error, "stopped by an earlier error");
-    if (!task->has_failed && !job_write(&slot->job, transfer->options, task))
-        task->has_failed = task->is_abandoned = true;
+    if (!task->has_failed && !job_write(&slot->job, transfer->options, task)) {
+        task->has_failed = true;
+        task->is_abandoned = true;
+    }
     if (slot->job.is_last) {
         writer_release(&task->writer);
         if (!client->close_output(client->context, slot->index, task->has_failed, &task->error))
