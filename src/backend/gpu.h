@@ -18,6 +18,12 @@ enum gpu_method {
     GPU_FIRST_THAT_WORKS = GPU_NMETHODS,
 };
 
+static inline const char *gpu_method_name(enum gpu_method method)
+{
+    static const char *const names[GPU_NMETHODS] = {"ext", "nv", "compute"};
+    return names[method];
+}
+
 struct gpu_device {
     char name[256];
     char driver[520]; /* name and version */

@@ -18,6 +18,7 @@ struct survey {
 
     VkPhysicalDeviceDriverProperties driver;
     VkPhysicalDeviceMaintenance3Properties allocation;
+    VkPhysicalDeviceMaintenance4Properties buffer;
     VkPhysicalDeviceSubgroupProperties subgroup;
     VkPhysicalDeviceSubgroupSizeControlProperties sizes;
     VkPhysicalDeviceMemoryDecompressionPropertiesNV decompression;
@@ -74,6 +75,8 @@ static void survey_properties(VkPhysicalDevice handle, struct survey *survey)
     ask_if(true, &head, &survey->subgroup, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES);
     ask_if(true, &head, &survey->allocation,
            VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_3_PROPERTIES);
+    ask_if(survey->version >= VK_API_VERSION_1_3, &head, &survey->buffer,
+           VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_4_PROPERTIES);
     ask_if(survey->has_driver, &head, &survey->driver,
            VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES);
     ask_if(survey->has_size_control, &head, &survey->sizes,
@@ -216,6 +219,13 @@ static void describe(struct adapter *adapter, const struct survey *survey)
     describe_methods(adapter, survey);
 }
 
+static uint64_t max_buffer_nbytes(const struct adapter *adapter, const struct survey *survey)
+{
+    uint64_t nbytes = min_u64(adapter->properties.limits.maxStorageBufferRange,
+                              survey->allocation.maxMemoryAllocationSize);
+    return survey->buffer.maxBufferSize ? min_u64(nbytes, survey->buffer.maxBufferSize) : nbytes;
+}
+
 static bool probe(struct adapter *adapter, VkPhysicalDevice handle, struct error *error)
 {
     adapter->handle = handle;
@@ -230,7 +240,7 @@ static bool probe(struct adapter *adapter, VkPhysicalDevice handle, struct error
         survey_properties(handle, &survey);
         survey_features(handle, &survey);
     }
-    adapter->max_allocation_nbytes = survey.allocation.maxMemoryAllocationSize;
+    adapter->max_buffer_nbytes = max_buffer_nbytes(adapter, &survey);
     adapter->max_indirect_count = survey.decompression.maxDecompressionIndirectCount;
     adapter->has_address_extension = survey.has_address;
     adapter->can_pin_subgroup_size =

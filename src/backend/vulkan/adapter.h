@@ -10,7 +10,7 @@ struct adapter {
     VkPhysicalDevice handle;
     VkPhysicalDeviceProperties properties;
     VkPhysicalDeviceMemoryProperties memory;
-    uint64_t max_allocation_nbytes;
+    uint64_t max_buffer_nbytes;
     uint64_t max_indirect_count;
     bool can_pin_subgroup_size;
     bool has_address_extension;

@@ -40,6 +40,14 @@ bool api_check(VkResult result, const char *action, struct error *error)
     return error_set(error, "cannot %s: Vulkan error %d", action, (int)result);
 }
 
+VkResult api_null_if_failed(VkResult result, void *handle)
+{
+    /* The handle of anything that a device makes has 64 bits on every platform. */
+    if (result != VK_SUCCESS)
+        memset(handle, 0, sizeof(uint64_t));
+    return result;
+}
+
 void api_chain(void *head, void *structure)
 {
     /* Copying bytes, unlike a cast to VkBaseOutStructure, keeps C's aliasing rules. */

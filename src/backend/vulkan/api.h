@@ -11,6 +11,12 @@
 /* True for VK_SUCCESS. Otherwise the error reads "cannot ACTION: cause". */
 bool api_check(VkResult result, const char *action, struct error *error);
 
+/* Calls a vkCreate function, or vkAllocateMemory. A driver may leave anything in the handle when it
+ * fails; this leaves null there, so that the clean-up may destroy it. */
+#define api_create(function, device, info, handle)                                                 \
+    api_null_if_failed(function(device, info, NULL, handle), handle)
+VkResult api_null_if_failed(VkResult result, void *handle);
+
 /* Puts a structure at the front of the pNext chain of `head`. */
 void api_chain(void *head, void *structure);
 

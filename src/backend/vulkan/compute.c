@@ -53,9 +53,9 @@ static bool create_layouts(struct compute *compute, const struct context *contex
         .pSetLayouts = &compute->set_layout,
     };
     VkResult result =
-        vk->vkCreateDescriptorSetLayout(context->device, &set, NULL, &compute->set_layout);
+        api_create(vk->vkCreateDescriptorSetLayout, context->device, &set, &compute->set_layout);
     if (result == VK_SUCCESS)
-        result = vk->vkCreatePipelineLayout(context->device, &layout, NULL, &compute->layout);
+        result = api_create(vk->vkCreatePipelineLayout, context->device, &layout, &compute->layout);
     return api_check(result, "lay out the shader's buffers", error);
 }
 
@@ -127,7 +127,7 @@ bool compute_bindings_init(struct compute_bindings *bindings, const struct compu
         .pPoolSizes = &(VkDescriptorPoolSize){VK_DESCRIPTOR_TYPE_STORAGE_BUFFER, NBINDINGS},
     };
     VkResult result =
-        context->vk.vkCreateDescriptorPool(context->device, &pool, NULL, &bindings->pool);
+        api_create(context->vk.vkCreateDescriptorPool, context->device, &pool, &bindings->pool);
     VkDescriptorSetAllocateInfo set = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_ALLOCATE_INFO,
         .descriptorPool = bindings->pool,

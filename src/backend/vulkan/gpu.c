@@ -17,8 +17,6 @@ enum {
     NBUFFERS_IN_HEAP = 16,
 };
 
-static const char *const method_names[GPU_NMETHODS] = {"ext", "nv", "compute"};
-
 static bool list_adapters(VkInstance *instance, struct adapter **adapters, size_t *nadapters,
                           struct error *error)
 {
@@ -67,9 +65,7 @@ static size_t max_batch_ntiles(const struct adapter *adapter)
     for (uint32_t i = 0; i < adapter->memory.memoryHeapCount; i++)
         if (adapter->memory.memoryHeaps[i].flags & VK_MEMORY_HEAP_DEVICE_LOCAL_BIT)
             heap_nbytes = max_u64(heap_nbytes, adapter->memory.memoryHeaps[i].size);
-    uint64_t buffer_nbytes =
-        min_u64(min_u64(heap_nbytes / NBUFFERS_IN_HEAP, adapter->max_allocation_nbytes),
-                adapter->properties.limits.maxStorageBufferRange);
+    uint64_t buffer_nbytes = min_u64(heap_nbytes / NBUFFERS_IN_HEAP, adapter->max_buffer_nbytes);
 
     /* The input is the larger buffer, and no tile adds more to it than the first. */
     uint64_t tile_nbytes = job_lay_out(1, TILE_MAX_ENCODED_NBYTES, TILE_NBYTES).input_nbytes;
@@ -142,7 +138,7 @@ static bool start_first_that_works(struct gpu *gpu, enum gpu_method wanted,
             return true;
         gpu->info.device.methods[method].offered = false;
         error_format(error, "%s%s%s: %s", reasons.text, reasons.text[0] ? "; " : "",
-                     method_names[method], why_not->text);
+                     gpu_method_name(method), why_not->text);
         reasons = *error;
     }
     return false;

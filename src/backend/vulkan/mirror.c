@@ -43,7 +43,7 @@ static bool create_buffer(struct mirror_side *side, const struct context *contex
         .size = nbytes,
         .usage = (VkBufferUsageFlags)usage,
     };
-    return api_check(context->vk.vkCreateBuffer(context->device, &info, NULL, &side->buffer),
+    return api_check(api_create(context->vk.vkCreateBuffer, context->device, &info, &side->buffer),
                      "create a buffer", error);
 }
 
@@ -73,7 +73,7 @@ static bool init_side(struct mirror_side *side, const struct context *context, u
         .allocationSize = needs.size,
         .memoryTypeIndex = type,
     };
-    return api_check(vk->vkAllocateMemory(context->device, &info, NULL, &side->memory),
+    return api_check(api_create(vk->vkAllocateMemory, context->device, &info, &side->memory),
                      "allocate a buffer", error) &&
            api_check(vk->vkBindBufferMemory(context->device, side->buffer, side->memory, 0),
                      "bind a buffer", error);

@@ -1,5 +1,4 @@
-/* Tiles that a method must decode before it is trusted, since drivers have miscompiled such work.
- */
+/* Tiles that a method must decode before it is trusted: drivers have miscompiled such work. */
 #ifndef GDTOOL_BACKEND_VULKAN_SELFTEST_H
 #define GDTOOL_BACKEND_VULKAN_SELFTEST_H
 

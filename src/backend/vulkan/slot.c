@@ -51,7 +51,8 @@ static VkResult create_commands(struct gpu_slot *slot)
         .flags = VK_COMMAND_POOL_CREATE_TRANSIENT_BIT,
         .queueFamilyIndex = context->adapter->queue_family,
     };
-    VkResult result = context->vk.vkCreateCommandPool(context->device, &pool, NULL, &slot->pool);
+    VkResult result =
+        api_create(context->vk.vkCreateCommandPool, context->device, &pool, &slot->pool);
     if (result != VK_SUCCESS)
         return result;
     VkCommandBufferAllocateInfo commands = {
@@ -63,7 +64,7 @@ static VkResult create_commands(struct gpu_slot *slot)
     if (result != VK_SUCCESS)
         return result;
     VkFenceCreateInfo fence = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    return context->vk.vkCreateFence(context->device, &fence, NULL, &slot->fence);
+    return api_create(context->vk.vkCreateFence, context->device, &fence, &slot->fence);
 }
 
 static VkResult create_timestamps(struct gpu_slot *slot)
@@ -76,7 +77,7 @@ static VkResult create_timestamps(struct gpu_slot *slot)
         .queryType = VK_QUERY_TYPE_TIMESTAMP,
         .queryCount = NTIMESTAMPS,
     };
-    return context->vk.vkCreateQueryPool(context->device, &info, NULL, &slot->timestamps);
+    return api_create(context->vk.vkCreateQueryPool, context->device, &info, &slot->timestamps);
 }
 
 struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error)
@@ -220,7 +221,7 @@ bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *ti
 {
     struct context *context = &slot->gpu->context;
     if (context->is_stuck)
-        return error_set(error, "the device timed out on another batch");
+        return error_set(error, "the device timed out, or failed, on another batch");
     struct job job = {
         .context = context,
         .batch = batch,
