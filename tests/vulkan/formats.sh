@@ -1,0 +1,47 @@
+#!/bin/bash
+# Each backend gives the CPU's bytes, and the CPU's refusals, on files of every format. Those of
+# GDTOOL_TEST_DATA join in, if it is set.
+. "$SOURCE_DIR/tests/vulkan/lib.sh"
+
+mkdir good bad
+sample 200001 >plain
+for level in 0 1 6 12; do
+    gdtool -$level -o good/$level.gdt plain
+done
+gdtool -o good/empty.gdt </dev/null
+cat good/{1,empty,6}.gdt >good/joined.gdt
+gdtool -F dstorage --chunk-size=70001 -o good/chunks.gdeflate plain
+head -c 5001 plain | gdtool -F raw -o good/bare.tile
+head -c 3000 good/6.gdt >bad/cut.gdt
+cp good/6.gdt bad/flipped.gdt
+flip bad/flipped.gdt 3000
+
+if [ -d "${GDTOOL_TEST_DATA:-}/vectors" ]; then
+    cp "$GDTOOL_TEST_DATA"/vectors/{{public,edge,wrappers}/*.gdeflate,public/*.tile} good
+    cp "$GDTOOL_TEST_DATA"/vectors/invalid/*.gdeflate bad
+else
+    echo 'GDTOOL_TEST_DATA is not set: trying only files of our own'
+fi
+
+gdtool -dc good/* >want
+expect 1 gdtool -d bad/*
+mv "$err" refusals
+nbad=$(find bad -type f | wc -l)
+
+same_as_cpu() {
+    gdtool -dc --batch=2 "$@" good/* | cmp - want
+    gdtool -c --range=65000:70000 "$@" good/6.gdt | cmp - <(tail -c +65001 plain | head -c 70000)
+    expect 1 gdtool -d "$@" bad/*
+    diff refusals "$err"
+    expect_equal "$(find bad -type f | wc -l)" "$nbad"
+}
+
+for size in 4 8 16; do
+    use_subgroups $size
+    same_as_cpu --backend=compute
+done
+use_test_layer
+for backend in ext nv; do
+    same_as_cpu --backend=$backend
+    same_as_cpu --backend=$backend --indirect
+done
