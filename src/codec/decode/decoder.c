@@ -6,6 +6,7 @@
 
 #include "codec/decode/header.h"
 #include "codec/decode/kernel.h"
+#include "codec/decode/stored.h"
 
 struct decoder {
     struct lanes lanes;
@@ -40,18 +41,6 @@ void decoder_free(struct decoder *decoder)
 static enum tile_status flush(struct decoder *decoder)
 {
     return queue_flush(&decoder->queue, &decoder->output, decoder->kernel->copy_matches);
-}
-
-static enum tile_status decode_stored(struct decoder *decoder)
-{
-    struct lanes *lanes = &decoder->lanes;
-    struct output *output = &decoder->output;
-    size_t nbytes = lanes_take(lanes, 0, 16);
-    if (nbytes > (size_t)(output->end - output->next))
-        return TILE_TOO_LONG;
-    for (size_t i = 0; i < nbytes; i++)
-        *output->next++ = (uint8_t)lanes_take(lanes, i % TILE_NLANES, 8);
-    return TILE_OK;
 }
 
 /* Takes the next lane's step, and queues its symbol unless that is special or cut short. */
@@ -91,7 +80,7 @@ static enum tile_status fill_queue(struct decoder *decoder, struct turn *turn, b
             turn->lane = (unsigned)__builtin_ctz(later ? later : turn->owing);
         } else if (turn->lane == 0) {
             *turn = decoder->kernel->decode_symbols(&decoder->lanes, &decoder->table,
-                                                    &decoder->queue, turn->owing);
+                                                    &decoder->queue, turn->owing, decoder->output);
             if (turn->lane == 0 && queue_is_full(&decoder->queue))
                 break;
         }
@@ -131,7 +120,7 @@ static enum tile_status decode_block(struct decoder *decoder, unsigned type)
 {
     switch (type) {
     case BLOCK_STORED:
-        return decode_stored(decoder);
+        return stored_decode(&decoder->lanes, &decoder->output, decoder->kernel->copy_stored);
     case BLOCK_FIXED:
         if (!decoder->table_is_fixed)
             header_use_fixed_codes(&decoder->table);

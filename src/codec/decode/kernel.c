@@ -1,14 +1,22 @@
 /* Which kernels this build and this CPU have. */
 #include "codec/decode/kernel.h"
 
+#include "codec/decode/portable.h"
+#ifdef __x86_64__
+#include "codec/decode/avx2.h"
+#endif
+
 const struct kernel *kernel_find(enum simd simd)
 {
 #ifdef __x86_64__
+    static const struct kernel avx2 = {avx2_decode_symbols, avx2_copy_matches, avx2_copy_stored};
     if (simd == SIMD_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))
-        return &avx2_kernel;
+        return &avx2;
 #endif
-    return simd == SIMD_AUTO || simd == SIMD_NONE ? &portable_kernel : NULL;
+    static const struct kernel portable = {portable_decode_symbols, portable_copy_matches,
+                                           portable_copy_stored};
+    return simd == SIMD_AUTO || simd == SIMD_NONE ? &portable : NULL;
 }
 
 bool simd_is_available(enum simd simd)

@@ -13,16 +13,22 @@ struct turn {
     uint32_t owing; /* bit i is set if lane i owes a distance */
 };
 
+/* Queues symbols, from lane 0 on. Stops at the end of a round that fills the queue; and at, or a
+ * few lanes before, a special entry other than a link, or the tile's last words. Each round calls
+ * output_prefetch on `ahead`. */
+typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct table *table,
+                                      struct queue *queue, uint32_t owing, struct output ahead);
+
+/* Copies `nbytes` of a stored block: a multiple of ROUND_MAX_NBYTES, and no more than are unread.
+ * Of every 32 words, lane i takes word order[i]. */
+typedef void copy_stored_fn(struct lanes *lanes, const int32_t order[TILE_NLANES], uint8_t *out,
+                            size_t nbytes);
+
 struct kernel {
-    /* Queues symbols, from lane 0 on. Stops at the end of a round that fills the queue; and at, or
-     * a few lanes before, a special entry other than a link, or the tile's last words. */
-    struct turn (*decode_symbols)(struct lanes *lanes, const struct table *table,
-                                  struct queue *queue, uint32_t owing);
-
+    decode_symbols_fn *decode_symbols;
     copy_matches_fn *copy_matches;
+    copy_stored_fn *copy_stored;
 };
-
-extern const struct kernel portable_kernel, avx2_kernel, neon_kernel;
 
 /* Returns NULL if the kernel is not available. */
 const struct kernel *kernel_find(enum simd simd);

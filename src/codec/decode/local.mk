@@ -1,15 +1,22 @@
 DECODER_FILES = \
 	src/codec/decoder.h \
 	src/codec/symbols.h \
-	src/codec/decode/avx2.c \
-	src/codec/decode/copy.h \
+	src/codec/decode/avx2.h \
+	src/codec/decode/avx2_matches.c \
+	src/codec/decode/avx2_stored.c \
+	src/codec/decode/avx2_symbols.c \
 	src/codec/decode/decoder.c \
 	src/codec/decode/header.c src/codec/decode/header.h \
+	src/codec/decode/hints.h \
 	src/codec/decode/kernel.c src/codec/decode/kernel.h \
 	src/codec/decode/lanes.h \
-	src/codec/decode/portable.c \
+	src/codec/decode/portable.h \
+	src/codec/decode/portable_matches.c \
+	src/codec/decode/portable_stored.c \
+	src/codec/decode/portable_symbols.c \
 	src/codec/decode/queue.c src/codec/decode/queue.h \
 	src/codec/decode/shuffles.c src/codec/decode/shuffles.h \
 	src/codec/decode/status.c \
+	src/codec/decode/stored.c src/codec/decode/stored.h \
 	src/codec/decode/table.c src/codec/decode/table.h
 libgdtool_a_SOURCES += $(DECODER_FILES)

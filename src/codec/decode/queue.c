@@ -2,13 +2,12 @@
 #include "codec/decode/queue.h"
 
 #include "base/bytes.h"
-#include "codec/symbols.h"
 
 static bool write_literals(const struct queue *queue, struct queue_cursor *cursor,
                            struct output *output, size_t end)
 {
     size_t nbytes = end - cursor->nliterals;
-    if (nbytes > (size_t)(output->end - output->next))
+    if (nbytes > output_room(output))
         return false;
     if (nbytes > 0) {
         memcpy(output->next, queue->literals + cursor->nliterals, nbytes);
@@ -22,10 +21,9 @@ static enum tile_status write_match(const struct queue *queue, struct queue_curs
                                     struct output *output)
 {
     struct queued length = queue->lengths[cursor->nmatches];
-    size_t nbytes = (size_t)length.value + MIN_MATCH_NBYTES;
-    size_t distance = (size_t)queue->distances[cursor->nmatches].value + 1;
-    if (!write_literals(queue, cursor, output, length.nliterals) ||
-        nbytes > (size_t)(output->end - output->next))
+    size_t nbytes = queued_nbytes(length);
+    size_t distance = queued_distance(queue->distances[cursor->nmatches]);
+    if (!write_literals(queue, cursor, output, length.nliterals) || nbytes > output_room(output))
         return TILE_TOO_LONG;
     if (distance > (size_t)(output->next - output->start))
         return TILE_DISTANCE_BEFORE_START;
@@ -59,7 +57,8 @@ enum tile_status queue_flush(struct queue *queue, struct output *output,
 {
     struct queue_cursor cursor = {0, 0};
     while (cursor.nmatches < queue->ndistances) {
-        copy_matches(queue, &cursor, output);
+        if (output_room(output) >= CHUNK_NBYTES)
+            copy_matches(queue, &cursor, output);
         if (cursor.nmatches == queue->ndistances)
             break;
         enum tile_status status = write_match(queue, &cursor, output);

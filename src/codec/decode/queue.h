@@ -7,14 +7,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "codec/decode/hints.h"
 #include "codec/decoder.h"
 #include "codec/gdeflate.h"
+#include "codec/symbols.h"
 
 /* Small enough to stay in the first-level cache. The slack takes one more round, and the surplus
  * of a kernel's whole-vector loads and stores. */
 enum {
     QUEUE_NLITERALS = 4096,
-    QUEUE_NMATCHES = 512,
+    QUEUE_NMATCHES = 1024,
     QUEUE_SLACK = 4 * TILE_NLANES,
 };
 
@@ -23,6 +25,16 @@ struct queued {
     uint16_t value;     /* a length less 3, or a distance less 1 */
     uint16_t nliterals; /* for a length: how many of the queue's literals come before it */
 };
+
+static inline size_t queued_nbytes(struct queued length)
+{
+    return (size_t)length.value + MIN_MATCH_NBYTES;
+}
+
+static inline size_t queued_distance(struct queued distance)
+{
+    return (size_t)distance.value + 1;
+}
 
 /* Distances arrive in the order of their lengths, so match i is lengths[i] and distances[i]. */
 struct queue {
@@ -36,13 +48,34 @@ struct output {
     uint8_t *start, *next, *end;
 };
 
+static inline size_t output_room(const struct output *output)
+{
+    return (size_t)(output->end - output->next);
+}
+
+/* Moves on by about twice what a round yields, and asks for those bytes to be cached. Decoding
+ * symbols leaves the memory bus idle, and writing them would otherwise wait for it. */
+static inline void output_prefetch(struct output *ahead)
+{
+    if (output_room(ahead) >= 2 * CACHE_LINE_NBYTES) {
+        __builtin_prefetch(ahead->next, 1, 2);
+        __builtin_prefetch(ahead->next + CACHE_LINE_NBYTES, 1, 2);
+        ahead->next += 2 * CACHE_LINE_NBYTES;
+    }
+}
+
 /* How much of a queue has been written. */
 struct queue_cursor {
     size_t nmatches, nliterals;
 };
 
-/* A kernel's way to write whole matches, each after its literals. It may scribble on the rest of
- * the output. It stops before any match that is invalid or too near the end for it. */
+/* Kernels copy whole chunks. One is enough for most matches, and for the literals before them. */
+enum {
+    CHUNK_NBYTES = 32
+};
+
+/* A kernel's way to write whole matches, each after its literals. It needs room for a chunk, and
+ * stops before any match that is invalid or leaves less. It may scribble on the rest. */
 typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor,
                              struct output *output);
 

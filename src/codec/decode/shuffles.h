@@ -1,21 +1,28 @@
-/* Shuffle controls for the vector kernels. */
+/* Shuffle controls for the vector kernels. They take the lanes a group at a time, and bit i of a
+ * mask stands for the group's lane i. */
 #ifndef GDTOOL_CODEC_DECODE_SHUFFLES_H
 #define GDTOOL_CODEC_DECODE_SHUFFLES_H
 
-#include <stdalign.h>
 #include <stdint.h>
+
+#include "codec/gdeflate.h"
 
 enum {
     GROUP_NLANES = 8,
     GROUP_NMASKS = 1 << GROUP_NLANES,
+    NGROUPS = TILE_NLANES / GROUP_NLANES,
 };
 
+/* Each row is eight bytes, which keeps the tables small beside a block's own. */
 struct shuffles {
-    alignas(32) uint32_t rank[GROUP_NMASKS][GROUP_NLANES];
-    uint32_t select[GROUP_NMASKS][GROUP_NLANES];
-    uint8_t select_bytes[GROUP_NMASKS + 1][GROUP_NLANES];
-    alignas(32) uint8_t period[17][32];
-    uint8_t period_step[32];
+    /* Byte i counts the mask's lanes below i. It deals packed items out to those lanes. */
+    uint64_t deal[GROUP_NMASKS];
+
+    /* Byte i is the mask's ith lane. It packs the items of those lanes together. */
+    uint64_t pack[GROUP_NMASKS];
+
+    /* The same, but byte i also has its sign set if lane i is in the mask. */
+    uint64_t signed_pack[GROUP_NMASKS];
 };
 
 extern const struct shuffles shuffles;

@@ -44,6 +44,7 @@ static inline uint16_t entry_value(uint32_t entry, uint32_t window)
 enum {
     LITLEN_ROOT_NBITS = 11,
     DISTANCE_ROOT_NBITS = 8,
+    LITLEN_ROOT_NENTRIES = 1 << LITLEN_ROOT_NBITS,
     DISTANCE_ROOT_NENTRIES = 1 << DISTANCE_ROOT_NBITS,
 
     /* In a complete code, at least two codewords share each link. */
@@ -54,7 +55,7 @@ enum {
 /* Both codes of a block, in one array so that lanes in either state can look up together. The
  * distance root lies just below the literal/length root, at indices -256 to -1. */
 struct table {
-    alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + (1 << LITLEN_ROOT_NBITS) +
+    alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LITLEN_ROOT_NENTRIES +
                                  LITLEN_MAX_NLINKED + DISTANCE_MAX_NLINKED];
 };
 
@@ -65,7 +66,7 @@ static inline const uint32_t *table_origin(const struct table *table)
 
 /* A lane's index is `window & TABLE_INDEX_MASK`, ORed with this if the lane owes a distance. */
 enum {
-    TABLE_INDEX_MASK = (1 << LITLEN_ROOT_NBITS) - 1,
+    TABLE_INDEX_MASK = LITLEN_ROOT_NENTRIES - 1,
     TABLE_DISTANCE_INDEX = -DISTANCE_ROOT_NENTRIES,
 };
 

@@ -1,0 +1,74 @@
+/* The parts of the kernel for x86-64 with AVX2, and the vector operations that they share. */
+#ifndef GDTOOL_CODEC_DECODE_AVX2_H
+#define GDTOOL_CODEC_DECODE_AVX2_H
+
+#include <immintrin.h>
+
+#include "codec/decode/hints.h"
+#include "codec/decode/kernel.h"
+
+/* Only functions so marked use these instructions, so the program runs on any x86-64. */
+#define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+
+decode_symbols_fn avx2_decode_symbols;
+copy_matches_fn avx2_copy_matches;
+copy_stored_fn avx2_copy_stored;
+
+AVX2 static inline __m256i load(const void *from)
+{
+    return _mm256_loadu_si256(from);
+}
+
+AVX2 static inline void store(void *to, __m256i vector)
+{
+    _mm256_storeu_si256(to, vector);
+}
+
+AVX2 static inline __m256i splat(int value)
+{
+    return _mm256_set1_epi32(value);
+}
+
+AVX2 static inline __m256i add(__m256i a, __m256i b)
+{
+    return _mm256_add_epi32(a, b);
+}
+
+AVX2 static inline __m256i subtract(__m256i a, __m256i b)
+{
+    return _mm256_sub_epi32(a, b);
+}
+
+AVX2 static inline __m256i permute(__m256i vector, __m256i indices)
+{
+    return _mm256_permutevar8x32_epi32(vector, indices);
+}
+
+AVX2 static inline __m256i splat_word(const void *words, ptrdiff_t index)
+{
+    return splat((int)load_le32((const uint8_t *)words + index * WORD_NBYTES));
+}
+
+/* Element i is words[indices[i]]. The gather instruction is no faster on AMD, and far slower on
+ * Intel CPUs with the microcode against Downfall. Being volatile, the indices come by plain loads,
+ * which cost less than taking them out of the vector that they were stored from. */
+AVX2 static inline __m256i gather(const void *words, const volatile int32_t indices[8])
+{
+    __m256i all = splat_word(words, indices[0]);
+    all = _mm256_blend_epi32(all, splat_word(words, indices[1]), 1 << 1);
+    all = _mm256_blend_epi32(all, splat_word(words, indices[2]), 1 << 2);
+    all = _mm256_blend_epi32(all, splat_word(words, indices[3]), 1 << 3);
+    all = _mm256_blend_epi32(all, splat_word(words, indices[4]), 1 << 4);
+    all = _mm256_blend_epi32(all, splat_word(words, indices[5]), 1 << 5);
+    all = _mm256_blend_epi32(all, splat_word(words, indices[6]), 1 << 6);
+    return _mm256_blend_epi32(all, splat_word(words, indices[7]), 1 << 7);
+}
+
+/* As lanes_peek, for eight lanes. */
+AVX2 static inline __m256i make_windows(__m256i older, __m256i newer, __m256i spare_nbits)
+{
+    return _mm256_srlv_epi32(older, subtract(splat(WORD_NBITS), spare_nbits)) |
+           _mm256_sllv_epi32(newer, spare_nbits);
+}
+
+#endif
