@@ -12,6 +12,9 @@ gl_EARLY
 AM_PROG_AR
 AC_SYS_LARGEFILE
 gl_INIT
+# On Windows gnulib would define read and write as macros, which renames struct members too.
+GL_GNULIB_MDA_READ=0
+GL_GNULIB_MDA_WRITE=0
 
 AC_ARG_ENABLE([werror],
   [AS_HELP_STRING([--enable-werror], [treat compiler warnings as errors])])

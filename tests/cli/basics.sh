@@ -25,10 +25,11 @@ gdtool -c a b empty a | gdtool -dT3 --batch=1 | cmp - <(cat a b a)
 gdtool -dc --simd=none --no-check a.gdt b.gdt | cmp - <(cat a b)
 
 # Standard input is read from where it stands.
+tail -c +1001 a >"$out"
 {
     head -c 1000 >/dev/null
     gdtool
-} <a | gdtool -d | cmp - <(tail -c +1001 a)
+} <a | gdtool -d | cmp - "$out"
 
 sample 70000 >small
 for level in {0..12}; do

@@ -9,4 +9,4 @@ expect_files usr/bin/gdtool usr/share/bash-completion/completions/gdtool \
     usr/share/man/man1/gdtool.1 usr/share/zsh/site-functions/_gdtool
 expect_equal "$(echo text | usr/bin/gdtool | usr/bin/gdtool -d)" text
 make -s -C "$BUILD_DIR" uninstall-am DESTDIR="$PWD" prefix=/usr >/dev/null
-expect_files
+expect_files ''

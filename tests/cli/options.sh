@@ -39,7 +39,7 @@ refused 'need a GPU backend' gdtool -d --backend=cpu --device=0
 refused 'only with -d or -t' gdtool -z --range=1
 refused 'only with --format=dstorage' gdtool -F gdt --chunk-size=1M
 refused 'multiple of 64K' gdtool --convert --chunk-size=1000
-expect_files
+expect_files ''
 
 expect 0 gdtool --version
 grep -qE '^gdtool [0-9]+\.[0-9]+\.[0-9]+$' "$out"

@@ -34,8 +34,7 @@ rm -r src/out
 # Nothing leads out of the output folder.
 (cd src/maps && gdtool -O ../../out ../private/three deep/../one)
 gdtool -O out "$PWD/src/maps/one"
-[ -f out/private/three.gdt ] && [ -f out/one.gdt ] && [ -f "out/$PWD/src/maps/one.gdt" ] ||
-    fail "not mirrored: $(find out)"
+gdtool -t out/private/three.gdt out/one.gdt "out/$PWD/src/maps/one.gdt"
 rm -r out
 mkdir out elsewhere
 ln -s ../elsewhere out/src

@@ -40,7 +40,7 @@ for simd in none auto; do
         name=$(basename "$file" .gdeflate)
         expect_error "$name.gdeflate: .*${causes[$name]:-}" gdtool -d --simd="$simd" -o out "$file"
         expect_error "${causes[$name]:-.}" piped "$file" gdtool -t --simd="$simd"
-        expect_files
+        expect_files ''
     done
 done
 
