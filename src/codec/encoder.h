@@ -5,6 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "codec/decoder.h"
+
 enum {
     ENCODER_DEFAULT_LEVEL = 6,
     ENCODER_MAX_LEVEL = 12,
@@ -16,6 +18,9 @@ struct encoder;
 /* Level 0 stores. Returns NULL when out of memory. */
 struct encoder *encoder_new(int level);
 void encoder_free(struct encoder *encoder);
+
+/* Chooses a kernel that is available, in place of SIMD_AUTO. All write the same tiles. */
+void encoder_set_simd(struct encoder *encoder, enum simd simd);
 
 /* Encodes 1 to TILE_NBYTES bytes into `out`, which has room for TILE_MAX_ENCODED_NBYTES, and
  * returns the tile's size. Never fails, and never exceeds the same data stored. The tile depends

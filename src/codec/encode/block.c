@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "codec/encode/huffman.h"
+#include "codec/encode/smooth.h"
 
 enum {
     BLOCK_START_NBITS = 3,
@@ -19,14 +20,6 @@ static uint32_t stored_headers_nbits(uint32_t nbytes)
     return STORED_HEADER_NBITS * (nbytes > STORED_MAX_NBYTES ? 2 : 1);
 }
 
-static uint32_t codewords_nbits(const uint32_t *counts, const uint8_t *lengths)
-{
-    uint32_t nbits = 0;
-    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
-        nbits += counts[symbol] * lengths[symbol];
-    return nbits;
-}
-
 static void get_fixed_lengths(uint8_t *lengths)
 {
     for (unsigned symbol = 0; symbol < LITLEN_MAX_NLENGTHS; symbol++)
@@ -34,7 +27,8 @@ static void get_fixed_lengths(uint8_t *lengths)
     memset(lengths + FIRST_DISTANCE_SYMBOL, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
 }
 
-void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes)
+void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
+                unsigned nsmoothings)
 {
     struct histogram ended = *histogram;
     uint32_t *counts = ended.counts;
@@ -47,12 +41,15 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
     huffman_lengths(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, MAX_CODEWORD_NBITS,
                     block->lengths + FIRST_DISTANCE_SYMBOL);
     header_pack(&block->header, block->lengths);
+    if (nsmoothings > 0)
+        smooth_lengths(counts, block->lengths, &block->header, nsmoothings);
     block->type = BLOCK_DYNAMIC;
-    block->nbits = common_nbits + block->header.nbits + codewords_nbits(counts, block->lengths);
+    block->nbits =
+        common_nbits + block->header.nbits + huffman_nbits(counts, block->lengths, NSYMBOLS);
 
     uint8_t fixed_lengths[NSYMBOLS];
     get_fixed_lengths(fixed_lengths);
-    uint32_t fixed_nbits = common_nbits + codewords_nbits(counts, fixed_lengths);
+    uint32_t fixed_nbits = common_nbits + huffman_nbits(counts, fixed_lengths, NSYMBOLS);
     if (fixed_nbits <= block->nbits) {
         block->type = BLOCK_FIXED;
         block->nbits = fixed_nbits;

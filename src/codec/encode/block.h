@@ -16,8 +16,10 @@ struct block {
     struct header header;      /* if dynamic */
 };
 
-/* The smallest block for tokens with this histogram that stand for `nbytes` plain bytes. */
-void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes);
+/* The smallest block for tokens with this histogram that stand for `nbytes` plain bytes. Its
+ * codes get `nsmoothings` rounds of smooth_lengths. */
+void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
+                unsigned nsmoothings);
 
 /* Puts the tokens between two marks, or those bytes of `in`, a whole tile, if stored. */
 void block_put(const struct block *block, const uint8_t *in, const struct tokens *tokens,

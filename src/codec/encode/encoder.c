@@ -1,15 +1,19 @@
-/* Takes a tile through a parser, the block planner and the lanes. */
+/* Takes a tile through the parsers that its level calls for, the block planner and the lanes. */
 #include "codec/encoder.h"
 
 #include <stdlib.h>
 
-#include "codec/encode/block.h"
-#include "codec/encode/deflate_parser.h"
+#include "codec/encode/level.h"
 
 struct encoder {
-    struct libdeflate_compressor *compressor; /* NULL at level 0 */
-    struct tokens tokens;
+    const struct level *level; /* NULL to store */
+    struct optimal *optimal;   /* if the level has it */
+    struct entropy entropy;
     struct lanes lanes;
+    struct window window;
+    struct tokens tokens;
+    struct split split;
+    struct block blocks[TILE_MAX_NBLOCKS]; /* one for each span */
 };
 
 struct encoder *encoder_new(int level)
@@ -17,48 +21,108 @@ struct encoder *encoder_new(int level)
     struct encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
         return NULL;
-    encoder->compressor = level ? libdeflate_alloc_compressor(level) : NULL;
-    if (level && !encoder->compressor) {
-        free(encoder);
-        return NULL;
+    encoder->level = level_find(level);
+    encoder->optimal = NULL;
+    if (encoder->level && encoder->level->optimal.nrounds > 0) {
+        encoder->optimal = optimal_new();
+        if (!encoder->optimal) {
+            free(encoder);
+            return NULL;
+        }
     }
+    entropy_init(&encoder->entropy);
+    encoder_set_simd(encoder, SIMD_AUTO);
     return encoder;
 }
 
 void encoder_free(struct encoder *encoder)
 {
     if (encoder)
-        libdeflate_free_compressor(encoder->compressor);
+        free(encoder->optimal);
     free(encoder);
 }
 
-static void put_blocks(struct encoder *encoder, const uint8_t *in, uint32_t in_nbytes)
+void encoder_set_simd(struct encoder *encoder, enum simd simd)
 {
-    struct mark marks[TILE_MAX_NBLOCKS + 1];
-    unsigned nblocks = deflate_parse(encoder->compressor, in, in_nbytes, &encoder->tokens, marks);
-    encoder->lanes.nsteps = 0;
-    for (unsigned i = 0; i < nblocks; i++) {
-        struct histogram histogram;
-        struct block block;
-        histogram_count(&histogram, &encoder->tokens, marks[i], marks[i + 1]);
-        block_plan(&block, &histogram, marks[i + 1].nbytes - marks[i].nbytes);
-        block_put(&block, in, &encoder->tokens, marks[i], marks[i + 1], i + 1 == nblocks,
-                  &encoder->lanes);
+    lanes_init(&encoder->lanes, simd == SIMD_AUTO ? simd_best() : simd);
+}
+
+static void parse_lazily(struct encoder *encoder)
+{
+    const struct level *level = encoder->level;
+    window_link(&encoder->window, level->lazy_grams);
+    lazy_parse(&encoder->window, &level->lazy, &encoder->entropy, &encoder->tokens,
+               &encoder->split);
+    split_join_greedily(&encoder->split, &encoder->entropy);
+    if (level->moves_cuts)
+        split_move_cuts(&encoder->split, &encoder->entropy, &encoder->tokens);
+}
+
+static bool is_best_stored(const struct split *split)
+{
+    if (split->nspans > 1)
+        return false;
+    struct block block;
+    split_plan(split, 0, 0, &block);
+    return block.type == BLOCK_STORED;
+}
+
+/* Writes the parse in hand if its tile is smaller than `nbytes`, and returns the lesser size. Only
+ * the lanes can tell: fewer bits may still take more words, once they are dealt out. */
+static size_t write_if_smaller(struct encoder *encoder, uint8_t *out, size_t nbytes)
+{
+    const struct split *split = &encoder->split;
+    struct lanes *lanes = &encoder->lanes;
+    lanes->nsteps = 0;
+    for (unsigned span = 0; span < split->nspans; span++) {
+        struct block *block = &encoder->blocks[span];
+        split_plan(split, span, encoder->level->nsmoothings, block);
+        block_put(block, encoder->window.bytes, &encoder->tokens, split->marks[span],
+                  split->marks[span + 1], span + 1 == split->nspans, lanes);
     }
+    struct lanes_totals totals = lanes_sum(lanes);
+    if (lanes_tile_nbytes(&totals) >= nbytes)
+        return nbytes;
+    lanes_weave(lanes, &totals, out);
+    return lanes_tile_nbytes(&totals);
+}
+
+/* Like write_if_smaller, for the best parse that the level finds of the window. */
+static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
+{
+    const struct level *level = encoder->level;
+    struct window *window = &encoder->window;
+
+    /* The lazy parser is quick to show that data does not compress. */
+    parse_lazily(encoder);
+    if (!encoder->optimal || is_best_stored(&encoder->split))
+        return write_if_smaller(encoder, out, nbytes);
+
+    window_link(window, level->further_grams);
+    optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
+                  &encoder->split);
+    nbytes = write_if_smaller(encoder, out, nbytes);
+    for (int left = level->npolishes; left-- > 0;) {
+        optimal_polish(encoder->optimal, window, &encoder->entropy, encoder->blocks,
+                       OPTIMAL_MAX_HEAT * left / level->npolishes, &encoder->tokens,
+                       &encoder->split);
+        nbytes = write_if_smaller(encoder, out, nbytes);
+    }
+    return nbytes;
 }
 
 size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbytes, uint8_t *out)
 {
-    struct lanes_totals stored = block_stored_totals((uint32_t)in_nbytes), totals = stored;
-    if (encoder->compressor) {
-        put_blocks(encoder, in, (uint32_t)in_nbytes);
-        totals = lanes_sum(&encoder->lanes);
+    struct lanes_totals stored = block_stored_totals((uint32_t)in_nbytes);
+    size_t stored_nbytes = lanes_tile_nbytes(&stored);
+    if (encoder->level) {
+        window_load(&encoder->window, in, (uint32_t)in_nbytes);
+        size_t nbytes = compress(encoder, out, stored_nbytes);
+        if (nbytes < stored_nbytes)
+            return nbytes;
     }
-    if (lanes_tile_nbytes(&totals) >= lanes_tile_nbytes(&stored)) {
-        totals = stored;
-        encoder->lanes.nsteps = 0;
-        block_put_stored(in, (uint32_t)in_nbytes, true, &encoder->lanes);
-    }
-    lanes_weave(&encoder->lanes, &totals, out);
-    return lanes_tile_nbytes(&totals);
+    encoder->lanes.nsteps = 0;
+    block_put_stored(in, (uint32_t)in_nbytes, true, &encoder->lanes);
+    lanes_weave(&encoder->lanes, &stored, out);
+    return stored_nbytes;
 }

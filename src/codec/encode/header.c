@@ -13,16 +13,6 @@ static unsigned extra_nbits(unsigned symbol)
     return symbol < REPEAT_SYMBOL ? 0 : run_ranges[symbol - REPEAT_SYMBOL].extra_nbits;
 }
 
-static unsigned shortest_run(unsigned symbol)
-{
-    return run_ranges[symbol - REPEAT_SYMBOL].base;
-}
-
-static unsigned longest_run(unsigned symbol)
-{
-    return shortest_run(symbol) + (1U << extra_nbits(symbol)) - 1;
-}
-
 static unsigned count_without_last_zeros(const uint8_t *lengths, unsigned nlengths)
 {
     while (lengths[nlengths - 1] == 0)
@@ -33,10 +23,10 @@ static unsigned count_without_last_zeros(const uint8_t *lengths, unsigned nlengt
 /* Covers as much of a run as `symbol` can, and returns what is left. */
 static unsigned put_runs(struct header *header, unsigned symbol, unsigned run)
 {
-    while (run >= shortest_run(symbol)) {
-        unsigned part = min_u64(run, longest_run(symbol));
+    while (run >= header_shortest_run(symbol)) {
+        unsigned part = min_u64(run, header_longest_run(symbol));
         header->items[header->nitems++] =
-            (struct header_item){(uint8_t)symbol, (uint8_t)(part - shortest_run(symbol))};
+            (struct header_item){(uint8_t)symbol, (uint8_t)(part - header_shortest_run(symbol))};
         run -= part;
     }
     return run;
@@ -79,17 +69,78 @@ static void fit_precode(struct header *header)
         header->nbits += counts[symbol] * (header->precode_lengths[symbol] + extra_nbits(symbol));
 }
 
-void header_pack(struct header *header, const uint8_t *lengths)
+/* The cheapest items for the end of `sequence` from some place on. */
+struct ending {
+    uint16_t nbits;
+    struct header_item first;
+};
+
+static void try_runs(struct ending *ending, const uint8_t *item_nbits, unsigned symbol,
+                     unsigned run)
+{
+    unsigned shortest = header_shortest_run(symbol);
+    for (unsigned part = min_u64(run, header_longest_run(symbol)); part >= shortest; part--) {
+        unsigned nbits = item_nbits[symbol] + ending[part].nbits;
+        if (nbits < ending->nbits)
+            *ending = (struct ending){nbits, {symbol, part - shortest}};
+    }
+}
+
+static void choose_cheapest_runs(struct header *header, const uint8_t *sequence, unsigned nlengths)
+{
+    uint8_t item_nbits[PRECODE_NSYMBOLS];
+    header_item_nbits(header, item_nbits);
+    struct ending endings[NSYMBOLS + 1];
+    endings[nlengths].nbits = 0;
+    for (unsigned at = nlengths, run = 0; at-- > 0;) {
+        uint8_t length = sequence[at];
+        run = run > 0 && sequence[at + 1] == length ? run + 1 : 1;
+        endings[at] = (struct ending){item_nbits[length] + endings[at + 1].nbits, {length, 0}};
+        if (at > 0 && sequence[at - 1] == length)
+            try_runs(&endings[at], item_nbits, REPEAT_SYMBOL, run);
+        if (length == 0) {
+            try_runs(&endings[at], item_nbits, SHORT_ZEROS_SYMBOL, run);
+            try_runs(&endings[at], item_nbits, LONG_ZEROS_SYMBOL, run);
+        }
+    }
+
+    header->nitems = 0;
+    for (unsigned at = 0; at < nlengths;) {
+        struct header_item item = header->items[header->nitems++] = endings[at].first;
+        at += item.symbol < REPEAT_SYMBOL ? 1 : header_shortest_run(item.symbol) + item.extra;
+    }
+}
+
+void header_item_nbits(const struct header *header, uint8_t *item_nbits)
+{
+    for (unsigned symbol = 0; symbol < PRECODE_NSYMBOLS; symbol++) {
+        unsigned nbits = header->precode_lengths[symbol];
+        item_nbits[symbol] = (nbits ? nbits : PRECODE_MAX_CODEWORD_NBITS + 1) + extra_nbits(symbol);
+    }
+}
+
+static unsigned get_sequence(struct header *header, const uint8_t *lengths, uint8_t *sequence)
 {
     const uint8_t *distance_lengths = lengths + FIRST_DISTANCE_SYMBOL;
     header->litlen_nlengths = (uint16_t)count_without_last_zeros(lengths, LITLEN_NSYMBOLS);
     header->distance_nlengths =
         (uint16_t)count_without_last_zeros(distance_lengths, DISTANCE_NSYMBOLS);
-
-    uint8_t sequence[NSYMBOLS];
     memcpy(sequence, lengths, header->litlen_nlengths);
     memcpy(sequence + header->litlen_nlengths, distance_lengths, header->distance_nlengths);
-    choose_longest_runs(header, sequence, header->litlen_nlengths + header->distance_nlengths);
+    return header->litlen_nlengths + header->distance_nlengths;
+}
+
+void header_pack(struct header *header, const uint8_t *lengths)
+{
+    uint8_t sequence[NSYMBOLS];
+    choose_longest_runs(header, sequence, get_sequence(header, lengths, sequence));
+    fit_precode(header);
+}
+
+void header_repack(struct header *header, const uint8_t *lengths)
+{
+    uint8_t sequence[NSYMBOLS];
+    choose_cheapest_runs(header, sequence, get_sequence(header, lengths, sequence));
     fit_precode(header);
 }
 

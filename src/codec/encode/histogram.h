@@ -11,7 +11,23 @@ struct histogram {
     uint32_t counts[NSYMBOLS];
 };
 
-void histogram_count(struct histogram *histogram, const struct tokens *tokens, struct mark start,
-                     struct mark end);
+/* Counts `nlitlens` literals and lengths from `start` on, with their distances, and returns the
+ * mark after them. */
+struct mark histogram_count(struct histogram *histogram, const struct tokens *tokens,
+                            struct mark start, uint32_t nlitlens);
+
+static inline void histogram_add(struct histogram *restrict to,
+                                 const struct histogram *restrict more)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        to->counts[symbol] += more->counts[symbol];
+}
+
+static inline void histogram_subtract(struct histogram *restrict from,
+                                      const struct histogram *restrict part)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        from->counts[symbol] -= part->counts[symbol];
+}
 
 #endif

@@ -9,6 +9,16 @@
 void huffman_lengths(const uint32_t *counts, unsigned nsymbols, unsigned max_nbits,
                      uint8_t *lengths);
 
+/* The bits of all the codewords. */
+static inline uint32_t huffman_nbits(const uint32_t *counts, const uint8_t *lengths,
+                                     unsigned nsymbols)
+{
+    uint32_t nbits = 0;
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++)
+        nbits += counts[symbol] * lengths[symbol];
+    return nbits;
+}
+
 /* The canonical codewords, first bit lowest; 0 for a symbol without one. */
 void huffman_codewords(const uint8_t *lengths, unsigned nsymbols, uint16_t *codewords);
 

@@ -1,6 +1,7 @@
 #include "codec/encode/lanes.h"
 
 #include "base/bytes.h"
+#include "codec/encode/lanes_avx2.h"
 
 enum {
     /* Fills the lanes after the end of a block, with no bits. */
@@ -13,20 +14,23 @@ void lanes_end_phase(struct lanes *lanes)
         lanes_put(lanes, 0, 0);
 }
 
+static inline void widen(uint32_t *restrict to, const uint8_t *restrict from, size_t nbytes)
+{
+    for (size_t i = 0; i < nbytes; i++)
+        to[i] = from[i];
+}
+
 void lanes_put_bytes(struct lanes *lanes, const uint8_t *bytes, size_t nbytes)
 {
     uint32_t *bits = lanes->bits + lanes->nsteps;
-    for (size_t i = 0; i < nbytes; i++)
-        bits[i] = bytes[i];
+    size_t at = 0;
+    for (; at + TILE_NLANES <= nbytes; at += TILE_NLANES)
+        widen(bits + at, bytes + at, TILE_NLANES); /* a constant count, which compilers vectorise */
+    widen(bits + at, bytes + at, nbytes - at);
     memset(lanes->nbits + lanes->nsteps, 8, nbytes);
     lanes->nsteps += nbytes;
     lanes_end_phase(lanes);
 }
-
-struct dealer {
-    const uint32_t *litlens, *distances;
-    uint32_t owing; /* a bit for each lane that owes a distance */
-};
 
 static inline void put_token(uint32_t *bits, uint8_t *nbits, const struct lanes_code *codes,
                              uint32_t token)
@@ -36,9 +40,8 @@ static inline void put_token(uint32_t *bits, uint8_t *nbits, const struct lanes_
     *nbits = code->step_nbits;
 }
 
-/* Deals rounds until the litlens reach `stop`, which they may pass by less than a round. */
-static struct dealer deal(struct lanes *lanes, const struct lanes_code *codes, struct dealer dealer,
-                          const uint32_t *stop)
+static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_code *codes,
+                                struct lanes_dealer dealer, const uint32_t *stop)
 {
     while (dealer.litlens < stop) {
         uint32_t *bits = lanes->bits + lanes->nsteps;
@@ -62,11 +65,11 @@ static struct dealer deal(struct lanes *lanes, const struct lanes_code *codes, s
 void lanes_put_tokens(struct lanes *lanes, const struct lanes_code *codes,
                       const struct tokens *tokens, struct mark start, struct mark end)
 {
-    struct dealer dealer = {tokens->litlens + start.nlitlens, tokens->distances + start.ndistances,
-                            0};
+    struct lanes_dealer dealer = {tokens->litlens + start.nlitlens,
+                                  tokens->distances + start.ndistances, 0};
     const uint32_t *last = tokens->litlens + end.nlitlens;
     if (last - dealer.litlens > TILE_NLANES)
-        dealer = deal(lanes, codes, dealer, last - TILE_NLANES);
+        dealer = lanes->deal(lanes, codes, dealer, last - TILE_NLANES);
 
     uint32_t tail[3 * TILE_NLANES];
     size_t nleft = (size_t)(last - dealer.litlens);
@@ -75,9 +78,9 @@ void lanes_put_tokens(struct lanes *lanes, const struct lanes_code *codes,
     memcpy(tail, dealer.litlens, nleft * sizeof *tail);
     tail[nleft] = END_OF_BLOCK_SYMBOL;
     dealer.litlens = tail;
-    dealer = deal(lanes, codes, dealer, tail + nleft + 1);
+    dealer = lanes->deal(lanes, codes, dealer, tail + nleft + 1);
     if (dealer.owing != 0)
-        deal(lanes, codes, dealer, dealer.litlens + 1);
+        lanes->deal(lanes, codes, dealer, dealer.litlens + 1);
 }
 
 struct lanes_totals lanes_sum(const struct lanes *lanes)
@@ -108,14 +111,13 @@ size_t lanes_tile_nbytes(const struct lanes_totals *totals)
 
 /* Runs the decoder backwards, from the last word to the first. A lane then already holds the bits
  * of a word when it comes to the refill that reads it, so no word is reserved and filled later. */
-void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, uint8_t *out)
+static void weave(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end)
 {
     uint64_t queues[TILE_NLANES] = {0};
     uint32_t surplus_nbits[TILE_NLANES]; /* what a queue holds beyond 32 bits */
-    for (size_t lane = 0; lane < TILE_NLANES; lane++)
-        surplus_nbits[lane] = -totals->nbits[lane] % 32;
+    memcpy(surplus_nbits, unused_nbits, sizeof surplus_nbits);
 
-    uint8_t *word = out + lanes_tile_nbytes(totals) - 4;
+    uint8_t *word = end - 4;
     for (size_t round = lanes->nsteps; round > 0;) {
         round -= TILE_NLANES;
 #pragma GCC unroll 8
@@ -129,5 +131,25 @@ void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, u
         }
     }
     for (size_t lane = 0; lane < TILE_NLANES; lane++)
-        store_le32(out + 4 * lane, (uint32_t)queues[lane]);
+        store_le32(word - 4 * (TILE_NLANES - 1 - lane), (uint32_t)queues[lane]);
+}
+
+void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, uint8_t *out)
+{
+    uint32_t unused_nbits[TILE_NLANES];
+    for (size_t lane = 0; lane < TILE_NLANES; lane++)
+        unused_nbits[lane] = -totals->nbits[lane] % 32;
+    lanes->weave(lanes, unused_nbits, out + lanes_tile_nbytes(totals));
+}
+
+void lanes_init(struct lanes *lanes, enum simd simd)
+{
+    lanes->deal = deal;
+    lanes->weave = weave;
+#ifdef __x86_64__
+    if (simd == SIMD_AVX2)
+        lanes_use_avx2(lanes);
+#else
+    (void)simd;
+#endif
 }

@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "codec/decoder.h"
 #include "codec/encode/tokens.h"
 
 enum {
@@ -14,20 +15,40 @@ enum {
     LANES_MAX_NSTEPS = TILE_NBYTES + TILE_MAX_NBLOCKS * 16 * TILE_NLANES,
 };
 
-/* Every step of the decoder, in its order. Step i is on lane i % TILE_NLANES; a lane that sits a
- * round out takes a step of no bits. Set `nsteps` to 0 to start a tile. */
-struct lanes {
-    uint32_t bits[LANES_MAX_NSTEPS];
-    uint8_t nbits[LANES_MAX_NSTEPS];
-    size_t nsteps;
-};
-
 /* How to write a symbol. */
 struct lanes_code {
     uint16_t codeword;
     uint8_t codeword_nbits;
     uint8_t step_nbits; /* with the extra bits */
 };
+
+/* How far a block's tokens have been dealt. */
+struct lanes_dealer {
+    const uint32_t *litlens, *distances;
+    uint32_t owing; /* a bit for each lane that owes a distance */
+};
+
+/* Every step of the decoder, in its order. Step i is on lane i % TILE_NLANES; a lane that sits a
+ * round out takes a step of no bits. Set `nsteps` to 0 to start a tile. */
+struct lanes {
+    size_t nsteps;
+
+    /* Deals rounds until the litlens reach `stop`, which they may pass by less than a round. */
+    struct lanes_dealer (*deal)(struct lanes *lanes, const struct lanes_code *codes,
+                                struct lanes_dealer dealer, const uint32_t *stop);
+    /* Writes the tile that ends at `end`, given the bits that fill up each lane's last word. */
+    void (*weave)(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end);
+
+    /* For AVX2, by a mask of eight lanes: each lane's rank among those with the same bit, which is
+     * its top bit too; and the lanes in order, those in the mask last. */
+    uint8_t ranks[256][8], packs[256][8];
+
+    uint32_t bits[LANES_MAX_NSTEPS];
+    uint8_t nbits[LANES_MAX_NSTEPS];
+};
+
+/* The kernel must be available. Every kernel writes the same bytes. */
+void lanes_init(struct lanes *lanes, enum simd simd);
 
 static inline void lanes_put(struct lanes *lanes, uint32_t bits, unsigned nbits)
 {

@@ -1,10 +1,20 @@
 libgdtool_a_SOURCES += \
 	src/codec/encode/block.c src/codec/encode/block.h \
-	src/codec/encode/deflate_parser.c src/codec/encode/deflate_parser.h \
 	src/codec/encode/encoder.c \
+	src/codec/encode/entropy.c src/codec/encode/entropy.h \
 	src/codec/encode/header.c src/codec/encode/header.h \
 	src/codec/encode/histogram.c src/codec/encode/histogram.h \
 	src/codec/encode/huffman.c src/codec/encode/huffman.h \
 	src/codec/encode/lanes.c src/codec/encode/lanes.h \
+	src/codec/encode/lanes_avx2.c src/codec/encode/lanes_avx2.h \
+	src/codec/encode/lazy.c src/codec/encode/lazy.h \
+	src/codec/encode/level.c src/codec/encode/level.h \
+	src/codec/encode/matches.c src/codec/encode/matches.h \
+	src/codec/encode/optimal.c src/codec/encode/optimal.h \
+	src/codec/encode/path.c src/codec/encode/path.h \
+	src/codec/encode/smooth.c src/codec/encode/smooth.h \
+	src/codec/encode/split.c src/codec/encode/split.h \
 	src/codec/encode/tokens.h \
+	src/codec/encode/vector.h \
+	src/codec/encode/window.c src/codec/encode/window.h \
 	src/codec/encoder.h

@@ -1,0 +1,76 @@
+#include "codec/encode/entropy.h"
+
+enum {
+    CODE_LENGTH_NBITS =
+        2, /* what a header spends on each symbol that occurs, beyond its fixed part */
+};
+
+void entropy_init(struct entropy *entropy)
+{
+    /* From n to n + 1 the logarithm grows by 2 / ln 2 / (2n + 1), very nearly once n is large. The
+     * lower half of the table follows from the upper, since halving takes away exactly 1. */
+    const uint32_t half = ENTROPY_NLOGS / 2, two_over_ln2 = 387270501; /* 27 fraction bits */
+    uint32_t log = floor_log2(half) << 27;
+    for (uint32_t n = half; n < ENTROPY_NLOGS; n++) {
+        entropy->logs[n] = (uint16_t)(((log >> (26 - LOG_FRACTION_NBITS)) + 1) / 2);
+        log += two_over_ln2 / (2 * n + 1);
+    }
+    for (uint32_t n = half - 1; n > 0; n--)
+        entropy->logs[n] = entropy->logs[2 * n] - (1 << LOG_FRACTION_NBITS);
+    entropy->logs[0] = 0;
+}
+
+static uint32_t code_nbits(const struct entropy *entropy, const uint32_t *counts, unsigned nsymbols)
+{
+    uint32_t total = 0, sum = 0, nused = 0;
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
+        uint32_t count = counts[symbol];
+        total += count;
+        nused += count != 0;
+        sum += count * entropy_log(entropy, count);
+    }
+    return ((total * entropy_log(entropy, total) - sum) >> LOG_FRACTION_NBITS) +
+           nused * CODE_LENGTH_NBITS;
+}
+
+uint32_t entropy_block_nbits(const struct entropy *entropy, const struct histogram *histogram)
+{
+    return code_nbits(entropy, histogram->counts, LITLEN_MAX_NLENGTHS) +
+           code_nbits(entropy, histogram->counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS);
+}
+
+static void add_extra_bits(struct costs *costs)
+{
+    for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < NSYMBOLS; symbol++)
+        costs->of[symbol] += COST_OF_BIT * symbol_extra_nbits(symbol);
+}
+
+static void code_costs(const struct entropy *entropy, const uint32_t *counts, unsigned nsymbols,
+                       uint8_t *costs)
+{
+    const uint32_t log_per_cost = (1 << LOG_FRACTION_NBITS) / COST_OF_BIT;
+    uint32_t total = nsymbols / 4;
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++)
+        total += counts[symbol];
+    uint32_t total_log = entropy_log(entropy, total) + log_per_cost / 2;
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
+        uint32_t cost = (total_log - entropy_log(entropy, counts[symbol])) / log_per_cost;
+        costs[symbol] = min_u64(max_u64(cost, COST_OF_BIT), MAX_CODEWORD_COST);
+    }
+}
+
+void entropy_costs(const struct entropy *entropy, const struct histogram *histogram,
+                   struct costs *costs)
+{
+    code_costs(entropy, histogram->counts, LITLEN_MAX_NLENGTHS, costs->of);
+    code_costs(entropy, histogram->counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS,
+               costs->of + FIRST_DISTANCE_SYMBOL);
+    add_extra_bits(costs);
+}
+
+void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        costs->of[symbol] = lengths[symbol] ? COST_OF_BIT * lengths[symbol] : MAX_CODEWORD_COST;
+    add_extra_bits(costs);
+}

@@ -1,0 +1,37 @@
+/* The optimal parser: improves a parse in passes, each under the costs that the last one led to. */
+#ifndef GDTOOL_CODEC_ENCODE_OPTIMAL_H
+#define GDTOOL_CODEC_ENCODE_OPTIMAL_H
+
+#include "codec/encode/matches.h"
+#include "codec/encode/split.h"
+
+struct optimal_effort {
+    struct matches_effort matches;
+
+    /* Each round makes passes under ideal costs, and then cuts the blocks anew. */
+    uint8_t nrounds, npasses;
+    uint16_t span_nlitlens; /* the grain of the cuts; with 0 they only move */
+    bool finds_best_cuts;   /* in the last round */
+};
+
+/* Matches and scratch space. */
+struct optimal;
+
+/* Returns NULL when out of memory. Release it with free(). */
+struct optimal *optimal_new(void);
+
+/* Replaces the parse of `window` that is in `tokens`, and its at most TILE_MAX_NBLOCKS spans. */
+void optimal_parse(struct optimal *optimal, const struct window *window,
+                   const struct optimal_effort *effort, const struct entropy *entropy,
+                   struct tokens *tokens, struct split *split);
+
+/* One more pass after optimal_parse, under the real codes of each span's block. A `heat` up to
+ * OPTIMAL_MAX_HEAT shakes those costs, which may lead to a worse parse, or out of a rut. */
+enum {
+    OPTIMAL_MAX_HEAT = 16,
+};
+void optimal_polish(struct optimal *optimal, const struct window *window,
+                    const struct entropy *entropy, const struct block *blocks, int heat,
+                    struct tokens *tokens, struct split *split);
+
+#endif

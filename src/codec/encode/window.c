@@ -1,0 +1,54 @@
+#include "codec/encode/window.h"
+
+enum {
+    WORD_NBYTES = 8,
+};
+
+void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
+{
+    window->nbytes = in_nbytes;
+    window->ntiers = 0;
+    memcpy(window->bytes, in, in_nbytes);
+    memset(window->bytes + in_nbytes, 0, WINDOW_NSPARE);
+}
+
+static ALWAYS_INLINE uint64_t hash_gram(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
+{
+    const uint64_t multiplier = 0x9E3779B97F4A7C15;
+    uint64_t hash = 0;
+#pragma GCC unroll 4
+    for (size_t i = 0; i + 1 < nwords; i++)
+        hash = (hash + load_le64(gram + WORD_NBYTES * i)) * multiplier;
+
+    /* Shifting the multiplier drops the bytes beyond the gram. */
+    uint64_t last_multiplier = 0xC2B2AE3D27D4EB4F << 8 * (WORD_NBYTES * nwords - gram_nbytes);
+    hash += load_le64(gram + WORD_NBYTES * (nwords - 1)) * last_multiplier;
+    return hash >> (64 - WINDOW_HASH_NBITS);
+}
+
+static ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, unsigned nwords)
+{
+    unsigned gram_nbytes = tier->gram_nbytes;
+    size_t nbytes = window->nbytes;
+    memset(window->latest, 0, sizeof window->latest);
+#pragma GCC unroll 8
+    for (size_t at = 0; at < nbytes; at++) {
+        uint16_t *latest = &window->latest[hash_gram(window->bytes + at, gram_nbytes, nwords)];
+        tier->links[at] = *latest;
+        *latest = (uint16_t)at;
+    }
+}
+
+void window_link(struct window *window, const uint8_t *gram_sizes)
+{
+    for (; *gram_sizes != 0; gram_sizes++) {
+        struct tier *tier = &window->tiers[window->ntiers++];
+        tier->gram_nbytes = *gram_sizes;
+        if (tier->gram_nbytes <= WORD_NBYTES)
+            link_tier(window, tier, 1);
+        else if (tier->gram_nbytes <= 2 * WORD_NBYTES)
+            link_tier(window, tier, 2);
+        else
+            link_tier(window, tier, (unsigned)divide_up(tier->gram_nbytes, WORD_NBYTES));
+    }
+}

@@ -1,0 +1,54 @@
+/* A tile as the parsers see it: its bytes, and links from each position to where the same few
+ * bytes last occurred. */
+#ifndef GDTOOL_CODEC_ENCODE_WINDOW_H
+#define GDTOOL_CODEC_ENCODE_WINDOW_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "codec/encode/vector.h"
+#include "codec/gdeflate.h"
+
+enum {
+    WINDOW_MAX_NTIERS = 8,
+    WINDOW_HASH_NBITS = 16,
+    WINDOW_NSPARE = 64, /* positions past the end that may be read */
+};
+
+/* A tier links grams of one size. The last occurrence of a short gram is the nearest match, and
+ * that of a long gram finds a long match without a walk past all the short ones. */
+struct tier {
+    uint32_t gram_nbytes;
+
+    /* A link is only a hint: an earlier position with the same hash, or else position 0. */
+    uint16_t links[TILE_NBYTES + WINDOW_NSPARE];
+};
+
+struct window {
+    uint32_t nbytes, ntiers;
+    uint8_t bytes[TILE_NBYTES + WINDOW_NSPARE]; /* zeros follow the tile */
+    uint16_t latest[1 << WINDOW_HASH_NBITS];
+    struct tier tiers[WINDOW_MAX_NTIERS];
+};
+
+/* Starts on a tile, with no tiers. */
+void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes);
+
+/* Adds a tier for each gram size, from 3 to 32, in a list that ends with 0. */
+void window_link(struct window *window, const uint8_t *gram_sizes);
+
+/* The length of the match at `at` with the earlier position `from`. Near the end it may count up to
+ * VECTOR_NBYTES bytes that follow the tile. */
+static inline uint32_t window_match_nbytes(const struct window *window, size_t at, size_t from)
+{
+    const uint8_t *bytes = window->bytes;
+    uint32_t length = vector_common_nbytes(bytes + at, bytes + from);
+    if (UNLIKELY(length == VECTOR_NBYTES)) {
+        for (uint32_t more = length; more == VECTOR_NBYTES && at + length < window->nbytes;
+             length += more)
+            more = vector_common_nbytes(bytes + at + length, bytes + from + length);
+    }
+    return length;
+}
+
+#endif
