@@ -4,12 +4,6 @@
 
 #include "backend/checksum.h"
 
-const char *backend_method_name(enum gpu_method method)
-{
-    static const char *const names[GPU_NMETHODS] = {"ext", "nv", "compute"};
-    return names[method];
-}
-
 const char *backend_simd_name(enum simd simd)
 {
     static const char *const names[] = {"auto", "none", "avx2", "neon"};
@@ -18,7 +12,7 @@ const char *backend_simd_name(enum simd simd)
 
 const char *backend_name(const struct backend *backend)
 {
-    return backend->gpu ? backend_method_name(gpu_get_info(backend->gpu)->method) : "cpu";
+    return backend->gpu ? gpu_method_name(gpu_get_info(backend->gpu)->method) : "cpu";
 }
 
 void backend_worker_release(struct backend_worker *worker)

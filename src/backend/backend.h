@@ -19,7 +19,6 @@ struct backend {
 
 /* "cpu", "ext", "nv" or "compute". */
 const char *backend_name(const struct backend *backend);
-const char *backend_method_name(enum gpu_method method);
 const char *backend_simd_name(enum simd simd);
 
 /* What one thread needs to decode. A zeroed one is ready, and fills itself at its first batch. */

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "backend/backend.h"
 #include "cli/text.h"
 
 const char *devices_kind(const struct gpu_device *device)
@@ -36,7 +35,7 @@ static void write_device(size_t index, const struct gpu_device *device)
     json_open(&json, "backends", '{');
     for (int method = 0; method < GPU_NMETHODS; method++) {
         bool is_offered = device->methods[method].offered;
-        json_open(&json, backend_method_name((enum gpu_method)method), '{');
+        json_open(&json, gpu_method_name((enum gpu_method)method), '{');
         json_bool(&json, "available", is_offered);
         json_string(&json, "reason", is_offered ? NULL : device->methods[method].why_not.text);
         json_close(&json, '}');
@@ -58,7 +57,7 @@ static void print_device(size_t index, const struct gpu_device *device)
                device->max_subgroup_size);
     for (int method = 0; method < GPU_NMETHODS; method++) {
         bool is_offered = device->methods[method].offered;
-        printf("\n   %-9s %s", backend_method_name((enum gpu_method)method),
+        printf("\n   %-9s %s", gpu_method_name((enum gpu_method)method),
                is_offered ? "yes" : "no: ");
         if (!is_offered)
             text_print(stdout, device->methods[method].why_not.text);

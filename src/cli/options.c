@@ -188,7 +188,7 @@ static bool take_backend(struct parser *parser, const char *value, struct error 
 {
     const char *names[2 + GPU_NMETHODS] = {"cpu", "gpu"};
     for (size_t i = 0; i < GPU_NMETHODS; i++)
-        names[2 + i] = backend_method_name((enum gpu_method)i);
+        names[2 + i] = gpu_method_name((enum gpu_method)i);
     unsigned index;
     parser->has_backend = value_choice(value, names, ARRAY_LENGTH(names), &index, error);
     parser->options->use_cpu = index == 0;

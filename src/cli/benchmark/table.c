@@ -18,7 +18,7 @@ enum {
 static const char *backend_of(const struct row *row)
 {
     static const char *const names[] = {"cpu", NULL, "libdeflate", "memcpy"};
-    return row->kind == ROW_GPU ? backend_method_name(row->gpu.method) : names[row->kind];
+    return row->kind == ROW_GPU ? gpu_method_name(row->gpu.method) : names[row->kind];
 }
 
 static double speed_of(uint64_t nbytes, double seconds)
@@ -109,6 +109,15 @@ static void print_gpu_phases(const struct results *results, const struct row *ro
            1e3 * samples_median(&row->phases[PHASE_STARTUP]));
 }
 
+/* A GPU's reason begins with the device and the backend, which the table has named already. */
+static const char *short_reason(const struct row *row)
+{
+    char label[16];
+    int length = snprintf(label, sizeof label, ": %s: ", backend_of(row));
+    const char *found = strstr(row->reason.text, label);
+    return found ? found + length : row->reason.text;
+}
+
 static void print_row(const struct results *results, const struct row *row)
 {
     bool is_gpu = row->kind == ROW_GPU, is_measured = row->state == ROW_MEASURED;
@@ -119,7 +128,7 @@ static void print_row(const struct results *results, const struct row *row)
              row->gpu.indirect ? " indirect" : "", is_gpu && is_measured ? ", end to end" : "");
     if (!is_measured) {
         printf("%-18s %s: ", name, row->state == ROW_MISSING ? "missing" : "FAILED");
-        text_print(stdout, row->reason.text);
+        text_print(stdout, short_reason(row));
         putchar('\n');
         return;
     }
