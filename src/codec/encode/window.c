@@ -2,6 +2,7 @@
 
 enum {
     WORD_NBYTES = 8,
+    BATCH_NLINKS = 16,
 };
 
 void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
@@ -30,12 +31,18 @@ static ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, un
 {
     unsigned gram_nbytes = tier->gram_nbytes;
     size_t nbytes = window->nbytes;
-    memset(window->latest, 0, sizeof window->latest);
-#pragma GCC unroll 8
-    for (size_t at = 0; at < nbytes; at++) {
-        uint16_t *latest = &window->latest[hash_gram(window->bytes + at, gram_nbytes, nwords)];
-        tier->links[at] = *latest;
-        *latest = (uint16_t)at;
+    const uint8_t *bytes = window->bytes;
+    uint16_t *latest = memset(window->latest, 0, sizeof window->latest);
+    for (size_t at = 0; at < nbytes; at += BATCH_NLINKS) {
+        /* Stores that alternate between cache lines are slow, so links go out a vector at a time. */
+        u16x8 links[BATCH_NLINKS / 8] = {0};
+#pragma GCC unroll BATCH_NLINKS
+        for (size_t i = 0; i < BATCH_NLINKS; i++) {
+            uint16_t *entry = &latest[hash_gram(bytes + at + i, gram_nbytes, nwords)];
+            links[i / 8][i % 8] = *entry;
+            *entry = (uint16_t)(at + i);
+        }
+        memcpy(tier->links + at, links, sizeof links);
     }
 }
 
