@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "codec/encode/level.h"
+#include "codec/encode/noise.h"
 
 struct encoder {
     const struct level *level; /* NULL to store */
@@ -115,7 +116,7 @@ size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbyt
 {
     struct lanes_totals stored = block_stored_totals((uint32_t)in_nbytes);
     size_t stored_nbytes = lanes_tile_nbytes(&stored);
-    if (encoder->level) {
+    if (encoder->level && !noise_detect(in, in_nbytes)) {
         window_load(&encoder->window, in, (uint32_t)in_nbytes);
         size_t nbytes = compress(encoder, out, stored_nbytes);
         if (nbytes < stored_nbytes)

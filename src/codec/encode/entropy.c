@@ -1,5 +1,7 @@
 #include "codec/encode/entropy.h"
 
+#include "codec/encode/vector.h"
+
 enum {
     CODE_LENGTH_NBITS =
         2, /* what a header spends on each symbol that occurs, beyond its fixed part */
@@ -20,15 +22,17 @@ void entropy_init(struct entropy *entropy)
     entropy->logs[0] = 0;
 }
 
-static uint32_t code_nbits(const struct entropy *entropy, const uint32_t *counts, unsigned nsymbols)
+static ALWAYS_INLINE uint32_t code_nbits(const struct entropy *entropy, const uint32_t *counts,
+                                         unsigned nsymbols)
 {
     uint32_t total = 0, sum = 0, nused = 0;
     for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
-        uint32_t count = counts[symbol];
-        total += count;
-        nused += count != 0;
-        sum += count * entropy_log(entropy, count);
+        total += counts[symbol];
+        nused += counts[symbol] != 0;
     }
+#pragma GCC unroll 8
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++)
+        sum += counts[symbol] * entropy_log(entropy, counts[symbol]);
     return ((total * entropy_log(entropy, total) - sum) >> LOG_FRACTION_NBITS) +
            nused * CODE_LENGTH_NBITS;
 }
@@ -45,17 +49,24 @@ static void add_extra_bits(struct costs *costs)
         costs->of[symbol] += COST_OF_BIT * symbol_extra_nbits(symbol);
 }
 
-static void code_costs(const struct entropy *entropy, const uint32_t *counts, unsigned nsymbols,
-                       uint8_t *costs)
+static ALWAYS_INLINE void code_costs(const struct entropy *entropy, const uint32_t *counts,
+                                     unsigned nsymbols, uint8_t *costs)
 {
     const uint32_t log_per_cost = (1 << LOG_FRACTION_NBITS) / COST_OF_BIT;
     uint32_t total = nsymbols / 4;
     for (unsigned symbol = 0; symbol < nsymbols; symbol++)
         total += counts[symbol];
     uint32_t total_log = entropy_log(entropy, total) + log_per_cost / 2;
+
+    /* Apart from the look-ups, the arithmetic is vectorised. */
+    uint16_t logs[LITLEN_MAX_NLENGTHS];
+#pragma GCC unroll 8
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++)
+        logs[symbol] = (uint16_t)entropy_log(entropy, counts[symbol]);
     for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
-        uint32_t cost = (total_log - entropy_log(entropy, counts[symbol])) / log_per_cost;
-        costs[symbol] = min_u64(max_u64(cost, COST_OF_BIT), MAX_CODEWORD_COST);
+        int16_t cost = (int16_t)((uint16_t)(total_log - logs[symbol]) / log_per_cost);
+        cost = cost < COST_OF_BIT ? COST_OF_BIT : cost;
+        costs[symbol] = (uint8_t)(cost < MAX_CODEWORD_COST ? cost : MAX_CODEWORD_COST);
     }
 }
 

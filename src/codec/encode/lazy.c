@@ -2,16 +2,18 @@
 
 enum {
     LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
-    LATER_START_COST = 2 * COST_OF_BIT,
+    LATER_START_COST = COST_OF_BIT,
+    MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
     NOCTAVES = 16,
     SAMPLE_NBYTES = 1024,
 };
 
-/* A match's gain is what it saves over literals: that of its length, less its distance's cost. */
+/* A match's gain is what its bytes beyond the first three save, less the cost of its symbols. */
 struct parser {
     struct lazy_effort effort;
     int32_t length_gains[LONG_MATCH_NBYTES + 1];
     int32_t octave_costs[NOCTAVES]; /* of a distance, by its binary logarithm */
+    uint8_t literal_costs[256];
     uint32_t length_tokens[LONG_MATCH_NBYTES];
 };
 
@@ -30,11 +32,12 @@ static void fit_gains(struct parser *parser, const struct entropy *entropy,
         nliterals += seen->counts[byte];
         literals_cost += seen->counts[byte] * costs.of[byte];
     }
-    int32_t byte_cost = (int32_t)(literals_cost / nliterals);
+    int32_t further_cost = (int32_t)min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
     for (int32_t length = MIN_MATCH_NBYTES; length < LONG_MATCH_NBYTES; length++) {
-        parser->length_gains[length] =
-            length * byte_cost - costs.of[token_symbol(parser->length_tokens[length])];
+        parser->length_gains[length] = (length - MIN_MATCH_NBYTES) * further_cost -
+                                       costs.of[token_symbol(parser->length_tokens[length])];
     }
+    memcpy(parser->literal_costs, costs.of, sizeof parser->literal_costs);
     for (unsigned octave = 0; octave < NOCTAVES; octave++) {
         const uint8_t *pair = &costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave];
         parser->octave_costs[octave] = (pair[0] + pair[1]) / 2;
@@ -54,6 +57,13 @@ static inline struct choice follow_link(const struct parser *parser, const struc
 {
     size_t from = window->tiers[tier].links[at];
     return weigh(parser, at, window_match_nbytes(window, at, from), at - from);
+}
+
+static inline bool beats_literals(const struct parser *parser, struct choice choice,
+                                  const uint8_t *bytes)
+{
+    const uint8_t *costs = parser->literal_costs;
+    return choice.gain + costs[bytes[0]] + costs[bytes[1]] + costs[bytes[2]] > 0;
 }
 
 /* Looks for a match that starts with `held` or a byte later, and ends later. It must hold the gram
@@ -129,7 +139,7 @@ static ALWAYS_INLINE uint32_t parse_span(const struct parser *parser, const stru
             struct choice rival = follow_link(parser, window, tier, at);
             best = rival.gain > best.gain ? rival : best;
         }
-        if (best.gain <= 0)
+        if (!beats_literals(parser, best, bytes + at))
             continue;
         best = improve(parser, window, ntiers, best);
         while (best.start > max_u64(parsed, best.distance) &&
@@ -167,6 +177,8 @@ void lazy_parse(const struct window *window, const struct lazy_effort *effort,
                 const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
     struct parser parser = {.effort = *effort};
+    for (uint32_t length = 0; length < MIN_MATCH_NBYTES; length++)
+        parser.length_gains[length] = INT16_MIN;
     parser.length_gains[LONG_MATCH_NBYTES] = INT16_MAX;
     for (uint32_t length = MIN_MATCH_NBYTES; length < LONG_MATCH_NBYTES; length++)
         parser.length_tokens[length] = token_of_length(length);

@@ -10,6 +10,7 @@ libgdtool_a_SOURCES += \
 	src/codec/encode/lazy.c src/codec/encode/lazy.h \
 	src/codec/encode/level.c src/codec/encode/level.h \
 	src/codec/encode/matches.c src/codec/encode/matches.h \
+	src/codec/encode/noise.c src/codec/encode/noise.h \
 	src/codec/encode/optimal.c src/codec/encode/optimal.h \
 	src/codec/encode/path.c src/codec/encode/path.h \
 	src/codec/encode/smooth.c src/codec/encode/smooth.h \
