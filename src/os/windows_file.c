@@ -147,13 +147,14 @@ bool os_read(int file, void *to, size_t nbytes, size_t *nread)
 {
     HANDLE handle = windows_handle(file);
     DWORD count;
-    /* On a pipe, no bytes stand for an empty write, and the end is an error. */
+    /* On a pipe, no bytes stand for an empty write, and the end is an error. A socket, or a Unix
+     * pipe under Wine, has the same file type but ends as a file does, and cannot be peeked at. */
     do {
         if (!ReadFile(handle, to, (DWORD)min_u64(nbytes, MAX_TRANSFER_NBYTES), &count, NULL)) {
             *nread = 0;
             return windows_fail() || errno == EPIPE;
         }
-    } while (!count && GetFileType(handle) == FILE_TYPE_PIPE);
+    } while (!count && PeekNamedPipe(handle, NULL, 0, NULL, NULL, NULL));
     *nread = count;
     return true;
 }

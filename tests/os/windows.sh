@@ -9,6 +9,7 @@ for level in {0..12}; do
     piped a gdtool "-$level" | cmp - <("$native" "-$level" <a)
 done
 piped a gdtool | gdtool -d | cmp - a
+wine cmd /c "$WINDOWS_GDTOOL -c a | $WINDOWS_GDTOOL -d" | cmp - a
 sample 10000000 | gdtool -0 -F dstorage | "$native" -d | cmp - <(sample 10000000)
 
 # Unicode names, paths of over 260 characters, backslashes and wildcards.
