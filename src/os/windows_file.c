@@ -106,7 +106,8 @@ bool os_status(const char *path, enum os_links links, struct file_status *status
 
 bool os_status_of(int file, struct file_status *status)
 {
-    return status_of_handle(windows_handle(file), OS_FOLLOW_LINKS, status);
+    /* Wine cannot describe a file that a Unix shell has opened, but it works as a stream. */
+    return status_of_handle(windows_handle(file), OS_FOLLOW_LINKS, status) || file <= OS_STDERR;
 }
 
 int os_open_input(const char *path, enum os_links links)

@@ -9,7 +9,7 @@ for level in {0..12}; do
     piped a gdtool "-$level" | cmp - <("$native" "-$level" <a)
 done
 piped a gdtool | gdtool -d | cmp - a
-wine cmd /c "$WINDOWS_GDTOOL -c a | $WINDOWS_GDTOOL -d" | cmp - a
+wine cmd /c "$WINDOWS_GDTOOL <a | $WINDOWS_GDTOOL -d" | cmp - a
 sample 10000000 | gdtool -0 -F dstorage | "$native" -d | cmp - <(sample 10000000)
 
 # Unicode names, paths of over 260 characters, backslashes and wildcards.
@@ -54,6 +54,6 @@ cmp large back
 rm large back
 
 # The Vulkan code is there. Wine reaches a driver only if it has a display.
-gdtool --list-devices >"$out" 2>&1 || true
-grep -qE 'compute|Vulkan' "$out"
-expect 1 grep -E 'built without|disable-vulkan' "$out"
+gdtool --list-devices >devices 2>&1 || true
+grep -qE 'compute|Vulkan' devices
+expect 1 grep -E 'built without|disable-vulkan' devices
