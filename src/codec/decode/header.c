@@ -14,27 +14,29 @@ static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uin
 }
 
 static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precode, uint8_t *lengths,
-                                     unsigned nlengths)
+                                     size_t nlengths)
 {
-    for (unsigned lane = 0, at = 0; at < nlengths; lane = (lane + 1) % TILE_NLANES) {
+    for (size_t lane = 0, at = 0; at < nlengths; lane = (lane + 1) % TILE_NLANES) {
         uint32_t window = lanes_peek(lanes, lane);
         uint32_t entry = precode[window % PRECODE_NENTRIES];
+        if (!(entry & (ENTRY_SPECIAL | PRECODE_REPEAT | PRECODE_ZEROS))) {
+            lanes_skip(lanes, lane, entry_step_nbits(entry));
+            lengths[at++] = (uint8_t)entry;
+            continue;
+        }
         if (entry & ENTRY_SPECIAL)
             return TILE_UNASSIGNED_CODEWORD;
         lanes_skip(lanes, lane, entry_step_nbits(entry));
 
-        unsigned value = entry_value(entry, window);
-        if (value < PRECODE_REPEAT) {
-            lengths[at++] = (uint8_t)value;
-            continue;
-        }
-        unsigned count = value & 0xFF;
-        if (value & PRECODE_REPEAT && at == 0)
+        size_t count = entry_value(entry, window) & 0xFF;
+        if (entry & PRECODE_REPEAT && at == 0)
             return TILE_REPEAT_COMES_FIRST;
         if (count > nlengths - at)
             return TILE_RUN_PAST_LAST_LENGTH;
-        if (value & PRECODE_REPEAT)
-            memset(lengths + at, lengths[at - 1], count);
+        /* A repeat is short enough for one store, which leaves zeros after it. */
+        if (entry & PRECODE_REPEAT)
+            store_le64(lengths + at,
+                       lengths[at - 1] * (UINT64_C(0x0101010101010101) >> (64 - 8 * count)));
         at += count;
     }
     return TILE_OK;
@@ -51,7 +53,7 @@ enum tile_status header_read_codes(struct lanes *lanes, struct table *table)
     if (status != TILE_OK)
         return status;
 
-    uint8_t lengths[MAX_NLENGTHS] = {0};
+    uint8_t lengths[MAX_NLENGTHS + sizeof(uint64_t)] = {0};
     status = read_lengths(lanes, precode, lengths, litlen_nlengths + distance_nlengths);
     if (status != TILE_OK)
         return status;

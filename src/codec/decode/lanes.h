@@ -41,14 +41,14 @@ static inline size_t lanes_unread_nbytes(const struct lanes *lanes)
 }
 
 /* The lane's window: its next 32 bits. */
-static inline uint32_t lanes_peek(const struct lanes *lanes, unsigned lane)
+static inline uint32_t lanes_peek(const struct lanes *lanes, size_t lane)
 {
     uint64_t both = (uint64_t)lanes->newer[lane] << WORD_NBITS | lanes->older[lane];
     return (uint32_t)(both >> (WORD_NBITS - lanes->spare_nbits[lane]));
 }
 
 /* Takes a step of at most 31 bits. */
-static inline void lanes_skip(struct lanes *lanes, unsigned lane, unsigned nbits)
+static inline void lanes_skip(struct lanes *lanes, size_t lane, unsigned nbits)
 {
     bool refill = nbits > lanes->spare_nbits[lane];
     lanes->spare_nbits[lane] = (lanes->spare_nbits[lane] - nbits) % WORD_NBITS;
@@ -64,7 +64,7 @@ static inline void lanes_skip(struct lanes *lanes, unsigned lane, unsigned nbits
     lanes->next += WORD_NBYTES;
 }
 
-static inline uint32_t lanes_take(struct lanes *lanes, unsigned lane, unsigned nbits)
+static inline uint32_t lanes_take(struct lanes *lanes, size_t lane, unsigned nbits)
 {
     uint32_t bits = lanes_peek(lanes, lane) & ((1U << nbits) - 1);
     lanes_skip(lanes, lane, nbits);

@@ -1,7 +1,7 @@
 /* Checks a code's lengths and builds its look-up table. */
 #include "codec/decode/table.h"
 
-#include <string.h>
+#include "base/bytes.h"
 
 /* A code's symbols in the order of their codewords: by length, then by symbol. Each is held as its
  * meaning, which is its entry as if its codeword had no bits. */
@@ -57,6 +57,16 @@ static inline size_t lane_bits(size_t codeword)
     return mirrors[codeword >> 8] | (size_t)mirrors[codeword & 0xFF] << 8;
 }
 
+/* May scribble on the next few entries too. For one large memcpy, gcc picks a slow string move. */
+static inline void double_table(uint32_t *entries, size_t nentries)
+{
+    uint32_t piece[16];
+    for (size_t at = 0; at < nentries; at += ARRAY_LENGTH(piece)) {
+        memcpy(piece, entries + at, sizeof piece);
+        memcpy(entries + nentries + at, piece, sizeof piece);
+    }
+}
+
 /* Fills `root`. The entries of longer codewords go in origin[linked_at...]. */
 static enum tile_status fill(const struct code *code, uint32_t *root, unsigned root_nbits,
                              uint32_t *origin, unsigned linked_at)
@@ -69,7 +79,7 @@ static enum tile_status fill(const struct code *code, uint32_t *root, unsigned r
     size_t codeword = 0;
     root[0] = ENTRY_UNASSIGNED;
     for (unsigned nbits = 1; nbits <= root_nbits; nbits++) {
-        memcpy(root + (1U << (nbits - 1)), root, sizeof *root << (nbits - 1));
+        double_table(root, 1U << (nbits - 1));
         for (size_t i = 0, count = code->counts[nbits]; i < count; i++) {
             root[lane_bits(codeword)] = code->meanings[nbits][i] + codeword_fields(nbits);
             codeword += 0x10000 >> nbits;
