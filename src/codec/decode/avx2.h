@@ -44,9 +44,10 @@ AVX2 static inline __m256i permute(__m256i vector, __m256i indices)
     return _mm256_permutevar8x32_epi32(vector, indices);
 }
 
-AVX2 static inline __m256i splat_word(const void *words, ptrdiff_t index)
+AVX2 static inline __m256i gather_pair(const uint8_t *words, ptrdiff_t even, ptrdiff_t odd)
 {
-    return splat((int)load_le32((const uint8_t *)words + index * WORD_NBYTES));
+    return _mm256_blend_epi32(splat((int)load_le32(words + even * WORD_NBYTES)),
+                              splat((int)load_le32(words + odd * WORD_NBYTES)), 0xAA);
 }
 
 /* Element i is words[indices[i]]. The gather instruction is no faster on AMD, and far slower on
@@ -54,14 +55,11 @@ AVX2 static inline __m256i splat_word(const void *words, ptrdiff_t index)
  * which cost less than taking them out of the vector that they were stored from. */
 AVX2 static inline __m256i gather(const void *words, const volatile int32_t indices[8])
 {
-    __m256i all = splat_word(words, indices[0]);
-    all = _mm256_blend_epi32(all, splat_word(words, indices[1]), 1 << 1);
-    all = _mm256_blend_epi32(all, splat_word(words, indices[2]), 1 << 2);
-    all = _mm256_blend_epi32(all, splat_word(words, indices[3]), 1 << 3);
-    all = _mm256_blend_epi32(all, splat_word(words, indices[4]), 1 << 4);
-    all = _mm256_blend_epi32(all, splat_word(words, indices[5]), 1 << 5);
-    all = _mm256_blend_epi32(all, splat_word(words, indices[6]), 1 << 6);
-    return _mm256_blend_epi32(all, splat_word(words, indices[7]), 1 << 7);
+    __m256i low = _mm256_blend_epi32(gather_pair(words, indices[0], indices[1]),
+                                     gather_pair(words, indices[2], indices[3]), 0xCC);
+    __m256i high = _mm256_blend_epi32(gather_pair(words, indices[4], indices[5]),
+                                      gather_pair(words, indices[6], indices[7]), 0xCC);
+    return _mm256_blend_epi32(low, high, 0xF0);
 }
 
 /* As lanes_peek, for eight lanes. */

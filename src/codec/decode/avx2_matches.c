@@ -4,15 +4,21 @@
 #include "codec/decode/avx2.h"
 
 enum {
-    PLAN_NMATCHES = QUEUE_NMATCHES + QUEUE_SLACK,
+    PLAN_NMATCHES = 256,
+    NARROW_NBYTES = CHUNK_NBYTES / 2,
+    WIDE_ONE_IN = 12,
 };
 
 /* Offsets in the queue's literals and in the output. */
 struct plan {
-    alignas(32) uint32_t literals_from[PLAN_NMATCHES];
-    uint32_t literals_to[PLAN_NMATCHES];
-    int32_t match_from[PLAN_NMATCHES]; /* negative unless a chunk for each will do */
+    alignas(32) uint32_t literals_from[PLAN_NMATCHES + 8];
+    uint32_t literals_to[PLAN_NMATCHES + 8];
+    int32_t match_from[PLAN_NMATCHES];
     uint32_t match_to[PLAN_NMATCHES];
+
+    /* The length less 1, and in the high half the number of literals. All ones for a match that
+     * overlaps its source or is not ours to write, and after the last. */
+    uint32_t sizes[PLAN_NMATCHES + 1];
 };
 
 AVX2 static inline __m256i running_sums(__m256i terms)
@@ -23,50 +29,70 @@ AVX2 static inline __m256i running_sums(__m256i terms)
     return add(terms, _mm256_permute2x128_si256(totals, totals, 0x08));
 }
 
-/* Plans the matches from the cursor on. */
+/* Plans `nmatches` from the cursor on. */
 AVX2 static inline void make_plan(struct plan *plan, const struct queue *queue,
-                                  struct queue_cursor cursor, size_t at, size_t limit)
+                                  struct queue_cursor cursor, size_t nmatches, size_t at,
+                                  size_t limit)
 {
     __m256i earlier_nbytes = splat((int)(at - cursor.nliterals));
     __m256i earlier_ends = splat((int)cursor.nliterals);
-    for (size_t i = cursor.nmatches; i < queue->ndistances; i += 8) {
-        __m256i lengths = load(queue->lengths + i);
+    for (size_t i = 0; i < nmatches; i += 8) {
+        __m256i lengths = load(queue->lengths + cursor.nmatches + i);
         __m256i nbytes = add(lengths & splat(0xFFFF), splat(MIN_MATCH_NBYTES));
-        __m256i distances = add(load(queue->distances + i) & splat(0xFFFF), splat(1));
+        __m256i distances =
+            add(load(queue->distances + cursor.nmatches + i) & splat(0xFFFF), splat(1));
 
         __m256i literal_ends = _mm256_srli_epi32(lengths, 16);
         __m256i rotated_ends = permute(literal_ends, _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6));
         __m256i literals_from = _mm256_blend_epi32(rotated_ends, earlier_ends, 1);
-        __m256i nliterals = subtract(literal_ends, literals_from);
         earlier_ends = rotated_ends;
 
         __m256i summed_nbytes = add(running_sums(nbytes), earlier_nbytes);
         earlier_nbytes = permute(summed_nbytes, splat(7));
         __m256i match_ends = add(summed_nbytes, literal_ends);
         __m256i match_to = subtract(match_ends, nbytes);
-
-        __m256i unusual =
-            _mm256_cmpgt_epi32(_mm256_max_epi32(nbytes, nliterals), splat(CHUNK_NBYTES)) |
-            _mm256_cmpgt_epi32(nbytes, distances) |
-            _mm256_cmpgt_epi32(match_ends, splat((int)limit));
         store(plan->literals_from + i, literals_from);
-        store(plan->literals_to + i, subtract(match_to, nliterals));
-        store(plan->match_from + i, subtract(match_to, distances) | unusual);
+        store(plan->literals_to + i, add(subtract(summed_nbytes, nbytes), literals_from));
+        store(plan->match_from + i, subtract(match_to, distances));
         store(plan->match_to + i, match_to);
+
+        __m256i sizes = _mm256_adds_epu16(subtract(lengths, _mm256_slli_epi32(literals_from, 16)),
+                                          splat(MIN_MATCH_NBYTES - 1));
+        sizes |= _mm256_cmpgt_epi32(nbytes, distances) | _mm256_cmpgt_epi32(distances, match_to) |
+                 _mm256_cmpgt_epi32(match_ends, splat((int)limit));
+        store(plan->sizes + i, sizes);
     }
-    plan->match_from[queue->ndistances] = -1;
+    struct queued last = queue->lengths[cursor.nmatches + nmatches - 1];
+    plan->literals_from[nmatches] = last.nliterals;
+    plan->literals_to[nmatches] = plan->match_to[nmatches - 1] + queued_nbytes(last);
+    plan->sizes[nmatches] = UINT32_MAX;
 }
 
-AVX2 static inline void move_chunk(uint8_t *to, const uint8_t *from)
+/* Counts the matches, and in the high half the runs, that fit a chunk but not a narrow move. */
+AVX2 static inline uint32_t count_wide(const struct plan *plan, size_t nmatches)
 {
-    store(to, load(from));
+    __m256i counts = splat(0);
+    for (size_t i = 0; i + 8 <= nmatches; i += 8) {
+        __m256i extra_moves =
+            _mm256_srli_epi16(load(plan->sizes + i), __builtin_ctz(NARROW_NBYTES));
+        counts = _mm256_sub_epi16(counts, _mm256_cmpeq_epi16(extra_moves, _mm256_set1_epi16(1)));
+    }
+    return (uint32_t)_mm256_extract_epi32(running_sums(counts), 7);
+}
+
+AVX2 static inline void move(uint8_t *to, const uint8_t *from, size_t nbytes)
+{
+    if (nbytes == CHUNK_NBYTES)
+        store(to, load(from));
+    else
+        _mm_storeu_si128((void *)to, _mm_loadu_si128((const void *)from));
 }
 
 AVX2 static inline void move_chunks(uint8_t *to, const uint8_t *from, size_t nbytes)
 {
     size_t at = 0;
     do {
-        move_chunk(to + at, from + at);
+        move(to + at, from + at, CHUNK_NBYTES);
         at += CHUNK_NBYTES;
     } while (at < nbytes);
 }
@@ -112,36 +138,57 @@ AVX2 static inline void copy_any_match(uint8_t *to, size_t distance, size_t nbyt
     }
 }
 
+/* Returns how many matches it wrote. The usual run and match are each one move of the given size.
+ */
+AVX2 ALWAYS_INLINE size_t follow_plan(const struct plan *plan, size_t nmatches,
+                                      const uint8_t *literals, uint8_t *out, size_t limit,
+                                      size_t run_nbytes, size_t match_nbytes)
+{
+    uint32_t unusual = ~(uint32_t)((run_nbytes - 1) << 16 | (match_nbytes - 1));
+    for (size_t i = 0;; i++) {
+        for (; !(plan->sizes[i] & unusual); i++) {
+            move(out + plan->literals_to[i], literals + plan->literals_from[i], run_nbytes);
+            move(out + plan->match_to[i], out + plan->match_from[i], match_nbytes);
+        }
+        if (i == nmatches)
+            return i;
+        size_t to = plan->match_to[i];
+        size_t end = plan->literals_to[i + 1];
+        if (end > limit || plan->match_from[i] < 0)
+            return i;
+        move_chunks(out + plan->literals_to[i], literals + plan->literals_from[i],
+                    to - plan->literals_to[i]);
+        copy_any_match(out + to, to - (size_t)plan->match_from[i], end - to);
+    }
+}
+
 AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *cursor,
                             struct output *output)
 {
     uint8_t *out = output->start;
     size_t limit = (size_t)(output->end - out) - CHUNK_NBYTES;
-    struct plan plan;
-    make_plan(&plan, queue, *cursor, (size_t)(output->next - out), limit);
+    while (cursor->nmatches < queue->ndistances) {
+        size_t nmatches = min_u64(queue->ndistances - cursor->nmatches, PLAN_NMATCHES);
+        struct plan plan;
+        make_plan(&plan, queue, *cursor, nmatches, (size_t)(output->next - out), limit);
 
-    size_t i = cursor->nmatches;
-    for (;; i++) {
-        for (; plan.match_from[i] >= 0; i++) {
-            const uint8_t *from = out + plan.match_from[i];
-            move_chunk(out + plan.literals_to[i], queue->literals + plan.literals_from[i]);
-            move_chunk(out + plan.match_to[i], from);
-        }
-        if (i == queue->ndistances)
+        /* A wide move spares a mispredicted branch where it is needed. Elsewhere it is slower,
+         * mostly because it more often has to wait for the stores just before it. */
+        uint32_t nwide = count_wide(&plan, nmatches);
+        size_t nwritten;
+        if (nwide >> 16 > nmatches / WIDE_ONE_IN)
+            nwritten = follow_plan(&plan, nmatches, queue->literals, out, limit, CHUNK_NBYTES,
+                                   CHUNK_NBYTES);
+        else if ((nwide & 0xFFFF) > nmatches / WIDE_ONE_IN)
+            nwritten = follow_plan(&plan, nmatches, queue->literals, out, limit, NARROW_NBYTES,
+                                   CHUNK_NBYTES);
+        else
+            nwritten = follow_plan(&plan, nmatches, queue->literals, out, limit, NARROW_NBYTES,
+                                   NARROW_NBYTES);
+        output->next = out + plan.literals_to[nwritten];
+        *cursor = (struct queue_cursor){cursor->nmatches + nwritten, plan.literals_from[nwritten]};
+        if (nwritten < nmatches)
             break;
-        size_t to = plan.match_to[i];
-        size_t nbytes = queued_nbytes(queue->lengths[i]);
-        size_t distance = queued_distance(queue->distances[i]);
-        if (to + nbytes > limit || distance > to)
-            break;
-        move_chunks(out + plan.literals_to[i], queue->literals + plan.literals_from[i],
-                    to - plan.literals_to[i]);
-        copy_any_match(out + to, distance, nbytes);
-    }
-    if (i > cursor->nmatches) {
-        struct queued last = queue->lengths[i - 1];
-        output->next = out + plan.match_to[i - 1] + queued_nbytes(last);
-        *cursor = (struct queue_cursor){i, last.nliterals};
     }
 }
 #endif
