@@ -64,6 +64,17 @@ static inline void lanes_skip(struct lanes *lanes, size_t lane, unsigned nbits)
     lanes->next += WORD_NBYTES;
 }
 
+/* Takes 32 bits from every lane. Of the next 32 words, which must exist, lane i gets order[i]. */
+static inline void lanes_refill_all(struct lanes *lanes, const int32_t order[TILE_NLANES])
+{
+    const uint8_t *words = lanes->next;
+    memcpy(lanes->older, lanes->newer, sizeof lanes->older);
+#pragma GCC unroll 32
+    for (size_t lane = 0; lane < TILE_NLANES; lane++)
+        lanes->newer[lane] = load_le32(words + (size_t)order[lane] * WORD_NBYTES);
+    lanes->next += ROUND_MAX_NBYTES;
+}
+
 static inline uint32_t lanes_take(struct lanes *lanes, size_t lane, unsigned nbits)
 {
     uint32_t bits = lanes_peek(lanes, lane) & ((1U << nbits) - 1);
