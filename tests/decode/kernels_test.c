@@ -114,7 +114,11 @@ static void the_best_kernel_is_available(void)
 {
     CHECK(simd_is_available(SIMD_AUTO) && simd_is_available(SIMD_NONE));
     CHECK(simd_best() != SIMD_AUTO && simd_is_available(simd_best()));
-    CHECK(!(simd_is_available(SIMD_AVX2) && simd_is_available(SIMD_NEON)));
+#ifdef __aarch64__
+    CHECK(simd_best() == SIMD_NEON && !simd_is_available(SIMD_AVX2));
+#else
+    CHECK(!simd_is_available(SIMD_NEON));
+#endif
 }
 
 int main(void)

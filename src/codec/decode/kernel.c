@@ -4,6 +4,8 @@
 #include "codec/decode/portable.h"
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
+#elif defined __aarch64__
+#include "codec/decode/neon.h"
 #endif
 
 const struct kernel *kernel_find(enum simd simd)
@@ -13,6 +15,11 @@ const struct kernel *kernel_find(enum simd simd)
     if (simd == SIMD_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
         __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))
         return &avx2;
+#elif defined __aarch64__
+    static const struct kernel neon = {neon_decode_symbols, portable_copy_matches,
+                                       neon_copy_stored};
+    if (simd == SIMD_NEON)
+        return &neon;
 #endif
     static const struct kernel portable = {portable_decode_symbols, portable_copy_matches,
                                            portable_copy_stored};

@@ -19,6 +19,11 @@ struct turn {
 typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct table *table,
                                       struct queue *queue, uint32_t owing, struct output ahead);
 
+static inline bool kernel_may_take_round(const struct lanes *lanes, const struct queue *queue)
+{
+    return !queue_is_full(queue) && lanes_unread_nbytes(lanes) >= ROUND_MAX_NBYTES;
+}
+
 /* Copies `nbytes` of a stored block: a multiple of ROUND_MAX_NBYTES, and no more than are unread.
  * Of every 32 words, lane i takes word order[i]. */
 typedef void copy_stored_fn(struct lanes *lanes, const int32_t order[TILE_NLANES], uint8_t *out,

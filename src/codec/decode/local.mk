@@ -10,6 +10,9 @@ DECODER_FILES = \
 	src/codec/decode/hints.h \
 	src/codec/decode/kernel.c src/codec/decode/kernel.h \
 	src/codec/decode/lanes.h \
+	src/codec/decode/neon.h \
+	src/codec/decode/neon_stored.c \
+	src/codec/decode/neon_symbols.c \
 	src/codec/decode/portable.h \
 	src/codec/decode/portable_matches.c \
 	src/codec/decode/portable_stored.c \

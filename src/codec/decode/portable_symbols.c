@@ -127,8 +127,7 @@ struct turn portable_decode_symbols(struct lanes *lanes, const struct table *tab
         round.masks[nbits] = (1U << nbits) - 1;
     load_lanes(&round, lanes, owing);
     struct tally tally = {.nlanes = TILE_NLANES};
-    while (tally.nlanes == TILE_NLANES && !queue_is_full(queue) &&
-           lanes_unread_nbytes(lanes) >= ROUND_MAX_NBYTES) {
+    while (tally.nlanes == TILE_NLANES && kernel_may_take_round(lanes, queue)) {
         output_prefetch(&ahead);
         tally = take_steps(&round, table_origin(table), queue->literals + queue->nliterals);
         refill(&round, tally.nrefilling, lanes->next);
