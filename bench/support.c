@@ -61,7 +61,7 @@ struct bench_tile bench_tile(const struct bench_file *file, size_t index)
 
 /* The library calls a tile a page. */
 struct page {
-    const void *bytes;
+    void *bytes;
     size_t nbytes;
 };
 
@@ -126,14 +126,14 @@ void reference_close(struct reference *reference)
     free(reference);
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the library writes through the page */
 size_t reference_encode(struct reference *reference, int level, struct bench_tile plain,
                         uint8_t *out)
 {
     void **encoder = &reference->encoders[level];
     if (!*encoder)
         *encoder = reference->new_encoder(level);
-    struct page page = {out, REFERENCE_MAX_ENCODED_NBYTES - REFERENCE_SLACK_NBYTES};
+    struct page page = {.nbytes = REFERENCE_MAX_ENCODED_NBYTES - REFERENCE_SLACK_NBYTES};
+    page.bytes = out;
     if (!*encoder || reference->encode(*encoder, plain.bytes, plain.nbytes, &page, 1) == 0)
         bench_fail("the reference encoder failed at level %d", level);
     return page.nbytes;
@@ -142,7 +142,7 @@ size_t reference_encode(struct reference *reference, int level, struct bench_til
 bool reference_decode(struct reference *reference, struct bench_tile tile, uint8_t *out,
                       size_t out_nbytes)
 {
-    struct page page = {tile.bytes, tile.nbytes};
+    struct page page = {(void *)tile.bytes, tile.nbytes};
     return reference->decode(reference->decoder, &page, 1, out, out_nbytes, NULL) == 0;
 }
 

@@ -29,14 +29,15 @@ AVX2 static inline __m256i running_sums(__m256i terms)
     return add(terms, _mm256_permute2x128_si256(totals, totals, 0x08));
 }
 
-/* Plans `nmatches` from the cursor on. */
+/* Plans `nmatches`, at least one, from the cursor on. */
 AVX2 static inline void make_plan(struct plan *plan, const struct queue *queue,
                                   struct queue_cursor cursor, size_t nmatches, size_t at,
                                   size_t limit)
 {
     __m256i earlier_nbytes = splat((int)(at - cursor.nliterals));
     __m256i earlier_ends = splat((int)cursor.nliterals);
-    for (size_t i = 0; i < nmatches; i += 8) {
+    size_t i = 0;
+    do {
         __m256i lengths = load(queue->lengths + cursor.nmatches + i);
         __m256i nbytes = add(lengths & splat(0xFFFF), splat(MIN_MATCH_NBYTES));
         __m256i distances =
@@ -61,7 +62,8 @@ AVX2 static inline void make_plan(struct plan *plan, const struct queue *queue,
         sizes |= _mm256_cmpgt_epi32(nbytes, distances) | _mm256_cmpgt_epi32(distances, match_to) |
                  _mm256_cmpgt_epi32(match_ends, splat((int)limit));
         store(plan->sizes + i, sizes);
-    }
+        i += 8;
+    } while (i < nmatches);
     struct queued last = queue->lengths[cursor.nmatches + nmatches - 1];
     plan->literals_from[nmatches] = last.nliterals;
     plan->literals_to[nmatches] = plan->match_to[nmatches - 1] + queued_nbytes(last);

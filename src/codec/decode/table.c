@@ -60,7 +60,7 @@ static const uint8_t mirrors[256] = {MIRROR_6(0), MIRROR_6(2), MIRROR_6(1), MIRR
 /* A lane gives a codeword's first bit lowest. */
 static inline size_t lane_bits(size_t codeword)
 {
-    return mirrors[codeword >> 8] | (size_t)mirrors[codeword & 0xFF] << 8;
+    return mirrors[codeword >> 8 & 0xFF] | (size_t)mirrors[codeword & 0xFF] << 8;
 }
 
 /* May scribble on the next few entries too. For one large memcpy, gcc picks a slow string move. */
