@@ -1,3 +1,5 @@
+EXTRA_DIST += docs/bitstream.md docs/decoder.md
+
 DECODER_FILES = \
 	src/codec/decoder.h \
 	src/codec/symbols.h \
