@@ -5,7 +5,6 @@
 
 enum {
     PLAN_NMATCHES = 256,
-    NARROW_NBYTES = CHUNK_NBYTES / 2,
     WIDE_ONE_IN = 12,
 };
 

@@ -13,8 +13,8 @@ struct turn {
     uint32_t owing; /* bit i is set if lane i owes a distance */
 };
 
-/* Queues symbols, from lane 0 on. Stops at the end of a round that fills the queue; and at, or a
- * few lanes before, a special entry other than a link, or the tile's last words. Each round calls
+/* Queues symbols, from lane 0 on. Stops at the end of a round that fills the queue; and no later in
+ * its round than a special entry other than a link, or the tile's last words. Each round calls
  * output_prefetch on `ahead`. */
 typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct table *table,
                                       struct queue *queue, uint32_t owing, struct output ahead);

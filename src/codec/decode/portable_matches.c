@@ -6,7 +6,7 @@
 /* Loads a chunk, and then stores it. */
 static inline void move_chunk(uint8_t *to, const uint8_t *from)
 {
-    uint8_t low[CHUNK_NBYTES / 2], high[CHUNK_NBYTES / 2];
+    uint8_t low[NARROW_NBYTES], high[NARROW_NBYTES];
     memcpy(low, from, sizeof low);
     memcpy(high, from + sizeof low, sizeof high);
     memcpy(to, low, sizeof low);
@@ -64,8 +64,8 @@ void portable_copy_matches(const struct queue *queue, struct queue_cursor *curso
         if (RARELY(match_at + nbytes > limit) || RARELY(distance > match_at))
             break;
 
-        move_chunk(out + at, queue->literals + literal_at);
-        if (RARELY(nliterals > CHUNK_NBYTES))
+        memcpy(out + at, queue->literals + literal_at, NARROW_NBYTES);
+        if (RARELY(nliterals > NARROW_NBYTES))
             move_chunks(out + at, queue->literals + literal_at, nliterals);
 
         uint8_t *to = out + match_at;

@@ -69,9 +69,11 @@ struct queue_cursor {
     size_t nmatches, nliterals;
 };
 
-/* Kernels copy whole chunks. One is enough for most matches, and for the literals before them. */
+/* Kernels copy whole chunks. Half of one is enough for most matches, and for the literals before
+ * them. */
 enum {
-    CHUNK_NBYTES = 32
+    CHUNK_NBYTES = 32,
+    NARROW_NBYTES = CHUNK_NBYTES / 2,
 };
 
 /* A kernel's way to write whole matches, each after its literals. It needs room for a chunk, and
