@@ -58,7 +58,7 @@ void api_chain(void *head, void *structure)
 
 bool api_create_instance(VkInstance *instance, struct error *error)
 {
-    if (!vkCreateInstance && volkInitialize() != VK_SUCCESS)
+    if (!vkCreateInstance && (volkInitialize() != VK_SUCCESS || !vkCreateInstance))
         return error_set(error, "cannot start Vulkan: no Vulkan loader is installed");
     if (volkGetInstanceVersion() < VK_API_VERSION_1_1)
         return error_set(error, "cannot start Vulkan: the loader is older than Vulkan 1.1");
