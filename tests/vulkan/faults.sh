@@ -23,12 +23,12 @@ for backend in ext nv compute; do
     LAYER_FAIL=vkAllocateMemory:3 refused 'a.gdt: .*out of device memory' "${options[@]}" a.gdt
 
     # What a hung device may still use is never freed.
-    ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 LAYER_HANG=3 \
+    ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 LAYER_HANG=3 \
         refused 'a.gdt: the device timed out' "${options[@]}" a.gdt
 done
 LAYER_SPOIL=2 refused 'mismatch in what the GPU decoded' --backend=ext a.gdeflate
 LAYER_DROP=2 refused 'tile 0 .*did not finish the tile' --backend=compute --no-check a.gdeflate
-ASAN_OPTIONS=${ASAN_OPTIONS:-}:detect_leaks=0 LAYER_HANG=1 \
+ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 LAYER_HANG=1 \
     refused 'ext: self-test failed: the device timed out[^;]*$' --backend=gpu a.gdt
 
 for call in vkCreate{DescriptorSetLayout,PipelineLayout,ShaderModule,ComputePipelines} \
@@ -38,7 +38,9 @@ done
 LAYER_FAIL=vkCreateQueryPool:1 expect_error 'cannot create timestamps' \
     gdtool -b --backend=nv --indirect a.gdt
 
-# Each call fails in turn, until a run has fewer calls.
+# Each call fails in turn, until a run has fewer calls. The validation layer goes below, since it
+# takes the commands of a failed vkQueueSubmit for pending.
+use_layers $test_layer $validation
 export LAYER_MEMORY=discrete
 take_trace . >/dev/null
 for ((call = 1; ; call++)); do

@@ -85,7 +85,18 @@ expect 1 "$programs/misuse" invalidate=0
 # The validation layer is loaded, checks barriers too, and ends a program of which it complains.
 use_test_layer
 expect 0 "$programs/misuse"
-expect 133 "$programs/misuse" upload_nbytes=$((past_end + 4)) 9>messages
-grep -q VUID-vkCmdCopyBuffer messages
-expect 133 "$programs/misuse" upload_twice=1 9>messages
-grep -q SYNC-HAZARD-WRITE-AFTER-WRITE messages
+
+# flagged PATTERN KNOB...
+flagged() {
+    expect 133 "$programs/misuse" "${@:2}" 9>messages
+    grep -q "$1" messages "$out" || fail "${*:2}: no '$1' in: $(cat messages "$out")"
+}
+
+flagged VUID-vkCmdCopyBuffer upload_nbytes=$((past_end + 4))
+flagged 'WRITE.AFTER.WRITE' upload_twice=1
+if validation_knows_ext; then
+    flagged 07685 ext=1 source_offset=2
+    flagged 11765 ext=1 destination_usage=0
+    flagged 07694 ext=1 indirect=1 table_usage=0
+    flagged 11768 ext=1 indirect=1 max_count=3
+fi

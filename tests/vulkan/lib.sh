@@ -35,10 +35,14 @@ use_layers() {
     export VK_INSTANCE_LAYERS="$*" VK_LAYER_PATH="${*/#/$scratch/layers/}"
 }
 
+validation_knows_ext() {
+    grep -qs VK_EXT_memory_decompression "${validation_manifest%/*/*}/registry/vk.xml"
+}
+
 # Offers the native commands, with the switches of layer/switches.h. A validation layer that knows
 # the EXT commands goes on top, to check them; an older one must not see them.
 use_test_layer() {
-    if grep -q VK_EXT_memory_decompression "$registry" 2>/dev/null; then
+    if validation_knows_ext; then
         use_layers $validation $test_layer
     else
         use_layers $test_layer $validation
@@ -56,7 +60,6 @@ lavapipe=$(find_manifest icd.d "lvp_icd.$(uname -m).json" lvp_icd.json) ||
     skip 'lavapipe is not installed'
 validation_manifest=$(find_manifest explicit_layer.d VkLayer_khronos_validation.json) ||
     skip 'the validation layer is not installed'
-registry=${validation_manifest%/*/*}/registry/vk.xml
 
 mkdir -p "$scratch"/layers/{$validation,$test_layer}
 cp "$validation_manifest" "$scratch/layers/$validation"
@@ -69,17 +72,26 @@ cat >"$scratch/layers/$test_layer/layer.json" <<END
                           {"name": "VK_KHR_maintenance5", "spec_version": "1"}]}}
 END
 
-# Validation messages reach our log through a pipe, since the layer truncates a file.
+# Validation messages reach our log through a pipe, since the layer truncates a file. Newer layers
+# would announce that on standard output, so theirs go there, and spoil the output only on failure.
 exec 9> >(cat >&2)
-cat >"$scratch/vk_layer_settings.txt" <<END
-khronos_validation.debug_action = VK_DBG_LAYER_ACTION_LOG_MSG,VK_DBG_LAYER_ACTION_BREAK
-khronos_validation.report_flags = error,warn,perf
-khronos_validation.log_filename = /dev/fd/9
-khronos_validation.enables = VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT
-END
+if grep -q '"validate_sync"' "$validation_manifest"; then
+    settings=('validate_sync = true')
+else
+    settings=('enables = VK_VALIDATION_FEATURE_ENABLE_SYNCHRONIZATION_VALIDATION_EXT'
+        'log_filename = /dev/fd/9')
+fi
+printf 'khronos_validation.%s\n' "${settings[@]}" 'report_flags = error,warn,perf' \
+    'debug_action = VK_DBG_LAYER_ACTION_LOG_MSG,VK_DBG_LAYER_ACTION_BREAK' \
+    >"$scratch/vk_layer_settings.txt"
 export VK_LAYER_SETTINGS_PATH=$scratch/vk_layer_settings.txt XDG_CACHE_HOME=$scratch
 export NODEVICE_SELECT=1 # Mesa's layer that reorders the devices
 ulimit -c 0
+
+# The validation layer's synchronization checks leak. It is C++, which none of our code is.
+echo 'leak:libstdc++.so' >"$scratch/leaks"
+export LSAN_OPTIONS=suppressions=$scratch/leaks:print_suppressions=0
+export LD_PRELOAD=$programs/keep_loaded.so ASAN_OPTIONS=${ASAN_OPTIONS:-}:verify_asan_link_order=0
 
 use_driver "$lavapipe"
 use_subgroups 8

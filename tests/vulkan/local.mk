@@ -6,7 +6,11 @@ VULKAN_SHELL_TESTS = \
 	tests/vulkan/formats.sh \
 	tests/vulkan/layer.sh \
 	tests/vulkan/native.sh
-EXTRA_DIST += $(VULKAN_SHELL_TESTS) tests/vulkan/lib.sh
+VULKAN_PEER_TESTS = tests/vulkan/khronos.sh tests/vulkan/radv.sh tests/vulkan/swiftshader.sh
+EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
+	tests/vulkan/keep_loaded.c tests/vulkan/lib.sh
+
+.PHONY: check-vulkan check-vulkan-peers check-vulkan-sid
 
 if VULKAN_TESTS
 TESTS += tests/vulkan/builtin_test $(VULKAN_SHELL_TESTS)
@@ -16,7 +20,13 @@ tests_vulkan_compare_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_misuse_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests/vulkan/builtin_test.$(OBJEXT): shaders/decode.inc
 
-# It stays loaded between instances, so that its counts run on.
+# Built without CFLAGS, since a sanitizer's hooks are missing in the shell's own tools.
+check_DATA = tests/vulkan/keep_loaded.so
+CLEANFILES += tests/vulkan/keep_loaded.so
+tests/vulkan/keep_loaded.so: tests/vulkan/keep_loaded.c
+	$(AM_V_CC)$(MKDIR_P) tests/vulkan && \
+	$(CC) -shared -fPIC -o $@ $(srcdir)/tests/vulkan/keep_loaded.c
+
 check_PROGRAMS += tests/vulkan/layer.so
 tests_vulkan_layer_so_SOURCES = $(DECODER_FILES) \
 	tests/vulkan/layer/decompress.c tests/vulkan/layer/decompress.h \
@@ -30,6 +40,24 @@ tests_vulkan_layer_so_SOURCES = $(DECODER_FILES) \
 	tests/vulkan/layer/switches.c tests/vulkan/layer/switches.h
 tests_vulkan_layer_so_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/tests
 tests_vulkan_layer_so_CFLAGS = $(AM_CFLAGS) -fPIC -fvisibility=hidden
-tests_vulkan_layer_so_LDFLAGS = -shared -Wl,-z,nodelete
+tests_vulkan_layer_so_LDFLAGS = -shared
 tests_vulkan_layer_so_LDADD =
+
+EXTRA_PROGRAMS += tests/vulkan/declarations tests/vulkan/write_inputs
+CLEANFILES += tests/vulkan/declarations tests/vulkan/write_inputs $(VULKAN_PEER_TESTS:.sh=.log) \
+	$(VULKAN_PEER_TESTS:.sh=.trs)
+tests_vulkan_declarations_LDADD =
+tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
+
+check-vulkan:
+	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='tests/vulkan/builtin_test $(VULKAN_SHELL_TESTS)'
+
+# Drivers and layers that CI lacks. docs/vulkan.md says how to name them.
+check-vulkan-peers: all
+	@$(MAKE) $(AM_MAKEFLAGS) tests/vulkan/write_inputs
+	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(VULKAN_PEER_TESTS)'
+
+# The tests of check-vulkan, with headers and a validation layer that know the EXT commands.
+check-vulkan-sid: dist
+	$(srcdir)/build-aux/vulkan-sid $(distdir).tar.xz
 endif
