@@ -21,4 +21,6 @@ else
 libgdtool_a_SOURCES += src/backend/vulkan/disabled.c
 endif
 
+EXTRA_DIST += docs/vulkan.md
+
 include shaders/local.mk
