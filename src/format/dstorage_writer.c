@@ -56,10 +56,10 @@ bool dstorage_writer_end_stream(struct dstorage_writer *writer, const struct out
     if (!make_head_room(writer, 0, error))
         return false;
     struct dstorage_header header = {
-        .magic = DSTORAGE_MAGIC,
         .ntiles = (uint16_t)writer->ntiles,
         .sizes = DSTORAGE_64K_SIZE_INDEX | writer->last_plain_nbytes % TILE_NBYTES << 2,
     };
+    memcpy(header.magic, DSTORAGE_MAGIC, sizeof header.magic);
     memcpy(writer->head.bytes, &header, sizeof header);
 
     size_t nbytes = head_nbytes(writer->ntiles);

@@ -35,7 +35,8 @@ static bool close_segment(struct gdt_writer *writer, size_t *start, struct error
             return false;
     }
     if (!writer->stream_nbytes) {
-        struct gdt_header header = {.magic = GDT_MAGIC, .version = GDT_VERSION};
+        struct gdt_header header = {.version = GDT_VERSION};
+        memcpy(header.magic, GDT_MAGIC, sizeof header.magic);
         header.crc = gdt_header_crc(&header);
         *start -= sizeof header;
         memcpy(writer->pending.bytes + *start, &header, sizeof header);
