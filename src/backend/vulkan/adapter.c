@@ -106,7 +106,10 @@ static void survey_features(VkPhysicalDevice handle, struct survey *survey)
 static void choose_queue_family(struct adapter *adapter)
 {
     VkQueueFamilyProperties families[MAX_NFAMILIES];
-    uint32_t count = MAX_NFAMILIES;
+    /* Asked first, because SwiftShader fills whatever room it is given. */
+    uint32_t count;
+    vkGetPhysicalDeviceQueueFamilyProperties(adapter->handle, &count, NULL);
+    count = min_u64(count, MAX_NFAMILIES);
     vkGetPhysicalDeviceQueueFamilyProperties(adapter->handle, &count, families);
     for (uint32_t i = 0; i < count; i++) {
         if (!(families[i].queueFlags & VK_QUEUE_COMPUTE_BIT))
