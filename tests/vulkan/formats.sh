@@ -8,6 +8,7 @@ sample 200001 >plain
 for level in 0 1 6 12; do
     gdtool -$level -o good/$level.gdt plain
 done
+"$programs/write_inputs" 1 | gdtool -9 -o good/hard.gdt
 gdtool -o good/empty.gdt </dev/null
 cat good/{1,empty,6}.gdt >good/joined.gdt
 gdtool -F dstorage --chunk-size=70001 -o good/chunks.gdeflate plain

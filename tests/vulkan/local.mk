@@ -14,10 +14,12 @@ EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
 
 if VULKAN_TESTS
 TESTS += tests/vulkan/builtin_test $(VULKAN_SHELL_TESTS)
-check_PROGRAMS += tests/vulkan/builtin_test tests/vulkan/compare tests/vulkan/misuse
+check_PROGRAMS += tests/vulkan/builtin_test tests/vulkan/compare tests/vulkan/misuse \
+	tests/vulkan/write_inputs
 tests_vulkan_builtin_test_LDADD = $(TRIP_LDADD)
 tests_vulkan_compare_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_misuse_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
+tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
 tests/vulkan/builtin_test.$(OBJEXT): shaders/decode.inc
 
 # Built without CFLAGS, since a sanitizer's hooks are missing in the shell's own tools.
@@ -43,18 +45,15 @@ tests_vulkan_layer_so_CFLAGS = $(AM_CFLAGS) -fPIC -fvisibility=hidden
 tests_vulkan_layer_so_LDFLAGS = -shared
 tests_vulkan_layer_so_LDADD =
 
-EXTRA_PROGRAMS += tests/vulkan/declarations tests/vulkan/write_inputs
-CLEANFILES += tests/vulkan/declarations tests/vulkan/write_inputs $(VULKAN_PEER_TESTS:.sh=.log) \
-	$(VULKAN_PEER_TESTS:.sh=.trs)
+EXTRA_PROGRAMS += tests/vulkan/declarations
+CLEANFILES += tests/vulkan/declarations $(VULKAN_PEER_TESTS:.sh=.log) $(VULKAN_PEER_TESTS:.sh=.trs)
 tests_vulkan_declarations_LDADD =
-tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
 
 check-vulkan:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='tests/vulkan/builtin_test $(VULKAN_SHELL_TESTS)'
 
 # Drivers and layers that CI lacks. docs/vulkan.md says how to name them.
-check-vulkan-peers: all
-	@$(MAKE) $(AM_MAKEFLAGS) tests/vulkan/write_inputs
+check-vulkan-peers:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(VULKAN_PEER_TESTS)'
 
 # The tests of check-vulkan, with headers and a validation layer that know the EXT commands.
