@@ -46,15 +46,16 @@ void decode_tile(Region region)
 }
 
 // After 65,535 passes in all, some versions of lavapipe silently leave every loop after one pass.
-// This loop takes two to five, which the compiler cannot foresee.
+// This loop takes 9 to 11, which the compiler cannot foresee. Two would not do: it may move the
+// counting of a pass or two out of the loop.
 bool do_loops_still_run()
 {
-    uint rest = 2u + (next_word & 15u), npasses = 0u;
+    uint rest = 256u + (next_word & 1023u), npasses = 0u;
     [[dont_unroll]] do {
         rest /= 2u;
         npasses++;
     } while (rest != 0u);
-    return npasses > 1u;
+    return npasses > 8u;
 }
 
 void main()

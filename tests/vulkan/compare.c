@@ -103,6 +103,30 @@ static void random_tiles_decode(void)
     expect_batch_to_decode();
 }
 
+/* These tiles take more loop passes than some versions of lavapipe allow. */
+static void many_blocks_decode_or_the_driver_is_blamed(void)
+{
+    struct block_codes codes = block_codes_for_all_symbols();
+    for (unsigned nblocks = 128; nblocks <= 1024; nblocks *= 2) {
+        struct builder builder;
+        builder_start(&builder, &tile);
+        for (unsigned i = 1; i <= nblocks; i++) {
+            builder_begin_dynamic(&builder, i < nblocks ? MORE_BLOCKS : FINAL_BLOCK, &codes);
+            builder_literal(&builder, i);
+            builder_end_block(&builder);
+        }
+        add_legal_tile(nblocks);
+        struct error error;
+        if (gpu_decode(slot, &batch, NULL, &error)) {
+            CHECK_THAT(memcmp(batch.plain, expected, nblocks) == 0, "%u blocks", nblocks);
+        } else {
+            printf("%u blocks: %s\n", nblocks, error.text);
+            CHECK_THAT(strstr(error.text, "loop limit"), "%s", error.text);
+        }
+        batch_clear(&batch);
+    }
+}
+
 static void broken_cases_are_refused(void)
 {
     for (unsigned i = 0; broken_cases[i].name; i++) {
@@ -157,6 +181,7 @@ int main(int argc, char **argv)
     RUN(legal_cases_decode);
     RUN(random_tiles_decode);
     if (options.method == GPU_COMPUTE) {
+        RUN(many_blocks_decode_or_the_driver_is_blamed);
         RUN(broken_cases_are_refused);
         RUN(a_wrong_size_is_refused);
         RUN(damaged_tiles_get_the_cpu_verdict);
