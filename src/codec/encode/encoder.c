@@ -5,10 +5,12 @@
 
 #include "codec/encode/level.h"
 #include "codec/encode/noise.h"
+#include "codec/encode/trim.h"
 
 struct encoder {
     const struct level *level; /* NULL to store */
     struct optimal *optimal;   /* if the level has it */
+    struct trim *trim;         /* likewise */
     struct entropy entropy;
     struct lanes lanes;
     struct window window;
@@ -22,14 +24,13 @@ struct encoder *encoder_new(int level)
     struct encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
         return NULL;
-    encoder->level = level_find(level);
-    encoder->optimal = NULL;
-    if (encoder->level && encoder->level->optimal.nrounds > 0) {
-        encoder->optimal = optimal_new();
-        if (!encoder->optimal) {
-            free(encoder);
-            return NULL;
-        }
+    const struct level *plan = encoder->level = level_find(level);
+    bool is_optimal = plan && plan->optimal.nrounds > 0, trims = plan && plan->trims;
+    encoder->optimal = is_optimal ? optimal_new() : NULL;
+    encoder->trim = trims ? trim_new() : NULL;
+    if ((is_optimal && !encoder->optimal) || (trims && !encoder->trim)) {
+        encoder_free(encoder);
+        return NULL;
     }
     entropy_init(&encoder->entropy);
     encoder_set_simd(encoder, SIMD_AUTO);
@@ -38,8 +39,10 @@ struct encoder *encoder_new(int level)
 
 void encoder_free(struct encoder *encoder)
 {
-    if (encoder)
-        free(encoder->optimal);
+    if (!encoder)
+        return;
+    free(encoder->optimal);
+    free(encoder->trim);
     free(encoder);
 }
 
@@ -68,23 +71,34 @@ static bool is_best_stored(const struct split *split)
     return block.type == BLOCK_STORED;
 }
 
+static struct lanes_totals put_blocks(struct encoder *encoder)
+{
+    const struct split *split = &encoder->split;
+    encoder->lanes.nsteps = 0;
+    for (unsigned span = 0; span < split->nspans; span++) {
+        block_put(&encoder->blocks[span], encoder->window.bytes, &encoder->tokens,
+                  split->marks[span], split->marks[span + 1], span + 1 == split->nspans,
+                  &encoder->lanes);
+    }
+    return lanes_sum(&encoder->lanes);
+}
+
 /* Writes the parse in hand if its tile is smaller than `nbytes`, and returns the lesser size. Only
  * the lanes can tell: fewer bits may still take more words, once they are dealt out. */
 static size_t write_if_smaller(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
-    const struct split *split = &encoder->split;
-    struct lanes *lanes = &encoder->lanes;
-    lanes->nsteps = 0;
-    for (unsigned span = 0; span < split->nspans; span++) {
-        struct block *block = &encoder->blocks[span];
-        split_plan(split, span, encoder->level->nsmoothings, block);
-        block_put(block, encoder->window.bytes, &encoder->tokens, split->marks[span],
-                  split->marks[span + 1], span + 1 == split->nspans, lanes);
+    const struct level *level = encoder->level;
+    for (unsigned span = 0; span < encoder->split.nspans; span++)
+        split_plan(&encoder->split, span, level->nsmoothings, &encoder->blocks[span]);
+    struct lanes_totals totals = put_blocks(encoder);
+    if (encoder->trim) {
+        trim_codes(encoder->trim, encoder->blocks, &encoder->split, &encoder->tokens, &totals,
+                   &encoder->lanes);
+        totals = put_blocks(encoder);
     }
-    struct lanes_totals totals = lanes_sum(lanes);
     if (lanes_tile_nbytes(&totals) >= nbytes)
         return nbytes;
-    lanes_weave(lanes, &totals, out);
+    lanes_weave(&encoder->lanes, &totals, out);
     return lanes_tile_nbytes(&totals);
 }
 

@@ -24,11 +24,16 @@ struct costs {
     uint8_t of[NSYMBOLS];
 };
 
+static inline int costs_of_codeword(const struct costs *costs, unsigned symbol)
+{
+    return costs->of[symbol] - COST_OF_BIT * (int)symbol_extra_nbits(symbol);
+}
+
 /* Adds to a cost, within the range that a codeword can cost. */
 static inline void costs_adjust(struct costs *costs, unsigned symbol, int change)
 {
     int extra_cost = COST_OF_BIT * (int)symbol_extra_nbits(symbol);
-    int cost = costs->of[symbol] - extra_cost + change;
+    int cost = costs_of_codeword(costs, symbol) + change;
     cost = cost < COST_OF_BIT / 2 ? COST_OF_BIT / 2 : cost;
     costs->of[symbol] = (uint8_t)(extra_cost + min_u64(cost, MAX_CODEWORD_COST));
 }

@@ -90,8 +90,7 @@ static void choose_cheapest_runs(struct header *header, const uint8_t *sequence,
 {
     uint8_t item_nbits[PRECODE_NSYMBOLS];
     header_item_nbits(header, item_nbits);
-    struct ending endings[NSYMBOLS + 1];
-    endings[nlengths].nbits = 0;
+    struct ending endings[NSYMBOLS + 1] = {{0}};
     for (unsigned at = nlengths, run = 0; at-- > 0;) {
         uint8_t length = sequence[at];
         run = run > 0 && sequence[at + 1] == length ? run + 1 : 1;
@@ -107,7 +106,7 @@ static void choose_cheapest_runs(struct header *header, const uint8_t *sequence,
     header->nitems = 0;
     for (unsigned at = 0; at < nlengths;) {
         struct header_item item = header->items[header->nitems++] = endings[at].first;
-        at += item.symbol < REPEAT_SYMBOL ? 1 : header_shortest_run(item.symbol) + item.extra;
+        at += header_item_nlengths(item);
     }
 }
 

@@ -28,6 +28,11 @@ static inline unsigned header_longest_run(unsigned symbol)
     return header_shortest_run(symbol) + (1U << run_ranges[symbol - REPEAT_SYMBOL].extra_nbits) - 1;
 }
 
+static inline unsigned header_item_nlengths(struct header_item item)
+{
+    return item.symbol < REPEAT_SYMBOL ? 1 : header_shortest_run(item.symbol) + item.extra;
+}
+
 /* Packs NSYMBOLS code lengths, with the longest runs. */
 void header_pack(struct header *header, const uint8_t *lengths);
 

@@ -124,10 +124,9 @@ void huffman_lengths(const uint32_t *counts, unsigned nsymbols, unsigned max_nbi
     sort_leaves(leaves, nleaves);
     count_depths(leaves, nleaves, max_nbits, nleaves_at);
     make_room(nleaves_at, max_nbits);
-    const uint32_t *rarest = leaves;
-    for (unsigned depth = max_nbits; depth > 0; depth--) {
-        for (unsigned i = 0; i < nleaves_at[depth]; i++)
-            lengths[*rarest++ & SYMBOL_MASK] = (uint8_t)depth;
+    for (unsigned i = 0, depth = max_nbits, end = 0; i < nleaves; depth--) {
+        for (end += nleaves_at[depth]; i < end && i < nleaves; i++)
+            lengths[leaves[i] & SYMBOL_MASK] = (uint8_t)depth;
     }
 }
 

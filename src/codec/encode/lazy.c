@@ -4,6 +4,7 @@ enum {
     LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
     LATER_START_COST = COST_OF_BIT,
     MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
+    MAX_NTRIES = 8,                     /* to improve one match */
     NOCTAVES = 16,
     SAMPLE_NBYTES = 1024,
 };
@@ -67,8 +68,7 @@ static inline bool beats_literals(const struct parser *parser, struct choice cho
 }
 
 /* Looks for a match that starts with `held` or a byte later, and ends later. It must hold the gram
- * that ends just past `held`, so the links of that gram lead to it sooner than those at its start.
- */
+ * that ends just past `held`, whose links lead to it sooner than those at its start. */
 static ALWAYS_INLINE void try_tier(const struct parser *parser, const struct window *window,
                                    const struct tier *tier, unsigned depth, struct choice held,
                                    struct choice *best)
@@ -95,12 +95,11 @@ static ALWAYS_INLINE void try_tier(const struct parser *parser, const struct win
 static ALWAYS_INLINE struct choice improve(const struct parser *parser, const struct window *window,
                                            unsigned ntiers, struct choice best)
 {
-    for (unsigned left = parser->effort.ntries; left > 0 && best.end < window->nbytes; left--) {
+    for (unsigned left = MAX_NTRIES; left > 0 && best.end < window->nbytes; left--) {
         struct choice held = best;
-#pragma GCC unroll 3
-        for (unsigned tier = 0; tier < ntiers; tier++)
-            try_tier(parser, window, &window->tiers[tier],
-                     tier > 0 && tier + 1 == ntiers ? parser->effort.depth : 1, held, &best);
+        if (ntiers > 1)
+            try_tier(parser, window, &window->tiers[0], 1, held, &best);
+        try_tier(parser, window, &window->tiers[ntiers - 1], parser->effort.depth, held, &best);
         if (best.end == held.end)
             break;
     }
@@ -134,9 +133,8 @@ static ALWAYS_INLINE uint32_t parse_span(const struct parser *parser, const stru
         if ((load_le32(bytes + at) ^ load_le32(bytes + links[at])) & gram_mask)
             continue;
         struct choice best = follow_link(parser, window, 0, at);
-#pragma GCC unroll 2
-        for (unsigned tier = 1; tier < ntiers; tier++) {
-            struct choice rival = follow_link(parser, window, tier, at);
+        if (ntiers > 1) {
+            struct choice rival = follow_link(parser, window, 1, at);
             best = rival.gain > best.gain ? rival : best;
         }
         if (!beats_literals(parser, best, bytes + at))
@@ -190,10 +188,9 @@ void lazy_parse(const struct window *window, const struct lazy_effort *effort,
         fit_gains(&parser, entropy, &seen);
         size_t stop = min_u64(mark.nbytes + effort->span_nbytes, window->nbytes);
         /* A constant count of tiers lets the compiler keep each rival in registers. */
-        uint32_t nlitlens = window->ntiers == 1 ? parse_span(&parser, window, 1, tokens, mark, stop)
-                            : window->ntiers == 2
-                                ? parse_span(&parser, window, 2, tokens, mark, stop)
-                                : parse_span(&parser, window, 3, tokens, mark, stop);
+        uint32_t nlitlens = window->ntiers == 1
+                                ? parse_span(&parser, window, 1, tokens, mark, stop)
+                                : parse_span(&parser, window, 2, tokens, mark, stop);
         split_append(split, tokens, nlitlens);
         for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
             seen.counts[symbol] /= 2;

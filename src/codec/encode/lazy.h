@@ -6,12 +6,11 @@
 #include "codec/encode/window.h"
 
 struct lazy_effort {
-    uint8_t ntries;       /* at finding a match that ends later than the one in hand */
-    uint8_t depth;        /* links followed in the last tier on each try */
+    uint8_t depth;        /* links followed in the last tier, for a match that ends later */
     uint16_t span_nbytes; /* at least TILE_NBYTES / SPLIT_MAX_NSPANS */
 };
 
-/* Parses a window of one to three tiers, the first with grams of 3 or 4 bytes, into `tokens`.
+/* Parses a window of one or two tiers, the first with grams of 3 or 4 bytes, into `tokens`.
  * Leaves them in `split` as spans of about span_nbytes. */
 void lazy_parse(const struct window *window, const struct lazy_effort *effort,
                 const struct entropy *entropy, struct tokens *tokens, struct split *split);

@@ -6,16 +6,17 @@
 #include "codec/encode/optimal.h"
 
 struct level {
-    uint8_t lazy_grams[4]; /* for window_link */
+    uint8_t lazy_grams[3]; /* for window_link */
     struct lazy_effort lazy;
     bool moves_cuts; /* after the lazy parser */
 
-    uint8_t further_grams[5];
+    uint8_t further_grams[4];
     struct optimal_effort optimal; /* with no rounds, the lazy parse stands */
 
     uint8_t npolishes;
 
     uint8_t nsmoothings; /* see block_plan */
+    bool trims;          /* see trim_codes */
 };
 
 /* Returns NULL for level 0. */

@@ -1,4 +1,4 @@
-libgdtool_a_SOURCES += \
+ENCODER_FILES = \
 	src/codec/encode/block.c src/codec/encode/block.h \
 	src/codec/encode/encoder.c \
 	src/codec/encode/entropy.c src/codec/encode/entropy.h \
@@ -16,6 +16,8 @@ libgdtool_a_SOURCES += \
 	src/codec/encode/smooth.c src/codec/encode/smooth.h \
 	src/codec/encode/split.c src/codec/encode/split.h \
 	src/codec/encode/tokens.h \
+	src/codec/encode/trim.c src/codec/encode/trim.h \
 	src/codec/encode/vector.h \
 	src/codec/encode/window.c src/codec/encode/window.h \
 	src/codec/encoder.h
+libgdtool_a_SOURCES += $(ENCODER_FILES)

@@ -33,23 +33,30 @@ static inline uint32_t carry_back(const struct window *window, size_t at, uint32
     return (find + find_of(1, 0) - 1) & -(uint32_t)holds;
 }
 
-static inline struct match match_of(const struct matches *matches, size_t at, uint32_t find)
+static inline unsigned distance_symbol(size_t distance)
 {
-    size_t distance = at - find_from(find);
-    return (struct match){min_u64(find_nbytes(find), MATCH_MAX_LISTED_NBYTES),
-                          matches->distance_symbols[distance], (uint16_t)distance};
+    return token_symbol(token_of_distance((uint32_t)distance)) - FIRST_DISTANCE_SYMBOL;
 }
 
-static inline struct match *list_at(struct matches *matches, size_t at)
+static inline struct match match_of(size_t at, uint32_t find, unsigned symbol)
 {
-    return matches->lists + matches->list_ends[at + 1];
+    return (struct match){min_u64(find_nbytes(find), MATCH_MAX_LISTED_NBYTES), (uint8_t)symbol,
+                          (uint16_t)(at - find_from(find))};
 }
 
-static inline void set_longest(struct matches *matches, struct match *list, size_t at,
-                               uint32_t find)
+/* Four times match_of. A distance symbol is the exponent and the first bit of a float, and these
+ * numbers are small enough to convert exactly. */
+static inline i32x4 matches_of(size_t at, i32x4 finds)
 {
-    list[0] = match_of(matches, at, find);
-    matches->longest_nbytes[at] = (uint16_t)find_nbytes(find);
+    i32x4 distances = (int32_t)at - (finds & 0xFFFF);
+    i32x4 symbols = ((i32x4) __builtin_convertvector(2 * distances - 1, f32x4) >> 22) - 256;
+    return (finds >> 16) | (symbols & (symbols > 0)) << 8 | (i32x4)((u32x4)distances << 16);
+}
+
+static inline void set_longest(struct matches *matches, size_t at, uint32_t find)
+{
+    matches->first[at][0] = match_of(at, find, distance_symbol(at - find_from(find)));
+    matches->uncut_nbytes[at] = (uint16_t)find_nbytes(find);
 }
 
 /* What is left of a long match that is new at `at` may be the longest at later positions too. */
@@ -57,40 +64,54 @@ static void carry_forth(struct matches *matches, size_t at, uint32_t find)
 {
     while (find_nbytes(find) > MIN_MATCH_NBYTES) {
         find += 1 - find_of(1, 0);
-        if (find_nbytes(find) <= matches->longest_nbytes[++at])
+        if (find_nbytes(find) <= matches_longest_nbytes(matches, ++at))
             break;
-        set_longest(matches, list_at(matches, at), at, find);
+        set_longest(matches, at, find);
     }
 }
 
-/* Lists the first link of each tier, good or bad: to sort them out would take branches. */
+/* Lists the first link of each tier, good or bad: to sort them out would take branches. Takes and
+ * returns the longest find. */
+static ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct window *window,
+                                           unsigned ntiers, size_t at, size_t room_nbytes,
+                                           uint32_t longest)
+{
+    uint32_t finds[MATCHES_NFIRST] = {0};
+    longest = carry_back(window, at, longest);
+    if (find_nbytes(longest) < VECTOR_NBYTES) {
+        uint32_t fresh = 0;
+#pragma GCC unroll MATCHES_NFIRST
+        for (unsigned tier = 0; tier < ntiers; tier++) {
+            size_t from = window->tiers[tier].links[at];
+            size_t length = vector_common_nbytes(window->bytes + at, window->bytes + from);
+            finds[1 + tier] = find_of(min_u64(length, room_nbytes), from);
+            fresh = finds[1 + tier] > fresh ? finds[1 + tier] : fresh;
+        }
+        longest = fresh > longest ? fresh : longest;
+        if (UNLIKELY(find_nbytes(fresh) == VECTOR_NBYTES)) {
+            longest = measure(window, at, find_from(fresh));
+            carry_forth(matches, at, longest);
+        }
+    }
+    finds[0] = longest;
+    if (UNLIKELY(find_nbytes(longest) >= MATCH_MAX_LISTED_NBYTES)) {
+        matches->uncut_nbytes[at] = (uint16_t)find_nbytes(longest);
+        finds[0] = find_of(MATCH_MAX_LISTED_NBYTES, find_from(longest));
+    }
+    i32x4 list = matches_of(at, (i32x4)(u32x4){finds[0], finds[1], finds[2], finds[3]});
+    memcpy(matches->first[at], &list, sizeof list);
+    return longest;
+}
+
 static ALWAYS_INLINE void find_nearest(struct matches *matches, const struct window *window,
                                        unsigned ntiers)
 {
-    const uint8_t *bytes = window->bytes;
-    uint32_t longest = 0, list_end = 0;
-    for (size_t at = window->nbytes - 1, room = 1; at > 0; at--, room++) {
-        struct match *list = memset(matches->lists + list_end, 0, MATCHES_MIN_COUNT * sizeof *list);
-        matches->list_ends[at] = list_end += MATCHES_MIN_COUNT;
-        longest = carry_back(window, at, longest);
-        if (find_nbytes(longest) < VECTOR_NBYTES) {
-#pragma GCC unroll MATCHES_MIN_COUNT
-            for (unsigned tier = 0; tier < ntiers; tier++) {
-                size_t from = window->tiers[tier].links[at];
-                size_t length = vector_common_nbytes(bytes + at, bytes + from);
-                length = UNLIKELY(length > room) ? room : length;
-                list[1 + tier].length = (uint8_t)length;
-                list[1 + tier].distance_symbol = matches->distance_symbols[at - from];
-                list[1 + tier].distance = (uint16_t)(at - from);
-                longest = find_of(length, from) > longest ? find_of(length, from) : longest;
-            }
-            if (UNLIKELY(find_nbytes(longest) == VECTOR_NBYTES)) {
-                longest = measure(window, at, find_from(longest));
-                carry_forth(matches, at, longest);
-            }
-        }
-        set_longest(matches, list, at, longest);
-    }
+    uint32_t longest = 0;
+    size_t at = window->nbytes - 1;
+    for (; at > 0 && window->nbytes - at < VECTOR_NBYTES; at--)
+        longest = list_nearest(matches, window, ntiers, at, window->nbytes - at, longest);
+    for (; at > 0; at--)
+        longest = list_nearest(matches, window, ntiers, at, SIZE_MAX, longest);
 }
 
 /* The longest find for each distance symbol, since a far symbol may be cheaper than a near one. */
@@ -118,14 +139,13 @@ static void carry_shelf_back(struct shelf *shelf, const struct window *window, s
     }
 }
 
-static void search_tier(struct shelf *shelf, const struct matches *matches,
-                        const struct window *window, const struct tier *tier, size_t at,
-                        unsigned depth)
+static void search_tier(struct shelf *shelf, const struct window *window, const struct tier *tier,
+                        size_t at, unsigned depth)
 {
     const uint8_t *bytes = window->bytes;
     for (size_t from = at; depth > 0 && from > 0; depth--) {
         from = tier->links[from];
-        unsigned symbol = matches->distance_symbols[at - from];
+        unsigned symbol = distance_symbol(at - from);
         /* To be longer than what is shelved, it must agree up to the byte after that. */
         size_t last = max_u64(find_nbytes(shelf->finds[symbol]), MIN_MATCH_NBYTES - 1);
         if (load_le16(bytes + at + last - 1) != load_le16(bytes + from + last - 1))
@@ -138,50 +158,45 @@ static void search_tier(struct shelf *shelf, const struct matches *matches,
 
 static void list_shelf(struct matches *matches, const struct shelf *shelf, size_t at)
 {
-    struct match *list = memset(list_at(matches, at), 0, MATCHES_MIN_COUNT * sizeof *list);
-    set_longest(matches, list, at, shelf->longest);
-    size_t count = 1;
-    for (uint32_t left = shelf->symbols; left != 0; left &= left - 1)
-        list[count++] = match_of(matches, at, shelf->finds[__builtin_ctz(left)]);
-    matches->list_ends[at] =
-        matches->list_ends[at + 1] + (uint32_t)max_u64(count, MATCHES_MIN_COUNT);
+    memset(matches->first[at], 0, sizeof matches->first[at]);
+    uint32_t left = shelf->symbols, end = matches->more_ends[at + 1];
+    if (left != 0)
+        set_longest(matches, at, shelf->longest);
+    for (unsigned i = 1; left != 0; i++, left &= left - 1) {
+        unsigned symbol = (unsigned)__builtin_ctz(left);
+        struct match *match = i < MATCHES_NFIRST ? &matches->first[at][i] : &matches->more[end++];
+        *match = match_of(at, shelf->finds[symbol], symbol);
+    }
+    matches->more_ends[at] = end;
 }
 
 static void find_deeply(struct matches *matches, const struct window *window,
                         const struct matches_effort *effort)
 {
     struct shelf shelf = {0};
+    matches->more_ends[window->nbytes] = 0;
     for (size_t at = window->nbytes - 1; at > 0; at--) {
         carry_shelf_back(&shelf, window, at);
         if (find_nbytes(shelf.longest) < effort->enough_nbytes) {
             for (unsigned tier = 0; tier < window->ntiers; tier++)
-                search_tier(&shelf, matches, window, &window->tiers[tier], at, effort->depth);
+                search_tier(&shelf, window, &window->tiers[tier], at, effort->depth);
         }
 
         list_shelf(matches, &shelf, at);
         carry_forth(matches, at, shelf.longest);
     }
-}
-
-void matches_init(struct matches *matches)
-{
-    matches->distance_symbols[0] = 0;
-    for (unsigned symbol = 0; symbol < DISTANCE_NSYMBOLS; symbol++) {
-        struct symbol_range range = distance_ranges[symbol];
-        memset(matches->distance_symbols + range.base, (int)symbol,
-               min_u64(1U << range.extra_nbits, TILE_NBYTES - range.base));
-    }
+    matches->more_ends[0] = matches->more_ends[1];
 }
 
 void matches_find(struct matches *matches, const struct window *window,
                   const struct matches_effort *effort)
 {
-    matches->list_ends[window->nbytes] = 0;
-    if (effort->depth > 1)
+    matches->has_more = effort->depth > 1;
+    if (matches->has_more)
         find_deeply(matches, window, effort);
     else if (window->ntiers == 2)
         find_nearest(matches, window, 2);
     else
         find_nearest(matches, window, 3);
-    list_shelf(matches, &(struct shelf){0}, 0);
+    memset(matches->first[0], 0, sizeof matches->first[0]);
 }

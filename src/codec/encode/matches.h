@@ -6,9 +6,7 @@
 #include "codec/encode/window.h"
 
 enum {
-    /* Every list is padded to this many, so that most take no branch to read. */
-    MATCHES_MIN_COUNT = 4,
-    MATCHES_MAX_COUNT = 1 + DISTANCE_NSYMBOLS,
+    MATCHES_NFIRST = 4,
     MATCH_MAX_LISTED_NBYTES = 255,
 };
 
@@ -19,32 +17,40 @@ struct match {
     uint16_t distance;
 };
 
-/* Each position's list starts with its longest match. The last position's list comes first. */
 struct matches {
-    uint8_t distance_symbols[TILE_NBYTES];
-    uint16_t longest_nbytes[TILE_NBYTES];
-    uint32_t list_ends[TILE_NBYTES + 1];
-    struct match lists[TILE_NBYTES * MATCHES_MAX_COUNT];
+    /* Every position has this many, which take no branch to read. The longest is first. */
+    struct match first[TILE_NBYTES][MATCHES_NFIRST];
+    uint16_t uncut_nbytes[TILE_NBYTES]; /* of the longest, where it is cut */
+
+    /* The rest, after a deep search. Those of the last position come first. */
+    bool has_more;
+    uint32_t more_ends[TILE_NBYTES + 1];
+    struct match more[TILE_NBYTES * DISTANCE_NSYMBOLS];
 };
 
 struct matches_effort {
-    /* Links followed in each tier. With 1, only the first MATCHES_MIN_COUNT - 1 tiers count. */
+    /* Links followed in each tier. With 1, there must be two or three tiers. */
     uint8_t depth;
-    uint16_t enough_nbytes; /* no search where a match this long is already known */
+    uint16_t enough_nbytes; /* no deep search where a match this long is already known */
 };
 
-void matches_init(struct matches *matches);
 void matches_find(struct matches *matches, const struct window *window,
                   const struct matches_effort *effort);
 
-static inline const struct match *matches_begin(const struct matches *matches, size_t at)
+static inline uint32_t matches_longest_nbytes(const struct matches *matches, size_t at)
 {
-    return matches->lists + matches->list_ends[at + 1];
+    uint32_t length = matches->first[at][0].length;
+    return length < MATCH_MAX_LISTED_NBYTES ? length : matches->uncut_nbytes[at];
 }
 
-static inline const struct match *matches_end(const struct matches *matches, size_t at)
+struct match_range {
+    const struct match *begin, *end;
+};
+
+static inline struct match_range matches_more(const struct matches *matches, size_t at)
 {
-    return matches->lists + matches->list_ends[at];
+    return (struct match_range){matches->more + matches->more_ends[at + 1],
+                                matches->more + matches->more_ends[at]};
 }
 
 #endif

@@ -14,17 +14,28 @@ struct optimal {
 
 struct optimal *optimal_new(void)
 {
-    struct optimal *optimal = malloc(sizeof *optimal);
-    if (optimal)
-        matches_init(&optimal->matches);
-    return optimal;
+    return malloc(sizeof(struct optimal));
 }
 
-/* The lazy parser passes over many matches, so its counts make them look dearer than they are. */
-static void favour_matches(struct costs *costs)
+/* Moves the costs of some symbols so many quarters of the way to their mean. */
+static void flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
+                    unsigned nsymbols, int nquarters)
 {
-    for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < LITLEN_NSYMBOLS; symbol++)
-        costs_adjust(costs, symbol, -COST_OF_BIT);
+    int total = 1, sum = 0;
+    for (unsigned symbol = first; symbol < first + nsymbols; symbol++) {
+        total += (int)histogram->counts[symbol];
+        sum += (int)histogram->counts[symbol] * costs_of_codeword(costs, symbol);
+    }
+    for (unsigned symbol = first; symbol < first + nsymbols; symbol++)
+        costs_adjust(costs, symbol,
+                     (sum / total - costs_of_codeword(costs, symbol)) * nquarters / 4);
+}
+
+/* A symbol that one parse avoided looks dear, so every later pass would avoid it too. */
+static void forget_habits(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
+{
+    flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 2 : 3);
+    flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
 }
 
 /* Costs creep the same way for many passes. Doubling each step gets there in fewer. */
@@ -34,17 +45,18 @@ static void extrapolate(struct costs *costs, const struct costs *before)
         costs_adjust(costs, symbol, costs->of[symbol] - before->of[symbol]);
 }
 
-static void make_passes(struct optimal *optimal, const struct window *window, unsigned npasses,
-                        bool follows_lazy, const struct entropy *entropy, struct tokens *tokens,
-                        struct split *split)
+static void make_passes(struct optimal *optimal, const struct window *window,
+                        const struct optimal_effort *effort, bool forgets,
+                        const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
-    for (unsigned pass = 0, last_nspans = 0; pass < npasses; pass++) {
+    for (unsigned pass = 0, last_nspans = 0; pass < effort->npasses; pass++) {
         for (unsigned span = 0; span < split->nspans; span++) {
             struct costs ideal;
             entropy_costs(entropy, &split->histograms[span], &ideal);
             optimal->costs[span] = ideal;
-            if (follows_lazy && pass == 0)
-                favour_matches(&optimal->costs[span]);
+            if (forgets && pass == 0)
+                forget_habits(&optimal->costs[span], &split->histograms[span],
+                              effort->nrounds * effort->npasses == 1);
             else if (split->nspans == last_nspans)
                 extrapolate(&optimal->costs[span], &optimal->ideal[span]);
             optimal->ideal[span] = ideal;
@@ -61,7 +73,8 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
     optimal->random = 0;
     matches_find(&optimal->matches, window, &effort->matches);
     for (unsigned round = 1; round <= effort->nrounds; round++) {
-        make_passes(optimal, window, effort->npasses, round == 1, entropy, tokens, split);
+        make_passes(optimal, window, effort, 2 * round <= effort->nrounds + 1U, entropy, tokens,
+                    split);
         if (effort->span_nlitlens > 0) {
             split_evenly(split, tokens, effort->span_nlitlens);
             if (effort->finds_best_cuts && round == effort->nrounds)
@@ -85,16 +98,13 @@ void optimal_polish(struct optimal *optimal, const struct window *window,
                     struct tokens *tokens, struct split *split)
 {
     for (unsigned span = 0; span < split->nspans; span++) {
-        struct costs *costs = &optimal->costs[span], ideal;
-        entropy_costs(entropy, &split->histograms[span], &ideal);
+        struct costs *costs = &optimal->costs[span];
         if (blocks[span].type == BLOCK_STORED)
-            *costs = ideal;
+            entropy_costs(entropy, &split->histograms[span], costs);
         else
             entropy_costs_of_code(blocks[span].lengths, costs);
-        for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++) {
-            int pull = (ideal.of[symbol] - costs->of[symbol]) * heat / OPTIMAL_MAX_HEAT;
-            costs_adjust(costs, symbol, pull + jitter(optimal, heat * 5 / 8));
-        }
+        for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < NSYMBOLS; symbol++)
+            costs_adjust(costs, symbol, jitter(optimal, heat));
     }
     path_parse(&optimal->path, window, &optimal->matches, optimal->costs, tokens, split);
 }

@@ -8,7 +8,8 @@
 struct optimal_effort {
     struct matches_effort matches;
 
-    /* Each round makes passes under ideal costs, and then cuts the blocks anew. */
+    /* Each round makes passes under ideal costs, and then cuts the blocks anew. Those of the first
+     * half start from flattened costs. */
     uint8_t nrounds, npasses;
     uint16_t span_nlitlens; /* the grain of the cuts; with 0 they only move */
     bool finds_best_cuts;   /* in the last round */
@@ -28,7 +29,7 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
 /* One more pass after optimal_parse, under the real codes of each span's block. A `heat` up to
  * OPTIMAL_MAX_HEAT shakes those costs, which may lead to a worse parse, or out of a rut. */
 enum {
-    OPTIMAL_MAX_HEAT = 16,
+    OPTIMAL_MAX_HEAT = COST_OF_BIT,
 };
 void optimal_polish(struct optimal *optimal, const struct window *window,
                     const struct entropy *entropy, const struct block *blocks, int heat,

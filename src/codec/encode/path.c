@@ -1,139 +1,198 @@
 #include "codec/encode/path.h"
 
-/* The near lengths, 3 to 18, are weighed at once. Each 16-bit sum has a tag in its low bits that
- * names its length, and makes the longer win a tie. */
+/* The near lengths, 3 to 18, are weighed at once. A key is a cost above a tag that names the
+ * length, and makes the longer win a tie. A literal has the tag 0 too; its cost tells it apart. */
 enum {
     NEAR_NLENGTHS = VECTOR_NBYTES,
     NEAR_MAX_NBYTES = MIN_MATCH_NBYTES + NEAR_NLENGTHS - 1,
-    FAR_NCUTS = 8,
     TAG_NBITS = 4,
-    NO_MATCH = 0xFF,
+    TAG_MASK = NEAR_NLENGTHS - 1,
+    MATCH_TOLL = 3, /* a match that saves less is not worth its time in the decoder */
+    DEEP_NCUTS = 6, /* bytes that may come off a far length, after a deep search */
 };
 
-/* Costs, laid out for the inner loop. A vector of bytes has one for each near length. Widening it
- * parts the odd lengths from the even, so 16-bit vectors come in such pairs. */
+/* Widening a vector of bytes parts the odd near lengths from the even. */
+struct pair {
+    u16x8 odd, even;
+};
+
+/* Costs, laid out for the inner loop. */
 struct prices {
     u8x16 distances[DISTANCE_NSYMBOLS];
-    u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1]; /* NO_MATCH for each length above the index */
-    u16x8 odd_lengths, even_lengths;
-    uint8_t lengths[MAX_SHORT_MATCH_NBYTES + 2];
+    struct pair near_keys;
+    uint16_t literal_keys[256], length_keys[MAX_SHORT_MATCH_NBYTES + 2];
+
+    /* By a match's length: the greatest value for each near length beyond it, else the least. */
+    u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
+    struct pair floors[MATCH_MAX_LISTED_NBYTES + 1];
 };
 
-/* The costs from the positions that near lengths lead to, modulo 16 bits. */
+/* The untagged keys of the next three positions, and modulo 16 bits, of those beyond. */
 struct horizon {
-    u16x8 odd, even;
-    uint32_t next_cost, second_cost;
+    int32_t first, second, third;
+    struct pair near;
 };
+
+static int32_t untagged(int32_t key)
+{
+    return key & ~TAG_MASK;
+}
+
+static void set_masks(struct prices *prices)
+{
+    static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
+    for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++) {
+        u16x8 beyond = (u16x8)(near_lengths > (uint8_t)length);
+        prices->beyond[length] = (u8x16)beyond;
+        prices->floors[length] = (struct pair){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
+    }
+}
 
 static void set_prices(struct prices *prices, const struct costs *costs)
 {
     for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
         prices->distances[i] = (u8x16){0} + costs->of[FIRST_DISTANCE_SYMBOL + i];
-    for (uint32_t length = MIN_MATCH_NBYTES; length < ARRAY_LENGTH(prices->lengths); length++)
-        prices->lengths[length] = costs->of[token_symbol(token_of_length(length))];
+    for (unsigned byte = 0; byte < 256; byte++)
+        prices->literal_keys[byte] = costs->of[byte] << TAG_NBITS;
+    for (uint32_t length = MIN_MATCH_NBYTES; length < ARRAY_LENGTH(prices->length_keys); length++)
+        prices->length_keys[length] =
+            (costs->of[token_symbol(token_of_length(length))] + MATCH_TOLL) << TAG_NBITS;
     for (unsigned i = 0; i < NEAR_NLENGTHS; i += 2) {
-        const uint8_t *pair = &prices->lengths[MIN_MATCH_NBYTES + i];
-        prices->odd_lengths[i / 2] = (uint16_t)(pair[0] << TAG_NBITS | (NEAR_NLENGTHS - 1 - i));
-        prices->even_lengths[i / 2] = (uint16_t)(pair[1] << TAG_NBITS | (NEAR_NLENGTHS - 2 - i));
+        const uint16_t *keys = &prices->length_keys[MIN_MATCH_NBYTES + i];
+        prices->near_keys.odd[i / 2] = (uint16_t)(keys[0] + TAG_MASK - i);
+        prices->near_keys.even[i / 2] = (uint16_t)(keys[1] + TAG_MASK - i - 1);
     }
 }
 
-static inline u8x16 distance_costs(const struct prices *prices, const struct match *match)
+static inline u8x16 take_cheaper(u8x16 cheapest, const struct prices *prices,
+                                 const struct match *match)
 {
-    return prices->distances[match->distance_symbol] | prices->beyond[match->length];
+    return vector_min_u8(cheapest,
+                         prices->distances[match->distance_symbol] | prices->beyond[match->length]);
 }
 
-/* Lengths that no match reaches come out as INT16_MAX. */
-static inline i16x8 add_up(u16x8 distance_costs, u16x8 rest)
+/* The best key of a near length, above the horizon's third. Where there is no match it is
+ * INT16_MAX, which is more than three literals can cost. */
+static ALWAYS_INLINE int32_t weigh_near(const struct prices *prices, const struct matches *matches,
+                                        bool has_more, size_t at, const struct horizon *horizon)
 {
-    u16x8 is_missing = (u16x8)(distance_costs == NO_MATCH);
-    return (i16x8)((((distance_costs << TAG_NBITS) + rest) | is_missing) ^ is_missing << 15);
-}
-
-struct step {
-    uint32_t cost, length;
-};
-
-static inline void try_length(struct step *best, const struct prices *prices, const uint32_t *costs,
-                              uint32_t distance_cost, uint32_t length)
-{
-    uint32_t cost = distance_cost + costs[length] +
-                    prices->lengths[min_u64(length, MAX_SHORT_MATCH_NBYTES + 1)];
-    best->length = cost < best->cost ? length : best->length;
-    best->cost = cost < best->cost ? cost : best->cost;
-}
-
-/* Beyond the near lengths, it tries each match whole, and the longest a little shorter too. */
-static inline struct step try_far_lengths(struct step best, const struct prices *prices,
-                                          const uint32_t *costs, const struct match *match,
-                                          const struct match *end, uint32_t longest)
-{
-    uint32_t distance_cost = prices->distances[match->distance_symbol][0];
-    try_length(&best, prices, costs, distance_cost, longest);
-    if (longest > MAX_SHORT_MATCH_NBYTES) {
-        try_length(&best, prices, costs, distance_cost, MAX_SHORT_MATCH_NBYTES);
-        return best;
+    const struct match *first = matches->first[at];
+    u8x16 cheapest = prices->distances[first->distance_symbol];
+#pragma GCC unroll MATCHES_NFIRST
+    for (unsigned i = 1; i < MATCHES_NFIRST; i++)
+        cheapest = take_cheaper(cheapest, prices, first + i);
+    if (has_more) {
+        for (struct match_range more = matches_more(matches, at); more.begin < more.end;)
+            cheapest = take_cheaper(cheapest, prices, more.begin++);
     }
-    for (uint32_t cut = 1; cut <= FAR_NCUTS; cut++)
-        try_length(&best, prices, costs, distance_cost, longest - cut);
-    while (++match < end) {
+
+    uint16_t base = (uint16_t)horizon->third;
+    u16x8 odd =
+        (((u16x8)cheapest & 0xFF) << TAG_NBITS) + prices->near_keys.odd + horizon->near.odd - base;
+    u16x8 even =
+        ((u16x8)cheapest >> 8 << TAG_NBITS) + prices->near_keys.even + horizon->near.even - base;
+    const struct pair *floor = &prices->floors[first->length];
+    return vector_least_i16(vector_min_i16(vector_max_i16((i16x8)odd, (i16x8)floor->odd),
+                                           vector_max_i16((i16x8)even, (i16x8)floor->even)));
+}
+
+/* A key above a length, so that the least is the best. */
+static inline int64_t try_length(int64_t best, const struct prices *prices, const int32_t *keys,
+                                 const struct match *match, uint32_t length)
+{
+    int32_t key = (prices->distances[match->distance_symbol][0] << TAG_NBITS) +
+                  untagged(keys[length]) +
+                  prices->length_keys[min_u64(length, MAX_SHORT_MATCH_NBYTES + 1)];
+    int64_t rival = (int64_t)key * TILE_NBYTES + (UINT16_MAX - length);
+    return rival < best ? rival : best;
+}
+
+static inline int64_t try_whole(int64_t best, const struct prices *prices, const int32_t *keys,
+                                struct match_range range)
+{
+    for (const struct match *match = range.begin; match < range.end; match++) {
         if (match->length > NEAR_MAX_NBYTES)
-            try_length(&best, prices, costs, prices->distances[match->distance_symbol][0],
-                       match->length);
+            best = try_length(best, prices, keys, match, match->length);
     }
     return best;
 }
 
-static struct horizon weigh_span(struct path *path, const struct window *window,
-                                 const struct matches *matches, const struct costs *costs,
-                                 const struct prices *prices, struct horizon horizon, size_t start,
-                                 size_t end)
+/* Beyond the near lengths, it tries each match whole, and the longest a little shorter too. */
+static ALWAYS_INLINE int32_t weigh_far(struct path *path, const struct prices *prices,
+                                       const struct matches *matches, bool has_more, size_t at,
+                                       int32_t near_key)
 {
+    const int32_t *keys = path->keys + at;
+    const struct match *first = matches->first[at];
+    uint32_t longest = matches_longest_nbytes(matches, at);
+    int64_t best = try_length(INT64_MAX, prices, keys, first, longest);
+    if (longest > MAX_SHORT_MATCH_NBYTES) {
+        best = try_length(best, prices, keys, first, MAX_SHORT_MATCH_NBYTES);
+    } else {
+        for (uint32_t cut = 1; cut <= (has_more ? DEEP_NCUTS : 1); cut++)
+            best = try_length(best, prices, keys, first, longest - cut);
+        if (has_more) {
+            best = try_whole(best, prices, keys,
+                             (struct match_range){first + 1, first + MATCHES_NFIRST});
+            best = try_whole(best, prices, keys, matches_more(matches, at));
+        }
+    }
+    int32_t key = (int32_t)(best >> 16);
+    path->far_lengths[at] = key < near_key ? (uint16_t)~best : 0;
+    return key < near_key ? key : near_key;
+}
+
+static ALWAYS_INLINE struct horizon weigh_span(struct path *path, const struct window *window,
+                                               const struct matches *matches, bool has_more,
+                                               const struct prices *prices, struct horizon horizon,
+                                               size_t start, size_t end)
+{
+#pragma GCC unroll 2
     for (size_t at = end; at-- > start;) {
-        const struct match *list = matches_begin(matches, at);
-        const struct match *list_end = matches_end(matches, at);
-        u8x16 cheapest = distance_costs(prices, list);
-#pragma GCC unroll 4
-        for (unsigned i = 1; i < MATCHES_MIN_COUNT; i++)
-            cheapest = vector_min_u8(cheapest, distance_costs(prices, list + i));
-        for (const struct match *more = list + MATCHES_MIN_COUNT; more < list_end; more++)
-            cheapest = vector_min_u8(cheapest, distance_costs(prices, more));
-
-        uint16_t base = (uint16_t)(horizon.second_cost << TAG_NBITS);
-        i16x8 odd = add_up((u16x8)cheapest & 0xFF, horizon.odd + prices->odd_lengths - base);
-        i16x8 even = add_up((u16x8)cheapest >> 8, horizon.even + prices->even_lengths - base);
-        int32_t least = vector_least_i16(vector_min_i16(odd, even));
-
-        struct step best = {horizon.next_cost + costs->of[window->bytes[at]], 1};
-        uint32_t match_cost = horizon.second_cost + (uint32_t)(least >> TAG_NBITS);
-        bool takes_match = (match_cost < best.cost) & (least != INT16_MAX);
-        best.length +=
-            (NEAR_MAX_NBYTES - 1 - (least & (NEAR_NLENGTHS - 1))) & -(uint32_t)takes_match;
-        best.cost = takes_match ? match_cost : best.cost;
-        if (UNLIKELY(matches->longest_nbytes[at] > NEAR_MAX_NBYTES))
-            best = try_far_lengths(best, prices, path->costs + at, list, list_end,
-                                   matches->longest_nbytes[at]);
-        path->costs[at] = best.cost;
-        path->lengths[at] = (uint16_t)best.length;
-        horizon = (struct horizon){vector_push_u16(horizon.even, base), horizon.odd, best.cost,
-                                   horizon.next_cost};
+        horizon.near = (struct pair){vector_push_u16(horizon.near.even, (uint16_t)horizon.third),
+                                     horizon.near.odd};
+        int32_t key = horizon.third + weigh_near(prices, matches, has_more, at, &horizon);
+        int32_t literal_key = horizon.first + prices->literal_keys[window->bytes[at]];
+        key = literal_key < key ? literal_key : key;
+        if (UNLIKELY(matches->first[at][0].length > NEAR_MAX_NBYTES))
+            key = weigh_far(path, prices, matches, has_more, at, key);
+        path->keys[at] = key;
+        horizon = (struct horizon){untagged(key), horizon.first, horizon.second, horizon.near};
     }
     return horizon;
+}
+
+/* A distance below its cost, or all ones if the match is too short. */
+static inline uint32_t rank_distance(const struct costs *costs, const struct match *match,
+                                     uint32_t length)
+{
+    uint32_t cost = costs->of[FIRST_DISTANCE_SYMBOL + match->distance_symbol];
+    return cost << 16 | match->distance | -(uint32_t)(match->length < length);
 }
 
 static uint32_t cheapest_distance(const struct matches *matches, const struct costs *costs,
                                   size_t at, uint32_t length)
 {
-    const struct match *match = matches_begin(matches, at);
+    const struct match *first = matches->first[at];
     if (length > MATCH_MAX_LISTED_NBYTES)
-        return match->distance;
+        return first->distance;
     uint32_t best = UINT32_MAX;
-    for (; match < matches_end(matches, at); match++) {
-        uint32_t cost = costs->of[FIRST_DISTANCE_SYMBOL + match->distance_symbol];
-        uint32_t key = cost << 16 | match->distance | -(uint32_t)(match->length < length);
-        best = key < best ? key : best;
+#pragma GCC unroll MATCHES_NFIRST
+    for (unsigned i = 0; i < MATCHES_NFIRST; i++)
+        best = min_u64(best, rank_distance(costs, first + i, length));
+    if (matches->has_more) {
+        for (struct match_range more = matches_more(matches, at); more.begin < more.end;)
+            best = min_u64(best, rank_distance(costs, more.begin++, length));
     }
     return best & 0xFFFF;
+}
+
+static inline uint32_t chosen_length(const struct path *path, const struct matches *matches,
+                                     size_t at)
+{
+    if (UNLIKELY(matches->first[at][0].length > NEAR_MAX_NBYTES) && path->far_lengths[at] > 0)
+        return path->far_lengths[at];
+    return NEAR_MAX_NBYTES - (path->keys[at] & TAG_MASK);
 }
 
 static void follow(const struct path *path, const struct window *window,
@@ -148,12 +207,16 @@ static void follow(const struct path *path, const struct window *window,
         if (end.nbytes >= stop)
             continue;
         while (end.nbytes < stop) {
-            uint32_t at = end.nbytes, length = path->lengths[at];
-            if (length == 1)
-                tokens_put_literal(tokens, &end, window->bytes[at]);
-            else
-                tokens_put_match(tokens, &end, length,
-                                 cheapest_distance(matches, &costs[span], at, length));
+            uint32_t at = end.nbytes;
+            uint8_t byte = window->bytes[at];
+            if (path->keys[at] ==
+                untagged(path->keys[at + 1]) + (costs[span].of[byte] << TAG_NBITS)) {
+                tokens_put_literal(tokens, &end, byte);
+                continue;
+            }
+            uint32_t length = chosen_length(path, matches, at);
+            tokens_put_match(tokens, &end, length,
+                             cheapest_distance(matches, &costs[span], at, length));
         }
         split_append(split, tokens, end.nlitlens);
     }
@@ -162,17 +225,16 @@ static void follow(const struct path *path, const struct window *window,
 void path_parse(struct path *path, const struct window *window, const struct matches *matches,
                 const struct costs *costs, struct tokens *tokens, struct split *split)
 {
-    static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
     struct prices prices;
-    for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++)
-        prices.beyond[length] = (u8x16)(near_lengths > (uint8_t)length);
-
-    struct horizon horizon = {{0}, {0}, 0, 0};
-    path->costs[window->nbytes] = 0;
+    set_masks(&prices);
+    struct horizon horizon = {0};
+    path->keys[window->nbytes] = 0;
     for (unsigned span = split->nspans; span-- > 0;) {
+        size_t start = split->marks[span].nbytes, end = split->marks[span + 1].nbytes;
         set_prices(&prices, &costs[span]);
-        horizon = weigh_span(path, window, matches, &costs[span], &prices, horizon,
-                             split->marks[span].nbytes, split->marks[span + 1].nbytes);
+        horizon = matches->has_more
+                      ? weigh_span(path, window, matches, true, &prices, horizon, start, end)
+                      : weigh_span(path, window, matches, false, &prices, horizon, start, end);
     }
     follow(path, window, matches, costs, tokens, split);
 }

@@ -5,10 +5,10 @@
 #include "codec/encode/matches.h"
 #include "codec/encode/split.h"
 
-/* For each position, the cost from there to the end, and the length of the first token. */
+/* Scratch space. */
 struct path {
-    uint32_t costs[TILE_NBYTES + 1];
-    uint16_t lengths[TILE_NBYTES];
+    int32_t keys[TILE_NBYTES + 1];     /* the cost from each position to the end, and a tag */
+    uint16_t far_lengths[TILE_NBYTES]; /* of the first token, where a tag may not do */
 };
 
 /* Parses anew, with costs[i] for the bytes of span i of `split`. The spans then hold the new

@@ -6,6 +6,7 @@ enum {
     /* What a cut must save by estimate, for the next block's header and the decoder's tables. */
     CUT_NBITS = 300,
     DOUBTFUL_CUT_NBITS = 50, /* to be worth a look at its real cost */
+    BLOCK_TOLL_NBITS = 250,  /* on top of that, for the time that a decoder spends on tables */
 
     MOVE_MAX_NLITLENS = 1024,
 };
@@ -109,8 +110,9 @@ static uint32_t weigh_block(const struct entropy *entropy, const struct histogra
         return DOUBTFUL_CUT_NBITS + entropy_block_nbits(entropy, histogram);
     struct block block;
     block_plan(&block, histogram, nbytes, 0);
-    /* Smoothing takes too long to try here. It saves about a quarter of a header. */
-    return block.nbits - (block.type == BLOCK_DYNAMIC ? block.header.nbits / 4 : 0);
+    /* Smoothing takes too long to try here. It saves about a third of a header. */
+    uint32_t smoothed_nbits = block.type == BLOCK_DYNAMIC ? block.header.nbits * 3 / 8 : 0;
+    return block.nbits - smoothed_nbits + BLOCK_TOLL_NBITS;
 }
 
 static void keep_best_cuts(struct split *split, const struct entropy *entropy)

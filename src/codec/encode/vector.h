@@ -22,6 +22,8 @@ typedef uint8_t u8x16 __attribute__((vector_size(VECTOR_NBYTES)));
 typedef uint16_t u16x8 __attribute__((vector_size(VECTOR_NBYTES)));
 typedef int16_t i16x8 __attribute__((vector_size(VECTOR_NBYTES)));
 typedef int32_t i32x4 __attribute__((vector_size(VECTOR_NBYTES)));
+typedef uint32_t u32x4 __attribute__((vector_size(VECTOR_NBYTES)));
+typedef float f32x4 __attribute__((vector_size(VECTOR_NBYTES)));
 
 /* How many of the first VECTOR_NBYTES bytes are equal before the first that differs. */
 static inline uint32_t vector_common_nbytes(const uint8_t *a, const uint8_t *b)
@@ -62,6 +64,15 @@ static inline i16x8 vector_min_i16(i16x8 a, i16x8 b)
 #endif
 }
 
+static inline i16x8 vector_max_i16(i16x8 a, i16x8 b)
+{
+#ifdef __SSE2__
+    return (i16x8)_mm_max_epi16((__m128i)a, (__m128i)b);
+#else
+    return b ^ ((a ^ b) & (a > b));
+#endif
+}
+
 /* The four of `low` and then the four of `high`, each held to the range of 16 bits. */
 static inline i16x8 vector_narrow(i32x4 low, i32x4 high)
 {
@@ -90,6 +101,19 @@ static inline int16_t vector_least_i16(i16x8 a)
     for (int i = 1; i < 8; i++)
         least = a[i] < least ? a[i] : least;
     return least;
+#endif
+}
+
+static inline int vector_sum_u8(u8x16 a)
+{
+#ifdef __SSE2__
+    __m128i halves = _mm_sad_epu8((__m128i)a, _mm_setzero_si128());
+    return _mm_cvtsi128_si32(halves) + _mm_extract_epi16(halves, 4);
+#else
+    int sum = 0;
+    for (int i = 0; i < VECTOR_NBYTES; i++)
+        sum += a[i];
+    return sum;
 #endif
 }
 

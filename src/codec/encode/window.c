@@ -16,10 +16,7 @@ void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
 static ALWAYS_INLINE uint64_t hash_gram(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
 {
     const uint64_t multiplier = 0x9E3779B97F4A7C15;
-    uint64_t hash = 0;
-#pragma GCC unroll 4
-    for (size_t i = 0; i + 1 < nwords; i++)
-        hash = (hash + load_le64(gram + WORD_NBYTES * i)) * multiplier;
+    uint64_t hash = nwords > 1 ? load_le64(gram) * multiplier : 0;
 
     /* Shifting the multiplier drops the bytes beyond the gram. */
     uint64_t last_multiplier = 0xC2B2AE3D27D4EB4F << 8 * (WORD_NBYTES * nwords - gram_nbytes);
@@ -54,9 +51,7 @@ void window_link(struct window *window, const uint8_t *gram_sizes)
         tier->gram_nbytes = *gram_sizes;
         if (tier->gram_nbytes <= WORD_NBYTES)
             link_tier(window, tier, 1);
-        else if (tier->gram_nbytes <= 2 * WORD_NBYTES)
-            link_tier(window, tier, 2);
         else
-            link_tier(window, tier, (unsigned)divide_up(tier->gram_nbytes, WORD_NBYTES));
+            link_tier(window, tier, 2);
     }
 }

@@ -10,7 +10,7 @@
 #include "codec/gdeflate.h"
 
 enum {
-    WINDOW_MAX_NTIERS = 8,
+    WINDOW_MAX_NTIERS = 5,
     WINDOW_HASH_NBITS = 16,
     WINDOW_NSPARE = 64, /* positions past the end that may be read */
 };
@@ -34,7 +34,7 @@ struct window {
 /* Starts on a tile, with no tiers. */
 void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes);
 
-/* Adds a tier for each gram size, from 3 to 32, in a list that ends with 0. */
+/* Adds a tier for each gram size, from 3 to 16, in a list that ends with 0. */
 void window_link(struct window *window, const uint8_t *gram_sizes);
 
 /* The length of the match at `at` with the earlier position `from`. Near the end it may count up to
