@@ -71,9 +71,9 @@ static void fill_words(uint8_t *out, size_t nbytes, struct random *random)
 /* Like vertices: each field changes at a rate of its own. */
 static void fill_records(uint8_t *out, size_t nbytes, struct random *random)
 {
-    size_t stride = 4 * random_between(random, 2, 10);
-    for (size_t i = 0; i < nbytes; i++) {
-        bool changes = i < stride || random_below(random, 1U << i % stride % 7) == 0;
+    size_t stride = 8 + 4 * (size_t)random_below(random, 9);
+    for (size_t i = 0, field = 0; i < nbytes; i++, field = field + 1 < stride ? field + 1 : 0) {
+        bool changes = i < stride || random_below(random, 1U << field % 7) == 0;
         out[i] = changes ? (uint8_t)random_below(random, 64) : out[i - stride];
     }
 }
