@@ -12,6 +12,7 @@ BENCH_LDADD = $(LDADD) -ldl
 bench:
 	@$(MAKE) $(AM_MAKEFLAGS) bench-decode
 	@$(MAKE) $(AM_MAKEFLAGS) bench-encode
+	@$(MAKE) $(AM_MAKEFLAGS) bench-vulkan
 	@$(MAKE) $(AM_MAKEFLAGS) bench-process
 
 # Each bench-* target depends on this, which builds the libraries and unpacks the corpus.
@@ -37,4 +38,5 @@ bench-decode: bench-files
 	bench/decode_bench$(EXEEXT) $(BENCH_FILES)
 
 include bench/encode.mk
+include bench/vulkan.mk
 include bench/process.mk
