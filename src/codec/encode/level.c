@@ -28,7 +28,7 @@ static const struct level levels[ENCODER_MAX_LEVEL] = {
                  .nrounds = 2, .npasses = 2, .span_nlitlens = 512},
      .nsmoothings = 1, .trims = true},
 
-    {.lazy_grams = {3, 10}, .lazy = {.depth = 2,  .span_nbytes = 4096}, .further_grams = {4, 5, 7},
+    {.lazy_grams = {3, 10}, .lazy = {.depth = 2,  .span_nbytes = 4096}, .further_grams = {4, 6, 16},
      .optimal = {.matches = {.depth = 8, .enough_nbytes = 128},
                  .nrounds = 4, .npasses = 2, .span_nlitlens = 256, .finds_best_cuts = true},
      .npolishes = 8, .nsmoothings = 2, .trims = true},
