@@ -3,6 +3,7 @@
 
 #include <string.h>
 
+#include "base/bytes.h"
 #include "support/random.h"
 
 static void add_noise(struct builder *builder, unsigned nliterals)
@@ -77,6 +78,31 @@ static void every_short_overlap(struct builder *builder)
             builder_match(builder, nbytes, distance);
         }
     }
+    builder_end_block(builder);
+}
+
+/* A kernel may pick its way to copy by what most matches nearby are like. Sizes and distances are
+ * drawn up to just past the edges of each way. */
+static void add_matches_within(struct builder *builder, unsigned max_nliterals, unsigned max_nbytes,
+                               unsigned max_distance)
+{
+    struct random random = {builder->tile->plain_nbytes};
+    for (size_t end = builder->tile->plain_nbytes + 15000; builder->tile->plain_nbytes < end;) {
+        add_noise(builder, random_between(&random, 0, max_nliterals));
+        unsigned reach = min_u64(max_distance, builder->tile->plain_nbytes);
+        unsigned distance = random_between(&random, 1, reach);
+        builder_match(builder, random_between(&random, MIN_MATCH_NBYTES, max_nbytes), distance);
+    }
+}
+
+static void stretches_of_like_matches(struct builder *builder)
+{
+    builder_begin_fixed(builder, FINAL_BLOCK);
+    builder_literal(builder, 'x');
+    add_matches_within(builder, 17, 17, 24);
+    add_matches_within(builder, 16, 17, 200);
+    add_matches_within(builder, 16, 34, 200);
+    add_matches_within(builder, 34, 34, 200);
     builder_end_block(builder);
 }
 
@@ -216,6 +242,7 @@ const struct tile_case legal_cases[] = {
     TILE_CASE(empty_blocks, TILE_OK),
     TILE_CASE(end_of_block_on_every_lane, TILE_OK),
     TILE_CASE(every_short_overlap, TILE_OK),
+    TILE_CASE(stretches_of_like_matches, TILE_OK),
     TILE_CASE(long_matches_with_every_short_period, TILE_OK),
     TILE_CASE(longest_match, TILE_OK),
     TILE_CASE(farthest_match, TILE_OK),

@@ -163,20 +163,20 @@ AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct table *ta
     }
     struct cursors at = {lanes->next, queue->nliterals, queue->lengths + queue->nlengths,
                          queue->distances + queue->ndistances};
-    const uint8_t *last_round = lanes->end - ROUND_MAX_NBYTES;
+    const uint8_t *last_words = lanes->end - GROUP_NLANES * WORD_NBYTES;
 
     /* Entries are loaded a group ahead, so that they are ready when their turn comes. */
     __m256i upcoming = gather(origin, groups[0].indices);
     size_t i = NGROUPS;
     while (i == NGROUPS && at.nliterals < QUEUE_NLITERALS &&
-           at.length < queue->lengths + QUEUE_NMATCHES && at.word <= last_round) {
+           at.length < queue->lengths + QUEUE_NMATCHES) {
         output_prefetch(&ahead);
 #pragma GCC unroll 4
         for (i = 0; i < NGROUPS; i++) {
             __m256i entries = upcoming;
-            if (RARELY(any_special(entries))) {
+            if (RARELY(any_special(entries)) || RARELY(at.word > last_words)) {
                 entries = follow_links(origin, &groups[i], entries);
-                if (any_special(entries))
+                if (any_special(entries) || at.word > last_words)
                     break;
             }
             upcoming = gather(origin, groups[(i + 1) % NGROUPS].indices);

@@ -5,6 +5,7 @@ DECODER_FILES = \
 	src/codec/symbols.h \
 	src/codec/decode/avx2.h \
 	src/codec/decode/avx2_matches.c \
+	src/codec/decode/avx2_plan.c src/codec/decode/avx2_plan.h \
 	src/codec/decode/avx2_stored.c \
 	src/codec/decode/avx2_symbols.c \
 	src/codec/decode/decoder.c \
