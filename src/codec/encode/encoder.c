@@ -119,8 +119,7 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     nbytes = write_if_smaller(encoder, out, nbytes);
     for (int left = level->npolishes; left-- > 0;) {
         optimal_polish(encoder->optimal, window, &encoder->entropy, encoder->blocks,
-                       OPTIMAL_MAX_HEAT * left / level->npolishes, &encoder->tokens,
-                       &encoder->split);
+                       COST_OF_BIT * left / level->npolishes, &encoder->tokens, &encoder->split);
         nbytes = write_if_smaller(encoder, out, nbytes);
     }
     return nbytes;

@@ -2,7 +2,7 @@
 
 enum {
     LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
-    LATER_START_COST = COST_OF_BIT,
+    LATER_START_COST = COST_OF_BIT, /* a rival that leaves a literal behind must gain this more */
     MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
     MAX_NTRIES = 8,                     /* to improve one match */
     NOCTAVES = 16,

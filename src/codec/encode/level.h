@@ -10,10 +10,9 @@ struct level {
     struct lazy_effort lazy;
     bool moves_cuts; /* after the lazy parser */
 
-    uint8_t further_grams[4];
+    uint8_t further_grams[4];      /* for the optimal parser, which has the lazy one's too */
     struct optimal_effort optimal; /* with no rounds, the lazy parse stands */
-
-    uint8_t npolishes;
+    uint8_t npolishes;             /* see optimal_polish */
 
     uint8_t nsmoothings; /* see block_plan */
     bool trims;          /* see trim_codes */

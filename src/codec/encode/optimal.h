@@ -26,11 +26,8 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
                    const struct optimal_effort *effort, const struct entropy *entropy,
                    struct tokens *tokens, struct split *split);
 
-/* One more pass after optimal_parse, under the real codes of each span's block. A `heat` up to
- * OPTIMAL_MAX_HEAT shakes those costs, which may lead to a worse parse, or out of a rut. */
-enum {
-    OPTIMAL_MAX_HEAT = COST_OF_BIT,
-};
+/* One more pass after optimal_parse, under the real codes of each span's block. It shakes the costs
+ * of matches by up to `heat`, which may lead to a worse parse, or out of a rut. */
 void optimal_polish(struct optimal *optimal, const struct window *window,
                     const struct entropy *entropy, const struct block *blocks, int heat,
                     struct tokens *tokens, struct split *split);

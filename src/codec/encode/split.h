@@ -48,8 +48,7 @@ void split_join_greedily(struct split *split, const struct entropy *entropy);
 void split_join_best(struct split *split, const struct entropy *entropy,
                      const struct tokens *tokens);
 
-/* Moves each cut to the token where the next span's code starts to
- * suit better. */
+/* Moves each cut to the token where the next span's code starts to suit better. */
 void split_move_cuts(struct split *split, const struct entropy *entropy,
                      const struct tokens *tokens);
 

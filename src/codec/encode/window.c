@@ -31,8 +31,7 @@ static ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, un
     const uint8_t *bytes = window->bytes;
     uint16_t *latest = memset(window->latest, 0, sizeof window->latest);
     for (size_t at = 0; at < nbytes; at += BATCH_NLINKS) {
-        /* Stores that alternate between cache lines are slow, so links go out a vector at a time.
-         */
+        /* Stores that alternate between cache lines are slow, so links go out in a batch. */
         u16x8 links[BATCH_NLINKS / 8] = {0};
 #pragma GCC unroll BATCH_NLINKS
         for (size_t i = 0; i < BATCH_NLINKS; i++) {
