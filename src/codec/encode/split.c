@@ -6,7 +6,7 @@ enum {
     /* What a cut must save by estimate, for the next block's header and the decoder's tables. */
     CUT_NBITS = 300,
     DOUBTFUL_CUT_NBITS = 50, /* to be worth a look at its real cost */
-    BLOCK_TOLL_NBITS = 250,  /* added to a real cost, for the decoder's time on tables */
+    BLOCK_TOLL_NBITS = 350,  /* added to a real cost, for the decoder's time on tables */
 
     MOVE_MAX_NLITLENS = 1024,
 };
