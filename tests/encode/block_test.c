@@ -1,6 +1,8 @@
 /* Block plans for seeded histograms, most of which no parser would hand over. */
 #include "base/bytes.h"
 #include "codec/encode/block.h"
+#include "codec/encode/huffman.h"
+#include "codec/encode/smooth.h"
 #include "support/check.h"
 #include "support/random.h"
 
@@ -55,19 +57,37 @@ static struct block plan(unsigned seed, unsigned nsmoothings)
     return block;
 }
 
-static void smoothing_keeps_codes_valid_and_never_loses(void)
+static void every_plan_has_valid_codes(void)
+{
+    for (unsigned seed = 0; seed < NSEEDS; seed++)
+        plan(seed, seed % 3);
+}
+
+static uint32_t coded_nbits(const struct histogram *histogram, const struct block *block)
+{
+    return block->header.nbits + huffman_nbits(histogram->counts, block->lengths, NSYMBOLS);
+}
+
+static void smoothing_never_loses(void)
 {
     unsigned nwins = 0;
     for (unsigned seed = 0; seed < NSEEDS; seed++) {
-        uint32_t plain_nbits = plan(seed, 0).nbits, smooth_nbits = plan(seed, 1 + seed % 2).nbits;
-        CHECK_THAT(smooth_nbits <= plain_nbits, "seed %u", seed);
-        nwins += smooth_nbits < plain_nbits;
+        struct block block = plan(seed, 0);
+        if (block.type != BLOCK_DYNAMIC)
+            continue;
+        struct histogram histogram = random_histogram(seed);
+        histogram.counts[END_OF_BLOCK_SYMBOL] = 1;
+        uint32_t plain_nbits = coded_nbits(&histogram, &block);
+        smooth_lengths(histogram.counts, block.lengths, &block.header, 1 + seed % 2);
+        CHECK_THAT(coded_nbits(&histogram, &block) <= plain_nbits, "seed %u", seed);
+        nwins += coded_nbits(&histogram, &block) < plain_nbits;
     }
     CHECK(nwins > NSEEDS / 4);
 }
 
 int main(void)
 {
-    RUN(smoothing_keeps_codes_valid_and_never_loses);
+    RUN(every_plan_has_valid_codes);
+    RUN(smoothing_never_loses);
     return 0;
 }

@@ -8,6 +8,11 @@
 enum {
     BLOCK_START_NBITS = 3,
     STORED_HEADER_NBITS = BLOCK_START_NBITS + 16,
+
+    /* A longer codeword takes a decoder a second look-up, which is worth a few bits to avoid. */
+    QUICK_LITLEN_NBITS = 11,
+    QUICK_DISTANCE_NBITS = 8,
+    SLOW_CODE_TOLL_NBITS = 80,
 };
 
 static uint32_t block_start(enum block_type type, bool is_final)
@@ -27,6 +32,16 @@ static void get_fixed_lengths(uint8_t *lengths)
     memset(lengths + FIRST_DISTANCE_SYMBOL, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
 }
 
+static void prefer_short_codewords(const uint32_t *counts, unsigned nsymbols, unsigned max_nbits,
+                                   uint8_t *lengths)
+{
+    uint8_t short_lengths[LITLEN_MAX_NLENGTHS];
+    huffman_lengths(counts, nsymbols, max_nbits, short_lengths);
+    if (huffman_nbits(counts, short_lengths, nsymbols) <=
+        huffman_nbits(counts, lengths, nsymbols) + SLOW_CODE_TOLL_NBITS)
+        memcpy(lengths, short_lengths, nsymbols);
+}
+
 void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
                 unsigned nsmoothings)
 {
@@ -40,6 +55,11 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
     huffman_lengths(counts, LITLEN_MAX_NLENGTHS, MAX_CODEWORD_NBITS, block->lengths);
     huffman_lengths(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, MAX_CODEWORD_NBITS,
                     block->lengths + FIRST_DISTANCE_SYMBOL);
+    if (nsmoothings > 0) {
+        prefer_short_codewords(counts, LITLEN_MAX_NLENGTHS, QUICK_LITLEN_NBITS, block->lengths);
+        prefer_short_codewords(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS,
+                               QUICK_DISTANCE_NBITS, block->lengths + FIRST_DISTANCE_SYMBOL);
+    }
     header_pack(&block->header, block->lengths);
     if (nsmoothings > 0)
         smooth_lengths(counts, block->lengths, &block->header, nsmoothings);

@@ -56,12 +56,15 @@ static uint32_t space_of(unsigned length)
 
 static void set_data_costs(struct code *code)
 {
+    int32_t longest = 0;
+    for (unsigned symbol = 0; symbol < code->nsymbols; symbol++)
+        longest = (int32_t)max_u64(longest, code->huffman_lengths[symbol]);
     for (unsigned symbol = 0; symbol < code->nsymbols; symbol++) {
         int32_t count = (int32_t)code->counts[symbol], *costs = code->data_costs[symbol].of;
         int32_t huffman_length = code->huffman_lengths[symbol];
         bool is_pinned = count > 0 && huffman_length <= PINNED_NBITS;
         for (int32_t length = 0; length < NLENGTHS; length++)
-            costs[length] = is_pinned ? FORBIDDEN : SCALE * count * length;
+            costs[length] = is_pinned || length > longest ? FORBIDDEN : SCALE * count * length;
         costs[0] = count > 0 ? FORBIDDEN : 0;
         costs[huffman_length] = SCALE * count * huffman_length;
     }

@@ -6,7 +6,7 @@
 #include "codec/encode/header.h"
 
 /* Given the Huffman lengths for NSYMBOLS counts and their header, replaces both if it finds a
- * smaller block. The codes stay complete. More rounds find more. */
+ * smaller block. The codes stay complete, and grow no deeper. More rounds find more. */
 void smooth_lengths(const uint32_t *counts, uint8_t *lengths, struct header *header,
                     unsigned nrounds);
 

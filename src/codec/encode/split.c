@@ -4,7 +4,7 @@
 
 enum {
     /* What a cut must save by estimate, for the next block's header and the decoder's tables. */
-    CUT_NBITS = 300,
+    CUT_NBITS = 500,
     DOUBTFUL_CUT_NBITS = 50, /* to be worth a look at its real cost */
     BLOCK_TOLL_NBITS = 350,  /* added to a real cost, for the decoder's time on tables */
 
