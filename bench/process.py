@@ -69,7 +69,10 @@ def large_file(data: bytes) -> None:
 
 def threads(data: bytes) -> None:
     repeat(data, 128 * MIB, "medium")
-    race("Compress 128 MiB", ["gdtool -c -T2 medium", "gdtool -c -T1 medium"], 7)
+    repeat(data, 64 * MIB, "half")
+    # Two processes that share nothing show how much of a second core the machine gives.
+    Path("two-halves").write_text("gdtool -c -T1 half & gdtool -c -T1 half; wait")
+    race("Compress 128 MiB", ["gdtool -c -T2 medium", "gdtool -c -T1 medium", "sh two-halves"], 11)
 
 
 def tiny_file(data: bytes) -> None:
