@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 _Noreturn PRINTF_LIKE(1, 2) void bench_fail(const char *format, ...);
 

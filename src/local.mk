@@ -7,7 +7,7 @@ libgdtool_a_SOURCES += \
 	src/base/bytes.h \
 	src/base/clock.h \
 	src/base/error.c src/base/error.h \
-	src/codec/gdeflate.h \
+	src/base/gdeflate.h \
 	src/format/detect.c src/format/detect.h \
 	src/format/dstorage.h \
 	src/format/dstorage_parser.c src/format/dstorage_parser.h \

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 struct batch_limits batch_limits_for(size_t ntiles)
 {

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 #define DSTORAGE_MAGIC "\x04\xFB"
 #define DSTORAGE_OTHER_MAGIC "\xFE\x01"

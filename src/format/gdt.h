@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #include "base/bytes.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 #define GDT_MAGIC "\x89GDT\r\n\x1A\n"
 

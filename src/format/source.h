@@ -2,7 +2,7 @@
 #ifndef GDTOOL_FORMAT_SOURCE_H
 #define GDTOOL_FORMAT_SOURCE_H
 
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "format/io.h"
 
 enum {

@@ -7,7 +7,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "codec/symbols.h"
 
 /* A tile and what it decodes to. It is large: make it static, or allocate it. */

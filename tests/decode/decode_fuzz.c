@@ -1,6 +1,6 @@
 /* A libFuzzer target. The input is a bare tile, on which all kernels must agree. */
 #include "base/bytes.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "decode/harness.h"
 #include "support/check.h"
 

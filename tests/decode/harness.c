@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "support/check.h"
 #include "support/guarded.h"
 

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 
 #include "base/bytes.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 struct reader {
     const uint8_t *next_word;

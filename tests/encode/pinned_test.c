@@ -1,8 +1,8 @@
 /* Each level writes the same bytes on every CPU and with every kernel. A change to the encoder that
  * alters them is allowed, but must be meant: the failure gives the new hash. */
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/encoder.h"
-#include "codec/gdeflate.h"
 #include "encode/inputs.h"
 #include "support/check.h"
 

@@ -1,8 +1,8 @@
 /* A libFuzzer target. The first byte gives the level, and says whether the rest is the plain data
  * or a recipe for it: a short recipe reaches what only a large tile can. */
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/encoder.h"
-#include "codec/gdeflate.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"
 #include "support/check.h"

@@ -1,7 +1,7 @@
 /* Seeded round trips at every level. */
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/encoder.h"
-#include "codec/gdeflate.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"
 #include "support/check.h"

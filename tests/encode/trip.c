@@ -1,9 +1,9 @@
 #include "encode/trip.h"
 
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/decoder.h"
 #include "codec/encoder.h"
-#include "codec/gdeflate.h"
 #include "support/check.h"
 #include "support/guarded.h"
 

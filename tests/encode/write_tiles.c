@@ -2,8 +2,8 @@
  * each tile it writes the level, the plain size and the tile's size as 32 bits each, then the plain
  * bytes and the tile. */
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/encoder.h"
-#include "codec/gdeflate.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"
 #include "support/check.h"

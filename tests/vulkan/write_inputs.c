@@ -1,5 +1,5 @@
 /* write_inputs SEED: a full tile of each kind of data that is hard on an encoder. */
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "encode/inputs.h"
 #include "support/check.h"
 

@@ -4,7 +4,7 @@
 #include "backend/vulkan/choice.h"
 #include "backend/vulkan/selftest.h"
 #include "backend/vulkan/state.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "shaders/interface.h"
 
 enum {

@@ -1,8 +1,8 @@
 #include "backend/vulkan/selftest.h"
 
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/encoder.h"
-#include "codec/gdeflate.h"
 
 /* A linear congruential generator, of which only the top bits are any good. */
 static uint32_t draw(uint32_t *seed, unsigned nbits)

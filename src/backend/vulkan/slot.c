@@ -4,7 +4,7 @@
 #include "backend/vulkan/native.h"
 #include "backend/vulkan/state.h"
 #include "base/clock.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 enum timestamp {
     AT_START,

@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 #include "base/bytes.h"
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 enum {
     WORD_NBYTES = 4,

@@ -5,7 +5,7 @@
 
 #include <stdint.h>
 
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 
 enum {
     GROUP_NLANES = 8,

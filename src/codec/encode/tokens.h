@@ -5,7 +5,7 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#include "codec/gdeflate.h"
+#include "base/gdeflate.h"
 #include "codec/symbols.h"
 
 /* The encoder numbers both alphabets as one, so that one table serves both codes. */

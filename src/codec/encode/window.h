@@ -6,8 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/gdeflate.h"
 #include "codec/encode/vector.h"
-#include "codec/gdeflate.h"
 
 enum {
     WINDOW_MAX_NTIERS = 5,

@@ -1,8 +1,8 @@
 #include "vulkan/layer/decompress.h"
 
 #include "base/bytes.h"
+#include "base/gdeflate.h"
 #include "codec/decoder.h"
-#include "codec/gdeflate.h"
 #include "vulkan/layer/physical.h"
 #include "vulkan/layer/recording.h"
 #include "vulkan/layer/switches.h"

@@ -1,6 +1,6 @@
 /* The sizes that define a GDeflate 1.0 tile. docs/bitstream.md has the format. */
-#ifndef GDTOOL_CODEC_GDEFLATE_H
-#define GDTOOL_CODEC_GDEFLATE_H
+#ifndef GDTOOL_BASE_GDEFLATE_H
+#define GDTOOL_BASE_GDEFLATE_H
 
 enum {
     TILE_NBYTES = 65536, /* plain bytes in a full tile */
