@@ -98,10 +98,12 @@ void job_read(struct job *job, const struct transfer_options *options, struct jo
 static bool encode(struct batch *batch, const struct transfer_options *options,
                    struct job_worker *worker, struct error *error)
 {
-    if (!worker->encoder)
+    if (!worker->encoder) {
         worker->encoder = encoder_new(options->level);
-    if (!worker->encoder)
-        return error_no_memory(error);
+        if (!worker->encoder)
+            return error_no_memory(error);
+        encoder_set_simd(worker->encoder, options->backend.simd);
+    }
     for (size_t i = 0; i < batch->ntiles; i++) {
         struct region *region = &batch->regions[i];
         region->compressed_size =

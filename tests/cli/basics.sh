@@ -22,6 +22,7 @@ piped a gdtool -T1 | cmp - a.gdt
 gdtool -T5 - <a | cmp - a.gdt
 gdtool -o - a | cmp - a.gdt
 gdtool -c a b empty a | gdtool -dT3 --batch=1 | cmp - <(cat a b a)
+gdtool -c --simd=none a | cmp - a.gdt
 gdtool -dc --simd=none --no-check a.gdt b.gdt | cmp - <(cat a b)
 
 # Standard input is read from where it stands.
