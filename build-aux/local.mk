@@ -12,8 +12,12 @@ tests_format_container_fuzz_LDADD = tests/format/libmemory.a $(TEST_LDADD)
 tests_format_container_fuzz_LDFLAGS = -fsanitize=fuzzer
 
 .PHONY: fuzzers check-windows
-fuzzers: all $(FUZZERS) tests/decode/write_seeds
+
+# These are no prerequisites: under `make -j`, `all` must first have made gnulib's headers.
+fuzzers: all
+	$(MAKE) $(AM_MAKEFLAGS) $(FUZZERS) tests/decode/write_seeds
 
 # Cross-builds with MinGW-w64 and runs the CPU tests under Wine.
-check-windows: all tests/support/sample$(EXEEXT)
+check-windows: all
+	$(MAKE) $(AM_MAKEFLAGS) tests/support/sample$(EXEEXT)
 	$(srcdir)/build-aux/windows '$(abs_builddir)'
