@@ -10,7 +10,17 @@ LDADD = libgdtool.a lib/libgnu.a
 
 # Everything below the command line, which the tests and benchmarks link too.
 noinst_LIBRARIES = libgdtool.a
-libgdtool_a_SOURCES =
+libgdtool_a_SOURCES = $(CORE_FILES)
+CORE_FILES =
+
+# A library, so that the tests can link the command line with calls that fail.
+noinst_LIBRARIES += libcli.a
+libcli_a_SOURCES = $(PROGRAM_FILES)
+PROGRAM_FILES =
+
+bin_PROGRAMS = gdtool
+gdtool_SOURCES = src/cli/main.c
+gdtool_LDADD = libcli.a $(LDADD)
 
 check_PROGRAMS =
 EXTRA_PROGRAMS =
@@ -26,7 +36,9 @@ dist_man_MANS = man/gdtool.1
 include src/local.mk
 include src/codec/decode/local.mk
 include src/codec/encode/local.mk
+include src/format/local.mk
 include src/backend/vulkan/local.mk
+include src/benchmark/local.mk
 include tests/local.mk
 include tests/decode/local.mk
 include tests/encode/local.mk

@@ -2,10 +2,10 @@
 
 #include <inttypes.h>
 
-#include "cli/input_file.h"
 #include "cli/report.h"
-#include "cli/suffix.h"
 #include "cli/text.h"
+#include "files/input_file.h"
+#include "files/suffix.h"
 #include "format/spool.h"
 
 struct lister {

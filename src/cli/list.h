@@ -2,7 +2,7 @@
 #ifndef GDTOOL_CLI_LIST_H
 #define GDTOOL_CLI_LIST_H
 
-#include "cli/items.h"
+#include "files/items.h"
 
 /* Fails only if it cannot begin. It reports a bad item itself. */
 bool list_items(const struct items *items, const struct options *options, struct console *console,

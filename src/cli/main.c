@@ -1,10 +1,10 @@
 /* gdtool: a GDeflate compressor and decompressor. */
-#include "cli/benchmark/benchmark.h"
+#include "cli/benchmark.h"
 #include "cli/devices.h"
 #include "cli/help.h"
 #include "cli/list.h"
-#include "cli/plan.h"
-#include "cli/process.h"
+#include "cli/run.h"
+#include "files/plan.h"
 #include "os/process.h"
 
 static bool act_on_items(struct items *items, const struct options *options,
@@ -15,7 +15,7 @@ static bool act_on_items(struct items *items, const struct options *options,
     if (options->action == ACTION_BENCHMARK)
         return benchmark_items(items, options, console, error);
     return (options->action == ACTION_TEST || plan_outputs(items, options, console, error)) &&
-           process_items(items, options, console, error);
+           run_items(items, options, console, error);
 }
 
 static bool act(const struct options *options, struct console *console, struct error *error)

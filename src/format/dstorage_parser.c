@@ -47,9 +47,10 @@ static bool take_header(struct dstorage_parser *parser, struct source *source, s
     return true;
 }
 
-bool dstorage_parser_begin(struct dstorage_parser *parser, struct scan *scan, struct error *error)
+bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsing,
+                           struct error *error)
 {
-    struct source *source = &scan->source;
+    struct source *source = &parsing->source;
     if (!take_header(parser, source, error))
         return false;
 
@@ -70,13 +71,13 @@ bool dstorage_parser_begin(struct dstorage_parser *parser, struct scan *scan, st
     return true;
 }
 
-bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct scan *scan,
+bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *parsing,
                                 struct error *error)
 {
-    uint64_t offset = scan->source.offset;
+    uint64_t offset = parsing->source.offset;
     uint8_t header[16];
-    if (!source_take(&scan->source, "header", header, sizeof header, error) ||
-        !dstorage_parser_begin(parser, scan, error))
+    if (!source_take(&parsing->source, "header", header, sizeof header, error) ||
+        !dstorage_parser_begin(parser, parsing, error))
         return false;
 
     uint64_t stated = load_le64(header + 8);
@@ -88,20 +89,20 @@ bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct scan *sca
                         held);
 }
 
-bool dstorage_parser_next(struct dstorage_parser *parser, struct scan *scan,
+bool dstorage_parser_next(struct dstorage_parser *parser, struct parsing *parsing,
                           struct tile_entry *entry, struct error *error)
 {
     if (parser->next_tile == parser->ntiles)
         return true;
     uint32_t tile = parser->next_tile++;
     if (parser->next_tile < parser->ntiles)
-        return scan_tile(scan, tile_offset(parser, tile + 1) - tile_offset(parser, tile),
-                         TILE_NBYTES, entry, error);
+        return parsing_tile(parsing, tile_offset(parser, tile + 1) - tile_offset(parser, tile),
+                            TILE_NBYTES, entry, error);
 
     /* Some writers put the last tile's plain size where its compressed size belongs. */
     struct decode_result last = {.in_nbytes = parser->table[0]};
     bool is_doubtful = parser->table[0] == parser->last_size_field;
-    if (is_doubtful && !scan_measure(scan, &last, error))
+    if (is_doubtful && !parsing_measure(parsing, &last, error))
         return false;
-    return scan_tile(scan, last.in_nbytes, last_plain_nbytes(parser), entry, error);
+    return parsing_tile(parsing, last.in_nbytes, last_plain_nbytes(parser), entry, error);
 }

@@ -1,9 +1,9 @@
-/* Parses a DirectStorage tile stream, with its known quirks. format/scan.h has the contract. */
+/* Parses a DirectStorage tile stream, with its known quirks. format/parsing.h has the contract. */
 #ifndef GDTOOL_FORMAT_DSTORAGE_PARSER_H
 #define GDTOOL_FORMAT_DSTORAGE_PARSER_H
 
 #include "format/dstorage.h"
-#include "format/scan.h"
+#include "format/parsing.h"
 
 struct dstorage_parser {
     uint32_t ntiles;
@@ -12,13 +12,14 @@ struct dstorage_parser {
     uint32_t table[DSTORAGE_MAX_NTILES];
 };
 
-bool dstorage_parser_begin(struct dstorage_parser *parser, struct scan *scan, struct error *error);
+bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsing,
+                           struct error *error);
 
 /* For a stream that follows DSTORAGE_DEMO_MAGIC. */
-bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct scan *scan,
+bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *parsing,
                                 struct error *error);
 
-bool dstorage_parser_next(struct dstorage_parser *parser, struct scan *scan,
+bool dstorage_parser_next(struct dstorage_parser *parser, struct parsing *parsing,
                           struct tile_entry *entry, struct error *error);
 
 #endif

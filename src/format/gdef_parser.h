@@ -1,8 +1,8 @@
-/* Parses the framing of NVIDIA's Vulkan sample. format/scan.h has the contract. */
+/* Parses the framing of NVIDIA's Vulkan sample. format/parsing.h has the contract. */
 #ifndef GDTOOL_FORMAT_GDEF_PARSER_H
 #define GDTOOL_FORMAT_GDEF_PARSER_H
 
-#include "format/scan.h"
+#include "format/parsing.h"
 
 #define GDEF_MAGIC "GDEF"
 
@@ -17,7 +17,7 @@ struct gdef_trailer {
     uint32_t plain_crc;
 };
 
-bool gdef_parser_begin(struct scan *scan, struct error *error);
-bool gdef_parser_next(struct scan *scan, struct tile_entry *entry, struct error *error);
+bool gdef_parser_begin(struct parsing *parsing, struct error *error);
+bool gdef_parser_next(struct parsing *parsing, struct tile_entry *entry, struct error *error);
 
 #endif

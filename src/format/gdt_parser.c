@@ -5,13 +5,13 @@
 #define CAUSE_BAD_CRC "damaged (checksum mismatch)"
 #define CAUSE_NEWER "made by a newer gdtool"
 
-bool gdt_parser_begin(struct gdt_parser *parser, struct scan *scan, struct error *error)
+bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
 {
-    uint64_t offset = scan->source.offset;
+    uint64_t offset = parsing->source.offset;
     *parser = (struct gdt_parser){.stream_offset = offset};
 
     struct gdt_header header;
-    if (!source_take(&scan->source, "header", (uint8_t *)&header, sizeof header, error))
+    if (!source_take(&parsing->source, "header", (uint8_t *)&header, sizeof header, error))
         return false;
     if (memcmp(header.magic, GDT_MAGIC, sizeof header.magic) != 0)
         return source_blame(error, "header", offset, "damaged (wrong magic number)");
@@ -19,7 +19,7 @@ bool gdt_parser_begin(struct gdt_parser *parser, struct scan *scan, struct error
     if (header.version != GDT_VERSION || header.flags)
         return source_blame(error, "header", offset, "%s" CAUSE_NEWER " (version %u, flags 0x%x)",
                             is_intact ? "" : "damaged, or ", header.version, header.flags);
-    return is_intact || !scan->check || source_blame(error, "header", offset, CAUSE_BAD_CRC);
+    return is_intact || !parsing->check || source_blame(error, "header", offset, CAUSE_BAD_CRC);
 }
 
 /* Tiles lie back to back on both sides, and only the last may be short. */
@@ -37,9 +37,9 @@ static bool table_is_consistent(const struct gdt_segment *segment)
     return src_offset == segment->compressed_nbytes;
 }
 
-static bool take_segment(struct gdt_parser *parser, struct scan *scan, struct error *error)
+static bool take_segment(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
 {
-    struct source *source = &scan->source;
+    struct source *source = &parsing->source;
     struct gdt_segment *segment = &parser->segment;
     uint64_t offset = source->offset;
 
@@ -51,7 +51,7 @@ static bool take_segment(struct gdt_parser *parser, struct scan *scan, struct er
     if (!source_take(source, "region table", (uint8_t *)segment->regions,
                      segment->ntiles * sizeof *segment->regions, error))
         return false;
-    if (scan->check && segment->crc != gdt_segment_crc(segment))
+    if (parsing->check && segment->crc != gdt_segment_crc(segment))
         return source_blame(error, "segment", offset, "its region table is " CAUSE_BAD_CRC);
     if (segment->filter)
         return source_blame(error, "segment", offset, CAUSE_NEWER " (filter %u)", segment->filter);
@@ -82,16 +82,17 @@ bool gdt_take_index_entries(struct source *source, uint64_t nentries, uint32_t *
     return true;
 }
 
-static bool take_index_and_footer(struct gdt_parser *parser, struct scan *scan, struct error *error)
+static bool take_index_and_footer(struct gdt_parser *parser, struct parsing *parsing,
+                                  struct error *error)
 {
-    struct source *source = &scan->source;
+    struct source *source = &parsing->source;
     uint64_t index_offset = source->offset;
     uint64_t nsegments = divide_up(parser->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
     uint32_t index_crc = 0;
     if (!source_skip(source, GDT_TAG_NBYTES, error) ||
         !gdt_take_index_entries(source, nsegments, &index_crc, error))
         return false;
-    if (scan->check && index_crc != parser->index_crc)
+    if (parsing->check && index_crc != parser->index_crc)
         return source_blame(error, "index", index_offset,
                             "does not match the segments: it is damaged, or one was replaced");
 
@@ -101,38 +102,38 @@ static bool take_index_and_footer(struct gdt_parser *parser, struct scan *scan, 
         return false;
     if (footer.tag != GDT_FOOTER_TAG)
         return source_blame(error, "footer", offset, "damaged, or the last segment is lost");
-    if (scan->check && footer.crc != gdt_footer_crc(&footer))
+    if (parsing->check && footer.crc != gdt_footer_crc(&footer))
         return source_blame(error, "footer", offset, CAUSE_BAD_CRC);
     if (footer.flags)
         return source_blame(error, "footer", offset, CAUSE_NEWER " (flags 0x%" PRIx32 ")",
                             footer.flags);
     if (footer.plain_nbytes != parser->plain_nbytes ||
         footer.stream_nbytes != source->offset - parser->stream_offset ||
-        (scan->check && footer.index_crc != index_crc))
+        (parsing->check && footer.index_crc != index_crc))
         return source_blame(error, "footer", offset, "does not match the stream before it");
     return true;
 }
 
-bool gdt_parser_next(struct gdt_parser *parser, struct scan *scan, struct tile_entry *entry,
+bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct tile_entry *entry,
                      struct error *error)
 {
     if (parser->next_region == parser->segment.ntiles) {
         struct view tag;
-        if (!source_peek(&scan->source, GDT_TAG_NBYTES, &tag, error))
+        if (!source_peek(&parsing->source, GDT_TAG_NBYTES, &tag, error))
             return false;
         if (tag.nbytes < GDT_TAG_NBYTES)
-            return source_blame(error, "segment or index", scan->source.offset, CAUSE_CUT_SHORT);
+            return source_blame(error, "segment or index", parsing->source.offset, CAUSE_CUT_SHORT);
         if (load_le32(tag.bytes) == GDT_INDEX_TAG)
-            return take_index_and_footer(parser, scan, error);
+            return take_index_and_footer(parser, parsing, error);
         if (load_le32(tag.bytes) != GDT_SEGMENT_TAG)
-            return source_blame(error, "segment or index", scan->source.offset,
+            return source_blame(error, "segment or index", parsing->source.offset,
                                 "damaged (unknown tag)");
-        if (!take_segment(parser, scan, error))
+        if (!take_segment(parser, parsing, error))
             return false;
     }
 
     const struct gdt_region *region = &parser->segment.regions[parser->next_region++];
-    if (!scan_tile(scan, region->compressed_nbytes, region->plain_nbytes, entry, error))
+    if (!parsing_tile(parsing, region->compressed_nbytes, region->plain_nbytes, entry, error))
         return false;
     entry->origin.has_crcs = true;
     entry->origin.compressed_crc = region->compressed_crc;

@@ -1,9 +1,9 @@
-/* Parses a .gdt stream from front to back. format/scan.h has the contract. */
+/* Parses a .gdt stream from front to back. format/parsing.h has the contract. */
 #ifndef GDTOOL_FORMAT_GDT_PARSER_H
 #define GDTOOL_FORMAT_GDT_PARSER_H
 
 #include "format/gdt.h"
-#include "format/scan.h"
+#include "format/parsing.h"
 
 struct gdt_parser {
     uint64_t stream_offset; /* in the file */
@@ -13,8 +13,8 @@ struct gdt_parser {
     size_t next_region;
 };
 
-bool gdt_parser_begin(struct gdt_parser *parser, struct scan *scan, struct error *error);
-bool gdt_parser_next(struct gdt_parser *parser, struct scan *scan, struct tile_entry *entry,
+bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct error *error);
+bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct tile_entry *entry,
                      struct error *error);
 
 /* Takes the entries of an index, and adds them to a running CRC. */

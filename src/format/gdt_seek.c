@@ -71,25 +71,25 @@ static bool find_stream(struct source *source, uint64_t end, struct stream *stre
     return check_index_and_header(source, stream, error);
 }
 
-bool gdt_seek_totals(struct scan *scan, struct gdt_totals *totals, struct error *error)
+bool gdt_seek_totals(struct parsing *parsing, struct gdt_totals *totals, struct error *error)
 {
     *totals = (struct gdt_totals){0};
-    struct stream stream = {.offset = scan->source.input.nbytes};
+    struct stream stream = {.offset = parsing->source.input.nbytes};
     do {
-        if (!find_stream(&scan->source, stream.offset, &stream, error))
+        if (!find_stream(&parsing->source, stream.offset, &stream, error))
             return false;
         totals->ntiles += divide_up(stream.footer.plain_nbytes, TILE_NBYTES);
         totals->plain_nbytes += stream.footer.plain_nbytes;
     } while (stream.is_found && stream.offset);
     totals->is_known = stream.is_found;
-    source_seek(&scan->source, 0);
+    source_seek(&parsing->source, 0);
     return true;
 }
 
-bool gdt_seek_segment(struct gdt_parser *parser, struct scan *scan, struct gdt_totals totals,
+bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, struct gdt_totals totals,
                       uint64_t plain_offset, struct error *error)
 {
-    struct source *source = &scan->source;
+    struct source *source = &parsing->source;
     struct stream stream = {.offset = source->input.nbytes};
     do {
         if (!find_stream(source, stream.offset, &stream, error))
@@ -105,8 +105,8 @@ bool gdt_seek_segment(struct gdt_parser *parser, struct scan *scan, struct gdt_t
         .stream_offset = stream.offset,
         .plain_nbytes = nskipped * GDT_SEGMENT_PLAIN_NBYTES,
     };
-    scan->ntiles = totals.ntiles + nskipped * GDT_SEGMENT_NTILES;
-    scan->plain_nbytes = totals.plain_nbytes + parser->plain_nbytes;
+    parsing->ntiles = totals.ntiles + nskipped * GDT_SEGMENT_NTILES;
+    parsing->plain_nbytes = totals.plain_nbytes + parser->plain_nbytes;
 
     struct gdt_index_entry entry;
     source_seek(source, stream.index_offset);

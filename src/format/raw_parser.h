@@ -1,9 +1,9 @@
-/* Parses one bare tile. format/scan.h has the contract. */
+/* Parses one bare tile. format/parsing.h has the contract. */
 #ifndef GDTOOL_FORMAT_RAW_PARSER_H
 #define GDTOOL_FORMAT_RAW_PARSER_H
 
-#include "format/scan.h"
+#include "format/parsing.h"
 
-bool raw_parser_next(struct scan *scan, struct tile_entry *entry, struct error *error);
+bool raw_parser_next(struct parsing *parsing, struct tile_entry *entry, struct error *error);
 
 #endif

@@ -18,7 +18,7 @@ struct reader {
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
     struct gdt_parser gdt;
     struct dstorage_parser dstorage;
-    struct scan scan;
+    struct parsing parsing;
 };
 
 struct reader *reader_new(const struct reader_options *options, struct error *error)
@@ -30,16 +30,16 @@ struct reader *reader_new(const struct reader_options *options, struct error *er
         return NULL;
     }
     reader->options = *options;
-    reader->scan.check = options->check;
-    reader->scan.simd = options->simd;
-    reader->scan.decoder = NULL;
+    reader->parsing.check = options->check;
+    reader->parsing.simd = options->simd;
+    reader->parsing.decoder = NULL;
     return reader;
 }
 
 void reader_free(struct reader *reader)
 {
     if (reader)
-        decoder_free(reader->scan.decoder);
+        decoder_free(reader->parsing.decoder);
     free(reader);
 }
 
@@ -61,13 +61,13 @@ static bool begin_stream(struct reader *reader, struct error *error)
 {
     switch (reader->stream) {
     case STREAM_GDT:
-        return gdt_parser_begin(&reader->gdt, &reader->scan, error);
+        return gdt_parser_begin(&reader->gdt, &reader->parsing, error);
     case STREAM_DSTORAGE:
-        return dstorage_parser_begin(&reader->dstorage, &reader->scan, error);
+        return dstorage_parser_begin(&reader->dstorage, &reader->parsing, error);
     case STREAM_DSTORAGE_DEMO:
-        return dstorage_parser_begin_demo(&reader->dstorage, &reader->scan, error);
+        return dstorage_parser_begin_demo(&reader->dstorage, &reader->parsing, error);
     case STREAM_GDEF:
-        return gdef_parser_begin(&reader->scan, error);
+        return gdef_parser_begin(&reader->parsing, error);
     default:
         return true;
     }
@@ -78,29 +78,29 @@ static bool next_in_stream(struct reader *reader, struct tile_entry *entry, stru
     *entry = (struct tile_entry){0};
     switch (reader->stream) {
     case STREAM_GDT:
-        return gdt_parser_next(&reader->gdt, &reader->scan, entry, error);
+        return gdt_parser_next(&reader->gdt, &reader->parsing, entry, error);
     case STREAM_GDEF:
-        return gdef_parser_next(&reader->scan, entry, error);
+        return gdef_parser_next(&reader->parsing, entry, error);
     case STREAM_RAW:
-        return raw_parser_next(&reader->scan, entry, error);
+        return raw_parser_next(&reader->parsing, entry, error);
     default:
-        return dstorage_parser_next(&reader->dstorage, &reader->scan, entry, error);
+        return dstorage_parser_next(&reader->dstorage, &reader->parsing, entry, error);
     }
 }
 
 /* Begins the stream after the one that has ended, or finds the end of the file. */
 static bool next_stream(struct reader *reader, struct error *error)
 {
-    struct source *source = &reader->scan.source;
+    struct source *source = &reader->parsing.source;
     struct view start = {0};
     if (!reader->options.is_embedded &&
         (!source_skip_zeros(source, error) || !source_peek(source, DETECT_NBYTES, &start, error)))
         return false;
     if (!start.nbytes) {
         reader->is_done = true;
-        return reader->options.range.start <= reader->scan.plain_nbytes ||
+        return reader->options.range.start <= reader->parsing.plain_nbytes ||
                error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
-                         reader->options.range.start, reader->scan.plain_nbytes);
+                         reader->options.range.start, reader->parsing.plain_nbytes);
     }
 
     if (reader->stream == STREAM_RAW)
@@ -121,22 +121,22 @@ static bool refuse_unknown(const struct reader *reader, struct view start, struc
     if (!cause)
         cause = "not a GDeflate container; a bare tile needs --format=raw";
     if (reader->options.is_embedded)
-        return source_blame(error, "stream", reader->scan.source.offset, "%s", cause);
+        return source_blame(error, "stream", reader->parsing.source.offset, "%s", cause);
     return error_set(error, "%s", cause);
 }
 
 /* Finds the totals, if the file has indexes that can be reached. */
 static bool try_indexes(struct reader *reader, struct gdt_totals *totals, struct error *error)
 {
-    struct scan *scan = &reader->scan;
+    struct parsing *parsing = &reader->parsing;
     *totals = (struct gdt_totals){0};
     if (reader->stream != STREAM_GDT || reader->options.is_embedded ||
-        !source_can_seek(&scan->source))
+        !source_can_seek(&parsing->source))
         return true;
-    uint64_t offset = scan->source.offset;
-    if (!gdt_seek_totals(scan, totals, error))
+    uint64_t offset = parsing->source.offset;
+    if (!gdt_seek_totals(parsing, totals, error))
         return false;
-    source_seek(&scan->source, offset);
+    source_seek(&parsing->source, offset);
     return true;
 }
 
@@ -148,15 +148,15 @@ static bool seek_to_range(struct reader *reader, struct error *error)
         return false;
     if (!totals.is_known || !totals.plain_nbytes)
         return true;
-    return gdt_seek_segment(&reader->gdt, &reader->scan, totals,
+    return gdt_seek_segment(&reader->gdt, &reader->parsing, totals,
                             min_u64(start, totals.plain_nbytes - 1), error);
 }
 
 bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error)
 {
-    struct source *source = &reader->scan.source;
+    struct source *source = &reader->parsing.source;
     source_start(source, input);
-    reader->scan.ntiles = reader->scan.plain_nbytes = 0;
+    reader->parsing.ntiles = reader->parsing.plain_nbytes = 0;
     reader->waiting = (struct tile_entry){0};
     reader->is_done = false;
     reader->format = FORMAT_GDT;
@@ -180,7 +180,7 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
 
 static bool skip_waiting_tile(struct reader *reader, struct error *error)
 {
-    struct source *source = &reader->scan.source;
+    struct source *source = &reader->parsing.source;
     struct tile_entry tile = reader->waiting;
     reader->waiting.plain_nbytes = 0;
     if (!source_skip(source, tile.compressed_nbytes, error))
@@ -194,7 +194,7 @@ static bool read_waiting_tile(struct reader *reader, struct batch *batch, struct
     struct tile_entry tile = reader->waiting;
     reader->waiting.plain_nbytes = 0;
     size_t nread;
-    if (!source_read(&reader->scan.source, batch->compressed + batch->compressed_nbytes,
+    if (!source_read(&reader->parsing.source, batch->compressed + batch->compressed_nbytes,
                      tile.compressed_nbytes, &nread, error))
         return false;
     if (nread < tile.compressed_nbytes)
@@ -213,7 +213,7 @@ static bool find_tile(struct reader *reader, struct error *error)
     struct range range = reader->options.range;
     struct tile_entry *tile = &reader->waiting;
     while (!tile->plain_nbytes && !reader->is_done) {
-        if (reader->scan.plain_nbytes >= range.end) {
+        if (reader->parsing.plain_nbytes >= range.end) {
             reader->is_done = true;
         } else if (!next_in_stream(reader, tile, error)) {
             return false;
@@ -258,9 +258,9 @@ bool reader_skim(struct reader *reader, struct error *error)
     if (!try_indexes(reader, &totals, error))
         return false;
     if (totals.is_known) {
-        reader->scan.ntiles = totals.ntiles;
-        reader->scan.plain_nbytes = totals.plain_nbytes;
-        source_seek(&reader->scan.source, reader->scan.source.input.nbytes);
+        reader->parsing.ntiles = totals.ntiles;
+        reader->parsing.plain_nbytes = totals.plain_nbytes;
+        source_seek(&reader->parsing.source, reader->parsing.source.input.nbytes);
         reader->is_done = true;
     }
     struct tile_entry entry;
@@ -277,11 +277,11 @@ bool reader_is_done(const struct reader *reader)
 
 struct reader_totals reader_get_totals(const struct reader *reader)
 {
-    uint64_t offset = reader->scan.source.offset;
+    uint64_t offset = reader->parsing.source.offset;
     return (struct reader_totals){
         .format = reader->format,
         .compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes),
-        .plain_nbytes = reader->scan.plain_nbytes,
-        .ntiles = reader->scan.ntiles,
+        .plain_nbytes = reader->parsing.plain_nbytes,
+        .ntiles = reader->parsing.ntiles,
     };
 }

@@ -6,7 +6,7 @@
 #include "codec/decoder.h"
 #include "format/format.h"
 #include "format/io.h"
-#include "format/scan.h"
+#include "format/parsing.h"
 
 struct range {
     uint64_t start;

@@ -2,7 +2,7 @@
  * right, and each knob can make one of them wrong. Exits with 1 if the bytes are. */
 #include <string.h>
 
-#include "backend/vulkan/mirror.h"
+#include "backend/vulkan/staged_buffer.h"
 #include "base/bytes.h"
 #include "decode/builder.h"
 #include "support/check.h"
@@ -14,7 +14,7 @@ enum {
 static char **arguments;
 static struct error error;
 static struct context context;
-static struct mirror source, destination, table, count;
+static struct staged_buffer source, destination, table, count;
 static struct built_tile tile;
 static bool is_ext;
 
@@ -45,11 +45,14 @@ static void create_buffers(void)
     VkFlags64 address = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     VkFlags64 data = is_ext ? VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT : 0;
     VkFlags64 indirect = VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
-    MUST(mirror_init(&source, &context, NBYTES, address | knob("source_usage", data), &error));
-    MUST(mirror_init(&destination, &context, NBYTES, address | knob("destination_usage", data),
-                     &error));
-    MUST(mirror_init(&table, &context, NBYTES, address | knob("table_usage", indirect), &error));
-    MUST(mirror_init(&count, &context, NBYTES, address | knob("count_usage", indirect), &error));
+    MUST(staged_buffer_init(&source, &context, NBYTES, address | knob("source_usage", data),
+                            &error));
+    MUST(staged_buffer_init(&destination, &context, NBYTES,
+                            address | knob("destination_usage", data), &error));
+    MUST(staged_buffer_init(&table, &context, NBYTES, address | knob("table_usage", indirect),
+                            &error));
+    MUST(staged_buffer_init(&count, &context, NBYTES, address | knob("count_usage", indirect),
+                            &error));
 }
 
 static uint32_t stride(void)
@@ -114,13 +117,13 @@ static void record(VkCommandBuffer commands)
         is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT : VK_ACCESS_SHADER_WRITE_BIT;
     struct context_scope copies = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
 
-    const struct mirror *inputs[] = {&source, &table, &count};
+    const struct staged_buffer *inputs[] = {&source, &table, &count};
     for (size_t i = 0; i < ARRAY_LENGTH(inputs); i++) {
-        MUST(!knob("flush", true) || mirror_flush(inputs[i], &context, &error));
-        mirror_record_upload(inputs[i], &context, commands, knob("upload_nbytes", NBYTES));
+        MUST(!knob("flush", true) || staged_buffer_flush(inputs[i], &context, &error));
+        staged_buffer_record_upload(inputs[i], &context, commands, knob("upload_nbytes", NBYTES));
     }
     if (knob("upload_twice", false))
-        mirror_record_upload(&source, &context, commands, NBYTES);
+        staged_buffer_record_upload(&source, &context, commands, NBYTES);
     if (knob("upload_barrier", true))
         context_record_barrier(
             &context, commands, copies,
@@ -132,7 +135,7 @@ static void record(VkCommandBuffer commands)
     record_decompression(commands);
     if (knob("overwrite_source", false))
         context.vk.vkCmdFillBuffer(commands, source.device.buffer, 0, 4, 0);
-    mirror_record_readback(
+    staged_buffer_record_readback(
         &destination, &context, commands, NBYTES,
         (struct context_scope){knob("write_stage", stage), knob("write_access", write)});
 }
@@ -157,7 +160,7 @@ static void run(void)
     record(commands);
     CHECK(vk->vkEndCommandBuffer(commands) == VK_SUCCESS);
     MUST(context_run(&context, context_take_queue(&context), commands, fence, 1, &error));
-    MUST(!knob("invalidate", true) || mirror_invalidate(&destination, &context, &error));
+    MUST(!knob("invalidate", true) || staged_buffer_invalidate(&destination, &context, &error));
     vk->vkDestroyFence(context.device, fence, NULL);
     vk->vkDestroyCommandPool(context.device, one.commandPool, NULL);
 }
@@ -186,9 +189,9 @@ int main(int argc, char **argv)
     run();
     bool is_right = memcmp(destination.bytes, tile.plain, tile.plain_nbytes) == 0;
 
-    struct mirror *mirrors[] = {&source, &destination, &table, &count};
+    struct staged_buffer *mirrors[] = {&source, &destination, &table, &count};
     for (size_t i = 0; i < ARRAY_LENGTH(mirrors); i++)
-        mirror_release(mirrors[i], &context);
+        staged_buffer_release(mirrors[i], &context);
     context_release(&context);
     vkDestroyInstance(instance, NULL);
     free(adapters);

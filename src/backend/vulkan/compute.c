@@ -145,28 +145,30 @@ void compute_bindings_release(struct compute_bindings *bindings, const struct co
     *bindings = (struct compute_bindings){0};
 }
 
-static uint64_t statuses_nbytes(const struct job *job)
+static uint64_t statuses_nbytes(const struct submission *submission)
 {
-    return job->layout.output_nbytes - job->layout.statuses_offset;
+    return submission->layout.output_nbytes - submission->layout.statuses_offset;
 }
 
-void compute_record_reset(const struct job *job)
+void compute_record_reset(const struct submission *submission)
 {
-    job->context->vk.vkCmdFillBuffer(job->commands, job->output->device.buffer,
-                                     job->layout.statuses_offset, statuses_nbytes(job),
-                                     STATUS_NOT_RUN);
+    submission->context->vk.vkCmdFillBuffer(submission->commands, submission->output->device.buffer,
+                                            submission->layout.statuses_offset,
+                                            statuses_nbytes(submission), STATUS_NOT_RUN);
 }
 
-static void point_at_buffers(const struct job *job, VkDescriptorSet set)
+static void point_at_buffers(const struct submission *submission, VkDescriptorSet set)
 {
-    const struct batch *batch = job->batch;
-    VkBuffer input = job->input->device.buffer, output = job->output->device.buffer;
+    const struct batch *batch = submission->batch;
+    VkBuffer input = submission->input->device.buffer, output = submission->output->device.buffer;
     VkDescriptorBufferInfo ranges[NBINDINGS] = {
-        [BINDING_REGIONS] = {input, job->layout.table_offset,
+        [BINDING_REGIONS] = {input, submission->layout.table_offset,
                              batch->ntiles * sizeof *batch->regions},
-        [BINDING_COMPRESSED] = {input, job->layout.compressed_offset, batch->compressed_nbytes},
+        [BINDING_COMPRESSED] = {input, submission->layout.compressed_offset,
+                                batch->compressed_nbytes},
         [BINDING_PLAIN] = {output, 0, batch->plain_nbytes},
-        [BINDING_STATUSES] = {output, job->layout.statuses_offset, statuses_nbytes(job)},
+        [BINDING_STATUSES] = {output, submission->layout.statuses_offset,
+                              statuses_nbytes(submission)},
     };
     VkWriteDescriptorSet writes[NBINDINGS];
     for (uint32_t i = 0; i < NBINDINGS; i++) {
@@ -179,27 +181,28 @@ static void point_at_buffers(const struct job *job, VkDescriptorSet set)
             .pBufferInfo = &ranges[i],
         };
     }
-    job->context->vk.vkUpdateDescriptorSets(job->context->device, NBINDINGS, writes, 0, NULL);
+    submission->context->vk.vkUpdateDescriptorSets(submission->context->device, NBINDINGS, writes,
+                                                   0, NULL);
 }
 
-void compute_record(const struct job *job, const struct compute *compute,
+void compute_record(const struct submission *submission, const struct compute *compute,
                     const struct compute_bindings *bindings)
 {
-    const struct VolkDeviceTable *vk = &job->context->vk;
-    const struct batch *batch = job->batch;
-    memcpy(job->input->bytes + job->layout.table_offset, batch->regions,
+    const struct VolkDeviceTable *vk = &submission->context->vk;
+    const struct batch *batch = submission->batch;
+    memcpy(submission->input->bytes + submission->layout.table_offset, batch->regions,
            batch->ntiles * sizeof *batch->regions);
-    point_at_buffers(job, bindings->set);
+    point_at_buffers(submission, bindings->set);
 
-    vk->vkCmdBindPipeline(job->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->pipeline);
-    vk->vkCmdBindDescriptorSets(job->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->layout, 0,
-                                1, &bindings->set, 0, NULL);
-    if (job->is_indirect) {
+    vk->vkCmdBindPipeline(submission->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->pipeline);
+    vk->vkCmdBindDescriptorSets(submission->commands, VK_PIPELINE_BIND_POINT_COMPUTE,
+                                compute->layout, 0, 1, &bindings->set, 0, NULL);
+    if (submission->is_indirect) {
         VkDispatchIndirectCommand counts = {batch->ntiles, 1, 1};
-        memcpy(job->input->bytes, &counts, sizeof counts);
-        vk->vkCmdDispatchIndirect(job->commands, job->input->device.buffer, 0);
+        memcpy(submission->input->bytes, &counts, sizeof counts);
+        vk->vkCmdDispatchIndirect(submission->commands, submission->input->device.buffer, 0);
     } else {
-        vk->vkCmdDispatch(job->commands, batch->ntiles, 1, 1);
+        vk->vkCmdDispatch(submission->commands, batch->ntiles, 1, 1);
     }
 }
 
@@ -218,13 +221,13 @@ static const char *status_text(uint32_t status)
     }
 }
 
-bool compute_check_statuses(const struct job *job, struct error *error)
+bool compute_check_statuses(const struct submission *submission, struct error *error)
 {
-    const uint8_t *statuses = job->output->bytes + job->layout.statuses_offset;
-    for (size_t i = 0; i < job->batch->ntiles; i++) {
+    const uint8_t *statuses = submission->output->bytes + submission->layout.statuses_offset;
+    for (size_t i = 0; i < submission->batch->ntiles; i++) {
         uint32_t status = load_le32(statuses + i * sizeof status);
         if (status != STATUS_OK)
-            return tile_origin_blame(&job->batch->origins[i], status_text(status), error);
+            return tile_origin_blame(&submission->batch->origins[i], status_text(status), error);
     }
     return true;
 }

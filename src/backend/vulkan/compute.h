@@ -2,7 +2,7 @@
 #ifndef GDTOOL_BACKEND_VULKAN_COMPUTE_H
 #define GDTOOL_BACKEND_VULKAN_COMPUTE_H
 
-#include "backend/vulkan/job.h"
+#include "backend/vulkan/submission.h"
 
 struct compute {
     VkDescriptorSetLayout set_layout;
@@ -30,13 +30,13 @@ bool compute_bindings_init(struct compute_bindings *bindings, const struct compu
 void compute_bindings_release(struct compute_bindings *bindings, const struct context *context);
 
 /* Records a transfer that marks every tile as not yet run. */
-void compute_record_reset(const struct job *job);
+void compute_record_reset(const struct submission *submission);
 
 /* Writes the table and the indirect counts into the input's host view, and records the dispatch. */
-void compute_record(const struct job *job, const struct compute *compute,
+void compute_record(const struct submission *submission, const struct compute *compute,
                     const struct compute_bindings *bindings);
 
 /* After the read-back: blames the first tile whose status is not OK. */
-bool compute_check_statuses(const struct job *job, struct error *error);
+bool compute_check_statuses(const struct submission *submission, struct error *error);
 
 #endif

@@ -68,7 +68,7 @@ static size_t max_batch_ntiles(const struct adapter *adapter)
     uint64_t buffer_nbytes = min_u64(heap_nbytes / NBUFFERS_IN_HEAP, adapter->max_buffer_nbytes);
 
     /* The input is the larger buffer, and no tile adds more to it than the first. */
-    uint64_t tile_nbytes = job_lay_out(1, TILE_MAX_ENCODED_NBYTES, TILE_NBYTES).input_nbytes;
+    uint64_t tile_nbytes = submission_lay_out(1, TILE_MAX_ENCODED_NBYTES, TILE_NBYTES).input_nbytes;
     return min_u64(max_u64(buffer_nbytes / tile_nbytes, 1), BATCH_MAX_NTILES);
 }
 

@@ -1,5 +1,5 @@
 if VULKAN
-libgdtool_a_SOURCES += \
+CORE_FILES += \
 	shaders/interface.h \
 	src/backend/vulkan/adapter.c src/backend/vulkan/adapter.h \
 	src/backend/vulkan/api.c src/backend/vulkan/api.h \
@@ -8,9 +8,9 @@ libgdtool_a_SOURCES += \
 	src/backend/vulkan/context.c src/backend/vulkan/context.h \
 	src/backend/vulkan/extensions.h \
 	src/backend/vulkan/gpu.c \
-	src/backend/vulkan/job.h \
+	src/backend/vulkan/submission.h \
 	src/backend/vulkan/loader.c \
-	src/backend/vulkan/mirror.c src/backend/vulkan/mirror.h \
+	src/backend/vulkan/staged_buffer.c src/backend/vulkan/staged_buffer.h \
 	src/backend/vulkan/native.c src/backend/vulkan/native.h \
 	src/backend/vulkan/selftest.c src/backend/vulkan/selftest.h \
 	src/backend/vulkan/slot.c \
@@ -18,7 +18,7 @@ libgdtool_a_SOURCES += \
 BUILT_SOURCES += shaders/decode.inc
 src/backend/vulkan/compute.$(OBJEXT): shaders/decode.inc
 else
-libgdtool_a_SOURCES += src/backend/vulkan/disabled.c
+CORE_FILES += src/backend/vulkan/disabled.c
 endif
 
 EXTRA_DIST += docs/vulkan.md

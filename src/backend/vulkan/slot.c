@@ -22,7 +22,7 @@ struct gpu_slot {
     VkFence fence;
     VkQueryPool timestamps; /* if timed, and the device has them */
     struct compute_bindings bindings;
-    struct mirror input, output; /* empty until the first batch, and grown on demand */
+    struct staged_buffer input, output; /* empty until the first batch, and grown on demand */
 };
 
 /* How each method uses the two buffers. The NV commands count as work of a compute shader. */
@@ -108,28 +108,30 @@ void gpu_slot_free(struct gpu_slot *slot)
         context->vk.vkDestroyFence(context->device, slot->fence, NULL);
         context->vk.vkDestroyQueryPool(context->device, slot->timestamps, NULL);
         compute_bindings_release(&slot->bindings, context);
-        mirror_release(&slot->input, context);
-        mirror_release(&slot->output, context);
+        staged_buffer_release(&slot->input, context);
+        staged_buffer_release(&slot->output, context);
     }
     free(slot);
 }
 
 /* Takes more than is needed, so that batches of rising size do not each allocate. */
-static bool grow(struct mirror *mirror, const struct context *context, uint64_t nbytes,
+static bool grow(struct staged_buffer *staged, const struct context *context, uint64_t nbytes,
                  uint64_t max_nbytes, VkFlags64 usage, struct error *error)
 {
-    if (nbytes <= mirror->nbytes)
+    if (nbytes <= staged->nbytes)
         return true;
-    mirror_release(mirror, context);
-    return mirror_init(mirror, context, min_u64(nbytes + nbytes / 2, max_nbytes), usage, error);
+    staged_buffer_release(staged, context);
+    return staged_buffer_init(staged, context, min_u64(nbytes + nbytes / 2, max_nbytes), usage,
+                              error);
 }
 
-static bool make_room(struct gpu_slot *slot, const struct job_layout *layout, struct error *error)
+static bool make_room(struct gpu_slot *slot, const struct submission_layout *layout,
+                      struct error *error)
 {
     const struct gpu *gpu = slot->gpu;
     struct batch_limits limits = gpu->info.limits;
-    struct job_layout full =
-        job_lay_out(limits.ntiles, limits.compressed_nbytes, limits.ntiles * TILE_NBYTES);
+    struct submission_layout full =
+        submission_lay_out(limits.ntiles, limits.compressed_nbytes, limits.ntiles * TILE_NBYTES);
     VkFlags64 usage = needs[gpu->info.method].usage;
     VkFlags64 input_usage = usage | (gpu->is_indirect ? VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT : 0);
     return grow(&slot->input, &gpu->context, layout->input_nbytes, full.input_nbytes, input_usage,
@@ -149,13 +151,13 @@ static void record_timestamp(const struct gpu_slot *slot, enum timestamp timesta
                             timestamp);
 }
 
-static void record_steps(const struct gpu_slot *slot, const struct job *job)
+static void record_steps(const struct gpu_slot *slot, const struct submission *submission)
 {
-    const struct context *context = job->context;
+    const struct context *context = submission->context;
     enum gpu_method method = context->method;
     struct context_scope transfers = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
     struct context_scope decoder = {needs[method].stage, needs[method].read | needs[method].write};
-    if (job->is_indirect) {
+    if (submission->is_indirect) {
         decoder.stages |= VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT;
         decoder.accesses |= VK_ACCESS_INDIRECT_COMMAND_READ_BIT;
     }
@@ -164,25 +166,27 @@ static void record_steps(const struct gpu_slot *slot, const struct job *job)
                                     needs[method].write | transfers.accesses};
 
     record_timestamp(slot, AT_START);
-    mirror_record_upload(job->input, context, job->commands, job->layout.input_nbytes);
+    staged_buffer_record_upload(submission->input, context, submission->commands,
+                                submission->layout.input_nbytes);
     if (method == GPU_COMPUTE)
-        compute_record_reset(job);
-    context_record_barrier(context, job->commands, transfers, decoder);
+        compute_record_reset(submission);
+    context_record_barrier(context, submission->commands, transfers, decoder);
     record_timestamp(slot, AFTER_UPLOAD);
 
     if (method == GPU_COMPUTE)
-        compute_record(job, &slot->gpu->compute, &slot->bindings);
+        compute_record(submission, &slot->gpu->compute, &slot->bindings);
     else
-        native_record(job);
+        native_record(submission);
     record_timestamp(slot, AFTER_DECODE);
 
-    mirror_record_readback(job->output, context, job->commands, job->layout.output_nbytes, writers);
+    staged_buffer_record_readback(submission->output, context, submission->commands,
+                                  submission->layout.output_nbytes, writers);
     record_timestamp(slot, AFTER_READBACK);
 }
 
-static VkResult record(const struct gpu_slot *slot, const struct job *job)
+static VkResult record(const struct gpu_slot *slot, const struct submission *submission)
 {
-    const struct context *context = job->context;
+    const struct context *context = submission->context;
     VkCommandBufferBeginInfo begin = {
         .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
         .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT,
@@ -192,7 +196,7 @@ static VkResult record(const struct gpu_slot *slot, const struct job *job)
         result = context->vk.vkBeginCommandBuffer(slot->commands, &begin);
     if (result != VK_SUCCESS)
         return result;
-    record_steps(slot, job);
+    record_steps(slot, submission);
     return context->vk.vkEndCommandBuffer(slot->commands);
 }
 
@@ -222,23 +226,23 @@ bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *ti
     struct context *context = &slot->gpu->context;
     if (context->is_stuck)
         return error_set(error, "the device timed out, or failed, on another batch");
-    struct job job = {
+    struct submission submission = {
         .context = context,
         .batch = batch,
-        .layout = job_lay_out(batch->ntiles, batch->compressed_nbytes, batch->plain_nbytes),
+        .layout = submission_lay_out(batch->ntiles, batch->compressed_nbytes, batch->plain_nbytes),
         .input = &slot->input,
         .output = &slot->output,
         .commands = slot->commands,
         .is_indirect = slot->gpu->is_indirect,
     };
-    if (!make_room(slot, &job.layout, error) ||
-        !api_check(record(slot, &job), "record a batch", error))
+    if (!make_room(slot, &submission.layout, error) ||
+        !api_check(record(slot, &submission), "record a batch", error))
         return false;
 
     double start = clock_seconds();
-    memcpy(slot->input.bytes + job.layout.compressed_offset, batch->compressed,
+    memcpy(slot->input.bytes + submission.layout.compressed_offset, batch->compressed,
            batch->compressed_nbytes);
-    if (!mirror_flush(&slot->input, context, error))
+    if (!staged_buffer_flush(&slot->input, context, error))
         return false;
     double upload_seconds = clock_seconds() - start;
 
@@ -246,8 +250,8 @@ bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *ti
         return false;
 
     start = clock_seconds();
-    if (!mirror_invalidate(&slot->output, context, error) ||
-        (context->method == GPU_COMPUTE && !compute_check_statuses(&job, error)))
+    if (!staged_buffer_invalidate(&slot->output, context, error) ||
+        (context->method == GPU_COMPUTE && !compute_check_statuses(&submission, error)))
         return false;
     memcpy(batch->plain, slot->output.bytes, batch->plain_nbytes);
     if (!times)

@@ -25,4 +25,4 @@ DECODER_FILES = \
 	src/codec/decode/status.c \
 	src/codec/decode/stored.c src/codec/decode/stored.h \
 	src/codec/decode/table.c src/codec/decode/table.h
-libgdtool_a_SOURCES += $(DECODER_FILES)
+CORE_FILES += $(DECODER_FILES)

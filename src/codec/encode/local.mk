@@ -20,4 +20,4 @@ ENCODER_FILES = \
 	src/codec/encode/vector.h \
 	src/codec/encode/window.c src/codec/encode/window.h \
 	src/codec/encoder.h
-libgdtool_a_SOURCES += $(ENCODER_FILES)
+CORE_FILES += $(ENCODER_FILES)

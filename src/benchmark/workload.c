@@ -1,0 +1,150 @@
+#include "benchmark/workload.h"
+
+#include "backend/backend.h"
+#include "backend/checksum.h"
+#include "base/bytes.h"
+#include "files/input_file.h"
+#include "files/suffix.h"
+#include "format/detect.h"
+#include "format/memory_input.h"
+
+enum {
+    LOAD_BATCH_NTILES = 16
+};
+
+static bool add_tile(struct workload *workload, struct view plain, struct view given,
+                     struct error *error)
+{
+    if (workload->plain.nbytes + plain.nbytes > WORKLOAD_MAX_NBYTES ||
+        workload->given.nbytes > WORKLOAD_MAX_NBYTES)
+        return error_set(error, "too large: a benchmark holds at most 1 GiB of plain data");
+    struct region region = {workload->given.nbytes, workload->plain.nbytes, given.nbytes,
+                            plain.nbytes};
+    workload->ntiles++;
+    workload->plain_nbytes += plain.nbytes;
+    if (given.nbytes) {
+        workload->ngiven++;
+        workload->given_plain_nbytes += plain.nbytes;
+    }
+    return buffer_append(&workload->regions, &region, sizeof region, error) &&
+           buffer_append(&workload->given, given.bytes, given.nbytes, error) &&
+           buffer_append(&workload->plain, plain.bytes, plain.nbytes, error) &&
+           buffer_append(&workload->plain, "\0\0\0", -plain.nbytes % 4, error);
+}
+
+static bool add_plain(struct workload *workload, struct view file, struct error *error)
+{
+    for (size_t offset = 0; offset < file.nbytes; offset += TILE_NBYTES) {
+        struct view plain = {file.bytes + offset, min_u64(TILE_NBYTES, file.nbytes - offset)};
+        if (!add_tile(workload, plain, (struct view){0}, error))
+            return false;
+    }
+    return true;
+}
+
+/* Decoding here gives the plain bytes, and makes the tiles safe for the native commands. */
+static bool add_batches(struct workload *workload, struct reader *reader, struct batch *batch,
+                        struct error *error)
+{
+    struct backend backend = {.simd = SIMD_NONE, .check = true};
+    struct backend_worker worker = {0};
+    uint32_t running_crc = 0;
+    bool ok = true;
+    while (ok && !reader_is_done(reader)) {
+        uint64_t plain_offset;
+        ok = reader_fill(reader, batch, &plain_offset, error) &&
+             backend_decode(&backend, &worker, batch, error) &&
+             checksum_verify_streams(batch, &running_crc, error);
+        for (size_t i = 0; ok && i < batch->ntiles; i++) {
+            const struct region *region = &batch->regions[i];
+            ok = add_tile(
+                workload,
+                (struct view){batch->plain + region->dst_offset, region->decompressed_size},
+                (struct view){batch->compressed + region->src_offset, region->compressed_size},
+                error);
+        }
+    }
+    backend_worker_release(&worker);
+    return ok;
+}
+
+static bool add_compressed(struct workload *workload, struct view file, bool is_raw,
+                           const struct options *options, struct error *error)
+{
+    struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
+    struct batch batch = {0};
+    struct reader *reader = reader_new(&options->reader, error);
+    bool ok = reader &&
+              (batch_init(&batch, batch_limits_for(LOAD_BATCH_NTILES)) || error_no_memory(error)) &&
+              reader_start(reader, memory_input(&cursor), is_raw, error) &&
+              add_batches(workload, reader, &batch, error);
+    batch_release(&batch);
+    reader_free(reader);
+    return ok;
+}
+
+static void roll_back(struct workload *workload, struct workload before)
+{
+    struct buffer *olds[] = {&before.plain, &before.given, &before.regions};
+    struct buffer *news[] = {&workload->plain, &workload->given, &workload->regions};
+    for (size_t i = 0; i < ARRAY_LENGTH(olds); i++)
+        *olds[i] = (struct buffer){news[i]->bytes, olds[i]->nbytes, news[i]->capacity};
+    *workload = before;
+}
+
+static bool add_file(struct workload *workload, struct view file, const char *path,
+                     const struct options *options, struct error *error)
+{
+    const struct workload before = *workload;
+    enum stream_kind kind = detect_stream(file);
+    bool is_raw = suffix_means_raw(options, path);
+    bool is_certain = kind == STREAM_GDT || is_raw || options->reader.is_embedded ||
+                      (path && suffix_known_length(options, path));
+
+    /* The other magic numbers are short enough for plain data to start with them. */
+    bool ok = (is_certain || kind != STREAM_UNKNOWN) &&
+              add_compressed(workload, file, is_raw, options, error);
+    if (!ok && !is_certain) {
+        roll_back(workload, before);
+        ok = add_plain(workload, file, error);
+    }
+    if (!ok)
+        roll_back(workload, before);
+    return ok;
+}
+
+bool workload_add(struct workload *workload, const char *path, const struct options *options,
+                  struct error *error)
+{
+    struct buffer file = {0};
+    bool ok = input_file_load(path, WORKLOAD_MAX_NBYTES, &file, error) &&
+              add_file(workload, (struct view){file.bytes, file.nbytes}, path, options, error);
+    buffer_release(&file);
+    workload->nfiles += ok;
+    return ok;
+}
+
+void workload_release(struct workload *workload)
+{
+    buffer_release(&workload->plain);
+    buffer_release(&workload->given);
+    buffer_release(&workload->regions);
+}
+
+void workload_spoil(const struct workload *workload, uint8_t *output)
+{
+    const uint8_t *plain = workload->plain.bytes;
+    for (size_t i = 0, nbytes = workload->plain.nbytes; i < nbytes; i += 4)
+        store_le32(output + i, ~load_le32(plain + i));
+}
+
+bool workload_verify(const struct workload *workload, const uint8_t *output, struct error *error)
+{
+    for (size_t i = 0; i < workload->ntiles; i++) {
+        const struct region *region = &workload_regions(workload)[i];
+        if (memcmp(output + region->dst_offset, workload->plain.bytes + region->dst_offset,
+                   region->decompressed_size) != 0)
+            return error_set(error, "wrong output in tile %zu", i);
+    }
+    return true;
+}

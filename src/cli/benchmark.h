@@ -1,0 +1,10 @@
+/* -b: times every decoder on the same tiles, in memory. docs/performance.md has the method. */
+#ifndef GDTOOL_CLI_BENCHMARK_H
+#define GDTOOL_CLI_BENCHMARK_H
+
+#include "files/items.h"
+
+bool benchmark_items(const struct items *items, const struct options *options,
+                     struct console *console, struct error *error);
+
+#endif

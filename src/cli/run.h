@@ -1,0 +1,11 @@
+/* Compresses, decompresses, tests or converts the items of a run. */
+#ifndef GDTOOL_CLI_RUN_H
+#define GDTOOL_CLI_RUN_H
+
+#include "files/items.h"
+
+/* Fails only if it cannot begin. It reports the fate of each item itself. */
+bool run_items(const struct items *items, const struct options *options, struct console *console,
+               struct error *error);
+
+#endif

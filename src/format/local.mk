@@ -1,0 +1,19 @@
+CORE_FILES += \
+	src/format/detect.c src/format/detect.h \
+	src/format/dstorage.h \
+	src/format/dstorage_parser.c src/format/dstorage_parser.h \
+	src/format/dstorage_writer.c src/format/dstorage_writer.h \
+	src/format/format.h \
+	src/format/gdef_parser.c src/format/gdef_parser.h \
+	src/format/gdt.h \
+	src/format/gdt_parser.c src/format/gdt_parser.h \
+	src/format/gdt_seek.c src/format/gdt_seek.h \
+	src/format/gdt_writer.c src/format/gdt_writer.h \
+	src/format/io.h \
+	src/format/memory_input.c src/format/memory_input.h \
+	src/format/parsing.c src/format/parsing.h \
+	src/format/raw_parser.c src/format/raw_parser.h \
+	src/format/reader.c src/format/reader.h \
+	src/format/source.c src/format/source.h \
+	src/format/spool.c src/format/spool.h \
+	src/format/writer.c src/format/writer.h

@@ -1,0 +1,40 @@
+/* What the parsers of all formats share.
+ *
+ * A parser has a `begin`, called at its stream's first byte, and a `next`. That describes the next
+ * tile and leaves the source at the tile's first byte; the caller then reads or skips the tile.
+ * After the last tile, `next` takes the rest of the stream and reports no tile. */
+#ifndef GDTOOL_FORMAT_PARSING_H
+#define GDTOOL_FORMAT_PARSING_H
+
+#include "base/batch.h"
+#include "codec/decoder.h"
+#include "format/source.h"
+
+struct tile_entry {
+    struct tile_origin origin;
+    uint64_t plain_offset;      /* among the plain bytes of the whole file */
+    uint32_t compressed_nbytes; /* as its container states, padding included */
+    uint32_t plain_nbytes;      /* 0 for no tile */
+};
+
+struct parsing {
+    bool check;            /* verify checksums */
+    uint64_t ntiles;       /* before the next one */
+    uint64_t plain_nbytes; /* in those tiles */
+    enum simd simd;
+    struct decoder *decoder; /* made when a tile first has to be measured */
+    uint8_t discarded[TILE_NBYTES];
+    struct source source;
+};
+
+/* The place of a tile that starts at the source's offset. */
+struct tile_origin parsing_origin(const struct parsing *parsing);
+
+/* Describes and counts a tile that starts at the source's offset, or refuses its size. */
+bool parsing_tile(struct parsing *parsing, uint64_t compressed_nbytes, uint32_t plain_nbytes,
+                  struct tile_entry *entry, struct error *error);
+
+/* Finds the sizes of the tile at the source's offset by decoding it, where no table has them. */
+bool parsing_measure(struct parsing *parsing, struct decode_result *sizes, struct error *error);
+
+#endif
