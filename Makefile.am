@@ -1,16 +1,17 @@
 # One Makefile builds everything but gnulib. Each folder lists its own files in local.mk.
 
 SUBDIRS = lib .
+ACLOCAL_AMFLAGS = -I m4
 
 # gnulib's headers need config.h first. Forcing it in keeps it out of the sources, so that the
 # codec also compiles on its own.
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/tests -Ilib -I$(srcdir)/lib
 AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS)
-LDADD = libgdtool.a lib/libgnu.a
+LDADD = libcore.a lib/libgnu.a
 
 # Everything below the command line, which the tests and benchmarks link too.
-noinst_LIBRARIES = libgdtool.a
-libgdtool_a_SOURCES = $(CORE_FILES)
+noinst_LIBRARIES = libcore.a
+libcore_a_SOURCES = $(CORE_FILES)
 CORE_FILES =
 
 # A library, so that the tests can link the command line with calls that fail.
@@ -22,6 +23,9 @@ bin_PROGRAMS = gdtool
 gdtool_SOURCES = src/cli/main.c
 gdtool_LDADD = libcli.a $(LDADD)
 
+lib_LTLIBRARIES =
+check_DATA =
+check_LTLIBRARIES =
 check_PROGRAMS =
 EXTRA_PROGRAMS =
 TESTS =
@@ -36,9 +40,11 @@ dist_man_MANS = man/gdtool.1
 include src/local.mk
 include src/codec/decode/local.mk
 include src/codec/encode/local.mk
+include src/codec/filter/local.mk
 include src/format/local.mk
 include src/backend/vulkan/local.mk
 include src/benchmark/local.mk
+include src/layer/local.mk
 include tests/local.mk
 include tests/decode/local.mk
 include tests/encode/local.mk

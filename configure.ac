@@ -10,6 +10,7 @@ AM_SILENT_RULES([yes])
 AC_PROG_CC
 gl_EARLY
 AM_PROG_AR
+LT_INIT([win32-dll])
 AC_SYS_LARGEFILE
 gl_INIT
 # On Windows gnulib would define read and write as macros, which renames struct members too.

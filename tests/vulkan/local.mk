@@ -23,7 +23,7 @@ tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
 tests/vulkan/builtin_test.$(OBJEXT): shaders/decode.inc
 
 # Built without CFLAGS, since a sanitizer's hooks are missing in the shell's own tools.
-check_DATA = tests/vulkan/keep_loaded.so
+check_DATA += tests/vulkan/keep_loaded.so
 CLEANFILES += tests/vulkan/keep_loaded.so
 tests/vulkan/keep_loaded.so: tests/vulkan/keep_loaded.c
 	$(AM_V_CC)$(MKDIR_P) tests/vulkan && \
@@ -42,7 +42,7 @@ tests_vulkan_layer_so_SOURCES = $(DECODER_FILES) \
 	tests/vulkan/layer/switches.c tests/vulkan/layer/switches.h
 tests_vulkan_layer_so_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/tests
 tests_vulkan_layer_so_CFLAGS = $(AM_CFLAGS) -fPIC -fvisibility=hidden
-tests_vulkan_layer_so_LDFLAGS = -shared
+tests_vulkan_layer_so_LDFLAGS = -Xcompiler -shared
 tests_vulkan_layer_so_LDADD =
 
 EXTRA_PROGRAMS += tests/vulkan/declarations
