@@ -284,8 +284,8 @@ static void run_races(const struct codecs *codecs, const struct input *inputs, s
 static struct codecs open_codecs(void)
 {
     struct codecs codecs = {
-        .encoder = encoder_new(LEVEL),
-        .storer = encoder_new(0),
+        .encoder = encoder_new(LEVEL, SIMD_AUTO),
+        .storer = encoder_new(0, SIMD_AUTO),
         .best = decoder_new(SIMD_AUTO),
         .portable = decoder_new(SIMD_NONE),
         .reference = reference_open(),

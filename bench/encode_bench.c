@@ -72,7 +72,7 @@ static void *new_encoder(enum tool tool, int level, struct reference *reference)
 {
     switch (tool) {
     case GDTOOL:
-        return encoder_new(level);
+        return encoder_new(level, SIMD_AUTO);
     case REFERENCE:
         return reference;
     case LIBDEFLATE:

@@ -78,7 +78,7 @@ static void open_rig(struct rig *rig)
     rig->ours = open_shader(GPU_COMPUTE);
     rig->khronos = open_khronos();
     rig->reference = reference_open();
-    rig->encoder = encoder_new(OUR_LEVEL);
+    rig->encoder = encoder_new(OUR_LEVEL, SIMD_AUTO);
 
     struct batch_limits limits = gpu_get_info(rig->ours.gpu)->limits;
     rig->batch_ntiles = limits.ntiles;

@@ -17,7 +17,7 @@ static bool pack_gdeflate(struct member member, struct error *error)
 {
     const struct packer *packer = member.context;
     const struct workload *workload = packer->workload;
-    struct encoder *encoder = encoder_new(packer->level);
+    struct encoder *encoder = encoder_new(packer->level, SIMD_AUTO);
     uint8_t *tile = malloc(TILE_MAX_ENCODED_NBYTES);
     bool ok = (encoder && tile) || error_no_memory(error);
     for (size_t i = member.index; ok && i < workload->ntiles; i += member.nmembers) {

@@ -15,12 +15,10 @@ enum {
 /* Match finder and scratch space for one thread. */
 struct encoder;
 
-/* Level 0 stores. Returns NULL when out of memory. */
-struct encoder *encoder_new(int level);
+/* Level 0 stores. The kernel must be available; all write the same tiles. Returns NULL when out of
+ * memory. */
+struct encoder *encoder_new(int level, enum simd simd);
 void encoder_free(struct encoder *encoder);
-
-/* Chooses a kernel that is available, in place of SIMD_AUTO. All write the same tiles. */
-void encoder_set_simd(struct encoder *encoder, enum simd simd);
 
 /* Encodes 1 to TILE_NBYTES bytes into `out`, which has room for TILE_MAX_ENCODED_NBYTES, and
  * returns the tile's size. Never fails, and never exceeds the same data stored. The tile depends

@@ -99,10 +99,9 @@ static bool encode(struct batch *batch, const struct transfer_options *options,
                    struct job_worker *worker, struct error *error)
 {
     if (!worker->encoder) {
-        worker->encoder = encoder_new(options->level);
+        worker->encoder = encoder_new(options->level, options->backend.simd);
         if (!worker->encoder)
             return error_no_memory(error);
-        encoder_set_simd(worker->encoder, options->backend.simd);
     }
     for (size_t i = 0; i < batch->ntiles; i++) {
         struct region *region = &batch->regions[i];

@@ -97,7 +97,7 @@ static void earlier_tiles_leave_no_trace(void)
             size_t nbytes = 5000 + kind;
             take(level, kind, 2 * nbytes);
             struct trip trip = trip_take(input_name(kind), level, plain, nbytes);
-            struct encoder *fresh = encoder_new(level);
+            struct encoder *fresh = encoder_new(level, SIMD_AUTO);
             CHECK(fresh && encoder_encode(fresh, plain, nbytes, tile) == trip.tile_nbytes);
             CHECK(memcmp(tile, trip.tile, trip.tile_nbytes) == 0);
             encoder_free(fresh);

@@ -22,9 +22,8 @@ static uint32_t add_to_hash(uint32_t hash, const uint8_t *bytes, size_t nbytes)
 static uint32_t hash_tiles(int level, enum simd simd)
 {
     static uint8_t plain[TILE_NBYTES], tile[TILE_MAX_ENCODED_NBYTES];
-    struct encoder *encoder = encoder_new(level);
+    struct encoder *encoder = encoder_new(level, simd);
     CHECK(encoder);
-    encoder_set_simd(encoder, simd);
     uint32_t hash = 2166136261;
     for (enum input_kind kind = 0; kind < INPUT_NKINDS; kind++) {
         size_t sizes[] = {TILE_NBYTES, 3001 + kind, 50 + kind};

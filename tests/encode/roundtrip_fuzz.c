@@ -46,7 +46,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes)
     struct trip trip = trip_take("fuzzed data", level, plain, nbytes);
 
     /* The trip's encoder has seen all the earlier inputs. */
-    struct encoder *fresh = encoder_new(level);
+    struct encoder *fresh = encoder_new(level, SIMD_AUTO);
     CHECK(fresh && encoder_encode(fresh, plain, nbytes, fresh_tile) == trip.tile_nbytes);
     CHECK(memcmp(fresh_tile, trip.tile, trip.tile_nbytes) == 0);
     encoder_free(fresh);

@@ -19,7 +19,7 @@ static void set_up(int level)
         tile_buffer = guarded_new(TILE_MAX_ENCODED_NBYTES);
     }
     if (!encoders[level])
-        encoders[level] = encoder_new(level);
+        encoders[level] = encoder_new(level, SIMD_AUTO);
     CHECK(decoder && encoders[level]);
 }
 

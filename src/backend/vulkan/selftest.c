@@ -55,7 +55,7 @@ bool selftest_build(struct batch *tiles, struct error *error)
 {
     if (!batch_init(tiles, batch_limits_for(ARRAY_LENGTH(recipes))))
         return error_no_memory(error);
-    struct encoder *encoder = encoder_new(ENCODER_DEFAULT_LEVEL);
+    struct encoder *encoder = encoder_new(ENCODER_DEFAULT_LEVEL, SIMD_AUTO);
     if (!encoder)
         return error_no_memory(error);
     for (size_t i = 0; i < ARRAY_LENGTH(recipes); i++) {

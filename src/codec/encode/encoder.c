@@ -19,7 +19,7 @@ struct encoder {
     struct block blocks[TILE_MAX_NBLOCKS]; /* one for each span */
 };
 
-struct encoder *encoder_new(int level)
+struct encoder *encoder_new(int level, enum simd simd)
 {
     struct encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
@@ -33,7 +33,7 @@ struct encoder *encoder_new(int level)
         return NULL;
     }
     entropy_init(&encoder->entropy);
-    encoder_set_simd(encoder, SIMD_AUTO);
+    lanes_init(&encoder->lanes, simd == SIMD_AUTO ? simd_best() : simd);
     return encoder;
 }
 
@@ -44,11 +44,6 @@ void encoder_free(struct encoder *encoder)
     free(encoder->optimal);
     free(encoder->trim);
     free(encoder);
-}
-
-void encoder_set_simd(struct encoder *encoder, enum simd simd)
-{
-    lanes_init(&encoder->lanes, simd == SIMD_AUTO ? simd_best() : simd);
 }
 
 static void parse_lazily(struct encoder *encoder)
