@@ -6,6 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "codec/simd.h"
+
 /* The compute shader reports the same values. */
 enum tile_status {
     TILE_OK,
@@ -25,19 +27,6 @@ enum tile_status {
 
 /* The cause, as a phrase for an error message. */
 const char *tile_status_text(enum tile_status status);
-
-enum simd {
-    SIMD_AUTO,
-    SIMD_NONE,
-    SIMD_AVX2,
-    SIMD_NEON,
-};
-
-/* Whether this build has the kernel and this CPU can run it. */
-bool simd_is_available(enum simd simd);
-
-/* The kernel that SIMD_AUTO stands for. */
-enum simd simd_best(void);
 
 /* Tables and scratch space for one thread. */
 struct decoder;

@@ -35,6 +35,10 @@ enum {
     PRECODE_MAX_CODEWORD_NBITS = 7,
     FIXED_DISTANCE_NBITS = 5,
 
+    /* The longest codewords that our decoder finds with one look-up. */
+    LITLEN_ROOT_NBITS = 11,
+    DISTANCE_ROOT_NBITS = 8,
+
     REPEAT_SYMBOL = 16, /* repeats the previous code length */
     SHORT_ZEROS_SYMBOL = 17,
     LONG_ZEROS_SYMBOL = 18,

@@ -2,47 +2,13 @@
 #ifndef GDTOOL_CODEC_DECODE_AVX2_H
 #define GDTOOL_CODEC_DECODE_AVX2_H
 
-#include <immintrin.h>
-
-#include "codec/decode/hints.h"
+#include "codec/avx2.h"
 #include "codec/decode/kernel.h"
-
-/* Only functions so marked use these instructions, so the program runs on any x86-64. */
-#define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#include "codec/hints.h"
 
 decode_symbols_fn avx2_decode_symbols;
 copy_matches_fn avx2_copy_matches;
 copy_stored_fn avx2_copy_stored;
-
-AVX2 static inline __m256i load(const void *from)
-{
-    return _mm256_loadu_si256(from);
-}
-
-AVX2 static inline void store(void *to, __m256i vector)
-{
-    _mm256_storeu_si256(to, vector);
-}
-
-AVX2 static inline __m256i splat(int value)
-{
-    return _mm256_set1_epi32(value);
-}
-
-AVX2 static inline __m256i add(__m256i a, __m256i b)
-{
-    return _mm256_add_epi32(a, b);
-}
-
-AVX2 static inline __m256i subtract(__m256i a, __m256i b)
-{
-    return _mm256_sub_epi32(a, b);
-}
-
-AVX2 static inline __m256i permute(__m256i vector, __m256i indices)
-{
-    return _mm256_permutevar8x32_epi32(vector, indices);
-}
 
 AVX2 static inline __m256i gather_pair(const uint8_t *words, ptrdiff_t even, ptrdiff_t odd)
 {

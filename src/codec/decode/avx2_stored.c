@@ -2,7 +2,7 @@
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
 
-#include "codec/decode/shuffles.h"
+#include "codec/shuffles.h"
 
 enum {
     PREFETCH_NBYTES = 2048,

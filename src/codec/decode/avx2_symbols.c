@@ -2,7 +2,7 @@
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
 
-#include "codec/decode/shuffles.h"
+#include "codec/shuffles.h"
 
 /* Eight lanes. Their windows stand in for the older words. */
 struct group {
@@ -16,27 +16,6 @@ struct cursors {
     size_t nliterals;
     struct queued *length, *distance;
 };
-
-AVX2 static inline size_t sign_mask(__m256i vector)
-{
-    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(vector));
-}
-
-AVX2 static inline __m256i where_negative(__m256i test, __m256i then, __m256i otherwise)
-{
-    return _mm256_castps_si256(_mm256_blendv_ps(
-        _mm256_castsi256_ps(otherwise), _mm256_castsi256_ps(then), _mm256_castsi256_ps(test)));
-}
-
-AVX2 static inline __m128i load_row(const uint64_t *row)
-{
-    return _mm_loadl_epi64((const void *)row);
-}
-
-AVX2 static inline __m256i widen_row(const uint64_t *row)
-{
-    return _mm256_cvtepi8_epi32(load_row(row));
-}
 
 AVX2 static inline bool any_special(__m256i entries)
 {

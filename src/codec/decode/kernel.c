@@ -1,4 +1,4 @@
-/* Which kernels this build and this CPU have. */
+/* The parts that make up each kernel. */
 #include "codec/decode/kernel.h"
 
 #include "codec/decode/portable.h"
@@ -12,8 +12,7 @@ const struct kernel *kernel_find(enum simd simd)
 {
 #ifdef __x86_64__
     static const struct kernel avx2 = {avx2_decode_symbols, avx2_copy_matches, avx2_copy_stored};
-    if (simd == SIMD_AVX2 && __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-        __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt"))
+    if (simd == SIMD_AVX2)
         return &avx2;
 #elif defined __aarch64__
     static const struct kernel neon = {neon_decode_symbols, portable_copy_matches,
@@ -23,17 +22,5 @@ const struct kernel *kernel_find(enum simd simd)
 #endif
     static const struct kernel portable = {portable_decode_symbols, portable_copy_matches,
                                            portable_copy_stored};
-    return simd == SIMD_AUTO || simd == SIMD_NONE ? &portable : NULL;
-}
-
-bool simd_is_available(enum simd simd)
-{
-    return kernel_find(simd) != NULL;
-}
-
-enum simd simd_best(void)
-{
-    if (simd_is_available(SIMD_AVX2))
-        return SIMD_AVX2;
-    return simd_is_available(SIMD_NEON) ? SIMD_NEON : SIMD_NONE;
+    return &portable;
 }

@@ -35,7 +35,7 @@ struct kernel {
     copy_stored_fn *copy_stored;
 };
 
-/* Returns NULL if the kernel is not available. */
+/* The kernel must be available, and not SIMD_AUTO. */
 const struct kernel *kernel_find(enum simd simd);
 
 #endif

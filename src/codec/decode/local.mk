@@ -1,7 +1,11 @@
 EXTRA_DIST += docs/bitstream.md docs/decoder.md
 
 DECODER_FILES = \
+	src/codec/avx2.h \
 	src/codec/decoder.h \
+	src/codec/hints.h \
+	src/codec/shuffles.c src/codec/shuffles.h \
+	src/codec/simd.c src/codec/simd.h \
 	src/codec/symbols.h \
 	src/codec/decode/avx2.h \
 	src/codec/decode/avx2_matches.c \
@@ -10,7 +14,6 @@ DECODER_FILES = \
 	src/codec/decode/avx2_symbols.c \
 	src/codec/decode/decoder.c \
 	src/codec/decode/header.c src/codec/decode/header.h \
-	src/codec/decode/hints.h \
 	src/codec/decode/kernel.c src/codec/decode/kernel.h \
 	src/codec/decode/lanes.h \
 	src/codec/decode/neon.h \
@@ -21,7 +24,6 @@ DECODER_FILES = \
 	src/codec/decode/portable_stored.c \
 	src/codec/decode/portable_symbols.c \
 	src/codec/decode/queue.c src/codec/decode/queue.h \
-	src/codec/decode/shuffles.c src/codec/decode/shuffles.h \
 	src/codec/decode/status.c \
 	src/codec/decode/stored.c src/codec/decode/stored.h \
 	src/codec/decode/table.c src/codec/decode/table.h

@@ -2,7 +2,7 @@
 #ifdef __aarch64__
 #include "codec/decode/neon.h"
 
-#include "codec/decode/shuffles.h"
+#include "codec/shuffles.h"
 
 struct group {
     uint32x4_t windows[2], entries[2];

@@ -3,7 +3,7 @@
  * work, and a short loop for each kind of work does it. */
 #include "codec/decode/portable.h"
 
-#include "codec/decode/hints.h"
+#include "codec/hints.h"
 
 struct round {
     /* Each lane's bits, lowest first, with a marker bit above the last. Rounds alternate between

@@ -8,8 +8,8 @@
 #include <stdint.h>
 
 #include "base/gdeflate.h"
-#include "codec/decode/hints.h"
 #include "codec/decoder.h"
+#include "codec/hints.h"
 #include "codec/symbols.h"
 
 /* Small enough to stay in the first-level cache. The slack takes one more round, and the surplus

@@ -42,8 +42,6 @@ static inline uint16_t entry_value(uint32_t entry, uint32_t window)
 }
 
 enum {
-    LITLEN_ROOT_NBITS = 11,
-    DISTANCE_ROOT_NBITS = 8,
     LITLEN_ROOT_NENTRIES = 1 << LITLEN_ROOT_NBITS,
     DISTANCE_ROOT_NENTRIES = 1 << DISTANCE_ROOT_NBITS,
 

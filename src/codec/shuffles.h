@@ -1,7 +1,7 @@
 /* Shuffle controls for the vector kernels. They take the lanes a group at a time, and bit i of a
  * mask stands for the group's lane i. */
-#ifndef GDTOOL_CODEC_DECODE_SHUFFLES_H
-#define GDTOOL_CODEC_DECODE_SHUFFLES_H
+#ifndef GDTOOL_CODEC_SHUFFLES_H
+#define GDTOOL_CODEC_SHUFFLES_H
 
 #include <stdint.h>
 
@@ -23,6 +23,13 @@ struct shuffles {
 
     /* The same, but byte i also has its sign set if lane i is in the mask. */
     uint64_t signed_pack[GROUP_NMASKS];
+
+    /* Byte i counts the lanes below i that are on its side of the mask, and has its sign set if
+     * that is the inside. It deals from two packed sources at once. */
+    uint64_t signed_deal[GROUP_NMASKS];
+
+    /* As `pack`, but the mask's lanes end at the last byte. */
+    uint64_t pack_last[GROUP_NMASKS];
 };
 
 extern const struct shuffles shuffles;

@@ -1,5 +1,5 @@
-/* The compiler works these tables out, so that a decoder starts at no cost. */
-#include "codec/decode/shuffles.h"
+/* The compiler works these tables out, so that a codec starts at no cost. */
+#include "codec/shuffles.h"
 
 #define HAS(mask, lane) ((uint64_t)(mask) >> (lane)&1)
 #define RANK(mask, lane) ((uint64_t)__builtin_popcount((mask) & ((1 << (lane)) - 1)))
@@ -8,6 +8,9 @@
 #define DEAL(mask, lane) (RANK(mask, lane) << 8 * (lane))
 #define PACK(mask, lane) (HAS(mask, lane) * (lane) << 8 * RANK(mask, lane))
 #define SIGNED_PACK(mask, lane) (PACK(mask, lane) | HAS(mask, lane) << (8 * (lane) + 7))
+#define SIGNED_DEAL(mask, lane)                                                                    \
+    (HAS(mask, lane) ? DEAL(mask, lane) | UINT64_C(0x80) << 8 * (lane) : DEAL(~(mask), lane))
+#define PACK_LAST(mask, lane) (PACK(mask, lane) << 8 * (RANK(~(mask), GROUP_NLANES) % GROUP_NLANES))
 
 #define ROW(f, m) (f(m, 0) | f(m, 1) | f(m, 2) | f(m, 3) | f(m, 4) | f(m, 5) | f(m, 6) | f(m, 7))
 #define ROWS_4(f, m) ROW(f, m), ROW(f, (m) + 1), ROW(f, (m) + 2), ROW(f, (m) + 3)
@@ -20,4 +23,6 @@ const struct shuffles shuffles = {
     .deal = {ALL_ROWS(DEAL)},
     .pack = {ALL_ROWS(PACK)},
     .signed_pack = {ALL_ROWS(SIGNED_PACK)},
+    .signed_deal = {ALL_ROWS(SIGNED_DEAL)},
+    .pack_last = {ALL_ROWS(PACK_LAST)},
 };

@@ -1,0 +1,63 @@
+/* Short names for the AVX2 operations that several kernels use. Elements are 32 bits wide. */
+#ifndef GDTOOL_CODEC_AVX2_H
+#define GDTOOL_CODEC_AVX2_H
+
+#include <immintrin.h>
+#include <stddef.h>
+
+/* Only functions so marked use these instructions, so the program runs on any x86-64. */
+#define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+
+AVX2 static inline __m256i load(const void *from)
+{
+    return _mm256_loadu_si256(from);
+}
+
+AVX2 static inline void store(void *to, __m256i vector)
+{
+    _mm256_storeu_si256(to, vector);
+}
+
+AVX2 static inline __m256i splat(int value)
+{
+    return _mm256_set1_epi32(value);
+}
+
+AVX2 static inline __m256i add(__m256i a, __m256i b)
+{
+    return _mm256_add_epi32(a, b);
+}
+
+AVX2 static inline __m256i subtract(__m256i a, __m256i b)
+{
+    return _mm256_sub_epi32(a, b);
+}
+
+AVX2 static inline __m256i permute(__m256i vector, __m256i indices)
+{
+    return _mm256_permutevar8x32_epi32(vector, indices);
+}
+
+AVX2 static inline size_t sign_mask(__m256i vector)
+{
+    return (unsigned)_mm256_movemask_ps(_mm256_castsi256_ps(vector));
+}
+
+AVX2 static inline __m256i where_negative(__m256i test, __m256i then, __m256i otherwise)
+{
+    return _mm256_castps_si256(_mm256_blendv_ps(
+        _mm256_castsi256_ps(otherwise), _mm256_castsi256_ps(then), _mm256_castsi256_ps(test)));
+}
+
+AVX2 static inline __m128i load_row(const void *row)
+{
+    return _mm_loadl_epi64(row);
+}
+
+/* Eight signed bytes, each to an element. */
+AVX2 static inline __m256i widen_row(const void *row)
+{
+    return _mm256_cvtepi8_epi32(load_row(row));
+}
+
+#endif

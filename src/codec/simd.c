@@ -1,0 +1,22 @@
+/* Which kernels this build and this CPU have. */
+#include "codec/simd.h"
+
+bool simd_is_available(enum simd simd)
+{
+#ifdef __x86_64__
+    if (simd == SIMD_AVX2)
+        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+               __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+#elif defined __aarch64__
+    if (simd == SIMD_NEON)
+        return true;
+#endif
+    return simd == SIMD_AUTO || simd == SIMD_NONE;
+}
+
+enum simd simd_best(void)
+{
+    if (simd_is_available(SIMD_AVX2))
+        return SIMD_AVX2;
+    return simd_is_available(SIMD_NEON) ? SIMD_NEON : SIMD_NONE;
+}

@@ -1,0 +1,20 @@
+/* The instruction sets that the codec has kernels for. */
+#ifndef GDTOOL_CODEC_SIMD_H
+#define GDTOOL_CODEC_SIMD_H
+
+#include <stdbool.h>
+
+enum simd {
+    SIMD_AUTO,
+    SIMD_NONE,
+    SIMD_AVX2,
+    SIMD_NEON,
+};
+
+/* Whether this build has the kernel and this CPU can run it. */
+bool simd_is_available(enum simd simd);
+
+/* The kernel that SIMD_AUTO stands for. */
+enum simd simd_best(void);
+
+#endif
