@@ -42,8 +42,8 @@ struct decode_result {
 };
 
 /* Decodes a tile into `out`, which has room for `out_capacity` <= TILE_NBYTES bytes. Ends on any
- * input and touches nothing outside the two buffers, which need no alignment. Bytes of `out` past
- * the result are unspecified. */
+ * input and touches nothing outside the two buffers, which need no alignment. A valid tile touches
+ * nothing past its own plain bytes either, however much room is claimed. */
 struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, size_t in_nbytes,
                                     uint8_t *out, size_t out_capacity);
 

@@ -40,6 +40,23 @@ void harness_free(struct harness *harness)
     free(harness);
 }
 
+/* The buffer ends with the plain bytes, though room for a whole tile is claimed. */
+static void check_false_room(struct harness *harness, const char *label, const uint8_t *in,
+                             struct decode_result want)
+{
+    for (size_t i = 0; i < ARRAY_LENGTH(kernels); i++) {
+        if (!harness->decoders[i])
+            continue;
+        uint8_t *out = harness->out.end - want.out_nbytes;
+        memset(out, 0xB0 + (int)i, want.out_nbytes);
+        struct decode_result got =
+            decoder_decode(harness->decoders[i], in, want.in_nbytes, out, TILE_NBYTES);
+        CHECK_THAT(got.status == TILE_OK && got.out_nbytes == want.out_nbytes &&
+                       memcmp(out, harness->plain, got.out_nbytes) == 0,
+                   "%s, kernel %zu with false room", label, i);
+    }
+}
+
 struct decode_result harness_decode(struct harness *harness, const char *label, const uint8_t *in,
                                     size_t in_nbytes, size_t out_capacity)
 {
@@ -70,6 +87,8 @@ struct decode_result harness_decode(struct harness *harness, const char *label, 
                        memcmp(out, harness->plain, got.out_nbytes) == 0,
                    "%s, run %u", label, run);
     }
+    if (want.status == TILE_OK && want.out_nbytes < out_capacity)
+        check_false_room(harness, label, in, want);
     return want;
 }
 

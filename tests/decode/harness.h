@@ -10,6 +10,7 @@ struct harness *harness_new(void);
 void harness_free(struct harness *harness);
 
 /* Decodes with both buffers against a guard page, first at their ends and then at their starts.
+ * A valid tile with room to spare is also decoded with a guard page right after its plain bytes.
  * Aborts, naming `label`, unless all runs agree on the status, the sizes and the bytes. */
 struct decode_result harness_decode(struct harness *harness, const char *label, const uint8_t *in,
                                     size_t in_nbytes, size_t out_capacity);

@@ -161,14 +161,14 @@ AVX2 static inline size_t follow_plan(const struct plan *plan, const uint8_t *li
     }
 }
 
-AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *cursor,
+AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *cursor, size_t end,
                             struct output *output)
 {
     uint8_t *out = output->start;
     size_t limit = (size_t)(output->end - out) - CHUNK_NBYTES;
-    while (cursor->nmatches < queue->ndistances) {
+    while (cursor->nmatches < end) {
         struct plan plan;
-        avx2_make_plan(&plan, queue, *cursor, (size_t)(output->next - out), limit);
+        avx2_make_plan(&plan, queue, *cursor, end, (size_t)(output->next - out), limit);
         size_t nwritten = follow_plan(&plan, queue->literals, out, limit);
         output->next = out + plan.run_to[nwritten];
         *cursor = (struct queue_cursor){cursor->nmatches + nwritten, plan.run_from[nwritten]};

@@ -104,9 +104,9 @@ AVX2 static inline void part_near_from_far(struct plan *plan)
 }
 
 AVX2 void avx2_make_plan(struct plan *plan, const struct queue *queue, struct queue_cursor cursor,
-                         size_t at, size_t limit)
+                         size_t end, size_t at, size_t limit)
 {
-    plan->nmatches = min_u64(queue->ndistances - cursor.nmatches, PLAN_NMATCHES);
+    plan->nmatches = min_u64(end - cursor.nmatches, PLAN_NMATCHES);
     place_matches(plan, queue, cursor, at, limit);
     plan->style = choose_style(plan);
     if (plan->style == PLAN_NEAR)

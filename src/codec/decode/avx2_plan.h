@@ -42,8 +42,8 @@ struct plan {
     enum plan_style style;
 };
 
-/* Plans matches from the cursor on, of which there must be one. `at` is the offset to write at. */
+/* Plans matches from the cursor towards `end`, at least one. `at` is the offset to write at. */
 void avx2_make_plan(struct plan *plan, const struct queue *queue, struct queue_cursor cursor,
-                    size_t at, size_t limit);
+                    size_t end, size_t at, size_t limit);
 
 #endif

@@ -47,7 +47,7 @@ static inline void repeat(uint8_t *to, size_t period, size_t nbytes)
     } while (to < end);
 }
 
-void portable_copy_matches(const struct queue *queue, struct queue_cursor *cursor,
+void portable_copy_matches(const struct queue *queue, struct queue_cursor *cursor, size_t end,
                            struct output *output)
 {
     uint8_t *out = output->start;
@@ -56,7 +56,7 @@ void portable_copy_matches(const struct queue *queue, struct queue_cursor *curso
     size_t literal_at = cursor->nliterals;
     size_t match = cursor->nmatches;
 
-    for (size_t nmatches = queue->ndistances; match < nmatches; match++) {
+    for (; match < end; match++) {
         size_t nliterals = queue->lengths[match].nliterals - literal_at;
         size_t nbytes = queued_nbytes(queue->lengths[match]);
         size_t distance = queued_distance(queue->distances[match]);

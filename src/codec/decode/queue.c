@@ -52,13 +52,27 @@ static void remove_written(struct queue *queue, struct queue_cursor cursor)
     memmove(queue->literals, queue->literals + cursor.nliterals, queue->nliterals);
 }
 
+/* How many matches are followed by a chunk of queued bytes, which will cover their scribbles. */
+static size_t count_covered_matches(const struct queue *queue)
+{
+    size_t nmatches = queue->nlengths;
+    for (size_t later_nbytes = 0; nmatches > 0; nmatches--) {
+        struct queued last = queue->lengths[nmatches - 1];
+        if (later_nbytes + (queue->nliterals - last.nliterals) >= CHUNK_NBYTES)
+            break;
+        later_nbytes += queued_nbytes(last);
+    }
+    return min_u64(nmatches, queue->ndistances);
+}
+
 enum tile_status queue_flush(struct queue *queue, struct output *output,
                              copy_matches_fn *copy_matches)
 {
     struct queue_cursor cursor = {0, 0};
+    size_t ncovered = count_covered_matches(queue);
     while (cursor.nmatches < queue->ndistances) {
-        if (output_room(output) >= CHUNK_NBYTES)
-            copy_matches(queue, &cursor, output);
+        if (cursor.nmatches < ncovered && output_room(output) >= CHUNK_NBYTES)
+            copy_matches(queue, &cursor, ncovered, output);
         if (cursor.nmatches == queue->ndistances)
             break;
         enum tile_status status = write_match(queue, &cursor, output);

@@ -76,9 +76,10 @@ enum {
     NARROW_NBYTES = CHUNK_NBYTES / 2,
 };
 
-/* A kernel's way to write whole matches, each after its literals. It needs room for a chunk, and
- * stops before any match that is invalid or leaves less. It may scribble on the rest. */
-typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor,
+/* A kernel's way to write the matches before `end`, each after its literals. It needs room for a
+ * chunk, and stops before any match that is invalid or leaves less. It may scribble on the chunk
+ * that follows a match. */
+typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor, size_t end,
                              struct output *output);
 
 static inline bool queue_is_full(const struct queue *queue)
