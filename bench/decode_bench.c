@@ -1,5 +1,5 @@
 /* decode_bench FILE...: our kernels against other decoders, on the same tiles of plain files, in
- * memory and on one thread. */
+ * memory and on one thread. Each folder's files get their own total. */
 #include <libdeflate.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +14,7 @@
 enum {
     LEVEL = 9, /* for every compressor */
     NRUNS = 15,
+    MAX_NRATIOS = 4,
 };
 
 /* The ways to compress a tile. */
@@ -56,6 +57,7 @@ struct packed {
 };
 
 struct input {
+    const char *path;
     struct bench_file file;
     struct packed forms[NFORMS];
 };
@@ -78,7 +80,7 @@ struct race {
     enum form tiles;
     enum tool tools[NTOOLS];
     size_t ntools;
-    struct ratio ratios[4];
+    struct ratio ratios[MAX_NRATIOS];
     size_t nratios;
 };
 
@@ -212,6 +214,20 @@ static void print_heading(const struct race *race)
     putchar('\n');
 }
 
+/* Zero if the other tool did not run. */
+static double speed_ratio(struct ratio ratio, const double seconds[NTOOLS])
+{
+    return seconds[ratio.against] / seconds[ratio.tool];
+}
+
+static void print_ratio(double ratio)
+{
+    if (ratio > 0)
+        printf("%12.2f", ratio);
+    else
+        printf("%12s", "-");
+}
+
 static void print_row(const struct race *race, const char *name, size_t nbytes,
                       const double seconds[NTOOLS])
 {
@@ -222,32 +238,65 @@ static void print_row(const struct race *race, const char *name, size_t nbytes,
         else
             printf("%11s", "-");
     }
-    for (size_t i = 0; i < race->nratios; i++) {
-        struct ratio ratio = race->ratios[i];
-        if (seconds[ratio.against] > 0)
-            printf("%12.2f", seconds[ratio.against] / seconds[ratio.tool]);
-        else
-            printf("%12s", "-");
-    }
+    for (size_t i = 0; i < race->nratios; i++)
+        print_ratio(speed_ratio(race->ratios[i], seconds));
     putchar('\n');
     fflush(stdout);
+}
+
+static size_t folder_nbytes(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (size_t)(slash - path) + 1 : 0;
+}
+
+static bool share_folder(const char *a, const char *b)
+{
+    return folder_nbytes(a) == folder_nbytes(b) && memcmp(a, b, folder_nbytes(a)) == 0;
+}
+
+static void print_worst(const struct race *race, const double worst[MAX_NRATIOS])
+{
+    printf("%-*s", (int)(12 + 11 * race->ntools), "worst file");
+    for (size_t i = 0; i < race->nratios; i++)
+        print_ratio(worst[i]);
+    putchar('\n');
+}
+
+/* Races the inputs that share the first one's folder. Returns how many those are. */
+static size_t race_folder(const struct codecs *codecs, const struct race *race,
+                          const struct input *inputs, size_t ninputs)
+{
+    size_t nfiles = 0, total_nbytes = 0;
+    double total_seconds[NTOOLS] = {0}, worst[MAX_NRATIOS] = {0};
+    for (; nfiles < ninputs && share_folder(inputs[0].path, inputs[nfiles].path); nfiles++) {
+        const struct input *input = &inputs[nfiles];
+        double seconds[NTOOLS] = {0};
+        time_file(codecs, race, input, seconds);
+        print_row(race, input->file.name, input->file.nbytes, seconds);
+        total_nbytes += input->file.nbytes;
+        for (size_t tool = 0; tool < NTOOLS; tool++)
+            total_seconds[tool] += seconds[tool];
+        for (size_t i = 0; i < race->nratios; i++) {
+            double ratio = speed_ratio(race->ratios[i], seconds);
+            if (nfiles == 0 || ratio < worst[i])
+                worst[i] = ratio;
+        }
+    }
+    print_row(race, "total", total_nbytes, total_seconds);
+    print_worst(race, worst);
+    return nfiles;
 }
 
 static void run_race(const struct codecs *codecs, const struct race *race,
                      const struct input *inputs, size_t ninputs)
 {
     print_heading(race);
-    size_t total_nbytes = 0;
-    double total_seconds[NTOOLS] = {0};
-    for (size_t i = 0; i < ninputs; i++) {
-        double seconds[NTOOLS] = {0};
-        time_file(codecs, race, &inputs[i], seconds);
-        print_row(race, inputs[i].file.name, inputs[i].file.nbytes, seconds);
-        total_nbytes += inputs[i].file.nbytes;
-        for (size_t tool = 0; tool < NTOOLS; tool++)
-            total_seconds[tool] += seconds[tool];
+    for (size_t i = 0; i < ninputs;) {
+        if (i > 0)
+            putchar('\n');
+        i += race_folder(codecs, race, inputs + i, ninputs - i);
     }
-    print_row(race, "total", total_nbytes, total_seconds);
 }
 
 static void run_races(const struct codecs *codecs, const struct input *inputs, size_t ninputs)
@@ -325,6 +374,7 @@ int main(int argc, char **argv)
     size_t ninputs = (size_t)argc - 1;
     struct input *inputs = bench_allocate(ninputs * sizeof *inputs);
     for (size_t i = 0; i < ninputs; i++) {
+        inputs[i].path = argv[i + 1];
         inputs[i].file = bench_load(argv[i + 1]);
         for (enum form form = 0; form < NFORMS; form++)
             inputs[i].forms[form] = pack(&codecs, form, &inputs[i].file);

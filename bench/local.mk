@@ -2,6 +2,10 @@
 # corpus under $GDTOOL_TEST_DATA. GDTOOL_REFERENCE_LIB may name NVIDIA's library, ready built.
 BENCH_FILES = bench/corpus/*.bin
 
+# For a recipe that gives each folder its own total: BENCH_FILES, and by default the textures too.
+BENCH_SETS = $(BENCH_FILES) \
+	$$(test '$(BENCH_FILES)' != 'bench/corpus/*.bin' || echo bench/textures/*.bin)
+
 # For a benchmark program's _SOURCES and _LDADD.
 BENCH_SUPPORT = bench/support.c bench/support.h
 BENCH_LDADD = $(LDADD) -ldl
@@ -15,27 +19,29 @@ bench:
 	@$(MAKE) $(AM_MAKEFLAGS) bench-vulkan
 	@$(MAKE) $(AM_MAKEFLAGS) bench-process
 
-# Each bench-* target depends on this, which builds the libraries and unpacks the corpus.
+# Each bench-* target depends on this, which builds the libraries and unpacks the test data.
 bench-files: all
 	@test '$(BENCH_FILES)' = 'bench/corpus/*.bin' || exit 0; \
-	test -d "$$GDTOOL_TEST_DATA/corpus" || { \
-		echo 'Set BENCH_FILES to some plain files, or GDTOOL_TEST_DATA to the test data.' >&2; \
-		exit 1; }; \
-	$(MKDIR_P) bench/corpus; \
-	for packed in "$$GDTOOL_TEST_DATA"/corpus/*.bin.xz; do \
-		plain=bench/corpus/$$(basename "$$packed" .xz); \
-		test -f "$$plain" || { xz -dc "$$packed" >"$$plain.part" && mv "$$plain.part" "$$plain"; } \
-			|| exit 1; \
+	for folder in corpus textures; do \
+		test -d "$$GDTOOL_TEST_DATA/$$folder" || { \
+			echo 'Set BENCH_FILES to some plain files, or GDTOOL_TEST_DATA to the test data.' >&2; \
+			exit 1; }; \
+		$(MKDIR_P) bench/$$folder; \
+		for packed in "$$GDTOOL_TEST_DATA/$$folder"/*.bin.xz; do \
+			plain=bench/$$folder/$$(basename "$$packed" .xz); \
+			test -f "$$plain" || { xz -dc "$$packed" >"$$plain.part" && mv "$$plain.part" "$$plain"; } \
+				|| exit 1; \
+		done; \
 	done
 
 EXTRA_PROGRAMS += bench/decode_bench
 bench_decode_bench_SOURCES = bench/decode_bench.c $(BENCH_SUPPORT)
 bench_decode_bench_LDADD = $(BENCH_LDADD) -lzstd
-CLEANFILES += bench/decode_bench$(EXEEXT) bench/corpus/*.bin
+CLEANFILES += bench/decode_bench$(EXEEXT) bench/corpus/*.bin bench/textures/*.bin
 
 bench-decode: bench-files
 	@$(MAKE) $(AM_MAKEFLAGS) bench/decode_bench$(EXEEXT)
-	bench/decode_bench$(EXEEXT) $(BENCH_FILES)
+	bench/decode_bench$(EXEEXT) $(BENCH_SETS)
 
 include bench/encode.mk
 include bench/vulkan.mk
