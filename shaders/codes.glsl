@@ -192,8 +192,7 @@ Symbol decode_symbol(uint bits, bool is_distance)
     uint place = last - ((limit - 1u - padded) >> (MAX_CODEWORD_NBITS - nbits));
     uint found = meanings[min(place, MAX_NLENGTHS - 1u)];
     uint extra_nbits = found & 0xFFu;
-    if (!is_assigned)
-        return Symbol(UNASSIGNED, 0u, 0u);
-    return Symbol(found >> 8 & 0xFFu, (found >> 16) + (bits >> nbits & ((1u << extra_nbits) - 1u)),
-                  nbits + extra_nbits);
+    uint value = (found >> 16) + (bits >> nbits & ((1u << extra_nbits) - 1u));
+    return Symbol(is_assigned ? found >> 8 & 0xFFu : UNASSIGNED, is_assigned ? value : 0u,
+                  is_assigned ? nbits + extra_nbits : 0u);
 }

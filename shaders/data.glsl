@@ -120,7 +120,7 @@ void decode_data(Block block)
         has_chunk = is_sound() &&
                     (is_chunk_full() || (block.is_final && chunk_start < ready.slice_end));
         if (has_chunk) {
-            write_chunk();
+            write_chunk(ready.slice_end);
             place_mark(ready.position, ready.mark);
         }
     } while (has_chunk);

@@ -7,7 +7,11 @@
 #define SHADER_MIN_WIDTH 4
 #define SHADER_MAX_WIDTH 32
 
-/* Storage buffers. Workgroup i decodes region i and writes status i. */
+/* TILE_NBYTES and TILE_MAX_COMPRESSED_NBYTES. */
+#define SHADER_TILE_NBYTES 65536
+#define SHADER_MAX_COMPRESSED_NBYTES 262144
+
+/* The storage buffers of decode.comp. Workgroup i decodes region i and writes status i. */
 #define BINDING_REGIONS 0
 #define BINDING_COMPRESSED 1
 #define BINDING_PLAIN 2
@@ -28,6 +32,9 @@
 #define STATUS_DISTANCE_BEFORE_START 10
 #define STATUS_TOO_LONG 11
 #define STATUS_TOO_SHORT 12
+
+/* Legal so far, but more work than a tile may take on the device. The CPU must decode it. */
+#define STATUS_TOO_MANY_BLOCKS 50
 
 /* Faults of the driver, not of the tile. */
 #define STATUS_NOT_RUN 100         /* what the host fills in beforehand */

@@ -4,10 +4,6 @@
 // invocation keeps one lane of every slice, and rotates them to keep the current one in front.
 // At width 32 there is one slice and nothing to rotate.
 
-layout(binding = BINDING_COMPRESSED, std430) restrict readonly buffer Compressed {
-    uint compressed[];
-};
-
 const uint NLANES = 32u;
 const uint NSLICES = NLANES / WIDTH;
 
@@ -18,26 +14,25 @@ struct Queue {
 
 Queue queues[NSLICES];
 uint slice;               // uniform
-uint next_word, end_word; // uniform: indices in `compressed`
+uint next_word, end_word; // uniform: indices in the tile
 
 // Word next_word + invocation. Loading it a step early hides the memory's latency.
 uint word_ahead;
 
 uint load_word(uint index)
 {
-    return compressed[min(index, end_word - 1u)];
+    return COMPRESSED_WORD(min(index, end_word - 1u));
 }
 
-// The tile has at least one word.
-void start_lanes(uint first_word, uint nwords)
+// The tile has a word for each lane.
+void start_lanes(uint nwords)
 {
-    end_word = first_word + nwords;
+    end_word = nwords;
     [[unroll]] for (uint i = 0u; i < NSLICES; i++)
-        queues[i] = Queue(load_word(first_word + i * WIDTH + invocation), 0u, 32u);
+        queues[i] = Queue(load_word(i * WIDTH + invocation), 0u, 32u);
     slice = 0u;
-    next_word = first_word + NLANES;
+    next_word = NLANES;
     word_ahead = load_word(next_word + invocation);
-    refuse_if(nwords < NLANES, STATUS_TRUNCATED);
 }
 
 // The current lane's next 32 bits.

@@ -3,10 +3,6 @@
 // A chunk is one word for each invocation. The work is divided by output byte, not by match, so it
 // costs the same for many short matches as for one long one, and each word is stored once, whole.
 
-layout(binding = BINDING_PLAIN, std430) restrict coherent buffer Plain {
-    uint plain[];
-};
-
 const uint CHUNK_NBYTES = 4u * WIDTH;
 
 // A mark says how bytes are made, from its position up to the next mark: it is a distance, or
@@ -17,18 +13,17 @@ const uint LITERAL_MARK = 1u << 16;
 // By position in the chunk. Each has chunk_tag() added, so that stale ones need no clearing.
 shared uint marks[CHUNK_NBYTES];
 
-uint first_plain_word, plain_nbytes; // uniform
-uint chunk_start;                    // uniform: a position in the tile
-uint carried_mark;                   // uniform: the mark of the byte before the chunk
+uint plain_nbytes; // uniform
+uint chunk_start;  // uniform: a position in the tile
+uint carried_mark; // uniform: the mark of the byte before the chunk
 
 uint chunk_tag()
 {
     return chunk_start << 16;
 }
 
-void start_output(uint first_word, uint nbytes)
+void start_output(uint nbytes)
 {
-    first_plain_word = first_word;
     plain_nbytes = nbytes;
     chunk_start = 0u;
     carried_mark = LITERAL_MARK;
@@ -68,8 +63,8 @@ uint pack_bytes(uvec4 bytes)
 // Bytes of earlier chunks. The loads stand together so that they overlap.
 uvec4 load_bytes(uvec4 positions)
 {
-    uvec4 at = first_plain_word + min(positions, plain_nbytes - 1u) / 4u;
-    uvec4 words = uvec4(plain[at.x], plain[at.y], plain[at.z], plain[at.w]);
+    uvec4 at = min(positions, plain_nbytes - 1u) / 4u;
+    uvec4 words = uvec4(PLAIN_WORD(at.x), PLAIN_WORD(at.y), PLAIN_WORD(at.z), PLAIN_WORD(at.w));
     return words >> positions % 4u * 8u & 0xFFu;
 }
 
@@ -97,8 +92,19 @@ uvec4 follow_chains(uvec4 sources)
     return sources;
 }
 
+// Bytes from `end` on are not ours, even in the same word, and another may be writing them.
+void store_word(uint position, uint word, uint end)
+{
+    if (position + 4u <= end) {
+        PLAIN_WORD(position / 4u) = word;
+    } else if (position < end) {
+        uint ours = (1u << end % 4u * 8u) - 1u;
+        atomicXor(PLAIN_WORD(position / 4u), (PLAIN_WORD(position / 4u) ^ word) & ours);
+    }
+}
+
 // Every mark of the chunk has been placed, and none reaches before the start of the tile.
-void write_chunk()
+void write_chunk(uint end)
 {
     subgroupBarrier(); // the marks and the previous chunk are in place
     uvec4 own = spread_marks();
@@ -114,7 +120,6 @@ void write_chunk()
         bytes = gather_bytes(pack_bytes(bytes), follow_chains(sources));
 
     subgroupBarrier(); // all have read what is about to be overwritten
-    if (chunk_start + offsets.x < plain_nbytes)
-        plain[first_plain_word + chunk_start / 4u + invocation] = pack_bytes(bytes);
+    store_word(chunk_start + offsets.x, pack_bytes(bytes), end);
     chunk_start += CHUNK_NBYTES;
 }

@@ -1,7 +1,8 @@
 #include "backend/vulkan/compute.h"
 
+#include "backend/vulkan/shader.h"
+#include "base/gdeflate.h"
 #include "codec/decoder.h"
-#include "shaders/interface.h"
 
 #define SAME_STATUS(name) _Static_assert(STATUS_##name == TILE_##name, "the shader's " #name)
 SAME_STATUS(OK);
@@ -17,16 +18,33 @@ SAME_STATUS(RESERVED_LENGTH_SYMBOL);
 SAME_STATUS(DISTANCE_BEFORE_START);
 SAME_STATUS(TOO_LONG);
 SAME_STATUS(TOO_SHORT);
+_Static_assert(SHADER_TILE_NBYTES == TILE_NBYTES, "the shader's tile");
+_Static_assert(SHADER_MAX_COMPRESSED_NBYTES == TILE_MAX_COMPRESSED_NBYTES, "the shader's limit");
 
 static const uint32_t spirv[] = {
 #include "shaders/decode.inc"
 };
 
+static struct shader_subgroups subgroups_of(const struct adapter *adapter)
+{
+    return (struct shader_subgroups){
+        .size = adapter->description.subgroup_size,
+        .min_size = adapter->description.min_subgroup_size,
+        .max_size = adapter->description.max_subgroup_size,
+        .can_pin = adapter->can_pin_subgroup_size,
+    };
+}
+
 uint32_t compute_max_width(const struct adapter *adapter)
 {
-    const struct gpu_device *device = &adapter->description;
-    return min_u64(SHADER_MAX_WIDTH, adapter->can_pin_subgroup_size ? device->max_subgroup_size
-                                                                    : device->subgroup_size);
+    struct shader_subgroups subgroups = subgroups_of(adapter);
+    return shader_max_width(&subgroups);
+}
+
+uint32_t compute_default_width(const struct adapter *adapter)
+{
+    struct shader_subgroups subgroups = subgroups_of(adapter);
+    return shader_default_width(&subgroups);
 }
 
 static bool create_layouts(struct compute *compute, const struct context *context,
@@ -59,51 +77,25 @@ static bool create_layouts(struct compute *compute, const struct context *contex
     return api_check(result, "lay out the shader's buffers", error);
 }
 
-static VkResult create_pipeline(struct compute *compute, const struct context *context,
-                                VkShaderModule module, uint32_t width)
-{
-    VkPipelineShaderStageRequiredSubgroupSizeCreateInfo pin = {
-        .sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_REQUIRED_SUBGROUP_SIZE_CREATE_INFO,
-        .requiredSubgroupSize = max_u64(width, context->adapter->description.min_subgroup_size),
-    };
-    VkSpecializationInfo specialization = {
-        .mapEntryCount = 1,
-        .pMapEntries = &(VkSpecializationMapEntry){SHADER_WIDTH_ID, 0, sizeof width},
-        .dataSize = sizeof width,
-        .pData = &width,
-    };
-    VkComputePipelineCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_COMPUTE_PIPELINE_CREATE_INFO,
-        .stage.sType = VK_STRUCTURE_TYPE_PIPELINE_SHADER_STAGE_CREATE_INFO,
-        .stage.pNext = context->adapter->can_pin_subgroup_size ? &pin : NULL,
-        .stage.stage = VK_SHADER_STAGE_COMPUTE_BIT,
-        .stage.module = module,
-        .stage.pName = "main",
-        .stage.pSpecializationInfo = &specialization,
-        .layout = compute->layout,
-    };
-    return context->vk.vkCreateComputePipelines(context->device, VK_NULL_HANDLE, 1, &info, NULL,
-                                                &compute->pipeline);
-}
-
 bool compute_init(struct compute *compute, const struct context *context, uint32_t width,
                   struct error *error)
 {
     *compute = (struct compute){0};
     if (!create_layouts(compute, context, error))
         return false;
-    VkShaderModuleCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_SHADER_MODULE_CREATE_INFO,
-        .codeSize = sizeof spirv,
-        .pCode = spirv,
+    struct shader_request request = {
+        .device = context->device,
+        .create_module = context->vk.vkCreateShaderModule,
+        .destroy_module = context->vk.vkDestroyShaderModule,
+        .create_pipelines = context->vk.vkCreateComputePipelines,
+        .spirv = spirv,
+        .spirv_nbytes = sizeof spirv,
+        .layout = compute->layout,
+        .subgroups = subgroups_of(context->adapter),
+        .width = width,
     };
-    VkShaderModule module;
-    VkResult result = context->vk.vkCreateShaderModule(context->device, &info, NULL, &module);
-    if (result == VK_SUCCESS) {
-        result = create_pipeline(compute, context, module, width);
-        context->vk.vkDestroyShaderModule(context->device, module, NULL);
-    }
-    return api_check(result, "compile the shader", error);
+    return api_check(shader_create_pipeline(&request, &compute->pipeline), "compile the shader",
+                     error);
 }
 
 void compute_release(struct compute *compute, const struct context *context)
@@ -206,9 +198,17 @@ void compute_record(const struct submission *submission, const struct compute *c
     }
 }
 
-static const char *status_text(uint32_t status)
+uint32_t compute_status(const struct submission *submission, size_t tile)
+{
+    const uint8_t *statuses = submission->output->bytes + submission->layout.statuses_offset;
+    return load_le32(statuses + tile * sizeof(uint32_t));
+}
+
+const char *compute_status_text(uint32_t status)
 {
     switch (status) {
+    case STATUS_TOO_MANY_BLOCKS:
+        return "the tile has more blocks than the shader takes";
     case STATUS_NOT_RUN:
         return "the device did not finish the tile";
     case STATUS_CUT_SHORT:
@@ -223,11 +223,11 @@ static const char *status_text(uint32_t status)
 
 bool compute_check_statuses(const struct submission *submission, struct error *error)
 {
-    const uint8_t *statuses = submission->output->bytes + submission->layout.statuses_offset;
     for (size_t i = 0; i < submission->batch->ntiles; i++) {
-        uint32_t status = load_le32(statuses + i * sizeof status);
+        uint32_t status = compute_status(submission, i);
         if (status != STATUS_OK)
-            return tile_origin_blame(&submission->batch->origins[i], status_text(status), error);
+            return tile_origin_blame(&submission->batch->origins[i], compute_status_text(status),
+                                     error);
     }
     return true;
 }

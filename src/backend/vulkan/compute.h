@@ -13,6 +13,7 @@ struct compute {
 /* The most invocations that the device can put on a tile. Every smaller power of two down to
  * SHADER_MIN_WIDTH is a width too. */
 uint32_t compute_max_width(const struct adapter *adapter);
+uint32_t compute_default_width(const struct adapter *adapter);
 
 /* Each release is safe after a failure and on a zeroed structure. */
 bool compute_init(struct compute *compute, const struct context *context, uint32_t width,
@@ -35,6 +36,10 @@ void compute_record_reset(const struct submission *submission);
 /* Writes the table and the indirect counts into the input's host view, and records the dispatch. */
 void compute_record(const struct submission *submission, const struct compute *compute,
                     const struct compute_bindings *bindings);
+
+/* After the read-back: one of the statuses of shaders/interface.h, and its cause in words. */
+uint32_t compute_status(const struct submission *submission, size_t tile);
+const char *compute_status_text(uint32_t status);
 
 /* After the read-back: blames the first tile whose status is not OK. */
 bool compute_check_statuses(const struct submission *submission, struct error *error);

@@ -1,0 +1,48 @@
+// Decodes one GDeflate tile with one subgroup. docs/shader.md has the design.
+//
+// The file that includes this one says where the tile is, by defining COMPRESSED_WORD(index) and
+// PLAIN_WORD(index).
+
+// Each builds on those above it.
+#include "subgroup.glsl"
+#include "lanes.glsl"
+#include "codes.glsl"
+#include "header.glsl"
+#include "output.glsl"
+#include "data.glsl"
+
+// After 65,535 passes in all, some versions of lavapipe silently leave every loop after one pass.
+// This loop takes 9 to 11, which the compiler cannot foresee. Two would not do: it may move the
+// counting of a pass or two out of the loop.
+bool do_loops_still_run()
+{
+    uint rest = 256u + (next_word & 1023u), npasses = 0u;
+    [[dont_unroll]] do {
+        rest /= 2u;
+        npasses++;
+    } while (rest != 0u);
+    return npasses > 8u;
+}
+
+// Leaves the verdict in `status`, and the number of plain bytes in `claimed_nbytes`.
+void decode_tile(uint compressed_nbytes, uint room_nbytes)
+{
+    status = STATUS_OK;
+    refuse_if(!is_one_subgroup(), STATUS_SPLIT_WORKGROUP);
+    refuse_if(compressed_nbytes < 4u * NLANES, STATUS_TRUNCATED);
+    if (is_sound()) {
+        start_lanes(compressed_nbytes / 4u);
+        start_output(room_nbytes);
+        start_data();
+        has_fixed_codes = false;
+
+        // Every header takes bits from lane 0, so the end of the tile ends this loop too.
+        Block block;
+        do {
+            block = read_block_header();
+            decode_data(block);
+        } while (is_sound() && !block.is_final);
+        if (!do_loops_still_run())
+            status = STATUS_CUT_SHORT;
+    }
+}
