@@ -1,7 +1,6 @@
 #include "os/cpu.h"
 
 #include <limits.h>
-#include <nproc.h>
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -9,6 +8,13 @@
 
 #ifdef __x86_64__
 #include <cpuid.h>
+#endif
+
+#ifdef _WIN32
+#include <windows.h>
+#else
+#include <sched.h>
+#include <unistd.h>
 #endif
 
 #include "base/bytes.h"
@@ -94,9 +100,28 @@ unsigned os_cgroup_ncpus(const char *membership, const char *root)
     return ncpus;
 }
 
+/* 0 if it is not known. gnulib's nproc is not used, because libgdtool must be free of the LGPL. */
+static unsigned affinity_ncpus(void)
+{
+#ifdef _WIN32
+    DWORD_PTR ours, all;
+    if (GetProcessAffinityMask(GetCurrentProcess(), &ours, &all) && ours != all)
+        return (unsigned)__builtin_popcountll(ours);
+    return GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
+#else
+#ifdef CPU_COUNT
+    cpu_set_t ours;
+    if (sched_getaffinity(0, sizeof ours, &ours) == 0)
+        return (unsigned)CPU_COUNT(&ours);
+#endif
+    long nonline = sysconf(_SC_NPROCESSORS_ONLN);
+    return nonline > 0 ? (unsigned)nonline : 0;
+#endif
+}
+
 unsigned os_usable_ncpus(void)
 {
-    unsigned ncpus = min_u64(num_processors(NPROC_CURRENT), UINT_MAX);
+    unsigned ncpus = max_u64(affinity_ncpus(), 1);
 #ifdef __linux__
     ncpus = min_u64(ncpus, os_cgroup_ncpus("/proc/self/cgroup", "/sys/fs/cgroup"));
 #endif
