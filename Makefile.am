@@ -11,8 +11,10 @@ LDADD = libcore.a lib/libgnu.a
 
 # Everything below the command line, which the tests and benchmarks link too.
 noinst_LIBRARIES = libcore.a
-libcore_a_SOURCES = $(CORE_FILES)
+libcore_a_SOURCES = $(CORE_FILES) $(GPU_FILES)
+# These are also in libgdtool, so they use neither Vulkan nor gnulib.
 CORE_FILES =
+GPU_FILES =
 
 # A library, so that the tests can link the command line with calls that fail.
 noinst_LIBRARIES += libcli.a
@@ -32,6 +34,7 @@ TESTS =
 BUILT_SOURCES =
 CLEANFILES =
 MAINTAINERCLEANFILES =
+include_HEADERS =
 EXTRA_DIST = bootstrap examples/assets \
 	docs/architecture.md docs/builds.md docs/container.md docs/performance.md
 
@@ -43,6 +46,7 @@ include src/codec/encode/local.mk
 include src/codec/filter/local.mk
 include src/format/local.mk
 include src/backend/vulkan/local.mk
+include src/api/local.mk
 include src/benchmark/local.mk
 include src/layer/local.mk
 include tests/local.mk

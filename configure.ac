@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([gdtool], [1.0.0])
+AC_INIT([gdtool], [1.1.0])
 AC_CONFIG_SRCDIR([src/base/gdeflate.h])
 AC_CONFIG_AUX_DIR([build-aux/autotools])
 AC_CONFIG_MACRO_DIRS([m4])
@@ -31,6 +31,15 @@ AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
 AC_CANONICAL_HOST
 AS_CASE([$host_os], [mingw*], [windows=yes], [windows=no])
 AM_CONDITIONAL([WINDOWS], [test "$windows" = yes])
+
+AM_CONDITIONAL([SHARED], [test "$enable_shared" = yes])
+AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
+AC_ARG_VAR([PYTHON], [the Python that packs and tests the wheel])
+: "${PYTHON:=python3}"
+
+# A sanitizer's runtime must come first in a process, so Python cannot load such a build.
+AS_CASE(["$CC $CFLAGS"], [*-fsanitize=*], [sanitized=yes], [sanitized=no])
+AM_CONDITIONAL([SANITIZED], [test "$sanitized" = yes])
 
 m4_include([build-aux/vulkan.m4])
 
