@@ -5,7 +5,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "codec/decoder.h"
+#include "codec/simd.h"
 
 enum {
     ENCODER_DEFAULT_LEVEL = 6,

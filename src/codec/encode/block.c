@@ -9,9 +9,7 @@ enum {
     BLOCK_START_NBITS = 3,
     STORED_HEADER_NBITS = BLOCK_START_NBITS + 16,
 
-    /* A longer codeword takes a decoder a second look-up, which is worth a few bits to avoid. */
-    QUICK_LITLEN_NBITS = 11,
-    QUICK_DISTANCE_NBITS = 8,
+    /* A codeword beyond the root takes a decoder a second look-up, worth a few bits to avoid. */
     SLOW_CODE_TOLL_NBITS = 80,
 };
 
@@ -56,9 +54,9 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
     huffman_lengths(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, MAX_CODEWORD_NBITS,
                     block->lengths + FIRST_DISTANCE_SYMBOL);
     if (nsmoothings > 0) {
-        prefer_short_codewords(counts, LITLEN_MAX_NLENGTHS, QUICK_LITLEN_NBITS, block->lengths);
+        prefer_short_codewords(counts, LITLEN_MAX_NLENGTHS, LITLEN_ROOT_NBITS, block->lengths);
         prefer_short_codewords(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS,
-                               QUICK_DISTANCE_NBITS, block->lengths + FIRST_DISTANCE_SYMBOL);
+                               DISTANCE_ROOT_NBITS, block->lengths + FIRST_DISTANCE_SYMBOL);
     }
     header_pack(&block->header, block->lengths);
     if (nsmoothings > 0)

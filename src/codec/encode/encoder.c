@@ -12,6 +12,7 @@ struct encoder {
     struct optimal *optimal;   /* if the level has it */
     struct trim *trim;         /* likewise */
     struct entropy entropy;
+    struct lazy lazy;
     struct lanes lanes;
     struct window window;
     struct tokens tokens;
@@ -33,6 +34,7 @@ struct encoder *encoder_new(int level, enum simd simd)
         return NULL;
     }
     entropy_init(&encoder->entropy);
+    lazy_init(&encoder->lazy);
     lanes_init(&encoder->lanes, simd == SIMD_AUTO ? simd_best() : simd);
     return encoder;
 }
@@ -50,7 +52,7 @@ static void parse_lazily(struct encoder *encoder)
 {
     const struct level *level = encoder->level;
     window_link(&encoder->window, level->lazy_grams);
-    lazy_parse(&encoder->window, &level->lazy, &encoder->entropy, &encoder->tokens,
+    lazy_parse(&encoder->lazy, &encoder->window, &level->lazy, &encoder->entropy, &encoder->tokens,
                &encoder->split);
     split_join_greedily(&encoder->split, &encoder->entropy);
     if (level->moves_cuts)

@@ -1,7 +1,5 @@
 #include "codec/encode/entropy.h"
 
-#include "codec/encode/vector.h"
-
 enum {
     CODE_LENGTH_NBITS =
         2, /* what a header spends on each symbol that occurs, beyond its fixed part */
@@ -22,8 +20,8 @@ void entropy_init(struct entropy *entropy)
     entropy->logs[0] = 0;
 }
 
-static ALWAYS_INLINE uint32_t code_nbits(const struct entropy *entropy, const uint32_t *counts,
-                                         unsigned nsymbols)
+ALWAYS_INLINE uint32_t code_nbits(const struct entropy *entropy, const uint32_t *counts,
+                                  unsigned nsymbols)
 {
     uint32_t total = 0, sum = 0, nused = 0;
     for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
@@ -49,8 +47,8 @@ static void add_extra_bits(struct costs *costs)
         costs->of[symbol] += COST_OF_BIT * symbol_extra_nbits(symbol);
 }
 
-static ALWAYS_INLINE void code_costs(const struct entropy *entropy, const uint32_t *counts,
-                                     unsigned nsymbols, uint8_t *costs)
+ALWAYS_INLINE void code_costs(const struct entropy *entropy, const uint32_t *counts,
+                              unsigned nsymbols, uint8_t *costs)
 {
     const uint32_t log_per_cost = (1 << LOG_FRACTION_NBITS) / COST_OF_BIT;
     uint32_t total = nsymbols / 4;

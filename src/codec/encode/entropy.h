@@ -6,6 +6,7 @@
 
 #include "base/bytes.h"
 #include "codec/encode/histogram.h"
+#include "codec/hints.h"
 
 enum {
     ENTROPY_NLOGS = 4096,
@@ -43,7 +44,7 @@ void entropy_init(struct entropy *entropy);
 /* The binary logarithm of 0 to 2 * TILE_NBYTES, in fixed point; 0 for 0. */
 static inline uint32_t entropy_log(const struct entropy *entropy, uint32_t count)
 {
-    if (__builtin_expect(count < ENTROPY_NLOGS, 1))
+    if (!RARELY(count >= ENTROPY_NLOGS))
         return entropy->logs[count];
     const uint16_t *near = &entropy->logs[count / 64];
     return (6 << LOG_FRACTION_NBITS) + near[0] + (near[1] - near[0]) * (count % 64) / 64;

@@ -5,8 +5,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "codec/decoder.h"
 #include "codec/encode/tokens.h"
+#include "codec/simd.h"
 
 enum {
     TILE_MAX_NBLOCKS = 32,
@@ -38,10 +38,6 @@ struct lanes {
                                 struct lanes_dealer dealer, const uint32_t *stop);
     /* Writes the tile that ends at `end`, given the bits that fill up each lane's last word. */
     void (*weave)(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end);
-
-    /* For AVX2, by a mask of eight lanes: each lane's rank among those with the same bit, which is
-     * its top bit too; and the lanes in order, those in the mask last. */
-    uint8_t ranks[256][8], packs[256][8];
 
     uint32_t bits[LANES_MAX_NSTEPS];
     uint8_t nbits[LANES_MAX_NSTEPS];

@@ -5,14 +5,30 @@
 #include "codec/encode/split.h"
 #include "codec/encode/window.h"
 
+enum {
+    LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
+    DISTANCE_NOCTAVES = 16,
+};
+
 struct lazy_effort {
     uint8_t depth;        /* links followed in the last tier, for a match that ends later */
     uint16_t span_nbytes; /* at least TILE_NBYTES / SPLIT_MAX_NSPANS */
 };
 
+/* A match's gain is what its bytes beyond the first three save, less the cost of its symbols. */
+struct lazy {
+    struct lazy_effort effort;
+    int32_t length_gains[LONG_MATCH_NBYTES + 1];
+    int32_t octave_costs[DISTANCE_NOCTAVES]; /* of a distance, by its binary logarithm */
+    uint8_t literal_costs[256];
+    uint32_t length_tokens[LONG_MATCH_NBYTES];
+};
+
+void lazy_init(struct lazy *lazy);
+
 /* Parses a window of one or two tiers, the first with grams of 3 or 4 bytes, into `tokens`.
  * Leaves them in `split` as spans of about span_nbytes. */
-void lazy_parse(const struct window *window, const struct lazy_effort *effort,
+void lazy_parse(struct lazy *lazy, const struct window *window, const struct lazy_effort *effort,
                 const struct entropy *entropy, struct tokens *tokens, struct split *split);
 
 #endif

@@ -72,9 +72,9 @@ static void carry_forth(struct matches *matches, size_t at, uint32_t find)
 
 /* Lists the first link of each tier, good or bad: to sort them out would take branches. Takes and
  * returns the longest find. */
-static ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct window *window,
-                                           unsigned ntiers, size_t at, size_t room_nbytes,
-                                           uint32_t longest)
+ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct window *window,
+                                    unsigned ntiers, size_t at, size_t room_nbytes,
+                                    uint32_t longest)
 {
     uint32_t finds[MATCHES_NFIRST] = {0};
     longest = carry_back(window, at, longest);
@@ -88,13 +88,13 @@ static ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct
             fresh = finds[1 + tier] > fresh ? finds[1 + tier] : fresh;
         }
         longest = fresh > longest ? fresh : longest;
-        if (UNLIKELY(find_nbytes(fresh) == VECTOR_NBYTES)) {
+        if (RARELY(find_nbytes(fresh) == VECTOR_NBYTES)) {
             longest = measure(window, at, find_from(fresh));
             carry_forth(matches, at, longest);
         }
     }
     finds[0] = longest;
-    if (UNLIKELY(find_nbytes(longest) >= MATCH_MAX_LISTED_NBYTES)) {
+    if (RARELY(find_nbytes(longest) >= MATCH_MAX_LISTED_NBYTES)) {
         matches->uncut_nbytes[at] = (uint16_t)find_nbytes(longest);
         finds[0] = find_of(MATCH_MAX_LISTED_NBYTES, find_from(longest));
     }
@@ -103,8 +103,8 @@ static ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct
     return longest;
 }
 
-static ALWAYS_INLINE void find_nearest(struct matches *matches, const struct window *window,
-                                       unsigned ntiers)
+ALWAYS_INLINE void find_nearest(struct matches *matches, const struct window *window,
+                                unsigned ntiers)
 {
     uint32_t longest = 0;
     size_t at = window->nbytes - 1;

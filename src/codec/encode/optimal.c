@@ -14,7 +14,10 @@ struct optimal {
 
 struct optimal *optimal_new(void)
 {
-    return malloc(sizeof(struct optimal));
+    struct optimal *optimal = malloc(sizeof *optimal);
+    if (optimal)
+        path_init(&optimal->path);
+    return optimal;
 }
 
 /* Moves the costs of some symbols so many quarters of the way to their mean. */

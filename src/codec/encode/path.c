@@ -11,26 +11,17 @@ enum {
     DEEP_NCUTS = 6, /* bytes that may come off a far length, after a deep search */
 };
 
-/* Widening a vector of bytes parts the odd near lengths from the even. */
-struct pair {
-    u16x8 odd, even;
-};
-
 /* Costs, laid out for the inner loop. */
 struct prices {
     u8x16 distances[DISTANCE_NSYMBOLS];
-    struct pair near_keys;
+    struct near_keys near_keys;
     uint16_t literal_keys[256], length_keys[MAX_SHORT_MATCH_NBYTES + 2];
-
-    /* By a match's length: the greatest value for each near length beyond it, else the least. */
-    u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
-    struct pair floors[MATCH_MAX_LISTED_NBYTES + 1];
 };
 
 /* The untagged keys of the next three positions, and modulo 16 bits, of those beyond. */
 struct horizon {
     int32_t first, second, third;
-    struct pair near;
+    struct near_keys near;
 };
 
 static int32_t untagged(int32_t key)
@@ -38,13 +29,13 @@ static int32_t untagged(int32_t key)
     return key & ~TAG_MASK;
 }
 
-static void set_masks(struct prices *prices)
+void path_init(struct path *path)
 {
     static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
     for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++) {
         u16x8 beyond = (u16x8)(near_lengths > (uint8_t)length);
-        prices->beyond[length] = (u8x16)beyond;
-        prices->floors[length] = (struct pair){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
+        path->beyond[length] = (u8x16)beyond;
+        path->floors[length] = (struct near_keys){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
     }
 }
 
@@ -64,26 +55,27 @@ static void set_prices(struct prices *prices, const struct costs *costs)
     }
 }
 
-static inline u8x16 take_cheaper(u8x16 cheapest, const struct prices *prices,
-                                 const struct match *match)
+static inline u8x16 take_cheaper(u8x16 cheapest, const struct path *path,
+                                 const struct prices *prices, const struct match *match)
 {
     return vector_min_u8(cheapest,
-                         prices->distances[match->distance_symbol] | prices->beyond[match->length]);
+                         prices->distances[match->distance_symbol] | path->beyond[match->length]);
 }
 
 /* The best key of a near length, above the horizon's third. Where there is no match it is
  * INT16_MAX, which is more than three literals can cost. */
-static ALWAYS_INLINE int32_t weigh_near(const struct prices *prices, const struct matches *matches,
-                                        bool has_more, size_t at, const struct horizon *horizon)
+ALWAYS_INLINE int32_t weigh_near(const struct path *path, const struct prices *prices,
+                                 const struct matches *matches, bool has_more, size_t at,
+                                 const struct horizon *horizon)
 {
     const struct match *first = matches->first[at];
     u8x16 cheapest = prices->distances[first->distance_symbol];
 #pragma GCC unroll MATCHES_NFIRST
     for (unsigned i = 1; i < MATCHES_NFIRST; i++)
-        cheapest = take_cheaper(cheapest, prices, first + i);
+        cheapest = take_cheaper(cheapest, path, prices, first + i);
     if (has_more) {
         for (struct match_range more = matches_more(matches, at); more.begin < more.end;)
-            cheapest = take_cheaper(cheapest, prices, more.begin++);
+            cheapest = take_cheaper(cheapest, path, prices, more.begin++);
     }
 
     uint16_t base = (uint16_t)horizon->third;
@@ -91,7 +83,7 @@ static ALWAYS_INLINE int32_t weigh_near(const struct prices *prices, const struc
         (((u16x8)cheapest & 0xFF) << TAG_NBITS) + prices->near_keys.odd + horizon->near.odd - base;
     u16x8 even =
         ((u16x8)cheapest >> 8 << TAG_NBITS) + prices->near_keys.even + horizon->near.even - base;
-    const struct pair *floor = &prices->floors[first->length];
+    const struct near_keys *floor = &path->floors[first->length];
     return vector_least_i16(vector_min_i16(vector_max_i16((i16x8)odd, (i16x8)floor->odd),
                                            vector_max_i16((i16x8)even, (i16x8)floor->even)));
 }
@@ -118,9 +110,9 @@ static inline int64_t try_whole(int64_t best, const struct prices *prices, const
 }
 
 /* Beyond the near lengths, it tries each match whole, and the longest a little shorter too. */
-static ALWAYS_INLINE int32_t weigh_far(struct path *path, const struct prices *prices,
-                                       const struct matches *matches, bool has_more, size_t at,
-                                       int32_t near_key)
+ALWAYS_INLINE int32_t weigh_far(struct path *path, const struct prices *prices,
+                                const struct matches *matches, bool has_more, size_t at,
+                                int32_t near_key)
 {
     const int32_t *keys = path->keys + at;
     const struct match *first = matches->first[at];
@@ -142,19 +134,19 @@ static ALWAYS_INLINE int32_t weigh_far(struct path *path, const struct prices *p
     return key < near_key ? key : near_key;
 }
 
-static ALWAYS_INLINE struct horizon weigh_span(struct path *path, const struct window *window,
-                                               const struct matches *matches, bool has_more,
-                                               const struct prices *prices, struct horizon horizon,
-                                               size_t start, size_t end)
+ALWAYS_INLINE struct horizon weigh_span(struct path *path, const struct window *window,
+                                        const struct matches *matches, bool has_more,
+                                        const struct prices *prices, struct horizon horizon,
+                                        size_t start, size_t end)
 {
 #pragma GCC unroll 2
     for (size_t at = end; at-- > start;) {
-        horizon.near = (struct pair){vector_push_u16(horizon.near.even, (uint16_t)horizon.third),
-                                     horizon.near.odd};
-        int32_t key = horizon.third + weigh_near(prices, matches, has_more, at, &horizon);
+        horizon.near = (struct near_keys){
+            vector_push_u16(horizon.near.even, (uint16_t)horizon.third), horizon.near.odd};
+        int32_t key = horizon.third + weigh_near(path, prices, matches, has_more, at, &horizon);
         int32_t literal_key = horizon.first + prices->literal_keys[window->bytes[at]];
         key = literal_key < key ? literal_key : key;
-        if (UNLIKELY(matches->first[at][0].length > NEAR_MAX_NBYTES))
+        if (RARELY(matches->first[at][0].length > NEAR_MAX_NBYTES))
             key = weigh_far(path, prices, matches, has_more, at, key);
         path->keys[at] = key;
         horizon = (struct horizon){untagged(key), horizon.first, horizon.second, horizon.near};
@@ -190,7 +182,7 @@ static uint32_t cheapest_distance(const struct matches *matches, const struct co
 static inline uint32_t chosen_length(const struct path *path, const struct matches *matches,
                                      size_t at)
 {
-    if (UNLIKELY(matches->first[at][0].length > NEAR_MAX_NBYTES) && path->far_lengths[at] > 0)
+    if (RARELY(matches->first[at][0].length > NEAR_MAX_NBYTES) && path->far_lengths[at] > 0)
         return path->far_lengths[at];
     return NEAR_MAX_NBYTES - (path->keys[at] & TAG_MASK);
 }
@@ -226,7 +218,6 @@ void path_parse(struct path *path, const struct window *window, const struct mat
                 const struct costs *costs, struct tokens *tokens, struct split *split)
 {
     struct prices prices;
-    set_masks(&prices);
     struct horizon horizon = {0};
     path->keys[window->nbytes] = 0;
     for (unsigned span = split->nspans; span-- > 0;) {

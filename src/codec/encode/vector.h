@@ -6,13 +6,11 @@
 #include <stdint.h>
 
 #include "base/bytes.h"
+#include "codec/hints.h"
 
 #ifdef __SSE2__
 #include <emmintrin.h>
 #endif
-
-#define ALWAYS_INLINE inline __attribute__((always_inline))
-#define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
 enum {
     VECTOR_NBYTES = 16,

@@ -13,7 +13,7 @@ void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
     memset(window->bytes + in_nbytes, 0, WINDOW_NSPARE);
 }
 
-static ALWAYS_INLINE uint64_t hash_gram(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
+ALWAYS_INLINE uint64_t hash_gram(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
 {
     const uint64_t multiplier = 0x9E3779B97F4A7C15;
     uint64_t hash = nwords > 1 ? load_le64(gram) * multiplier : 0;
@@ -24,7 +24,7 @@ static ALWAYS_INLINE uint64_t hash_gram(const uint8_t *gram, unsigned gram_nbyte
     return hash >> (64 - WINDOW_HASH_NBITS);
 }
 
-static ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, unsigned nwords)
+ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, unsigned nwords)
 {
     unsigned gram_nbytes = tier->gram_nbytes;
     size_t nbytes = window->nbytes;

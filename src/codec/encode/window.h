@@ -43,7 +43,7 @@ static inline uint32_t window_match_nbytes(const struct window *window, size_t a
 {
     const uint8_t *bytes = window->bytes;
     uint32_t length = vector_common_nbytes(bytes + at, bytes + from);
-    if (UNLIKELY(length == VECTOR_NBYTES)) {
+    if (RARELY(length == VECTOR_NBYTES)) {
         for (uint32_t more = length; more == VECTOR_NBYTES && at + length < window->nbytes;
              length += more)
             more = vector_common_nbytes(bytes + at + length, bytes + from + length);
