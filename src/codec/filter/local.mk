@@ -1,0 +1,12 @@
+EXTRA_DIST += docs/filters.md
+
+FILTER_FILES = \
+	src/codec/filter.h \
+	src/codec/filter/apply.c src/codec/filter/apply.h \
+	src/codec/filter/encoder.c \
+	src/codec/filter/kernel.c src/codec/filter/kernel.h \
+	src/codec/filter/portable.c \
+	src/codec/filter/steps.c src/codec/filter/steps.h \
+	src/codec/filter/undo.c \
+	src/codec/filter/words.h
+CORE_FILES += $(FILTER_FILES)
