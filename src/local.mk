@@ -2,6 +2,8 @@ CORE_FILES += \
 	src/backend/backend.c src/backend/backend.h \
 	src/backend/checksum.c src/backend/checksum.h \
 	src/backend/gpu.h \
+	src/backend/on_cpu.c src/backend/on_cpu.h \
+	src/backend/on_gpu.c src/backend/on_gpu.h \
 	src/base/batch.c src/base/batch.h \
 	src/base/buffer.c src/base/buffer.h \
 	src/base/bytes.h \

@@ -1,10 +1,12 @@
-/* "Decode this batch", on the CPU or a GPU, with the checks that belong before and after. */
+/* "Encode this batch" and "decode this batch", the latter on the CPU or a GPU, with the checksums
+ * that belong before and after. */
 #ifndef GDTOOL_BACKEND_BACKEND_H
 #define GDTOOL_BACKEND_BACKEND_H
 
 #include "backend/gpu.h"
 #include "base/batch.h"
 #include "codec/decoder.h"
+#include "codec/encoder.h"
 
 enum {
     /* Batches on a GPU at once: one uploading, one decoding, one coming back. */
@@ -15,21 +17,41 @@ struct backend {
     struct gpu *gpu; /* NULL for the CPU; not owned */
     enum simd simd;
     bool check; /* verify checksums, and guard the native commands */
+
+    int level;
+    bool filter; /* choose a filter for each tile that is encoded */
+    bool stamp;  /* give checksums to the tiles that have none, for a container to store */
 };
 
 /* "cpu", "ext", "nv" or "compute". */
 const char *backend_name(const struct backend *backend);
 const char *backend_simd_name(enum simd simd);
 
-/* What one thread needs to decode. A zeroed one is ready, and fills itself at its first batch. */
+/* What one thread needs. A zeroed one is ready, and fills itself at its first batch. */
 struct backend_worker {
+    struct encoder *encoder;
     struct decoder *decoder;
     struct gpu_slot *slot;
 };
 
+/* These allocate ahead of the first batch, so that a thread need not start if it could not work. */
+bool backend_prepare_to_encode(const struct backend *backend, struct backend_worker *worker,
+                               struct error *error);
+bool backend_prepare_to_decode(const struct backend *backend, struct backend_worker *worker,
+                               struct error *error);
+
 void backend_worker_release(struct backend_worker *worker);
 
-/* Fills batch->plain, or names the first bad tile. */
+/* Fills batch->compressed. Each region has room for TILE_MAX_ENCODED_NBYTES, and gets its size. */
+bool backend_encode(const struct backend *backend, struct backend_worker *worker,
+                    struct batch *batch, struct error *error);
+
+/* Fills batch->plain, and sets the fault of each bad tile, whose plain bytes are then unspecified.
+ * Passes over tiles that have a fault already. Fails only if memory or the device does. */
+bool backend_decode_each(const struct backend *backend, struct backend_worker *worker,
+                         struct batch *batch, struct error *error);
+
+/* The same, but fails too if a tile is bad, and names the first. */
 bool backend_decode(const struct backend *backend, struct backend_worker *worker,
                     struct batch *batch, struct error *error);
 

@@ -19,6 +19,18 @@ uint32_t checksum_plain(const struct batch *batch, size_t i)
     return add_plain(0, batch, i);
 }
 
+bool checksum_compressed_holds(const struct batch *batch, size_t i)
+{
+    const struct tile_origin *origin = &batch->origins[i];
+    return !origin->has_crcs || origin->compressed_crc == checksum_compressed(batch, i);
+}
+
+bool checksum_plain_holds(const struct batch *batch, size_t i)
+{
+    const struct tile_origin *origin = &batch->origins[i];
+    return !origin->has_crcs || origin->plain_crc == checksum_plain(batch, i);
+}
+
 void checksum_stamp(struct batch *batch, size_t i)
 {
     struct tile_origin *origin = &batch->origins[i];

@@ -4,8 +4,14 @@
 
 #include "base/batch.h"
 
+#define CAUSE_DAMAGED "damaged (checksum mismatch)"
+
 uint32_t checksum_compressed(const struct batch *batch, size_t i);
 uint32_t checksum_plain(const struct batch *batch, size_t i);
+
+/* Both are true of a tile that has no checksums. */
+bool checksum_compressed_holds(const struct batch *batch, size_t i);
+bool checksum_plain_holds(const struct batch *batch, size_t i);
 
 /* Records both in the tile's origin. */
 void checksum_stamp(struct batch *batch, size_t i);

@@ -20,10 +20,11 @@ bool batch_init(struct batch *batch, struct batch_limits limits)
         .limits = limits,
         .regions = malloc(limits.ntiles * sizeof *batch->regions),
         .origins = malloc(limits.ntiles * sizeof *batch->origins),
+        .faults = malloc(limits.ntiles * sizeof *batch->faults),
         .compressed = malloc(limits.compressed_nbytes),
         .plain = malloc(limits.ntiles * TILE_NBYTES),
     };
-    if (batch->regions && batch->origins && batch->compressed && batch->plain)
+    if (batch->regions && batch->origins && batch->faults && batch->compressed && batch->plain)
         return true;
     batch_release(batch);
     return false;
@@ -33,6 +34,7 @@ void batch_release(struct batch *batch)
 {
     free(batch->regions);
     free(batch->origins);
+    free(batch->faults);
     free(batch->compressed);
     free(batch->plain);
     *batch = (struct batch){0};
@@ -55,6 +57,7 @@ struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t p
                          struct tile_origin origin)
 {
     batch->origins[batch->ntiles] = origin;
+    batch->faults[batch->ntiles] = NULL;
     struct region *region = &batch->regions[batch->ntiles++];
     *region = (struct region){
         .src_offset = batch->compressed_nbytes,
@@ -65,6 +68,45 @@ struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t p
     batch->compressed_nbytes += compressed_nbytes;
     batch->plain_nbytes += round_up(plain_nbytes, 4);
     return region;
+}
+
+struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles)
+{
+    struct batch slice = *batch;
+    slice.ntiles = slice.limits.ntiles = ntiles;
+    slice.regions += first;
+    slice.origins += first;
+    slice.faults += first;
+    return slice;
+}
+
+struct batch batch_open_tail(const struct batch *batch)
+{
+    struct batch tail = batch_slice(batch, batch->ntiles, batch->limits.ntiles - batch->ntiles);
+    tail.limits.compressed_nbytes -= batch->compressed_nbytes;
+    tail.compressed += batch->compressed_nbytes;
+    tail.plain += batch->plain_nbytes;
+    batch_clear(&tail);
+    return tail;
+}
+
+void batch_join_tail(struct batch *batch, const struct batch *tail)
+{
+    for (size_t i = 0; i < tail->ntiles; i++) {
+        tail->regions[i].src_offset += batch->compressed_nbytes;
+        tail->regions[i].dst_offset += batch->plain_nbytes;
+    }
+    batch->ntiles += tail->ntiles;
+    batch->compressed_nbytes += tail->compressed_nbytes;
+    batch->plain_nbytes += tail->plain_nbytes;
+}
+
+size_t batch_first_fault(const struct batch *batch)
+{
+    size_t i = 0;
+    while (i < batch->ntiles && !batch->faults[i])
+        i++;
+    return i;
 }
 
 bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error)

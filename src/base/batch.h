@@ -34,6 +34,7 @@ enum stream_part {
 struct tile_origin {
     uint64_t index;       /* among the tiles of its file */
     uint64_t file_offset; /* of its first byte */
+    uint32_t filter;      /* to undo after decoding; 0 for none */
     bool has_crcs;
     uint32_t compressed_crc;
     uint32_t plain_crc;
@@ -51,6 +52,7 @@ struct batch {
     size_t ntiles;
     struct region *regions;
     struct tile_origin *origins; /* one for each region */
+    const char **faults;         /* for each: why it is bad, as a constant text, or NULL */
     uint8_t *compressed;
     size_t compressed_nbytes; /* the end of the last region */
     uint8_t *plain;
@@ -70,6 +72,18 @@ bool batch_has_room(const struct batch *batch, size_t compressed_nbytes);
 /* Appends a region, for which there must be room. The caller fills in its bytes. */
 struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t plain_nbytes,
                          struct tile_origin origin);
+
+/* Some of a batch's tiles, in its own memory and at their own offsets. */
+struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles);
+
+/* An empty batch that lies in the room that another has left. */
+struct batch batch_open_tail(const struct batch *batch);
+
+/* Makes the tiles that were added to the tail part of the batch. */
+void batch_join_tail(struct batch *batch, const struct batch *tail);
+
+/* The first tile that has a fault, or ntiles. */
+size_t batch_first_fault(const struct batch *batch);
 
 /* Sets the error to "tile 12 at byte 80412: cause" and returns false. */
 bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error);

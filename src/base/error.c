@@ -3,8 +3,9 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-void error_format(struct error *error, const char *format, ...)
+void error_format_kind(struct error *error, enum error_kind kind, const char *format, ...)
 {
+    error->kind = kind;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(error->text, sizeof error->text, format, arguments);
@@ -19,5 +20,5 @@ void error_prefix(struct error *error, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(prefix, sizeof prefix, format, arguments);
     va_end(arguments);
-    error_format(error, "%s: %s", prefix, cause.text);
+    error_format_kind(error, cause.kind, "%s: %s", prefix, cause.text);
 }

@@ -201,7 +201,7 @@ bool benchmark_items(const struct items *items, const struct options *options,
     struct workload workload = {0};
     for (size_t i = 0; i < items->count; i++) {
         const char *input = items->at[i].input;
-        struct error cause = {"-b needs files to measure, and reads no terminal"};
+        struct error cause = {.text = "-b needs files to measure, and reads no terminal"};
         if ((!input && os_is_terminal(OS_STDIN)) ||
             !workload_add(&workload, input, options, &cause))
             report_failure(console, input, NULL, cause.text);

@@ -51,7 +51,7 @@ int main(int argc, char **argv)
 
     struct console console = {0};
     struct options options = {0};
-    struct error error = {"cannot set up the standard streams"};
+    struct error error = {.text = "cannot set up the standard streams"};
     if (!os_start_process(&argc, &argv) || !options_parse(&options, argc, argv, &error) ||
         !act(&options, &console, &error))
         console_print(&console, MESSAGE_ERROR, NULL, "%s", error.text);

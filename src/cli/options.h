@@ -14,6 +14,7 @@ enum action {
     ACTION_LIST,
     ACTION_BENCHMARK,
     ACTION_LIST_DEVICES,
+    ACTION_SELF_TEST,
     ACTION_HELP,
     ACTION_VERSION,
 };
@@ -33,11 +34,13 @@ struct options {
     uint64_t chunk_nbytes;
     struct reader_options reader;
     bool has_range;
+    bool filter, scan;
 
     bool use_cpu, use_gpu; /* both, for a benchmark only */
     enum gpu_method method;
     const char *device;
     bool indirect;
+    unsigned width;             /* 0 for the device's own */
     struct number_list batches; /* may be empty */
     unsigned nthreads;          /* 0 for as many as we may use */
 
@@ -47,6 +50,7 @@ struct options {
 
     int verbosity;
     bool progress, no_progress, json;
+    const char *plot;
 };
 
 /* Whether it succeeds or not, options_release must follow. The options point into `argv`. */

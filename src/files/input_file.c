@@ -36,7 +36,7 @@ bool input_file_open(struct input_file *file, const char *path, enum os_links li
 {
     *file = (struct input_file){
         .file = path ? os_open_input(path, links) : OS_STDIN,
-        .input = {file, read_file, seek_file, SIZE_UNKNOWN},
+        .input = {file, read_file, seek_file, .nbytes = SIZE_UNKNOWN},
     };
     if (file->file < 0 || !os_status_of(file->file, &file->status)) {
         error_format(error, "%s", strerror(errno));

@@ -58,7 +58,7 @@ static bool rewrite_file(void *context, uint64_t offset, const uint8_t *from, si
 bool output_file_open(struct output_file *file, struct output *output, struct error *error)
 {
     enum destination destination = file->item->destination;
-    *output = (struct output){file, write_file, NULL};
+    *output = (struct output){file, .write = write_file};
     if (destination == DESTINATION_FILE)
         output->rewrite = rewrite_file;
     if (destination == DESTINATION_FILE || destination == DESTINATION_NONE)

@@ -16,7 +16,6 @@ void job_source_release(struct job_source *source)
 
 void job_worker_release(struct job_worker *worker)
 {
-    encoder_free(worker->encoder);
     backend_worker_release(&worker->backend);
 }
 
@@ -95,23 +94,6 @@ void job_read(struct job *job, const struct transfer_options *options, struct jo
     job->is_last |= job->has_failed;
 }
 
-static bool encode(struct batch *batch, const struct transfer_options *options,
-                   struct job_worker *worker, struct error *error)
-{
-    if (!worker->encoder) {
-        worker->encoder = encoder_new(options->level, options->backend.simd);
-        if (!worker->encoder)
-            return error_no_memory(error);
-    }
-    for (size_t i = 0; i < batch->ntiles; i++) {
-        struct region *region = &batch->regions[i];
-        region->compressed_size =
-            encoder_encode(worker->encoder, batch->plain + region->dst_offset,
-                           region->decompressed_size, batch->compressed + region->src_offset);
-    }
-    return true;
-}
-
 static bool writes_tiles(const struct transfer_options *options)
 {
     return options->mode == TRANSFER_COMPRESS || options->mode == TRANSFER_CONVERT;
@@ -122,18 +104,17 @@ void job_work(struct job *job, const struct transfer_options *options, struct jo
     struct batch *batch = &job->batch;
     if (!batch->ntiles)
         return;
+    struct backend backend = options->backend;
+    backend.level = options->level;
+    backend.stamp = writes_tiles(options) && options->writer.format == FORMAT_GDT;
     /* Converting decodes too, so that it never gives a bad tile a good checksum. */
     bool ok = options->mode == TRANSFER_COMPRESS
-                  ? encode(batch, options, worker, &job->error)
-                  : backend_decode(&options->backend, &worker->backend, batch, &job->error);
+                  ? backend_encode(&backend, &worker->backend, batch, &job->error)
+                  : backend_decode(&backend, &worker->backend, batch, &job->error);
     if (!ok) {
         job->has_failed = true;
         batch_clear(batch);
     }
-    if (writes_tiles(options) && options->writer.format == FORMAT_GDT)
-        for (size_t i = 0; i < batch->ntiles; i++)
-            if (!batch->origins[i].has_crcs)
-                checksum_stamp(batch, i);
 }
 
 /* Writes the part that is in the range, in as few pieces as the gaps after short tiles allow. */

@@ -24,7 +24,6 @@ struct job_source {
 
 /* What each working thread keeps. A zeroed one is ready. */
 struct job_worker {
-    struct encoder *encoder;
     struct backend_worker backend;
 };
 

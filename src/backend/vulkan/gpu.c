@@ -129,7 +129,7 @@ static bool start_method(struct gpu *gpu, enum gpu_method method, const struct b
 static bool start_first_that_works(struct gpu *gpu, enum gpu_method wanted,
                                    const struct batch *tiles, struct error *error)
 {
-    struct error reasons = {""};
+    struct error reasons = {0};
     for (enum gpu_method method = 0; method < GPU_NMETHODS && !gpu->context.is_stuck; method++) {
         if (wanted != GPU_FIRST_THAT_WORKS && wanted != method)
             continue;
