@@ -1,8 +1,11 @@
 #include "backend/backend.h"
 
+#include <stdlib.h>
+
 #include "backend/checksum.h"
 #include "backend/on_cpu.h"
 #include "backend/on_gpu.h"
+#include "base/gdeflate.h"
 
 const char *backend_simd_name(enum simd simd)
 {
@@ -18,25 +21,31 @@ const char *backend_name(const struct backend *backend)
 bool backend_prepare_to_encode(const struct backend *backend, struct backend_worker *worker,
                                struct error *error)
 {
-    if (!worker->encoder)
+    if (backend->filter && !worker->filter_encoder)
+        worker->filter_encoder = filter_encoder_new(backend->level, backend->simd);
+    if (!backend->filter && !worker->encoder)
         worker->encoder = encoder_new(backend->level, backend->simd);
-    return worker->encoder || error_no_memory(error);
+    return worker->encoder || worker->filter_encoder || error_no_memory(error);
 }
 
 bool backend_prepare_to_decode(const struct backend *backend, struct backend_worker *worker,
                                struct error *error)
 {
+    worker->simd = backend->simd;
     if (!worker->decoder)
         worker->decoder = decoder_new(backend->simd);
-    return worker->decoder || error_no_memory(error);
+    if (!worker->filtered)
+        worker->filtered = malloc(TILE_NBYTES);
+    return (worker->decoder && worker->filtered) || error_no_memory(error);
 }
 
 void backend_worker_release(struct backend_worker *worker)
 {
     encoder_free(worker->encoder);
+    filter_encoder_free(worker->filter_encoder);
     decoder_free(worker->decoder);
-    if (worker->slot)
-        gpu_slot_free(worker->slot);
+    free(worker->filtered);
+    gpu_slot_free(worker->slot);
     *worker = (struct backend_worker){0};
 }
 

@@ -6,7 +6,7 @@
 #include "backend/gpu.h"
 #include "base/batch.h"
 #include "codec/decoder.h"
-#include "codec/encoder.h"
+#include "codec/filter.h"
 
 enum {
     /* Batches on a GPU at once: one uploading, one decoding, one coming back. */
@@ -30,8 +30,12 @@ const char *backend_simd_name(enum simd simd);
 /* What one thread needs. A zeroed one is ready, and fills itself at its first batch. */
 struct backend_worker {
     struct encoder *encoder;
+    struct filter_encoder *filter_encoder; /* in place of `encoder`, to choose filters */
     struct decoder *decoder;
+    enum simd simd;    /* the decoder's */
+    uint8_t *filtered; /* one tile, between decoding and undoing its filter */
     struct gpu_slot *slot;
+    enum gpu_method method; /* that took its last batch on a GPU */
 };
 
 /* These allocate ahead of the first batch, so that a thread need not start if it could not work. */

@@ -5,9 +5,16 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "base/batch.h"
 #include "base/error.h"
+
+enum {
+    /* Batches on the device at once: one uploading, one decoding, one coming back. */
+    GPU_NBAYS = 3,
+    GPU_MAX_NSLOTS = 16,
+};
 
 /* In order of preference. */
 enum gpu_method {
@@ -31,39 +38,72 @@ struct gpu_device {
     bool is_software;
     bool is_default;
     uint32_t subgroup_size, min_subgroup_size, max_subgroup_size;
+    uint32_t min_width, max_width; /* of the shader; each power of two between is a width too */
     struct {
         bool offered;
         struct error why_not;
+        char layer[256]; /* the Vulkan layer that provides it; empty if the driver does */
     } methods[GPU_NMETHODS];
 };
 
-/* Lists the devices in the order of their indices. The caller frees the array. */
-bool gpu_list_devices(struct gpu_device **devices, size_t *ndevices, struct error *error);
+/* Vulkan, started, and its devices. A process should make one: some drivers fail after a few. */
+struct gpu_instance;
+
+/* With `adds_layer`, our own layer is enabled if it is installed. */
+struct gpu_instance *gpu_instance_new(bool adds_layer, struct error *error);
+void gpu_instance_free(struct gpu_instance *instance); /* after what was opened on it */
+
+size_t gpu_instance_ndevices(const struct gpu_instance *instance); /* at least 1 */
+const struct gpu_device *gpu_instance_device(const struct gpu_instance *instance, size_t index);
+
+/* `wanted` is an index or part of a name, or NULL for the default. */
+bool gpu_instance_find(const struct gpu_instance *instance, const char *wanted, size_t *index,
+                       struct error *error);
 
 struct gpu_options {
     enum gpu_method method;
-    const char *device; /* an index or part of a name; NULL for the default */
+    const char *device; /* for gpu_open, as for gpu_instance_find */
     bool indirect;
     size_t batch_ntiles; /* 0 for the default; past the device's limit is an error */
     bool timed;          /* fill in struct gpu_times */
+    uint32_t width;      /* of the shader; 0 for the best that works */
 };
 
 struct gpu_info {
     struct gpu_device device;
-    enum gpu_method method;
-    uint32_t shader_width; /* invocations on a tile, for GPU_COMPUTE */
+    enum gpu_method method; /* the one that was opened; see gpu_method_for */
+    uint32_t shader_width;  /* invocations on a tile, once GPU_COMPUTE has started */
     struct batch_limits limits;
+    size_t max_batch_ntiles; /* the most that the options may ask for */
+    size_t max_nslots;       /* that memory allows: from GPU_NBAYS to GPU_MAX_NSLOTS */
 };
 
-/* A device with one method that has passed its self-test. */
+/* A device with a method that has passed its self-test. */
 struct gpu;
 
+/* The error is the bare cause, with no word of the device, or of a method that was named. */
+struct gpu *gpu_open_on(struct gpu_instance *instance, size_t index,
+                        const struct gpu_options *options, struct error *error);
+
+/* The same on an instance of its own. The error names the device and the method. */
 struct gpu *gpu_open(const struct gpu_options *options, struct error *error);
-void gpu_close(struct gpu *gpu); /* after its slots */
+
+void gpu_close(struct gpu *gpu); /* after its slots; NULL is fine */
 const struct gpu_info *gpu_get_info(const struct gpu *gpu);
 
-/* The buffers and commands of one batch in flight. Each slot belongs to one thread at a time, and
- * threads may create and use different slots of a device at once. */
+/* Changes these two options, and gives back the device's memory. There must be no slots. */
+bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error);
+
+/* The method that gpu_decode_each uses for a batch. The native commands need the CPU to try any
+ * tile that has no checksums, so a device opened with GPU_FIRST_THAT_WORKS gives such a batch to
+ * GPU_COMPUTE, which starts at the first. Any thread may call. */
+enum gpu_method gpu_method_for(struct gpu *gpu, const struct batch *batch);
+
+/* How many tiles gpu_decode_each has declined. */
+uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu);
+
+/* What one thread needs to take batches through the device. Threads may create and use different
+ * slots at once. They copy side by side, and take turns at the device's GPU_NBAYS bays. */
 struct gpu_slot;
 
 struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error);
@@ -75,10 +115,29 @@ struct gpu_times {
     double upload, decode, readback;
 };
 
-/* Fills batch->plain and returns when it is there. The batch has at least one tile and is within
- * gpu_info.limits. GPU_COMPUTE checks each tile; the others must be given valid tiles only.
- * `times` is NULL unless the device was opened as timed. */
-bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
-                struct error *error);
+/* The fault of a tile that may be legal, but is too much work for the device. */
+#define GPU_DECLINED "too many blocks for the device's watchdog or loop limit"
+
+static inline bool gpu_has_declined(const char *fault)
+{
+    return fault && strcmp(fault, GPU_DECLINED) == 0;
+}
+
+/* Fills batch->plain and returns when it is there. It passes over tiles that have a fault, and
+ * fails only if the device does. GPU_COMPUTE sets the fault of each bad tile; the others must be
+ * given valid tiles only. Any method may decline a tile, which is then the CPU's to decode.
+ * `times` may be NULL. */
+bool gpu_decode_each(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
+                     struct error *error);
+
+/* The same, but fails too if a tile is bad or declined, and names the first. */
+static inline bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
+                              struct error *error)
+{
+    if (!gpu_decode_each(slot, batch, times, error))
+        return false;
+    size_t i = batch_first_fault(batch);
+    return i == batch->ntiles || tile_origin_blame(&batch->origins[i], batch->faults[i], error);
+}
 
 #endif

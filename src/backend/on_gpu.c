@@ -7,12 +7,11 @@
 
 /* The native commands trust their input, so a tile with no checksum is tried on the CPU first.
  * That also yields checksums, by which the GPU's answer is judged. */
-static const char *guard_tile(const struct backend *backend, struct backend_worker *worker,
-                              struct batch *batch, size_t i)
+static const char *guard_tile(struct backend_worker *worker, struct batch *batch, size_t i)
 {
     if (!checksum_compressed_holds(batch, i))
         return CAUSE_DAMAGED;
-    if (batch->origins[i].has_crcs || gpu_get_info(backend->gpu)->method == GPU_COMPUTE)
+    if (batch->origins[i].has_crcs || worker->method == GPU_COMPUTE)
         return NULL;
     const char *fault = on_cpu_decode_tile(worker, batch, i);
     if (fault)
@@ -30,16 +29,23 @@ bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
         worker->slot = gpu_slot_new(backend->gpu, error);
     if (!worker->slot)
         return false;
+    worker->method = gpu_method_for(backend->gpu, batch);
     for (size_t i = 0; i < batch->ntiles; i++) {
+        if (batch->origins[i].filter && !batch->faults[i])
+            batch->faults[i] = "the GPU cannot undo filters; try --backend=cpu";
         if (backend->check && !batch->faults[i])
-            batch->faults[i] = guard_tile(backend, worker, batch, i);
-        if (batch->faults[i])
-            return tile_origin_blame(&batch->origins[i], batch->faults[i], error);
+            batch->faults[i] = guard_tile(worker, batch, i);
     }
-    if (!gpu_decode(worker->slot, batch, NULL, error))
+    if (!gpu_decode_each(worker->slot, batch, NULL, error))
         return false;
-    for (size_t i = 0; backend->check && i < batch->ntiles; i++)
-        if (!batch->faults[i] && !checksum_plain_holds(batch, i))
-            batch->faults[i] = "checksum mismatch in what the GPU decoded; try --backend=cpu";
+    for (size_t i = 0; i < batch->ntiles; i++) {
+        const char *mismatch = "checksum mismatch in what the GPU decoded; try --backend=cpu";
+        if (gpu_has_declined(batch->faults[i])) {
+            batch->faults[i] = on_cpu_decode_tile(worker, batch, i);
+            mismatch = "checksum mismatch in the decoded data";
+        }
+        if (backend->check && !batch->faults[i] && !checksum_plain_holds(batch, i))
+            batch->faults[i] = mismatch;
+    }
     return true;
 }

@@ -18,6 +18,7 @@ struct trial {
     struct batch *batches; /* views of the arena and of the next two */
     struct region *regions;
     struct tile_origin *origins;
+    const char **faults;
 
     struct gpu_times sums[BACKEND_GPU_NWORKERS];
 };
@@ -28,7 +29,8 @@ static bool cut_batches(struct trial *trial, const struct arena *arena, struct e
     trial->batches = calloc(ntiles, sizeof *trial->batches);
     trial->regions = calloc(ntiles, sizeof *trial->regions);
     trial->origins = calloc(ntiles, sizeof *trial->origins);
-    if (!trial->batches || !trial->regions || !trial->origins)
+    trial->faults = calloc(ntiles, sizeof *trial->faults);
+    if (!trial->faults || !trial->batches || !trial->regions || !trial->origins)
         return error_no_memory(error);
 
     struct batch *batch = NULL;
@@ -40,6 +42,7 @@ static bool cut_batches(struct trial *trial, const struct arena *arena, struct e
                 .limits = gpu_get_info(trial->gpu)->limits,
                 .regions = trial->regions + i,
                 .origins = trial->origins + i,
+                .faults = trial->faults + i,
                 .compressed = arena->gdeflate.bytes + region->src_offset,
                 .plain = arena->output + region->dst_offset,
             };
@@ -136,5 +139,6 @@ bool trial_on_gpu(const struct arena *arena, struct row *row, struct results *re
     free(trial.batches);
     free(trial.regions);
     free(trial.origins);
+    free(trial.faults);
     return ok;
 }

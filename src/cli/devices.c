@@ -1,7 +1,6 @@
 #include "cli/devices.h"
 
 #include <inttypes.h>
-#include <stdlib.h>
 #include <string.h>
 
 #include "cli/text.h"
@@ -23,6 +22,36 @@ void devices_write_identity(struct json *json, const struct gpu_device *device)
     json_bool(json, "software", device->is_software);
 }
 
+void devices_write_layer(struct json *json, const struct gpu_device *device, enum gpu_method method)
+{
+    const char *layer = device->methods[method].layer;
+    json_string(json, "layer", layer[0] ? layer : NULL);
+}
+
+void devices_announce(struct console *console, const struct gpu *gpu, enum gpu_method method,
+                      bool is_indirect)
+{
+    const struct gpu_info *info = gpu_get_info(gpu);
+    const char *layer = info->device.methods[method].layer;
+    char detail[300] = "";
+    if (method == GPU_COMPUTE)
+        snprintf(detail, sizeof detail, ", width %" PRIu32, info->shader_width);
+    else if (layer[0])
+        snprintf(detail, sizeof detail, ", from the layer %s", layer);
+    console_print(console, MESSAGE_DETAIL, NULL, "backend %s%s on %s (%s)%s, batch %zu",
+                  gpu_method_name(method), is_indirect ? ", indirect," : "", info->device.name,
+                  devices_kind(&info->device), detail, info->limits.ntiles);
+}
+
+void devices_note_cpu_tiles(struct console *console, const struct gpu *gpu)
+{
+    uint64_t ntiles = gpu_ntiles_left_to_cpu(gpu);
+    if (ntiles)
+        console_print(console, MESSAGE_WARNING, NULL,
+                      "the CPU decoded %" PRIu64 " tile%s with too many blocks for the device",
+                      ntiles, ntiles == 1 ? "" : "s");
+}
+
 static void write_device(size_t index, const struct gpu_device *device)
 {
     struct json json = json_begin_line(stdout);
@@ -38,6 +67,7 @@ static void write_device(size_t index, const struct gpu_device *device)
         json_open(&json, gpu_method_name((enum gpu_method)method), '{');
         json_bool(&json, "available", is_offered);
         json_string(&json, "reason", is_offered ? NULL : device->methods[method].why_not.text);
+        devices_write_layer(&json, device, method);
         json_close(&json, '}');
     }
     json_close(&json, '}');
@@ -61,18 +91,21 @@ static void print_device(size_t index, const struct gpu_device *device)
                is_offered ? "yes" : "no: ");
         if (!is_offered)
             text_print(stdout, device->methods[method].why_not.text);
+        if (device->methods[method].layer[0]) {
+            printf(", from the layer ");
+            text_print(stdout, device->methods[method].layer);
+        }
     }
     putchar('\n');
 }
 
 bool devices_list(bool as_json, struct error *error)
 {
-    struct gpu_device *devices;
-    size_t ndevices;
-    if (!gpu_list_devices(&devices, &ndevices, error))
+    struct gpu_instance *instance = gpu_instance_new(true, error);
+    if (!instance)
         return false;
-    for (size_t i = 0; i < ndevices; i++)
-        (as_json ? write_device : print_device)(i, &devices[i]);
-    free(devices);
-    return ndevices || error_set(error, "no Vulkan device was found");
+    for (size_t i = 0; i < gpu_instance_ndevices(instance); i++)
+        (as_json ? write_device : print_device)(i, gpu_instance_device(instance, i));
+    gpu_instance_free(instance);
+    return true;
 }

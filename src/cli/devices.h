@@ -1,8 +1,9 @@
-/* --list-devices. */
+/* --list-devices, and what else is said of a device. */
 #ifndef GDTOOL_CLI_DEVICES_H
 #define GDTOOL_CLI_DEVICES_H
 
 #include "backend/gpu.h"
+#include "cli/console.h"
 #include "cli/json.h"
 
 bool devices_list(bool as_json, struct error *error);
@@ -12,5 +13,16 @@ const char *devices_kind(const struct gpu_device *device);
 
 /* The fields that say which device it is. */
 void devices_write_identity(struct json *json, const struct gpu_device *device);
+
+/* The field that names the layer that a method comes from, or is null. */
+void devices_write_layer(struct json *json, const struct gpu_device *device,
+                         enum gpu_method method);
+
+/* What -v says of a method that has started. */
+void devices_announce(struct console *console, const struct gpu *gpu, enum gpu_method method,
+                      bool is_indirect);
+
+/* At the end of a run, says so if the device left any tiles to the CPU. */
+void devices_note_cpu_tiles(struct console *console, const struct gpu *gpu);
 
 #endif

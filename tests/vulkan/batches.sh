@@ -17,7 +17,7 @@ for backend in ext nv compute; do
     take_trace . >/dev/null
     LAYER_OVERLAP=4 gdtool -dc --backend=$backend --batch=1 small.gdt small.gdt |
         cmp - <(cat small small)
-    expect_equal "$(take_trace 'Device|overlapped')" vkCreateDevice,overlapped
+    expect_equal "$(take_trace 'CreateDevice|overlapped')" vkCreateDevice,overlapped
 done
 
 LAYER_MEMORY=noncoherent gdtool -dc --backend=compute small.gdt | cmp - small

@@ -1,5 +1,5 @@
 /* What is built into the program: the self-test's tiles, and the shader's SPIR-V. */
-#include "backend/vulkan/selftest.h"
+#include "backend/vulkan/known_tiles.h"
 #include "encode/inspect.h"
 #include "support/check.h"
 
@@ -8,7 +8,7 @@ static void the_self_test_has_every_block_type(void)
 {
     struct batch tiles;
     struct error error;
-    CHECK(selftest_build(&tiles, &error));
+    CHECK(known_tiles_build(&tiles, &error));
     for (unsigned type = 0; type <= BLOCK_DYNAMIC; type++) {
         const struct region *region = &tiles.regions[type];
         struct inspection found =

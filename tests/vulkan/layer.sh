@@ -48,6 +48,8 @@ for ext in 1 0; do
     caught 'write after a write' count=2
 
     command=("ext=$ext")
+    caught 'read after a write' read_stage=$compute_stage read_access=$shader_read
+    caught 'read after a write' write_stage=$compute_stage write_access=$shader_write
     caught 'must have regions' count=0
 
     command=("ext=$ext" indirect=1)
@@ -61,7 +63,6 @@ for ext in 1 0; do
     caught 07700 stride=42
     caught 07701 table_offset=$near_end
     caught 07702 count=2 stride=$near_end
-    caught 'read after a write' indirect_barrier=0
 done
 
 command=(ext=1)
@@ -72,9 +73,8 @@ caught 11764 source_usage=0
 caught 11765 destination_usage=0
 caught 11768 indirect=1 max_count=3
 caught sType type=0
+caught 'read after a write' indirect=1 indirect_barrier=0
 caught 'needs its stage' read_stage=$compute_stage
-caught 'read after a write' read_stage=$compute_stage read_access=$shader_read
-caught 'read after a write' write_stage=$compute_stage write_access=$shader_write
 
 caught 00682 imagined_memory_flags=$((visible_memory | cached_memory))
 caught 'its own memory' imagined_memory_flags=$local_memory

@@ -2,6 +2,7 @@
  * right, and each knob can make one of them wrong. Exits with 1 if the bytes are. */
 #include <string.h>
 
+#include "backend/vulkan/instance.h"
 #include "backend/vulkan/staged_buffer.h"
 #include "base/bytes.h"
 #include "decode/builder.h"
@@ -40,19 +41,31 @@ static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInf
     return real_create_device(physical, info, allocator, device);
 }
 
+static struct staged_buffer create_buffer(VkFlags64 usage, enum allocation_role role)
+{
+    struct allocation view, device = {0};
+    usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
+    MUST(allocation_init(&view, &context, NBYTES, usage, role, &error));
+    MUST(allocation_is_shared(context.adapter) ||
+         allocation_init(&device, &context, NBYTES, usage, ROLE_DEVICE, &error));
+    return staged_buffer_of(view, device);
+}
+
+static void destroy_buffer(struct staged_buffer staged)
+{
+    if (staged.device.buffer != staged.view.buffer)
+        allocation_release(&staged.device, &context);
+    allocation_release(&staged.view, &context);
+}
+
 static void create_buffers(void)
 {
-    VkFlags64 address = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     VkFlags64 data = is_ext ? VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT : 0;
     VkFlags64 indirect = VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
-    MUST(staged_buffer_init(&source, &context, NBYTES, address | knob("source_usage", data),
-                            &error));
-    MUST(staged_buffer_init(&destination, &context, NBYTES,
-                            address | knob("destination_usage", data), &error));
-    MUST(staged_buffer_init(&table, &context, NBYTES, address | knob("table_usage", indirect),
-                            &error));
-    MUST(staged_buffer_init(&count, &context, NBYTES, address | knob("count_usage", indirect),
-                            &error));
+    source = create_buffer(knob("source_usage", data), ROLE_HOST_WRITES);
+    destination = create_buffer(knob("destination_usage", data), ROLE_HOST_READS);
+    table = create_buffer(knob("table_usage", indirect), ROLE_HOST_WRITES);
+    count = create_buffer(knob("count_usage", indirect), ROLE_HOST_WRITES);
 }
 
 static uint32_t stride(void)
@@ -72,9 +85,10 @@ static void fill_buffers(void)
     builder_stored(&builder, FINAL_BLOCK, "twelve bytes", 12);
     memcpy(source.bytes, tile.bytes, tile.nbytes);
     VkDecompressMemoryRegionNV region = {
-        .srcAddress = source.address + knob("source_offset", 0),
-        .dstAddress = (knob("in_place", false) ? source.address : destination.address) +
-                      knob("destination_offset", 0),
+        .srcAddress = source.device.address + knob("source_offset", 0),
+        .dstAddress =
+            (knob("in_place", false) ? source.device.address : destination.device.address) +
+            knob("destination_offset", 0),
         .compressedSize = knob("compressed_size", tile.nbytes),
         .decompressedSize = knob("decompressed_size", tile.plain_nbytes),
         .decompressionMethod = method(),
@@ -93,8 +107,8 @@ static void record_decompression(VkCommandBuffer commands)
         .regionCount = knob("count", 1),
         .pRegions = (const void *)table.bytes,
     };
-    VkDeviceAddress table_at = table.address + knob("table_offset", 0);
-    VkDeviceAddress count_at = count.address + knob("count_offset", 0);
+    VkDeviceAddress table_at = table.device.address + knob("table_offset", 0);
+    VkDeviceAddress count_at = count.device.address + knob("count_offset", 0);
     if (!knob("indirect", false) && is_ext)
         context.decompress_ext(commands, &info);
     else if (!knob("indirect", false))
@@ -110,11 +124,11 @@ static void record_decompression(VkCommandBuffer commands)
 static void record(VkCommandBuffer commands)
 {
     VkFlags64 stage = is_ext ? VK_PIPELINE_STAGE_2_MEMORY_DECOMPRESSION_BIT_EXT
-                             : VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
+                             : VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
     VkFlags64 read =
-        is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT : VK_ACCESS_SHADER_READ_BIT;
+        is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT : VK_ACCESS_MEMORY_READ_BIT;
     VkFlags64 write =
-        is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT : VK_ACCESS_SHADER_WRITE_BIT;
+        is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT : VK_ACCESS_MEMORY_WRITE_BIT;
     struct context_scope copies = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
 
     const struct staged_buffer *inputs[] = {&source, &table, &count};
@@ -159,7 +173,7 @@ static void run(void)
     CHECK(vk->vkBeginCommandBuffer(commands, &begin) == VK_SUCCESS);
     record(commands);
     CHECK(vk->vkEndCommandBuffer(commands) == VK_SUCCESS);
-    MUST(context_run(&context, context_take_queue(&context), commands, fence, 1, &error));
+    MUST(context_run(&context, 0, commands, fence, 1, &error));
     MUST(!knob("invalidate", true) || staged_buffer_invalidate(&destination, &context, &error));
     vk->vkDestroyFence(context.device, fence, NULL);
     vk->vkDestroyCommandPool(context.device, one.commandPool, NULL);
@@ -170,11 +184,9 @@ int main(int argc, char **argv)
     (void)argc;
     arguments = argv;
     is_ext = knob("ext", true);
-    VkInstance instance;
-    struct adapter *adapters;
-    size_t nadapters;
-    MUST(api_create_instance(&instance, &error));
-    MUST(adapter_list(instance, &adapters, &nadapters, &error));
+    struct gpu_instance *instance = gpu_instance_new(false, &error);
+    MUST(instance);
+    struct adapter *adapters = instance->adapters;
     adapters->has_address_extension = knob("address_extension", true);
     for (uint32_t i = 0; i < adapters->memory.memoryTypeCount; i++) {
         VkMemoryPropertyFlags *flags = &adapters->memory.memoryTypes[i].propertyFlags;
@@ -189,11 +201,11 @@ int main(int argc, char **argv)
     run();
     bool is_right = memcmp(destination.bytes, tile.plain, tile.plain_nbytes) == 0;
 
-    struct staged_buffer *mirrors[] = {&source, &destination, &table, &count};
-    for (size_t i = 0; i < ARRAY_LENGTH(mirrors); i++)
-        staged_buffer_release(mirrors[i], &context);
+    destroy_buffer(source);
+    destroy_buffer(destination);
+    destroy_buffer(table);
+    destroy_buffer(count);
     context_release(&context);
-    vkDestroyInstance(instance, NULL);
-    free(adapters);
+    gpu_instance_free(instance);
     return !is_right;
 }

@@ -4,17 +4,20 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "backend/vulkan/compute.h"
+#include "backend/vulkan/shader.h"
 #include "base/bytes.h"
-#include "shaders/interface.h"
 
 enum {
     MAX_NFAMILIES = 32,
+    MAX_NLAYERS = 64,
 };
 
 /* What the driver says of a device. Whatever it is too old to say stays zero. */
 struct survey {
     uint32_t version;
     bool has_ext, has_nv, has_maintenance5, has_address, has_size_control, has_driver;
+    bool has_portability_subset;
 
     VkPhysicalDeviceDriverProperties driver;
     VkPhysicalDeviceMaintenance3Properties allocation;
@@ -30,18 +33,25 @@ struct survey {
     VkPhysicalDeviceMemoryDecompressionFeaturesNV decompression_feature;
 };
 
-static bool survey_extensions(VkPhysicalDevice handle, struct survey *survey, struct error *error)
+/* Those of one layer, or all if it is NULL. The caller frees the list, even after a failure. */
+static bool list_extensions(VkPhysicalDevice handle, const char *layer,
+                            struct api_extensions *extensions, struct error *error)
 {
     const char *action = "list a device's extensions";
-    uint32_t count;
-    if (!api_check(vkEnumerateDeviceExtensionProperties(handle, NULL, &count, NULL), action, error))
+    *extensions = (struct api_extensions){0};
+    if (!api_check(vkEnumerateDeviceExtensionProperties(handle, layer, &extensions->count, NULL),
+                   action, error))
         return false;
-    VkExtensionProperties *extensions = calloc(count + 1, sizeof *extensions);
-    if (!extensions)
+    extensions->list = calloc(extensions->count + 1, sizeof *extensions->list);
+    if (!extensions->list)
         return error_no_memory(error);
-    bool ok = api_check(vkEnumerateDeviceExtensionProperties(handle, NULL, &count, extensions),
-                        action, error);
+    return api_check(
+        vkEnumerateDeviceExtensionProperties(handle, layer, &extensions->count, extensions->list),
+        action, error);
+}
 
+static bool survey_extensions(VkPhysicalDevice handle, struct survey *survey, struct error *error)
+{
     const struct {
         const char *name;
         bool *found;
@@ -52,11 +62,13 @@ static bool survey_extensions(VkPhysicalDevice handle, struct survey *survey, st
         {VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, &survey->has_address},
         {VK_EXT_SUBGROUP_SIZE_CONTROL_EXTENSION_NAME, &survey->has_size_control},
         {VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME, &survey->has_driver},
+        {VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME, &survey->has_portability_subset},
     };
-    for (uint32_t i = 0; ok && i < count; i++)
-        for (size_t j = 0; j < ARRAY_LENGTH(wanted); j++)
-            *wanted[j].found |= strcmp(extensions[i].extensionName, wanted[j].name) == 0;
-    free(extensions);
+    struct api_extensions extensions;
+    bool ok = list_extensions(handle, NULL, &extensions, error);
+    for (size_t i = 0; ok && i < ARRAY_LENGTH(wanted); i++)
+        *wanted[i].found = api_lists(extensions, wanted[i].name);
+    free(extensions.list);
     survey->has_size_control |= survey->version >= VK_API_VERSION_1_3;
     survey->has_driver |= survey->version >= VK_API_VERSION_1_2;
     return ok;
@@ -138,13 +150,14 @@ static const char *lacks_for_native(const struct survey *survey)
     return NULL;
 }
 
-static const char *lacks_for_ext(const struct survey *survey)
+static const char *lacks_for_ext(const struct survey *survey, const char *layer)
 {
     if (!survey->has_ext)
         return VK_EXT_MEMORY_DECOMPRESSION_EXTENSION_NAME;
     if (survey->version < VK_API_VERSION_1_3)
         return "Vulkan 1.3";
-    if (!survey->maintenance5_feature.maintenance5)
+    /* It carries the buffers' usage bit, which our layer can do without. */
+    if (!survey->maintenance5_feature.maintenance5 && strcmp(layer, OUR_LAYER) != 0)
         return VK_KHR_MAINTENANCE_5_EXTENSION_NAME;
     if (!survey->has_address)
         return VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME;
@@ -160,32 +173,29 @@ static const char *lacks_for_nv(const struct survey *survey)
 
 static const char *lacks_for_compute(const struct survey *survey)
 {
-    VkSubgroupFeatureFlags needed = VK_SUBGROUP_FEATURE_BASIC_BIT | VK_SUBGROUP_FEATURE_BALLOT_BIT |
-                                    VK_SUBGROUP_FEATURE_SHUFFLE_BIT |
-                                    VK_SUBGROUP_FEATURE_ARITHMETIC_BIT;
     if (survey->version < VK_API_VERSION_1_1)
         return "Vulkan 1.1";
-    if (!(survey->subgroup.supportedStages & VK_SHADER_STAGE_COMPUTE_BIT) ||
-        (survey->subgroup.supportedOperations & needed) != needed)
-        return "subgroup ballot, shuffle or arithmetic in compute shaders";
     if (survey->subgroup.subgroupSize < SHADER_MIN_WIDTH)
         return "subgroups of 4 or more";
+    if (!shader_can_run(&survey->subgroup))
+        return "subgroup ballot, shuffle or arithmetic in compute shaders";
     return NULL;
 }
 
 static void describe_methods(struct adapter *adapter, const struct survey *survey)
 {
     const char *lacks[GPU_NMETHODS] = {
-        [GPU_EXT] = lacks_for_ext(survey),
+        [GPU_EXT] = lacks_for_ext(survey, adapter->description.methods[GPU_EXT].layer),
         [GPU_NV] = lacks_for_nv(survey),
         [GPU_COMPUTE] = lacks_for_compute(survey),
     };
     for (int method = 0; method < GPU_NMETHODS; method++) {
         const char *lack = adapter->nqueues ? lacks[method] : "a compute queue";
         adapter->description.methods[method].offered = !lack;
-        if (lack)
-            error_format(&adapter->description.methods[method].why_not, "the device lacks %s",
-                         lack);
+        if (!lack)
+            continue;
+        error_format(&adapter->description.methods[method].why_not, "the device lacks %s", lack);
+        adapter->description.methods[method].layer[0] = '\0';
     }
 }
 
@@ -220,6 +230,40 @@ static void describe(struct adapter *adapter, const struct survey *survey)
     device->min_subgroup_size = survey->has_size_control ? survey->sizes.minSubgroupSize : size;
     device->max_subgroup_size = survey->has_size_control ? survey->sizes.maxSubgroupSize : size;
     describe_methods(adapter, survey);
+    if (device->methods[GPU_COMPUTE].offered) {
+        device->min_width = SHADER_MIN_WIDTH;
+        device->max_width = compute_max_width(adapter);
+    }
+}
+
+static void credit_layer(struct adapter *adapter, const char *layer)
+{
+    static const char *const names[] = {
+        [GPU_EXT] = VK_EXT_MEMORY_DECOMPRESSION_EXTENSION_NAME,
+        [GPU_NV] = VK_NV_MEMORY_DECOMPRESSION_EXTENSION_NAME,
+    };
+    struct gpu_device *device = &adapter->description;
+    struct api_extensions extensions;
+    struct error ignored;
+    if (list_extensions(adapter->handle, layer, &extensions, &ignored))
+        for (size_t method = 0; method < ARRAY_LENGTH(names); method++)
+            if (!device->methods[method].layer[0] && api_lists(extensions, names[method]))
+                memcpy(device->methods[method].layer, layer, VK_MAX_EXTENSION_NAME_SIZE);
+    free(extensions.list);
+}
+
+/* A device's layers are those in force, whoever enabled them, from the program down. */
+static bool credit_layers(struct adapter *adapter, struct error *error)
+{
+    uint32_t count = MAX_NLAYERS;
+    VkLayerProperties *layers = calloc(count, sizeof *layers);
+    if (!layers)
+        return error_no_memory(error);
+    if (vkEnumerateDeviceLayerProperties(adapter->handle, &count, layers) >= VK_SUCCESS)
+        for (uint32_t i = 0; i < count; i++)
+            credit_layer(adapter, layers[i].layerName);
+    free(layers);
+    return true;
 }
 
 static uint64_t max_buffer_nbytes(const struct adapter *adapter, const struct survey *survey)
@@ -249,6 +293,11 @@ static bool probe(struct adapter *adapter, VkPhysicalDevice handle, struct error
     adapter->can_pin_subgroup_size =
         survey.size_feature.subgroupSizeControl &&
         (survey.sizes.requiredSubgroupSizeStages & VK_SHADER_STAGE_COMPUTE_BIT);
+    adapter->can_require_full_subgroups = survey.size_feature.computeFullSubgroups;
+    adapter->is_portability_subset = survey.has_portability_subset;
+    adapter->has_maintenance5 = survey.maintenance5_feature.maintenance5;
+    if ((survey.has_ext || survey.has_nv) && !credit_layers(adapter, error))
+        return false;
     describe(adapter, &survey);
     return true;
 }

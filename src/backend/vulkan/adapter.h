@@ -5,6 +5,8 @@
 #include "backend/gpu.h"
 #include "backend/vulkan/api.h"
 
+#define OUR_LAYER "VK_LAYER_GDTOOL_memory_decompression"
+
 struct adapter {
     struct gpu_device description;
     VkPhysicalDevice handle;
@@ -12,8 +14,10 @@ struct adapter {
     VkPhysicalDeviceMemoryProperties memory;
     uint64_t max_buffer_nbytes;
     uint64_t max_indirect_count;
-    bool can_pin_subgroup_size;
+    bool can_pin_subgroup_size, can_require_full_subgroups;
     bool has_address_extension;
+    bool has_maintenance5;
+    bool is_portability_subset; /* as MoltenVK is */
 
     uint32_t queue_family, nqueues; /* of the family that we use */
     uint32_t timestamp_nbits;

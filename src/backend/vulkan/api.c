@@ -56,26 +56,18 @@ void api_chain(void *head, void *structure)
     memcpy((char *)head + next, &structure, sizeof(void *));
 }
 
-bool api_create_instance(VkInstance *instance, struct error *error)
+bool api_lists(struct api_extensions extensions, const char *name)
+{
+    for (uint32_t i = 0; i < extensions.count; i++)
+        if (strcmp(extensions.list[i].extensionName, name) == 0)
+            return true;
+    return false;
+}
+
+bool api_load(struct error *error)
 {
     if (!vkCreateInstance && (volkInitialize() != VK_SUCCESS || !vkCreateInstance))
         return error_set(error, "cannot start Vulkan: no Vulkan loader is installed");
-    if (volkGetInstanceVersion() < VK_API_VERSION_1_1)
-        return error_set(error, "cannot start Vulkan: the loader is older than Vulkan 1.1");
-
-    VkInstanceCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
-        .pApplicationInfo =
-            &(VkApplicationInfo){
-                .sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
-                .pApplicationName = "gdtool",
-                .apiVersion = VK_API_VERSION_1_3,
-            },
-    };
-    VkInstance created;
-    if (!api_check(vkCreateInstance(&info, NULL, &created), "start Vulkan", error))
-        return false;
-    volkLoadInstanceOnly(created);
-    *instance = created;
-    return true;
+    return volkGetInstanceVersion() >= VK_API_VERSION_1_1 ||
+           error_set(error, "cannot start Vulkan: the loader is older than Vulkan 1.1");
 }

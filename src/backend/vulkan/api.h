@@ -20,7 +20,14 @@ VkResult api_null_if_failed(VkResult result, void *handle);
 /* Puts a structure at the front of the pNext chain of `head`. */
 void api_chain(void *head, void *structure);
 
-/* Finds the loader, if this is the first call, and starts Vulkan. One thread at a time. */
-bool api_create_instance(VkInstance *instance, struct error *error);
+struct api_extensions {
+    VkExtensionProperties *list;
+    uint32_t count;
+};
+
+bool api_lists(struct api_extensions extensions, const char *name);
+
+/* Finds the loader, if this is the first call. One thread at a time. */
+bool api_load(struct error *error);
 
 #endif

@@ -5,7 +5,7 @@
 /* The extensions and features that a method needs, chained to `info`. */
 struct request {
     VkDeviceCreateInfo info;
-    const char *extensions[3];
+    const char *extensions[5];
     VkPhysicalDeviceSubgroupSizeControlFeatures size_control;
     VkPhysicalDeviceBufferDeviceAddressFeatures address;
     VkPhysicalDeviceMemoryDecompressionFeaturesNV decompression;
@@ -20,12 +20,13 @@ static void request_extension(struct request *request, const char *name)
 
 static void request_compute(struct request *request, const struct adapter *adapter)
 {
-    if (!adapter->can_pin_subgroup_size)
+    if (!adapter->can_pin_subgroup_size && !adapter->can_require_full_subgroups)
         return;
     if (adapter->properties.apiVersion < VK_API_VERSION_1_3)
         request_extension(request, VK_EXT_SUBGROUP_SIZE_CONTROL_EXTENSION_NAME);
     request->size_control.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_FEATURES;
-    request->size_control.subgroupSizeControl = VK_TRUE;
+    request->size_control.subgroupSizeControl = adapter->can_pin_subgroup_size;
+    request->size_control.computeFullSubgroups = adapter->can_require_full_subgroups;
     api_chain(&request->info, &request->size_control);
 }
 
@@ -45,21 +46,23 @@ static void request_native(struct request *request, const struct adapter *adapte
 }
 
 /* The usage, stage and access bits of the extension are all past bit 31. */
-static void request_wide_flags(struct request *request)
+static void request_wide_flags(struct request *request, const struct adapter *adapter)
 {
+    request->synchronization2.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES;
+    request->synchronization2.synchronization2 = VK_TRUE;
+    api_chain(&request->info, &request->synchronization2);
+    if (!adapter->has_maintenance5)
+        return;
     request_extension(request, VK_KHR_MAINTENANCE_5_EXTENSION_NAME);
     request->maintenance5.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR;
     request->maintenance5.maintenance5 = VK_TRUE;
     api_chain(&request->info, &request->maintenance5);
-    request->synchronization2.sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES;
-    request->synchronization2.synchronization2 = VK_TRUE;
-    api_chain(&request->info, &request->synchronization2);
 }
 
 static bool create_device(struct context *context, uint32_t nqueues, struct error *error)
 {
     const struct adapter *adapter = context->adapter;
-    const float priorities[CONTEXT_MAX_NQUEUES] = {0};
+    const float priorities[GPU_NBAYS] = {0};
     VkDeviceQueueCreateInfo queues = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
         .queueFamilyIndex = adapter->queue_family,
@@ -72,13 +75,14 @@ static bool create_device(struct context *context, uint32_t nqueues, struct erro
         .info.pQueueCreateInfos = &queues,
         .info.ppEnabledExtensionNames = request.extensions,
     };
-    if (context->method == GPU_COMPUTE) {
-        request_compute(&request, adapter);
-    } else if (context->method == GPU_NV) {
+    if (adapter->is_portability_subset)
+        request_extension(&request, VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME);
+    request_compute(&request, adapter);
+    if (context->method == GPU_NV) {
         request_native(&request, adapter, VK_NV_MEMORY_DECOMPRESSION_EXTENSION_NAME);
-    } else {
+    } else if (context->method == GPU_EXT) {
         request_native(&request, adapter, VK_EXT_MEMORY_DECOMPRESSION_EXTENSION_NAME);
-        request_wide_flags(&request);
+        request_wide_flags(&request, adapter);
     }
     VkDevice device;
     if (!api_check(vkCreateDevice(adapter->handle, &request.info, NULL, &device), "open the device",
@@ -111,7 +115,7 @@ bool context_init(struct context *context, const struct adapter *adapter, enum g
                   struct error *error)
 {
     *context = (struct context){.adapter = adapter, .method = method};
-    uint32_t nqueues = min_u64(adapter->nqueues, CONTEXT_MAX_NQUEUES);
+    uint32_t nqueues = min_u64(adapter->nqueues, GPU_NBAYS);
     if (!create_device(context, nqueues, error) || !load_commands(context, error))
         return false;
     for (; context->nqueues < nqueues; context->nqueues++) {
@@ -133,11 +137,6 @@ void context_release(struct context *context)
     context->device = VK_NULL_HANDLE;
 }
 
-struct context_queue *context_take_queue(struct context *context)
-{
-    return &context->queues[context->nqueues_taken++ % context->nqueues];
-}
-
 /* Well past the watchdogs of Windows and Linux, which reset a hung GPU after 2 to 10 seconds and
  * so give a better error. A software device has no watchdog, may compile the shader on its first
  * run, and shares its CPU with everything else. */
@@ -146,10 +145,17 @@ static unsigned time_out_seconds(const struct context *context, size_t ntiles)
     return context->adapter->description.is_software ? 120 + ntiles : 20 + ntiles / 100;
 }
 
-bool context_run(struct context *context, struct context_queue *queue, VkCommandBuffer commands,
-                 VkFence fence, size_t ntiles, struct error *error)
+bool context_is_well(const struct context *context, struct error *error)
+{
+    return !context->is_stuck ||
+           error_set(error, "the device timed out, or failed, on another batch");
+}
+
+bool context_run(struct context *context, unsigned bay, VkCommandBuffer commands, VkFence fence,
+                 size_t ntiles, struct error *error)
 {
     const struct VolkDeviceTable *vk = &context->vk;
+    struct context_queue *queue = &context->queues[bay % context->nqueues];
     if (!api_check(vk->vkResetFences(context->device, 1, &fence), "reset a fence", error))
         return false;
 

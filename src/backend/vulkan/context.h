@@ -1,4 +1,4 @@
-/* A logical device set up for one method, and its queues. */
+/* A logical device set up for one method and for our shaders, and its queues. */
 #ifndef GDTOOL_BACKEND_VULKAN_CONTEXT_H
 #define GDTOOL_BACKEND_VULKAN_CONTEXT_H
 
@@ -7,12 +7,8 @@
 
 #include "backend/vulkan/adapter.h"
 
-enum {
-    CONTEXT_MAX_NQUEUES = 3,
-};
-
 /* A barrier orders everything on its queue, so one batch's copies overlap another's decoding only
- * if the two are on different queues. Slots take the queues in turn. */
+ * if the two are on different queues. So each bay has its own, if there are enough. */
 struct context_queue {
     VkQueue handle;
     pthread_mutex_t lock; /* held to submit, never to wait */
@@ -26,9 +22,8 @@ struct context {
     PFN_vkCmdDecompressMemoryEXT decompress_ext;
     PFN_vkCmdDecompressMemoryIndirectCountEXT decompress_indirect_ext;
 
-    struct context_queue queues[CONTEXT_MAX_NQUEUES];
+    struct context_queue queues[GPU_NBAYS];
     unsigned nqueues;
-    atomic_uint nqueues_taken;
 
     /* Set when a wait has failed with work still running. Destroying what that work uses could
      * hang or crash, so from then on nothing of the device is destroyed, or submitted to. */
@@ -41,11 +36,12 @@ bool context_init(struct context *context, const struct adapter *adapter, enum g
                   struct error *error);
 void context_release(struct context *context);
 
-struct context_queue *context_take_queue(struct context *context);
+/* Fails once the context is stuck. */
+bool context_is_well(const struct context *context, struct error *error);
 
 /* Submits the commands and waits for them, for a time that suits `ntiles`. Any thread may call. */
-bool context_run(struct context *context, struct context_queue *queue, VkCommandBuffer commands,
-                 VkFence fence, size_t ntiles, struct error *error);
+bool context_run(struct context *context, unsigned bay, VkCommandBuffer commands, VkFence fence,
+                 size_t ntiles, struct error *error);
 
 /* Stages, and their accesses to memory. Only GPU_EXT may use bits above 31. */
 struct context_scope {

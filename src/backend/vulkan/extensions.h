@@ -3,6 +3,11 @@
 #ifndef GDTOOL_BACKEND_VULKAN_EXTENSIONS_H
 #define GDTOOL_BACKEND_VULKAN_EXTENSIONS_H
 
+/* Provisional, so the headers declare it only on request. */
+#ifndef VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME
+#define VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME "VK_KHR_portability_subset"
+#endif
+
 #ifndef VK_KHR_maintenance5
 #define VK_KHR_MAINTENANCE_5_EXTENSION_NAME "VK_KHR_maintenance5"
 #define VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR ((VkStructureType)1000470000)

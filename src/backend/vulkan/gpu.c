@@ -1,141 +1,101 @@
-/* Lists the devices, and opens one with a method that works. */
+/* Opens a device with a method that works. */
+#include <inttypes.h>
 #include <stdlib.h>
 
-#include "backend/vulkan/choice.h"
-#include "backend/vulkan/selftest.h"
+#include "backend/vulkan/instance.h"
+#include "backend/vulkan/known_tiles.h"
 #include "backend/vulkan/state.h"
-#include "base/gdeflate.h"
-#include "shaders/interface.h"
-
-enum {
-    /* A tile is one subgroup's serial work, so a GPU needs hundreds at once to be busy. These
-     * 16 MiB still take a slow GPU far less than the 2 seconds of Windows's watchdog. */
-    DEFAULT_BATCH_NTILES = 256,
-    SOFTWARE_BATCH_NTILES = 32,
-
-    /* Three slots have six buffers, and other programs need memory too. */
-    NBUFFERS_IN_HEAP = 16,
-};
-
-static bool list_adapters(VkInstance *instance, struct adapter **adapters, size_t *nadapters,
-                          struct error *error)
-{
-    if (!api_create_instance(instance, error) ||
-        !adapter_list(*instance, adapters, nadapters, error))
-        return false;
-    (*adapters)[choice_default(*adapters, *nadapters)].description.is_default = true;
-    return true;
-}
-
-bool gpu_list_devices(struct gpu_device **devices, size_t *ndevices, struct error *error)
-{
-    VkInstance instance = VK_NULL_HANDLE;
-    struct adapter *adapters = NULL;
-    size_t nadapters = 0;
-    *devices = NULL;
-    *ndevices = 0;
-    bool ok = list_adapters(&instance, &adapters, &nadapters, error) &&
-              ((*devices = malloc(nadapters * sizeof **devices)) || error_no_memory(error));
-    for (; ok && *ndevices < nadapters; ++*ndevices)
-        (*devices)[*ndevices] = adapters[*ndevices].description;
-    free(adapters);
-    if (instance)
-        vkDestroyInstance(instance, NULL);
-    return ok;
-}
-
-static bool choose_adapter(struct gpu *gpu, const char *wanted, struct error *error)
-{
-    struct adapter *adapters;
-    size_t nadapters, index;
-    if (!list_adapters(&gpu->instance, &adapters, &nadapters, error))
-        return false;
-    bool ok = choice_find(adapters, nadapters, wanted, &index, error);
-    if (ok) {
-        gpu->adapter = adapters[index];
-        gpu->info.device = gpu->adapter.description;
-    }
-    free(adapters);
-    return ok;
-}
-
-static size_t max_batch_ntiles(const struct adapter *adapter)
-{
-    uint64_t heap_nbytes = 0;
-    for (uint32_t i = 0; i < adapter->memory.memoryHeapCount; i++)
-        if (adapter->memory.memoryHeaps[i].flags & VK_MEMORY_HEAP_DEVICE_LOCAL_BIT)
-            heap_nbytes = max_u64(heap_nbytes, adapter->memory.memoryHeaps[i].size);
-    uint64_t buffer_nbytes = min_u64(heap_nbytes / NBUFFERS_IN_HEAP, adapter->max_buffer_nbytes);
-
-    /* The input is the larger buffer, and no tile adds more to it than the first. */
-    uint64_t tile_nbytes = submission_lay_out(1, TILE_MAX_ENCODED_NBYTES, TILE_NBYTES).input_nbytes;
-    return min_u64(max_u64(buffer_nbytes / tile_nbytes, 1), BATCH_MAX_NTILES);
-}
-
-static bool size_batches(struct gpu *gpu, size_t wanted_ntiles, struct error *error)
-{
-    size_t max_ntiles = max_batch_ntiles(&gpu->adapter);
-    if (wanted_ntiles > max_ntiles)
-        return error_set(error, "a batch of %zu tiles is past the device's limit of %zu",
-                         wanted_ntiles, max_ntiles);
-    size_t default_ntiles =
-        gpu->info.device.is_software ? SOFTWARE_BATCH_NTILES : DEFAULT_BATCH_NTILES;
-    gpu->info.limits =
-        batch_limits_for(wanted_ntiles ? wanted_ntiles : min_u64(default_ntiles, max_ntiles));
-    return true;
-}
 
 static void stop_method(struct gpu *gpu)
 {
+    gpu->instance->is_stuck |= gpu->context.is_stuck;
+    bays_empty(&gpu->bays, &gpu->context);
     compute_release(&gpu->compute, &gpu->context);
     context_release(&gpu->context);
 }
 
+static bool try_width(struct gpu *gpu, uint32_t width, struct error *error)
+{
+    compute_release(&gpu->compute, &gpu->context);
+    if (!compute_init(&gpu->compute, &gpu->context, width, error) ||
+        !known_tiles_try(gpu, GPU_COMPUTE, error))
+        return false;
+    gpu->info.shader_width = width;
+    return true;
+}
+
 /* Each attempt has a logical device of its own, since a failed one may have lost it. */
-static bool attempt(struct gpu *gpu, enum gpu_method method, uint32_t width,
-                    const struct batch *tiles, struct error *error)
+static bool attempt(struct gpu *gpu, const struct adapter *adapter, enum gpu_method method,
+                    uint32_t width, struct error *error)
 {
     gpu->info.method = method;
-    gpu->info.shader_width = width;
-    if (context_init(&gpu->context, &gpu->adapter, method, error) &&
-        (method != GPU_COMPUTE || compute_init(&gpu->compute, &gpu->context, width, error)) &&
-        selftest_run(tiles, gpu, error))
+    if (context_init(&gpu->context, adapter, method, error) &&
+        (width ? try_width(gpu, width, error) : known_tiles_try(gpu, method, error)))
         return true;
     stop_method(gpu);
     return false;
 }
 
-static bool start_method(struct gpu *gpu, enum gpu_method method, const struct batch *tiles,
-                         struct error *error)
+static uint32_t first_width(const struct gpu *gpu, const struct adapter *adapter)
 {
-    if (!gpu->adapter.description.methods[method].offered) {
-        *error = gpu->adapter.description.methods[method].why_not;
-        return false;
-    }
-    if (method != GPU_COMPUTE) {
-        if (gpu->is_indirect && gpu->adapter.max_indirect_count == 0)
-            return error_set(error, "the device's maxDecompressionIndirectCount is 0");
-        return attempt(gpu, method, 0, tiles, error);
-    }
-    for (uint32_t width = compute_max_width(&gpu->adapter);; width /= 2) {
-        if (attempt(gpu, method, width, tiles, error))
-            return true;
-        if (width <= SHADER_MIN_WIDTH || gpu->context.is_stuck)
-            return false;
-    }
+    return gpu->options.width ? gpu->options.width : compute_default_width(adapter);
 }
 
-/* Tries the wanted methods in order, and gives every reason if none works. */
-static bool start_first_that_works(struct gpu *gpu, enum gpu_method wanted,
-                                   const struct batch *tiles, struct error *error)
+/* After a failure; 0 if no other is to be tried. */
+static uint32_t next_width(const struct gpu *gpu, uint32_t width)
+{
+    bool is_last = gpu->options.width || width <= gpu->info.device.min_width;
+    return is_last || gpu->context.is_stuck ? 0 : width / 2;
+}
+
+static bool check_width(const struct gpu *gpu, struct error *error)
+{
+    const struct gpu_device *device = &gpu->info.device;
+    uint32_t width = gpu->options.width;
+    if (!width || !device->methods[GPU_COMPUTE].offered ||
+        (width >= device->min_width && width <= device->max_width && !(width & (width - 1))))
+        return true;
+    return error_set(error,
+                     "cannot run the shader at width %" PRIu32
+                     ": the device takes powers of two from %" PRIu32 " to %" PRIu32,
+                     width, device->min_width, device->max_width);
+}
+
+static bool check_indirect(const struct adapter *adapter, enum gpu_method method, bool is_indirect,
+                           struct error *error)
+{
+    return method == GPU_COMPUTE || !is_indirect || adapter->max_indirect_count ||
+           error_set(error, "the device's maxDecompressionIndirectCount is 0");
+}
+
+static bool start_method(struct gpu *gpu, const struct adapter *adapter, enum gpu_method method,
+                         struct error *error)
+{
+    if (!adapter->description.methods[method].offered) {
+        *error = adapter->description.methods[method].why_not;
+        return false;
+    }
+    if (method != GPU_COMPUTE)
+        return check_indirect(adapter, method, gpu->options.indirect, error) &&
+               attempt(gpu, adapter, method, 0, error);
+    for (uint32_t width = first_width(gpu, adapter); width; width = next_width(gpu, width))
+        if (attempt(gpu, adapter, method, width, error))
+            return true;
+    return false;
+}
+
+/* Gives every reason if none works. */
+static bool start_first_that_works(struct gpu *gpu, const struct adapter *adapter,
+                                   struct error *error)
 {
     struct error reasons = {0};
     for (enum gpu_method method = 0; method < GPU_NMETHODS && !gpu->context.is_stuck; method++) {
-        if (wanted != GPU_FIRST_THAT_WORKS && wanted != method)
-            continue;
         struct error *why_not = &gpu->info.device.methods[method].why_not;
-        if (start_method(gpu, method, tiles, why_not))
+        if (start_method(gpu, adapter, method, why_not)) {
+            if (method != GPU_COMPUTE && adapter->description.methods[GPU_COMPUTE].offered)
+                gpu->standby = STANDBY_UNTRIED;
             return true;
+        }
         gpu->info.device.methods[method].offered = false;
         error_format(error, "%s%s%s: %s", reasons.text, reasons.text[0] ? "; " : "",
                      gpu_method_name(method), why_not->text);
@@ -144,27 +104,58 @@ static bool start_first_that_works(struct gpu *gpu, enum gpu_method wanted,
     return false;
 }
 
-static bool start(struct gpu *gpu, const struct gpu_options *options, struct error *error)
+static bool size_batches(struct gpu *gpu, const struct adapter *adapter, size_t wanted_ntiles,
+                         struct error *error)
 {
-    gpu->is_indirect = options->indirect;
-    gpu->is_timed = options->timed;
-    if (!choose_adapter(gpu, options->device, error))
+    if (!sizing_init(&gpu->sizing, adapter, wanted_ntiles, error))
         return false;
-    struct batch tiles = {0};
-    bool ok = size_batches(gpu, options->batch_ntiles, error) && selftest_build(&tiles, error) &&
-              start_first_that_works(gpu, options->method, &tiles, error);
-    batch_release(&tiles);
-    if (!ok)
-        error_prefix(error, "%s", gpu->info.device.name);
-    return ok;
+    gpu->info.limits = gpu->sizing.batch;
+    gpu->info.max_batch_ntiles = gpu->sizing.max_batch_ntiles;
+    gpu->info.max_nslots = gpu->sizing.max_nslots;
+    return true;
+}
+
+struct gpu *gpu_open_on(struct gpu_instance *instance, size_t index,
+                        const struct gpu_options *options, struct error *error)
+{
+    const struct adapter *adapter = &instance->adapters[index];
+    struct gpu *gpu = malloc(sizeof *gpu);
+    if (!gpu) {
+        (void)error_no_memory(error);
+        return NULL;
+    }
+    *gpu = (struct gpu){
+        .info.device = adapter->description,
+        .options = *options,
+        .instance = instance,
+        .bays = BAYS_INITIALIZER,
+        .standby_lock = PTHREAD_MUTEX_INITIALIZER,
+    };
+    if (size_batches(gpu, adapter, options->batch_ntiles, error) && check_width(gpu, error) &&
+        (options->method == GPU_FIRST_THAT_WORKS
+             ? start_first_that_works(gpu, adapter, error)
+             : start_method(gpu, adapter, options->method, error)))
+        return gpu;
+    gpu_close(gpu);
+    return NULL;
 }
 
 struct gpu *gpu_open(const struct gpu_options *options, struct error *error)
 {
-    struct gpu *gpu = calloc(1, sizeof *gpu);
-    if (gpu ? start(gpu, options, error) : error_no_memory(error))
-        return gpu;
-    gpu_close(gpu);
+    /* Our layer has nothing to add to GPU_COMPUTE, whose shader it runs. */
+    struct gpu_instance *instance = gpu_instance_new(options->method < GPU_COMPUTE, error);
+    size_t index;
+    if (instance && gpu_instance_find(instance, options->device, &index, error)) {
+        struct gpu *gpu = gpu_open_on(instance, index, options, error);
+        if (gpu) {
+            gpu->owns_instance = true;
+            return gpu;
+        }
+        if (options->method != GPU_FIRST_THAT_WORKS)
+            error_prefix(error, "%s", gpu_method_name(options->method));
+        error_prefix(error, "%s", gpu_instance_device(instance, index)->name);
+    }
+    gpu_instance_free(instance);
     return NULL;
 }
 
@@ -173,12 +164,55 @@ void gpu_close(struct gpu *gpu)
     if (!gpu)
         return;
     stop_method(gpu);
-    if (gpu->instance && !gpu->context.is_stuck)
-        vkDestroyInstance(gpu->instance, NULL);
+    if (gpu->owns_instance)
+        gpu_instance_free(gpu->instance);
     free(gpu);
 }
 
 const struct gpu_info *gpu_get_info(const struct gpu *gpu)
 {
     return &gpu->info;
+}
+
+bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error)
+{
+    const struct adapter *adapter = gpu->context.adapter;
+    bays_empty(&gpu->bays, &gpu->context);
+    if (!check_indirect(adapter, gpu->info.method, indirect, error) ||
+        !size_batches(gpu, adapter, batch_ntiles, error))
+        return false;
+    gpu->options.indirect = indirect;
+    return true;
+}
+
+/* If the shader fails, the native method still serves, with the CPU's help. */
+static enum standby start_standby(struct gpu *gpu)
+{
+    struct error ignored;
+    for (uint32_t width = first_width(gpu, gpu->context.adapter); width;
+         width = next_width(gpu, width))
+        if (try_width(gpu, width, &ignored))
+            return STANDBY_READY;
+    return STANDBY_NONE;
+}
+
+enum gpu_method gpu_method_for(struct gpu *gpu, const struct batch *batch)
+{
+    size_t nchecked = 0;
+    while (nchecked < batch->ntiles && batch->origins[nchecked].has_crcs)
+        nchecked++;
+    if (nchecked == batch->ntiles)
+        return gpu->info.method;
+
+    pthread_mutex_lock(&gpu->standby_lock);
+    if (gpu->standby == STANDBY_UNTRIED)
+        gpu->standby = start_standby(gpu);
+    bool is_ready = gpu->standby == STANDBY_READY;
+    pthread_mutex_unlock(&gpu->standby_lock);
+    return is_ready ? GPU_COMPUTE : gpu->info.method;
+}
+
+uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu)
+{
+    return gpu->ntiles_left_to_cpu;
 }

@@ -1,24 +1,28 @@
 if VULKAN
-CORE_FILES += \
+GPU_FILES += \
 	shaders/interface.h \
 	src/backend/vulkan/adapter.c src/backend/vulkan/adapter.h \
 	src/backend/vulkan/api.c src/backend/vulkan/api.h \
+	src/backend/vulkan/bays.c src/backend/vulkan/bays.h \
 	src/backend/vulkan/choice.c src/backend/vulkan/choice.h \
 	src/backend/vulkan/compute.c src/backend/vulkan/compute.h \
 	src/backend/vulkan/context.c src/backend/vulkan/context.h \
 	src/backend/vulkan/extensions.h \
 	src/backend/vulkan/gpu.c \
-	src/backend/vulkan/submission.h \
+	src/backend/vulkan/instance.c src/backend/vulkan/instance.h \
+	src/backend/vulkan/known_tiles.c src/backend/vulkan/known_tiles.h \
 	src/backend/vulkan/loader.c \
-	src/backend/vulkan/staged_buffer.c src/backend/vulkan/staged_buffer.h \
 	src/backend/vulkan/native.c src/backend/vulkan/native.h \
-	src/backend/vulkan/selftest.c src/backend/vulkan/selftest.h \
+	src/backend/vulkan/sizing.c src/backend/vulkan/sizing.h \
 	src/backend/vulkan/slot.c \
-	src/backend/vulkan/state.h
+	src/backend/vulkan/staged_buffer.c src/backend/vulkan/staged_buffer.h \
+	src/backend/vulkan/state.h \
+	src/backend/vulkan/submission.h \
+	src/backend/vulkan/trip.c src/backend/vulkan/trip.h
 BUILT_SOURCES += shaders/decode.inc
 src/backend/vulkan/compute.$(OBJEXT): shaders/decode.inc
 else
-CORE_FILES += src/backend/vulkan/disabled.c
+GPU_FILES += src/backend/vulkan/disabled.c
 endif
 
 EXTRA_DIST += docs/vulkan.md

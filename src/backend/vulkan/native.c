@@ -8,8 +8,8 @@ _Static_assert(offsetof(VkDecompressMemoryRegionNV, decompressionMethod) ==
 
 static uint32_t stride_of(const struct submission *submission)
 {
-    return submission->context->method == GPU_EXT ? sizeof(VkDecompressMemoryRegionEXT)
-                                                  : sizeof(VkDecompressMemoryRegionNV);
+    return submission->method == GPU_EXT ? sizeof(VkDecompressMemoryRegionEXT)
+                                         : sizeof(VkDecompressMemoryRegionNV);
 }
 
 static void write_table(const struct submission *submission)
@@ -18,9 +18,9 @@ static void write_table(const struct submission *submission)
     for (size_t i = 0; i < submission->batch->ntiles; i++) {
         const struct region *region = &submission->batch->regions[i];
         VkDecompressMemoryRegionNV entry = {
-            .srcAddress = submission->input->address + submission->layout.compressed_offset +
+            .srcAddress = submission->input->device.address + submission->layout.compressed_offset +
                           region->src_offset,
-            .dstAddress = submission->output->address + region->dst_offset,
+            .dstAddress = submission->output->device.address + region->dst_offset,
             .compressedSize = region->compressed_size,
             .decompressedSize = region->decompressed_size,
             .decompressionMethod = GDEFLATE,
@@ -32,7 +32,7 @@ static void write_table(const struct submission *submission)
 static void record_direct(const struct submission *submission)
 {
     const void *table = submission->input->bytes + submission->layout.table_offset;
-    if (submission->context->method == GPU_EXT) {
+    if (submission->method == GPU_EXT) {
         VkDecompressMemoryInfoEXT info = {
             .sType = VK_STRUCTURE_TYPE_DECOMPRESS_MEMORY_INFO_EXT,
             .decompressionMethod = GDEFLATE,
@@ -58,10 +58,10 @@ static void record_indirect(const struct submission *submission)
         size_t count_offset = count == max_count ? 0 : sizeof count;
         store_le32(submission->input->bytes + count_offset, count);
 
-        VkDeviceAddress count_address = submission->input->address + count_offset;
+        VkDeviceAddress count_address = submission->input->device.address + count_offset;
         VkDeviceAddress regions =
-            submission->input->address + submission->layout.table_offset + first * stride;
-        if (context->method == GPU_EXT)
+            submission->input->device.address + submission->layout.table_offset + first * stride;
+        if (submission->method == GPU_EXT)
             context->decompress_indirect_ext(submission->commands, GDEFLATE, regions, count_address,
                                              count, stride);
         else

@@ -1,98 +1,20 @@
-/* A slot takes a batch through the device: upload, decode, read back. */
+/* Cuts a batch into submissions that no watchdog will mind, and gives each tile its verdict. */
 #include <stdlib.h>
 
-#include "backend/vulkan/native.h"
-#include "backend/vulkan/state.h"
-#include "base/clock.h"
+#include "backend/vulkan/trip.h"
 #include "base/gdeflate.h"
-
-enum timestamp {
-    AT_START,
-    AFTER_UPLOAD,
-    AFTER_DECODE,
-    AFTER_READBACK,
-    NTIMESTAMPS,
-};
+#include "shaders/interface.h"
 
 struct gpu_slot {
-    struct gpu *gpu;
-    struct context_queue *queue;
-    VkCommandPool pool;
-    VkCommandBuffer commands;
-    VkFence fence;
-    VkQueryPool timestamps; /* if timed, and the device has them */
-    struct compute_bindings bindings;
-    struct staged_buffer input, output; /* empty until the first batch, and grown on demand */
+    struct trip trip;
+    struct region regions[]; /* of one submission, from the start of its buffers */
 };
-
-/* How each method uses the two buffers. The NV commands count as work of a compute shader. */
-static const struct {
-    VkFlags64 usage;
-    VkPipelineStageFlags2 stage;
-    VkAccessFlags2 read, write;
-} needs[GPU_NMETHODS] = {
-    [GPU_EXT] = {VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT |
-                     VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT,
-                 VK_PIPELINE_STAGE_2_MEMORY_DECOMPRESSION_BIT_EXT,
-                 VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT,
-                 VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT},
-    [GPU_NV] = {VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT,
-                VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_ACCESS_SHADER_READ_BIT,
-                VK_ACCESS_SHADER_WRITE_BIT},
-    [GPU_COMPUTE] = {VK_BUFFER_USAGE_STORAGE_BUFFER_BIT, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
-                     VK_ACCESS_SHADER_READ_BIT, VK_ACCESS_SHADER_WRITE_BIT},
-};
-
-static VkResult create_commands(struct gpu_slot *slot)
-{
-    const struct context *context = &slot->gpu->context;
-    VkCommandPoolCreateInfo pool = {
-        .sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
-        .flags = VK_COMMAND_POOL_CREATE_TRANSIENT_BIT,
-        .queueFamilyIndex = context->adapter->queue_family,
-    };
-    VkResult result =
-        api_create(context->vk.vkCreateCommandPool, context->device, &pool, &slot->pool);
-    if (result != VK_SUCCESS)
-        return result;
-    VkCommandBufferAllocateInfo commands = {
-        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
-        .commandPool = slot->pool,
-        .commandBufferCount = 1,
-    };
-    result = context->vk.vkAllocateCommandBuffers(context->device, &commands, &slot->commands);
-    if (result != VK_SUCCESS)
-        return result;
-    VkFenceCreateInfo fence = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    return api_create(context->vk.vkCreateFence, context->device, &fence, &slot->fence);
-}
-
-static VkResult create_timestamps(struct gpu_slot *slot)
-{
-    const struct context *context = &slot->gpu->context;
-    if (!slot->gpu->is_timed || context->adapter->timestamp_nbits == 0)
-        return VK_SUCCESS;
-    VkQueryPoolCreateInfo info = {
-        .sType = VK_STRUCTURE_TYPE_QUERY_POOL_CREATE_INFO,
-        .queryType = VK_QUERY_TYPE_TIMESTAMP,
-        .queryCount = NTIMESTAMPS,
-    };
-    return api_create(context->vk.vkCreateQueryPool, context->device, &info, &slot->timestamps);
-}
 
 struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error)
 {
-    struct gpu_slot *slot = calloc(1, sizeof *slot);
-    if (!slot) {
-        (void)error_no_memory(error);
-        return NULL;
-    }
-    slot->gpu = gpu;
-    slot->queue = context_take_queue(&gpu->context);
-    if (api_check(create_commands(slot), "create a command buffer", error) &&
-        api_check(create_timestamps(slot), "create timestamps", error) &&
-        (gpu->info.method != GPU_COMPUTE ||
-         compute_bindings_init(&slot->bindings, &gpu->compute, &gpu->context, error)))
+    struct gpu_slot *slot =
+        malloc(sizeof *slot + gpu->sizing.submission.ntiles * sizeof *slot->regions);
+    if (slot ? trip_init(&slot->trip, gpu, error) : error_no_memory(error))
         return slot;
     gpu_slot_free(slot);
     return NULL;
@@ -100,162 +22,81 @@ struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error)
 
 void gpu_slot_free(struct gpu_slot *slot)
 {
-    if (!slot)
-        return;
-    const struct context *context = &slot->gpu->context;
-    if (!context->is_stuck) {
-        context->vk.vkDestroyCommandPool(context->device, slot->pool, NULL);
-        context->vk.vkDestroyFence(context->device, slot->fence, NULL);
-        context->vk.vkDestroyQueryPool(context->device, slot->timestamps, NULL);
-        compute_bindings_release(&slot->bindings, context);
-        staged_buffer_release(&slot->input, context);
-        staged_buffer_release(&slot->output, context);
-    }
+    if (slot)
+        trip_release(&slot->trip);
     free(slot);
 }
 
-/* Takes more than is needed, so that batches of rising size do not each allocate. */
-static bool grow(struct staged_buffer *staged, const struct context *context, uint64_t nbytes,
-                 uint64_t max_nbytes, VkFlags64 usage, struct error *error)
+/* The tiles from `first` that one submission can take, up to the next that has a fault. */
+static struct batch next_piece(struct gpu_slot *slot, const struct batch *batch, size_t first)
 {
-    if (nbytes <= staged->nbytes)
-        return true;
-    staged_buffer_release(staged, context);
-    return staged_buffer_init(staged, context, min_u64(nbytes + nbytes / 2, max_nbytes), usage,
-                              error);
-}
-
-static bool make_room(struct gpu_slot *slot, const struct submission_layout *layout,
-                      struct error *error)
-{
-    const struct gpu *gpu = slot->gpu;
-    struct batch_limits limits = gpu->info.limits;
-    struct submission_layout full =
-        submission_lay_out(limits.ntiles, limits.compressed_nbytes, limits.ntiles * TILE_NBYTES);
-    VkFlags64 usage = needs[gpu->info.method].usage;
-    VkFlags64 input_usage = usage | (gpu->is_indirect ? VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT : 0);
-    return grow(&slot->input, &gpu->context, layout->input_nbytes, full.input_nbytes, input_usage,
-                error) &&
-           grow(&slot->output, &gpu->context, layout->output_nbytes, full.output_nbytes, usage,
-                error);
-}
-
-static void record_timestamp(const struct gpu_slot *slot, enum timestamp timestamp)
-{
-    const struct VolkDeviceTable *vk = &slot->gpu->context.vk;
-    if (!slot->timestamps)
-        return;
-    if (timestamp == AT_START)
-        vk->vkCmdResetQueryPool(slot->commands, slot->timestamps, 0, NTIMESTAMPS);
-    vk->vkCmdWriteTimestamp(slot->commands, VK_PIPELINE_STAGE_BOTTOM_OF_PIPE_BIT, slot->timestamps,
-                            timestamp);
-}
-
-static void record_steps(const struct gpu_slot *slot, const struct submission *submission)
-{
-    const struct context *context = submission->context;
-    enum gpu_method method = context->method;
-    struct context_scope transfers = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
-    struct context_scope decoder = {needs[method].stage, needs[method].read | needs[method].write};
-    if (submission->is_indirect) {
-        decoder.stages |= VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT;
-        decoder.accesses |= VK_ACCESS_INDIRECT_COMMAND_READ_BIT;
-    }
-    /* A status that the shader never wrote comes back from the reset's transfer. */
-    struct context_scope writers = {needs[method].stage | transfers.stages,
-                                    needs[method].write | transfers.accesses};
-
-    record_timestamp(slot, AT_START);
-    staged_buffer_record_upload(submission->input, context, submission->commands,
-                                submission->layout.input_nbytes);
-    if (method == GPU_COMPUTE)
-        compute_record_reset(submission);
-    context_record_barrier(context, submission->commands, transfers, decoder);
-    record_timestamp(slot, AFTER_UPLOAD);
-
-    if (method == GPU_COMPUTE)
-        compute_record(submission, &slot->gpu->compute, &slot->bindings);
-    else
-        native_record(submission);
-    record_timestamp(slot, AFTER_DECODE);
-
-    staged_buffer_record_readback(submission->output, context, submission->commands,
-                                  submission->layout.output_nbytes, writers);
-    record_timestamp(slot, AFTER_READBACK);
-}
-
-static VkResult record(const struct gpu_slot *slot, const struct submission *submission)
-{
-    const struct context *context = submission->context;
-    VkCommandBufferBeginInfo begin = {
-        .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
-        .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT,
+    const struct region *start = &batch->regions[first];
+    struct batch piece = {
+        .limits = slot->trip.gpu->sizing.submission,
+        .regions = slot->regions,
+        .origins = batch->origins + first,
+        .faults = batch->faults + first,
+        .compressed = batch->compressed + start->src_offset,
+        .plain = batch->plain + start->dst_offset,
     };
-    VkResult result = context->vk.vkResetCommandPool(context->device, slot->pool, 0);
-    if (result == VK_SUCCESS)
-        result = context->vk.vkBeginCommandBuffer(slot->commands, &begin);
-    if (result != VK_SUCCESS)
-        return result;
-    record_steps(slot, submission);
-    return context->vk.vkEndCommandBuffer(slot->commands);
+    for (size_t i = first;
+         i < batch->ntiles && !batch->faults[i] && piece.ntiles < piece.limits.ntiles; i++) {
+        struct region region = batch->regions[i];
+        region.src_offset -= start->src_offset;
+        region.dst_offset -= start->dst_offset;
+        uint64_t plain_end = round_up(region.dst_offset + region.decompressed_size, 4);
+        if (region.src_offset + region.compressed_size > piece.limits.compressed_nbytes ||
+            plain_end > piece.limits.ntiles * TILE_NBYTES)
+            break;
+        piece.regions[piece.ntiles++] = region;
+        piece.compressed_nbytes = region.src_offset + region.compressed_size;
+        piece.plain_nbytes = plain_end;
+    }
+    return piece;
 }
 
-static bool add_device_times(const struct gpu_slot *slot, struct gpu_times *times,
-                             struct error *error)
+static void decline(struct gpu *gpu, const char **fault)
 {
-    const struct context *context = &slot->gpu->context;
-    if (!slot->timestamps)
-        return true;
-    uint64_t ticks[NTIMESTAMPS];
-    if (!api_check(context->vk.vkGetQueryPoolResults(context->device, slot->timestamps, 0,
-                                                     NTIMESTAMPS, sizeof ticks, ticks,
-                                                     sizeof ticks[0], VK_QUERY_RESULT_64_BIT),
-                   "read timestamps", error))
-        return false;
-    uint64_t mask = UINT64_MAX >> (64 - context->adapter->timestamp_nbits);
-    double period = context->adapter->properties.limits.timestampPeriod * 1e-9;
-    times->upload += period * (double)((ticks[AFTER_UPLOAD] - ticks[AT_START]) & mask);
-    times->decode = period * (double)((ticks[AFTER_DECODE] - ticks[AFTER_UPLOAD]) & mask);
-    times->readback += period * (double)((ticks[AFTER_READBACK] - ticks[AFTER_DECODE]) & mask);
+    *fault = GPU_DECLINED;
+    gpu->ntiles_left_to_cpu++;
+}
+
+static bool read_statuses(const struct trip *trip, struct batch *piece, struct error *error)
+{
+    for (size_t i = 0; i < piece->ntiles; i++) {
+        uint32_t status = compute_status(&trip->submission, i);
+        if (status == STATUS_TOO_MANY_BLOCKS || status == STATUS_CUT_SHORT)
+            decline(trip->gpu, &piece->faults[i]);
+        else if (status > STATUS_TOO_SHORT)
+            return tile_origin_blame(&piece->origins[i], compute_status_text(status), error);
+        else if (status != STATUS_OK)
+            piece->faults[i] = compute_status_text(status);
+    }
     return true;
 }
 
-bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
-                struct error *error)
+bool slot_decode(struct gpu_slot *slot, enum gpu_method method, struct batch *batch,
+                 struct gpu_times *times, struct error *error)
 {
-    struct context *context = &slot->gpu->context;
-    if (context->is_stuck)
-        return error_set(error, "the device timed out, or failed, on another batch");
-    struct submission submission = {
-        .context = context,
-        .batch = batch,
-        .layout = submission_lay_out(batch->ntiles, batch->compressed_nbytes, batch->plain_nbytes),
-        .input = &slot->input,
-        .output = &slot->output,
-        .commands = slot->commands,
-        .is_indirect = slot->gpu->is_indirect,
-    };
-    if (!make_room(slot, &submission.layout, error) ||
-        !api_check(record(slot, &submission), "record a batch", error))
-        return false;
+    for (size_t i = 0; method != GPU_COMPUTE && i < batch->ntiles; i++)
+        if (!batch->faults[i] && batch->regions[i].compressed_size > SIZING_MAX_NATIVE_TILE_NBYTES)
+            decline(slot->trip.gpu, &batch->faults[i]);
 
-    double start = clock_seconds();
-    memcpy(slot->input.bytes + submission.layout.compressed_offset, batch->compressed,
-           batch->compressed_nbytes);
-    if (!staged_buffer_flush(&slot->input, context, error))
-        return false;
-    double upload_seconds = clock_seconds() - start;
+    struct gpu_times sum = {.decode = slot->trip.timestamps ? 0 : -1};
+    for (size_t first = 0; first < batch->ntiles;) {
+        struct batch piece = next_piece(slot, batch, first);
+        if (piece.ntiles && (!trip_run(&slot->trip, method, &piece, &sum, error) ||
+                             (method == GPU_COMPUTE && !read_statuses(&slot->trip, &piece, error))))
+            return false;
+        first += max_u64(piece.ntiles, 1);
+    }
+    if (times)
+        *times = sum;
+    return true;
+}
 
-    if (!context_run(context, slot->queue, slot->commands, slot->fence, batch->ntiles, error))
-        return false;
-
-    start = clock_seconds();
-    if (!staged_buffer_invalidate(&slot->output, context, error) ||
-        (context->method == GPU_COMPUTE && !compute_check_statuses(&submission, error)))
-        return false;
-    memcpy(batch->plain, slot->output.bytes, batch->plain_nbytes);
-    if (!times)
-        return true;
-    *times = (struct gpu_times){upload_seconds, -1, clock_seconds() - start};
-    return add_device_times(slot, times, error);
+bool gpu_decode_each(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
+                     struct error *error)
+{
+    return slot_decode(slot, gpu_method_for(slot->trip.gpu, batch), batch, times, error);
 }

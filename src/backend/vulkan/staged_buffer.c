@@ -9,14 +9,16 @@ enum {
     COPYING = VK_BUFFER_USAGE_TRANSFER_SRC_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT,
 };
 
-/* The flags to look for in a memory type, and those to settle for. Uncached memory is so slow to
- * read that a discrete GPU's visible window is no use as shared memory. */
+/* The flags to look for in a memory type, best first. Uncached memory is fine to write, but so slow
+ * to read that a discrete GPU's visible window is no use as shared memory. */
 struct preference {
-    VkMemoryPropertyFlags best, least;
+    VkMemoryPropertyFlags flags[3];
 };
 
-static const struct preference for_device = {LOCAL | CACHED, LOCAL};
-static const struct preference for_staging = {CACHED, VISIBLE};
+static const struct preference for_device = {{LOCAL, LOCAL, LOCAL}};
+static const struct preference for_staging = {{CACHED, VISIBLE, VISIBLE}};
+static const struct preference for_shared_input = {{LOCAL | CACHED, LOCAL | VISIBLE, VISIBLE}};
+static const struct preference for_shared_output = {{LOCAL | CACHED, CACHED, VISIBLE}};
 
 /* Types are listed plainest first, so the first that fits has no costly extras. Returns
  * VK_MAX_MEMORY_TYPES if none fits. */
@@ -30,8 +32,15 @@ static uint32_t find_type(const struct adapter *adapter, uint32_t allowed,
     return VK_MAX_MEMORY_TYPES;
 }
 
-static bool create_buffer(struct staged_buffer_side *side, const struct context *context,
-                          uint64_t nbytes, VkFlags64 usage, struct error *error)
+bool allocation_is_shared(const struct adapter *adapter)
+{
+    /* An integrated GPU has one memory, whichever part of it the driver calls local. */
+    return adapter->properties.deviceType == VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU ||
+           find_type(adapter, UINT32_MAX, LOCAL | CACHED) != VK_MAX_MEMORY_TYPES;
+}
+
+static bool create_buffer(struct allocation *allocation, const struct context *context,
+                          VkFlags64 usage, struct error *error)
 {
     VkBufferUsageFlags2CreateInfoKHR wide_usage = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR,
@@ -39,30 +48,27 @@ static bool create_buffer(struct staged_buffer_side *side, const struct context 
     };
     VkBufferCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_CREATE_INFO,
-        .pNext = usage > UINT32_MAX ? &wide_usage : NULL,
-        .size = nbytes,
+        .pNext = usage > UINT32_MAX && context->adapter->has_maintenance5 ? &wide_usage : NULL,
+        .size = allocation->nbytes,
         .usage = (VkBufferUsageFlags)usage,
     };
-    return api_check(api_create(context->vk.vkCreateBuffer, context->device, &info, &side->buffer),
-                     "create a buffer", error);
+    return api_check(
+        api_create(context->vk.vkCreateBuffer, context->device, &info, &allocation->buffer),
+        "create a buffer", error);
 }
 
-static bool init_side(struct staged_buffer_side *side, const struct context *context,
-                      uint64_t nbytes, VkFlags64 usage, struct preference preference,
-                      struct error *error)
+static bool bind_memory(struct allocation *allocation, const struct context *context,
+                        VkFlags64 usage, const struct preference *preference, struct error *error)
 {
     const struct VolkDeviceTable *vk = &context->vk;
-    if (!create_buffer(side, context, nbytes, usage, error))
-        return false;
-
     VkMemoryRequirements needs;
-    vk->vkGetBufferMemoryRequirements(context->device, side->buffer, &needs);
-    uint32_t type = find_type(context->adapter, needs.memoryTypeBits, preference.best);
-    if (type == VK_MAX_MEMORY_TYPES)
-        type = find_type(context->adapter, needs.memoryTypeBits, preference.least);
+    vk->vkGetBufferMemoryRequirements(context->device, allocation->buffer, &needs);
+    uint32_t type = VK_MAX_MEMORY_TYPES;
+    for (size_t i = 0; i < ARRAY_LENGTH(preference->flags) && type == VK_MAX_MEMORY_TYPES; i++)
+        type = find_type(context->adapter, needs.memoryTypeBits, preference->flags[i]);
     if (type == VK_MAX_MEMORY_TYPES)
         return error_set(error, "the device has no type of memory that suits a buffer");
-    side->flags = context->adapter->memory.memoryTypes[type].propertyFlags;
+    allocation->flags = context->adapter->memory.memoryTypes[type].propertyFlags;
 
     VkMemoryAllocateFlagsInfo with_address = {
         .sType = VK_STRUCTURE_TYPE_MEMORY_ALLOCATE_FLAGS_INFO,
@@ -74,62 +80,72 @@ static bool init_side(struct staged_buffer_side *side, const struct context *con
         .allocationSize = needs.size,
         .memoryTypeIndex = type,
     };
-    return api_check(api_create(vk->vkAllocateMemory, context->device, &info, &side->memory),
+    return api_check(api_create(vk->vkAllocateMemory, context->device, &info, &allocation->memory),
                      "allocate a buffer", error) &&
-           api_check(vk->vkBindBufferMemory(context->device, side->buffer, side->memory, 0),
-                     "bind a buffer", error);
+           api_check(
+               vk->vkBindBufferMemory(context->device, allocation->buffer, allocation->memory, 0),
+               "bind a buffer", error);
 }
 
-static const struct staged_buffer_side *host_side(const struct staged_buffer *staged)
+static bool map(struct allocation *allocation, const struct context *context, struct error *error)
 {
-    return staged->staging.buffer ? &staged->staging : &staged->device;
+    void *bytes = NULL;
+    VkResult result =
+        context->vk.vkMapMemory(context->device, allocation->memory, 0, VK_WHOLE_SIZE, 0, &bytes);
+    allocation->bytes = bytes;
+    return api_check(result, "map a buffer", error);
 }
 
-bool staged_buffer_init(struct staged_buffer *staged, const struct context *context,
-                        uint64_t nbytes, VkFlags64 usage, struct error *error)
+bool allocation_init(struct allocation *allocation, const struct context *context, uint64_t nbytes,
+                     VkFlags64 usage, enum allocation_role role, struct error *error)
 {
-    const struct VolkDeviceTable *vk = &context->vk;
-    *staged = (struct staged_buffer){.nbytes = nbytes};
-    void *bytes;
-    if (!init_side(&staged->device, context, nbytes, usage | COPYING, for_device, error) ||
-        ((staged->device.flags & CACHED) != CACHED &&
-         !init_side(&staged->staging, context, nbytes, COPYING, for_staging, error)) ||
-        !api_check(vk->vkMapMemory(context->device, host_side(staged)->memory, 0, VK_WHOLE_SIZE, 0,
-                                   &bytes),
-                   "map a buffer", error)) {
-        staged_buffer_release(staged, context);
+    const struct preference *preference = &for_device;
+    if (role != ROLE_DEVICE && allocation_is_shared(context->adapter)) {
+        preference = role == ROLE_HOST_WRITES ? &for_shared_input : &for_shared_output;
+    } else if (role != ROLE_DEVICE) {
+        preference = &for_staging;
+        usage = 0;
+    }
+    *allocation = (struct allocation){.nbytes = nbytes};
+    if (!create_buffer(allocation, context, usage | COPYING, error) ||
+        !bind_memory(allocation, context, usage, preference, error) ||
+        (role != ROLE_DEVICE && !map(allocation, context, error))) {
+        allocation_release(allocation, context);
         return false;
     }
-    staged->bytes = bytes;
     if (usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT) {
         VkBufferDeviceAddressInfo info = {
             .sType = VK_STRUCTURE_TYPE_BUFFER_DEVICE_ADDRESS_INFO,
-            .buffer = staged->device.buffer,
+            .buffer = allocation->buffer,
         };
-        staged->address = vk->vkGetBufferDeviceAddress(context->device, &info);
+        allocation->address = context->vk.vkGetBufferDeviceAddress(context->device, &info);
     }
     return true;
 }
 
-void staged_buffer_release(struct staged_buffer *staged, const struct context *context)
+void allocation_release(struct allocation *allocation, const struct context *context)
 {
-    const struct staged_buffer_side *sides[] = {&staged->device, &staged->staging};
-    for (size_t i = 0; i < ARRAY_LENGTH(sides); i++) {
-        context->vk.vkDestroyBuffer(context->device, sides[i]->buffer, NULL);
-        context->vk.vkFreeMemory(context->device, sides[i]->memory, NULL);
+    if (allocation->buffer && !context->is_stuck) {
+        context->vk.vkDestroyBuffer(context->device, allocation->buffer, NULL);
+        context->vk.vkFreeMemory(context->device, allocation->memory, NULL);
     }
-    *staged = (struct staged_buffer){0};
+    *allocation = (struct allocation){0};
+}
+
+static bool is_staged(const struct staged_buffer *staged)
+{
+    return staged->view.buffer != staged->device.buffer;
 }
 
 /* Flushing and invalidating take the same arguments. */
 static bool cohere(const struct staged_buffer *staged, const struct context *context,
                    PFN_vkFlushMappedMemoryRanges function, struct error *error)
 {
-    if (host_side(staged)->flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)
+    if (staged->view.flags & VK_MEMORY_PROPERTY_HOST_COHERENT_BIT)
         return true;
     VkMappedMemoryRange range = {
         .sType = VK_STRUCTURE_TYPE_MAPPED_MEMORY_RANGE,
-        .memory = host_side(staged)->memory,
+        .memory = staged->view.memory,
         .size = VK_WHOLE_SIZE,
     };
     return api_check(function(context->device, 1, &range), "synchronize a buffer", error);
@@ -150,8 +166,8 @@ bool staged_buffer_invalidate(const struct staged_buffer *staged, const struct c
 void staged_buffer_record_upload(const struct staged_buffer *staged, const struct context *context,
                                  VkCommandBuffer commands, uint64_t nbytes)
 {
-    if (staged->staging.buffer)
-        context->vk.vkCmdCopyBuffer(commands, staged->staging.buffer, staged->device.buffer, 1,
+    if (is_staged(staged))
+        context->vk.vkCmdCopyBuffer(commands, staged->view.buffer, staged->device.buffer, 1,
                                     &(VkBufferCopy){.size = nbytes});
 }
 
@@ -159,11 +175,11 @@ void staged_buffer_record_readback(const struct staged_buffer *staged,
                                    const struct context *context, VkCommandBuffer commands,
                                    uint64_t nbytes, struct context_scope writer)
 {
-    if (staged->staging.buffer) {
+    if (is_staged(staged)) {
         context_record_barrier(
             context, commands, writer,
             (struct context_scope){VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_READ_BIT});
-        context->vk.vkCmdCopyBuffer(commands, staged->device.buffer, staged->staging.buffer, 1,
+        context->vk.vkCmdCopyBuffer(commands, staged->device.buffer, staged->view.buffer, 1,
                                     &(VkBufferCopy){.size = nbytes});
         writer =
             (struct context_scope){VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};

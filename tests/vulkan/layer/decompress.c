@@ -31,8 +31,9 @@ static void decode_region(const VkDecompressMemoryRegionNV *region, bool is_ext,
     VkFlags64 usage = is_ext ? VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT : 0;
     REQUIRE((in.buffer->usage & usage) == usage, "11764: the source must have the usage bit");
     REQUIRE((out.buffer->usage & usage) == usage, "11765: the destination must have the usage bit");
-    REQUIRE(in.buffer->memory->flags & out.buffer->memory->flags &
-                VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT,
+    REQUIRE(switch_lists("LAYER_MEMORY", "carved") || in.buffer->memory->flags &
+                                                          out.buffer->memory->flags &
+                                                          VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT,
             "for speed, the device decodes only in its own memory");
     hazards_access(hazards, in, is_ext ? USE_EXT_READ : USE_NV_READ);
     hazards_access(hazards, out, is_ext ? USE_EXT_WRITE : USE_NV_WRITE);
@@ -93,7 +94,7 @@ void decompression_run(const struct decompression *decompression, struct hazards
 static void record(VkCommandBuffer commands, struct decompression decompression)
 {
     LOCKED;
-    REQUIRE(layer.enabled.decompression,
+    REQUIRE(device_of(commands)->enabled.decompression,
             "11761, 07684, 07692: the memoryDecompression feature must be enabled");
     recording_add_decompression(commands, decompression);
 }

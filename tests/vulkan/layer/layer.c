@@ -28,6 +28,24 @@ void *layer_allocate(size_t nbytes)
     return bytes;
 }
 
+struct device *device_of(const void *dispatchable)
+{
+    /* The loader starts each of these objects with a pointer to its device's dispatch table. */
+    struct device *device = layer.devices;
+    while (!device->handle || memcmp(device->handle, dispatchable, sizeof(void *)) != 0)
+        REQUIRE(++device < layer.devices + LAYER_MAX_NDEVICES, "a device must be valid");
+    return device;
+}
+
+PFN_vkVoidFunction layer_next(const char *command)
+{
+    PFN_vkVoidFunction function = NULL;
+    for (size_t i = 0; !function && i < LAYER_MAX_NDEVICES; i++)
+        if (layer.devices[i].handle)
+            function = layer.device_lookup(layer.devices[i].handle, command);
+    return function;
+}
+
 struct detached chain_detach(const void *head, VkStructureType type)
 {
     VkBaseOutStructure *previous = (VkBaseOutStructure *)head;
@@ -71,6 +89,7 @@ static VkResult create_instance(const VkInstanceCreateInfo *info,
     link->u.pLayerInfo = link->u.pLayerInfo->pNext;
     if (MUST_FAIL(vkCreateInstance))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
+    trace("vkCreateInstance");
 
 #define LOOK_UP(instance, command) ((PFN_##command)layer.instance_lookup(instance, #command))
     VkResult result = LOOK_UP(NULL, vkCreateInstance)(info, allocator, instance);
@@ -86,24 +105,29 @@ static VkResult create_instance(const VkInstanceCreateInfo *info,
 }
 
 /* Notes the extensions that the layer provides, and lists the rest in `others`. */
-static uint32_t take_extensions(const VkDeviceCreateInfo *info, const char **others)
+static uint32_t take_extensions(const VkDeviceCreateInfo *info, struct enabled *enabled,
+                                const char **others)
 {
     uint32_t nothers = 0;
-    bool has_address = false;
+    bool has_address = false, has_subset = false;
     for (uint32_t i = 0; i < info->enabledExtensionCount; i++) {
         const char *name = info->ppEnabledExtensionNames[i];
         REQUIRE(!switch_lists("LAYER_LACKS", name), "an extension must be offered to be enabled");
         has_address |= strcmp(name, VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME) == 0;
         if (strcmp(name, VK_EXT_MEMORY_DECOMPRESSION_EXTENSION_NAME) == 0)
-            layer.enabled.ext = true;
+            enabled->ext = true;
         else if (strcmp(name, VK_NV_MEMORY_DECOMPRESSION_EXTENSION_NAME) == 0)
-            layer.enabled.nv = true;
+            enabled->nv = true;
         else if (strcmp(name, VK_KHR_MAINTENANCE_5_EXTENSION_NAME) == 0)
-            layer.enabled.maintenance5 = true;
+            enabled->maintenance5 = true;
+        else if (strcmp(name, VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME) == 0)
+            has_subset = true;
         else
             others[nothers++] = name;
     }
-    REQUIRE(!layer.enabled.ext || has_address,
+    REQUIRE(has_subset == (switch_number("LAYER_PORTABILITY", 0) != 0),
+            "04451: the portability subset must be enabled where it is offered");
+    REQUIRE(!enabled->ext || has_address,
             "01387: the extensions that another depends on must be enabled");
     return nothers;
 }
@@ -118,7 +142,9 @@ static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInf
                               const VkAllocationCallbacks *allocator, VkDevice *device)
 {
     LOCKED;
-    REQUIRE(!layer.device, "the layer serves one device at a time");
+    struct device *own = layer.devices;
+    while (own->handle)
+        REQUIRE(++own < layer.devices + LAYER_MAX_NDEVICES, "the layer serves only a few devices");
     VkLayerDeviceCreateInfo *link = find_link(info, VK_STRUCTURE_TYPE_LOADER_DEVICE_CREATE_INFO);
     layer.device_lookup = link->u.pLayerInfo->pfnNextGetDeviceProcAddr;
     link->u.pLayerInfo = link->u.pLayerInfo->pNext;
@@ -126,20 +152,20 @@ static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInf
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     trace("vkCreateDevice");
 
-    layer.enabled = (struct enabled){0};
-    layer.is_lost = false;
+    *own = (struct device){0};
+    struct enabled *enabled = &own->enabled;
     const char **others = layer_allocate((info->enabledExtensionCount + 1) * sizeof *others);
     VkDeviceCreateInfo below = *info;
-    below.enabledExtensionCount = take_extensions(info, others);
+    below.enabledExtensionCount = take_extensions(info, enabled, others);
     below.ppEnabledExtensionNames = others;
 
     struct detached decompression =
         chain_detach(&below, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_DECOMPRESSION_FEATURES_NV);
     struct detached maintenance5 =
         chain_detach(&below, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR);
-    layer.enabled.decompression = is_on(decompression.structure);
-    layer.enabled.maintenance5 &= is_on(maintenance5.structure);
-    layer.enabled.synchronization2 =
+    enabled->decompression = is_on(decompression.structure);
+    enabled->maintenance5 &= is_on(maintenance5.structure);
+    enabled->synchronization2 =
         is_on(chain_find(info, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES));
 
     VkResult result = layer.create_device(physical, &below, allocator, device);
@@ -147,16 +173,17 @@ static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInf
     chain_restore(decompression);
     free(others);
     if (result == VK_SUCCESS)
-        layer.device = *device;
+        own->handle = *device;
     return result;
 }
 
 static void destroy_device(VkDevice device, const VkAllocationCallbacks *allocator)
 {
     LOCKED;
-    REQUIRE(!layer.is_hung, "a device must be idle when it is destroyed");
+    struct device *own = device_of(device);
+    REQUIRE(!own->is_hung, "a device must be idle when it is destroyed");
     NEXT(vkDestroyDevice)(device, allocator);
-    layer.device = VK_NULL_HANDLE;
+    own->handle = VK_NULL_HANDLE;
 }
 
 static PFN_vkVoidFunction find_hook(const struct hook *hooks, const char *name)
@@ -179,9 +206,9 @@ static PFN_vkVoidFunction look_up_for_device(VkDevice device, const char *name)
         if (find_hook(lists[i], name))
             return find_hook(lists[i], name);
     if (find_hook(ext_hooks, name))
-        return layer.enabled.ext ? find_hook(ext_hooks, name) : NULL;
+        return device_of(device)->enabled.ext ? find_hook(ext_hooks, name) : NULL;
     if (find_hook(nv_hooks, name))
-        return layer.enabled.nv ? find_hook(nv_hooks, name) : NULL;
+        return device_of(device)->enabled.nv ? find_hook(nv_hooks, name) : NULL;
     return layer.device_lookup(device, name);
 }
 

@@ -1,6 +1,6 @@
 /* A Vulkan layer that offers both decompression extensions on lavapipe, holds their caller to the
- * specification, and on request plays a worse device. It serves one instance and one device at a
- * time. switches.h lists what a test can ask of it. */
+ * specification, and on request plays a worse device. It serves one instance at a time.
+ * switches.h lists what a test can ask of it. */
 #ifndef GDTOOL_TESTS_VULKAN_LAYER_LAYER_H
 #define GDTOOL_TESTS_VULKAN_LAYER_LAYER_H
 
@@ -17,11 +17,19 @@ struct enabled {
     bool ext, nv, decompression, maintenance5, synchronization2;
 };
 
-struct layer {
-    pthread_mutex_t lock; /* guards everything in the layer */
-    VkDevice device;
+struct device {
+    VkDevice handle; /* null if this one is free */
     struct enabled enabled;
     bool is_lost, is_hung;
+};
+
+enum {
+    LAYER_MAX_NDEVICES = 4,
+};
+
+struct layer {
+    pthread_mutex_t lock; /* guards everything in the layer */
+    struct device devices[LAYER_MAX_NDEVICES];
 
     /* Instance commands are looked up at the start: later the loader answers with the top layer. */
     PFN_vkGetInstanceProcAddr instance_lookup;
@@ -36,8 +44,12 @@ struct layer {
 
 extern struct layer layer;
 
-/* A device command of the next layer, or of the driver. */
-#define NEXT(command) ((PFN_##command)layer.device_lookup(layer.device, #command))
+/* From a device, or from one of its queues or command buffers. */
+struct device *device_of(const void *dispatchable);
+
+/* A device command of the next layer, or of the driver. Those below us have the same for all. */
+#define NEXT(command) ((PFN_##command)layer_next(#command))
+PFN_vkVoidFunction layer_next(const char *command);
 
 /* Holds the lock to the end of the block. */
 #define LOCKED __attribute__((cleanup(layer_unlock), unused)) int held = layer_lock()

@@ -1,5 +1,6 @@
 #include "vulkan/layer/memory.h"
 
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -63,6 +64,7 @@ static VkResult allocate_memory(VkDevice device, const VkMemoryAllocateInfo *inf
         used_nbytes(type.heapIndex) + info->allocationSize > offer.memoryHeaps[type.heapIndex].size)
         return fail_to_create(handle, VK_ERROR_OUT_OF_DEVICE_MEMORY);
 
+    trace("allocated %" PRIu64 " in heap %" PRIu32, info->allocationSize, type.heapIndex);
     VkMemoryAllocateInfo below = *info;
     below.memoryTypeIndex = 0;
     void *bytes;
@@ -143,7 +145,8 @@ static VkResult create_buffer(VkDevice device, const VkBufferCreateInfo *info,
     VkBufferCreateInfo below = *info;
     struct detached wide =
         chain_detach(&below, VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR);
-    REQUIRE(!wide.structure || layer.enabled.maintenance5, "64-bit usage needs maintenance5");
+    REQUIRE(!wide.structure || device_of(device)->enabled.maintenance5,
+            "64-bit usage needs maintenance5");
     VkFlags64 usage =
         wide.structure ? ((VkBufferUsageFlags2CreateInfoKHR *)wide.structure)->usage : info->usage;
     below.usage = (VkBufferUsageFlags)usage;
@@ -170,6 +173,7 @@ static void destroy_buffer(VkDevice device, VkBuffer handle, const VkAllocationC
 
 static void get_requirements(VkDevice device, VkBuffer buffer, VkMemoryRequirements *requirements)
 {
+    LOCKED;
     NEXT(vkGetBufferMemoryRequirements)(device, buffer, requirements);
     requirements->memoryTypeBits = (1U << physical_memory().memoryTypeCount) - 1;
 }

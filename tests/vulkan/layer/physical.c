@@ -31,6 +31,12 @@ VkPhysicalDeviceMemoryProperties physical_memory(void)
             {{0, 1}, {LOCAL, 0}, {COHERENT, 1}, {CACHED, 1}, {LOCAL | COHERENT, 0}},
             2,
             {on_device, on_host}};
+    if (switch_lists("LAYER_MEMORY", "carved"))
+        return (VkPhysicalDeviceMemoryProperties){
+            4,
+            {{LOCAL, 0}, {COHERENT, 1}, {LOCAL | COHERENT, 0}, {COHERENT | CACHED, 1}},
+            2,
+            {on_device, on_host}};
     if (switch_lists("LAYER_MEMORY", "noncoherent"))
         return (VkPhysicalDeviceMemoryProperties){
             2, {{LOCAL | COHERENT, 0}, {LOCAL | CACHED, 0}}, 1, {on_device}};
@@ -74,13 +80,15 @@ static VkResult list_extensions(VkPhysicalDevice physical, const char *of_layer,
         {VK_EXT_MEMORY_DECOMPRESSION_EXTENSION_NAME, 1},
         {VK_NV_MEMORY_DECOMPRESSION_EXTENSION_NAME, 1},
         {VK_KHR_MAINTENANCE_5_EXTENSION_NAME, 1},
+        {VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME, 1},
     };
+    uint32_t nown = ARRAY_LENGTH(own) - !switch_number("LAYER_PORTABILITY", 0);
     uint32_t nbelow = 0, nkept = 0;
     layer.list_extensions(physical, NULL, &nbelow, NULL);
     VkExtensionProperties *all = layer_allocate(nbelow * sizeof *all + sizeof own);
     layer.list_extensions(physical, NULL, &nbelow, all);
     memcpy(all + nbelow, own, sizeof own);
-    for (uint32_t i = 0; i < nbelow + ARRAY_LENGTH(own); i++)
+    for (uint32_t i = 0; i < nbelow + nown; i++)
         if (!switch_lists("LAYER_LACKS", all[i].extensionName))
             all[nkept++] = all[i];
 

@@ -56,7 +56,8 @@ static VkResult submit(VkQueue queue, uint32_t count, const VkSubmitInfo *info, 
             "the layer follows one command buffer at a time, with a fence");
     if (MUST_FAIL(vkQueueSubmit))
         return VK_ERROR_OUT_OF_HOST_MEMORY;
-    if (layer.is_lost)
+    struct device *device = device_of(queue);
+    if (device->is_lost)
         return VK_ERROR_DEVICE_LOST;
 
     nsubmissions++;
@@ -64,9 +65,9 @@ static VkResult submit(VkQueue queue, uint32_t count, const VkSubmitInfo *info, 
     if (switch_lists_number("LAYER_OVERLAP", nsubmissions))
         overlapped_fence = fence;
     if (switch_lists_number("LAYER_LOSE", nsubmissions)) {
-        layer.is_lost = true;
+        device->is_lost = true;
     } else if (switch_lists_number("LAYER_HANG", nsubmissions)) {
-        layer.is_hung = true;
+        device->is_hung = true;
         hung_fence = fence;
     } else {
         run(queue, info->pCommandBuffers[0], fence);
@@ -94,7 +95,7 @@ static VkResult wait_for_fences(VkDevice device, uint32_t count, const VkFence *
         await_later_submission();
     if (fences[0] == hung_fence)
         return VK_TIMEOUT;
-    if (layer.is_lost)
+    if (device_of(device)->is_lost)
         return VK_ERROR_DEVICE_LOST;
     return NEXT(vkWaitForFences)(device, count, fences, all, nanoseconds);
 }

@@ -8,6 +8,7 @@
 struct recording {
     struct recording *next;
     VkCommandBuffer handle;
+    VkDevice device;
     VkCommandPool pool;
     VkCommandBuffer open_part; /* null unless recording */
     struct step *steps, **end;
@@ -49,7 +50,7 @@ static void clear_steps(struct recording *recording)
         struct step *step = recording->steps;
         recording->steps = step->next;
         if (step->next_part)
-            NEXT(vkFreeCommandBuffers)(layer.device, recording->pool, 1, &step->next_part);
+            NEXT(vkFreeCommandBuffers)(recording->device, recording->pool, 1, &step->next_part);
         free(step->decompression.regions);
         free(step);
     }
@@ -66,7 +67,7 @@ void recording_add_decompression(VkCommandBuffer commands, struct decompression 
     };
     VkCommandBuffer part;
     NEXT(vkEndCommandBuffer)(open_part(commands));
-    REQUIRE(NEXT(vkAllocateCommandBuffers)(layer.device, &info, &part) == VK_SUCCESS,
+    REQUIRE(NEXT(vkAllocateCommandBuffers)(recording->device, &info, &part) == VK_SUCCESS,
             "the layer must have memory");
     /* The loader has not seen this one, and so has not put its dispatch table at the start. */
     memcpy(part, commands, sizeof(void *));
@@ -87,7 +88,7 @@ static VkResult allocate(VkDevice device, const VkCommandBufferAllocateInfo *inf
                           : NEXT(vkAllocateCommandBuffers)(device, info, handles);
     for (uint32_t i = 0; result == VK_SUCCESS && i < info->commandBufferCount; i++) {
         struct recording *recording = layer_allocate(sizeof *recording);
-        *recording = (struct recording){recordings, handles[i], .pool = info->commandPool};
+        *recording = (struct recording){recordings, handles[i], device, .pool = info->commandPool};
         recordings = recording;
     }
     return result;
@@ -97,7 +98,8 @@ static void destroy_pool(VkDevice device, VkCommandPool pool,
                          const VkAllocationCallbacks *allocator)
 {
     LOCKED;
-    REQUIRE(!layer.is_hung, "nothing may be destroyed under a device that is still at work");
+    REQUIRE(!device_of(device)->is_hung,
+            "nothing may be destroyed under a device that is still at work");
     for (struct recording **link = &recordings; *link;) {
         struct recording *recording = *link;
         if (recording->pool == pool) {
@@ -138,6 +140,7 @@ static void copy(VkCommandBuffer commands, VkBuffer from, VkBuffer to, uint32_t 
                  const VkBufferCopy *copies)
 {
     LOCKED;
+    trace("copy");
     for (const VkBufferCopy *each = copies; each < copies + ncopies; each++) {
         add_access(commands, span_in(from, each->srcOffset, each->size), USE_COPY_READ);
         add_access(commands, span_in(to, each->dstOffset, each->size), USE_COPY_WRITE);
@@ -171,12 +174,12 @@ static void barrier(VkCommandBuffer commands, VkPipelineStageFlags before,
 }
 
 /* The layers below know nothing of the extension's bits. */
-static void translate_scope(VkPipelineStageFlags2 *stages, VkAccessFlags2 *accesses)
+static void translate_scope(bool has_ext, VkPipelineStageFlags2 *stages, VkAccessFlags2 *accesses)
 {
     const VkFlags64 stage = VK_PIPELINE_STAGE_2_MEMORY_DECOMPRESSION_BIT_EXT;
     const VkFlags64 access = VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT |
                              VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT;
-    REQUIRE(!(*stages & stage) || layer.enabled.ext, "the decompression stage needs its extension");
+    REQUIRE(!(*stages & stage) || has_ext, "the decompression stage needs its extension");
     REQUIRE(!(*accesses & access) || *stages & (stage | VK_PIPELINE_STAGE_ALL_COMMANDS_BIT),
             "a decompression access needs its stage");
     *accesses &= ~access;
@@ -187,13 +190,14 @@ static void translate_scope(VkPipelineStageFlags2 *stages, VkAccessFlags2 *acces
 static void barrier2(VkCommandBuffer commands, const VkDependencyInfo *info)
 {
     LOCKED;
-    REQUIRE(layer.enabled.synchronization2, "03848: the synchronization2 feature must be enabled");
+    struct enabled enabled = device_of(commands)->enabled;
+    REQUIRE(enabled.synchronization2, "03848: the synchronization2 feature must be enabled");
     REQUIRE(info->memoryBarrierCount == 1 && !info->bufferMemoryBarrierCount,
             "the layer follows one global barrier at a time");
     VkMemoryBarrier2 global = *info->pMemoryBarriers;
     add_step(commands, (struct step){.kind = STEP_BARRIER, .barrier = global});
-    translate_scope(&global.srcStageMask, &global.srcAccessMask);
-    translate_scope(&global.dstStageMask, &global.dstAccessMask);
+    translate_scope(enabled.ext, &global.srcStageMask, &global.srcAccessMask);
+    translate_scope(enabled.ext, &global.dstStageMask, &global.dstAccessMask);
     VkDependencyInfo below = *info;
     below.pMemoryBarriers = &global;
     NEXT(vkCmdPipelineBarrier2)(open_part(commands), &below);
@@ -204,6 +208,29 @@ static void write_timestamp(VkCommandBuffer commands, VkPipelineStageFlagBits st
 {
     LOCKED;
     NEXT(vkCmdWriteTimestamp)(open_part(commands), stage, pool, query);
+}
+
+static void bind_pipeline(VkCommandBuffer commands, VkPipelineBindPoint point, VkPipeline pipeline)
+{
+    LOCKED;
+    NEXT(vkCmdBindPipeline)(open_part(commands), point, pipeline);
+}
+
+static void bind_sets(VkCommandBuffer commands, VkPipelineBindPoint point, VkPipelineLayout layout,
+                      uint32_t first, uint32_t nsets, const VkDescriptorSet *sets,
+                      uint32_t noffsets, const uint32_t *offsets)
+{
+    LOCKED;
+    PFN_vkCmdBindDescriptorSets next = NEXT(vkCmdBindDescriptorSets);
+    next(open_part(commands), point, layout, first, nsets, sets, noffsets, offsets);
+}
+
+static void push_constants(VkCommandBuffer commands, VkPipelineLayout layout,
+                           VkShaderStageFlags stages, uint32_t offset, uint32_t nbytes,
+                           const void *values)
+{
+    LOCKED;
+    NEXT(vkCmdPushConstants)(open_part(commands), layout, stages, offset, nbytes, values);
 }
 
 static bool takes_dispatch(const char *command)
@@ -239,6 +266,9 @@ const struct hook recording_hooks[] = {
     HOOK(vkCmdPipelineBarrier, barrier),
     HOOK(vkCmdPipelineBarrier2, barrier2),
     HOOK(vkCmdWriteTimestamp, write_timestamp),
+    HOOK(vkCmdBindPipeline, bind_pipeline),
+    HOOK(vkCmdBindDescriptorSets, bind_sets),
+    HOOK(vkCmdPushConstants, push_constants),
     HOOK(vkCmdDispatch, dispatch),
     HOOK(vkCmdDispatchIndirect, dispatch_indirect),
     {0},

@@ -5,7 +5,9 @@
  *                    synchronization2 and bufferDeviceAddress
  *   LAYER_TYPES      for each device: discrete, integrated or software, which is also its name
  *   LAYER_MAX_COUNT  maxDecompressionIndirectCount
- *   LAYER_MEMORY     discrete: not shared with the host; noncoherent: shared, but needs flushing
+ *   LAYER_MEMORY     discrete: not shared with the host; noncoherent: shared, but needs flushing;
+ *                    carved: one memory, of which only an uncached part is called local
+ *   LAYER_PORTABILITY  1 to offer VK_KHR_portability_subset
  *   LAYER_HEAP_MIB   the size of each heap, past which allocations fail
  *   LAYER_FAIL       calls that run out of memory, as vkCreateFence:2, or any:7 among them all
  *   LAYER_LOSE       submissions that lose the device
@@ -13,7 +15,8 @@
  *   LAYER_SPOIL      submissions whose first byte of output is wrong
  *   LAYER_DROP       dispatches that do nothing
  *   LAYER_OVERLAP    a submission that ends only when a later one has been made
- *   LAYER_TRACE      a file that gets a line for each device, decoding command and failed call */
+ *   LAYER_TRACE      a file that gets a line for each instance, device, allocation, copy, decoding
+ *                    command and failed call */
 #ifndef GDTOOL_TESTS_VULKAN_LAYER_SWITCHES_H
 #define GDTOOL_TESTS_VULKAN_LAYER_SWITCHES_H
 

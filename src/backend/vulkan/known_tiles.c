@@ -1,5 +1,8 @@
-#include "backend/vulkan/selftest.h"
+#include "backend/vulkan/known_tiles.h"
 
+#include <stdlib.h>
+
+#include "backend/vulkan/state.h"
 #include "base/bytes.h"
 #include "base/gdeflate.h"
 #include "codec/encoder.h"
@@ -51,7 +54,7 @@ static const struct {
     {fill_for_dynamic, TILE_NBYTES},
 };
 
-bool selftest_build(struct batch *tiles, struct error *error)
+bool known_tiles_build(struct batch *tiles, struct error *error)
 {
     if (!batch_init(tiles, batch_limits_for(ARRAY_LENGTH(recipes))))
         return error_no_memory(error);
@@ -70,41 +73,33 @@ bool selftest_build(struct batch *tiles, struct error *error)
     return true;
 }
 
-static bool check_batch(const struct batch *tiles, size_t first, struct gpu_slot *slot,
-                        struct batch *batch, struct error *error)
+static bool decode_and_compare(struct gpu_slot *slot, enum gpu_method method,
+                               const struct batch *tiles, struct error *error)
 {
-    batch_clear(batch);
-    for (size_t i = first; i < tiles->ntiles && batch->ntiles < batch->limits.ntiles; i++) {
-        const struct region *from = &tiles->regions[i];
-        const struct region *to =
-            batch_add(batch, from->compressed_size, from->decompressed_size, tiles->origins[i]);
-        memcpy(batch->compressed + to->src_offset, tiles->compressed + from->src_offset,
-               from->compressed_size);
+    struct batch trial = *tiles;
+    trial.plain = calloc(1, tiles->plain_nbytes);
+    bool ok =
+        (trial.plain || error_no_memory(error)) && slot_decode(slot, method, &trial, NULL, error);
+    for (size_t i = 0; ok && i < tiles->ntiles; i++) {
+        const struct region *region = &tiles->regions[i];
+        if (tiles->faults[i])
+            ok = error_set(error, "the device refused a known tile: %s", tiles->faults[i]);
+        else if (memcmp(trial.plain + region->dst_offset, tiles->plain + region->dst_offset,
+                        region->decompressed_size) != 0)
+            ok = error_set(error, "the device decoded a known tile wrongly");
     }
-    if (!gpu_decode(slot, batch, NULL, error))
-        return false;
-    for (size_t i = 0; i < batch->ntiles; i++) {
-        const struct region *want = &tiles->regions[first + i];
-        if (memcmp(batch->plain + batch->regions[i].dst_offset, tiles->plain + want->dst_offset,
-                   want->decompressed_size) != 0)
-            return error_set(error, "the device decoded a known tile wrongly");
-    }
-    return true;
+    free(trial.plain);
+    return ok;
 }
 
-bool selftest_run(const struct batch *tiles, struct gpu *gpu, struct error *error)
+bool known_tiles_try(struct gpu *gpu, enum gpu_method method, struct error *error)
 {
-    struct batch batch;
-    size_t ntiles = min_u64(tiles->ntiles, gpu_get_info(gpu)->limits.ntiles);
-    if (!batch_init(&batch, batch_limits_for(ntiles)))
-        return error_no_memory(error);
-    struct gpu_slot *slot = gpu_slot_new(gpu, error);
-    bool ok = slot;
-    for (size_t first = 0; ok && first < tiles->ntiles; first += ntiles)
-        ok = check_batch(tiles, first, slot, &batch, error);
+    struct batch tiles;
+    struct gpu_slot *slot = known_tiles_build(&tiles, error) ? gpu_slot_new(gpu, error) : NULL;
+    bool ok = slot && decode_and_compare(slot, method, &tiles, error);
     if (!ok)
         error_prefix(error, "self-test failed");
     gpu_slot_free(slot);
-    batch_release(&batch);
+    batch_release(&tiles);
     return ok;
 }
