@@ -20,9 +20,17 @@ struct encoder;
 struct encoder *encoder_new(int level, enum simd simd);
 void encoder_free(struct encoder *encoder);
 
+/* At least as much as encoder_new allocates. */
+size_t encoder_max_nbytes(int level);
+
 /* Encodes 1 to TILE_NBYTES bytes into `out`, which has room for TILE_MAX_ENCODED_NBYTES, and
  * returns the tile's size. Never fails, and never exceeds the same data stored. The tile depends
  * on the input and the level alone, not on the CPU or on what the encoder has seen before. */
 size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbytes, uint8_t *out);
+
+/* As encoder_encode, if that tile is smaller than `limit_nbytes`. Otherwise returns 0, a little
+ * sooner, and leaves `out` alone. */
+size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t in_nbytes,
+                            size_t limit_nbytes, uint8_t *out);
 
 #endif

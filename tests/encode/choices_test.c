@@ -105,6 +105,28 @@ static void earlier_tiles_leave_no_trace(void)
     }
 }
 
+static void a_limit_changes_no_tile(void)
+{
+    enum {
+        NBYTES = 3000
+    };
+    static const uint8_t zeros[TILE_MAX_ENCODED_NBYTES];
+    for (int level = 0; level <= ENCODER_MAX_LEVEL; level++) {
+        struct encoder *encoder = encoder_new(level, SIMD_AUTO);
+        CHECK(encoder);
+        for (enum input_kind kind = 0; kind < INPUT_NKINDS; kind++) {
+            struct trip trip = take(level, kind, NBYTES);
+            uint8_t tile[TILE_MAX_ENCODED_NBYTES] = {0};
+            CHECK(encoder_encode_below(encoder, plain, NBYTES, trip.tile_nbytes, tile) == 0);
+            CHECK(memcmp(tile, zeros, sizeof tile) == 0);
+            CHECK(encoder_encode_below(encoder, plain, NBYTES, trip.tile_nbytes + 1, tile) ==
+                  trip.tile_nbytes);
+            CHECK(memcmp(tile, trip.tile, trip.tile_nbytes) == 0);
+        }
+        encoder_free(encoder);
+    }
+}
+
 int main(void)
 {
     RUN(one_match_spans_the_tile);
@@ -115,5 +137,6 @@ int main(void)
     RUN(only_noise_is_taken_for_noise);
     RUN(higher_levels_are_smaller);
     RUN(earlier_tiles_leave_no_trace);
+    RUN(a_limit_changes_no_tile);
     return 0;
 }

@@ -20,16 +20,32 @@ struct encoder {
     struct block blocks[TILE_MAX_NBLOCKS]; /* one for each span */
 };
 
+static bool is_optimal(const struct level *level)
+{
+    return level && level->optimal.nrounds > 0;
+}
+
+static bool trims(const struct level *level)
+{
+    return level && level->trims;
+}
+
+size_t encoder_max_nbytes(int level)
+{
+    const struct level *plan = level_find(level);
+    return sizeof(struct encoder) + (is_optimal(plan) ? optimal_nbytes() : 0) +
+           (trims(plan) ? trim_nbytes() : 0);
+}
+
 struct encoder *encoder_new(int level, enum simd simd)
 {
     struct encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
         return NULL;
     const struct level *plan = encoder->level = level_find(level);
-    bool is_optimal = plan && plan->optimal.nrounds > 0, trims = plan && plan->trims;
-    encoder->optimal = is_optimal ? optimal_new() : NULL;
-    encoder->trim = trims ? trim_new() : NULL;
-    if ((is_optimal && !encoder->optimal) || (trims && !encoder->trim)) {
+    encoder->optimal = is_optimal(plan) ? optimal_new() : NULL;
+    encoder->trim = trims(plan) ? trim_new() : NULL;
+    if ((is_optimal(plan) && !encoder->optimal) || (trims(plan) && !encoder->trim)) {
         encoder_free(encoder);
         return NULL;
     }
@@ -85,8 +101,13 @@ static struct lanes_totals put_blocks(struct encoder *encoder)
 static size_t write_if_smaller(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
-    for (unsigned span = 0; span < encoder->split.nspans; span++)
+    size_t nbits = 0;
+    for (unsigned span = 0; span < encoder->split.nspans; span++) {
         split_plan(&encoder->split, span, level->nsmoothings, &encoder->blocks[span]);
+        nbits += encoder->blocks[span].nbits;
+    }
+    if (!encoder->trim && lanes_least_tile_nbytes(nbits) >= nbytes)
+        return nbytes;
     struct lanes_totals totals = put_blocks(encoder);
     if (encoder->trim) {
         trim_codes(encoder->trim, encoder->blocks, &encoder->split, &encoder->tokens, &totals,
@@ -122,18 +143,27 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     return nbytes;
 }
 
-size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbytes, uint8_t *out)
+size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t in_nbytes,
+                            size_t limit_nbytes, uint8_t *out)
 {
     struct lanes_totals stored = block_stored_totals((uint32_t)in_nbytes);
     size_t stored_nbytes = lanes_tile_nbytes(&stored);
     if (encoder->level && !noise_detect(in, in_nbytes)) {
         window_load(&encoder->window, in, (uint32_t)in_nbytes);
-        size_t nbytes = compress(encoder, out, stored_nbytes);
-        if (nbytes < stored_nbytes)
+        size_t rival_nbytes = min_u64(stored_nbytes, limit_nbytes);
+        size_t nbytes = compress(encoder, out, rival_nbytes);
+        if (nbytes < rival_nbytes)
             return nbytes;
     }
+    if (stored_nbytes >= limit_nbytes)
+        return 0;
     encoder->lanes.nsteps = 0;
     block_put_stored(in, (uint32_t)in_nbytes, true, &encoder->lanes);
     lanes_weave(&encoder->lanes, &stored, out);
     return stored_nbytes;
+}
+
+size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbytes, uint8_t *out)
+{
+    return encoder_encode_below(encoder, in, in_nbytes, SIZE_MAX, out);
 }

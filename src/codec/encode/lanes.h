@@ -71,6 +71,12 @@ struct lanes_totals {
 struct lanes_totals lanes_sum(const struct lanes *lanes);
 size_t lanes_tile_nbytes(const struct lanes_totals *totals);
 
+/* The size of a tile with so many bits, if none of its lanes needs padding. */
+static inline size_t lanes_least_tile_nbytes(size_t nbits)
+{
+    return 4 * (TILE_NLANES + (nbits + 31) / 32);
+}
+
 /* Writes exactly lanes_tile_nbytes(totals) bytes. */
 void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, uint8_t *out);
 

@@ -12,6 +12,11 @@ struct optimal {
     uint32_t random;                      /* starts afresh with each tile */
 };
 
+size_t optimal_nbytes(void)
+{
+    return sizeof(struct optimal);
+}
+
 struct optimal *optimal_new(void)
 {
     struct optimal *optimal = malloc(sizeof *optimal);

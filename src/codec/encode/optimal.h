@@ -20,6 +20,7 @@ struct optimal;
 
 /* Returns NULL when out of memory. Release it with free(). */
 struct optimal *optimal_new(void);
+size_t optimal_nbytes(void);
 
 /* Replaces the parse of `window` that is in `tokens`, and its at most TILE_MAX_NBLOCKS spans. */
 void optimal_parse(struct optimal *optimal, const struct window *window,

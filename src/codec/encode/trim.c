@@ -38,6 +38,11 @@ struct trim {
     union by_lane only[TILE_NLANES]; /* all ones in one lane */
 };
 
+size_t trim_nbytes(void)
+{
+    return sizeof(struct trim);
+}
+
 struct trim *trim_new(void)
 {
     struct trim *trim = malloc(sizeof *trim);

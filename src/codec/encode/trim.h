@@ -11,6 +11,7 @@ struct trim;
 
 /* Returns NULL when out of memory. Release it with free(). */
 struct trim *trim_new(void);
+size_t trim_nbytes(void);
 
 /* Changes the codes of `blocks`, one for each span, whose tile has these `totals`. The result is
  * likely to be smaller. Overwrites the steps in `lanes`. */
