@@ -18,6 +18,13 @@
 #define BINDING_STATUSES 3
 #define NBINDINGS 4
 
+/* The storage buffers of unfilter.comp. */
+#define UNFILTER_BINDING_TILES 0
+#define UNFILTER_BINDING_PLAIN 1
+#define UNFILTER_BINDING_SCRATCH 2
+#define UNFILTER_NBINDINGS 3
+#define UNFILTER_ENTRY_NBYTES 12 /* a tile's offset, its size and its filter */
+
 /* The values of enum tile_status. */
 #define STATUS_OK 0
 #define STATUS_TRUNCATED 1

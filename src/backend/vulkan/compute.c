@@ -1,6 +1,5 @@
 #include "backend/vulkan/compute.h"
 
-#include "backend/vulkan/shader.h"
 #include "base/gdeflate.h"
 #include "codec/decoder.h"
 
@@ -18,6 +17,7 @@ SAME_STATUS(RESERVED_LENGTH_SYMBOL);
 SAME_STATUS(DISTANCE_BEFORE_START);
 SAME_STATUS(TOO_LONG);
 SAME_STATUS(TOO_SHORT);
+_Static_assert(UNFILTER_NBINDINGS <= NBINDINGS, "the decoder has the most bindings");
 _Static_assert(SHADER_TILE_NBYTES == TILE_NBYTES, "the shader's tile");
 _Static_assert(SHADER_MAX_COMPRESSED_NBYTES == TILE_MAX_COMPRESSED_NBYTES, "the shader's limit");
 
@@ -52,7 +52,7 @@ static bool create_layouts(struct compute *compute, const struct context *contex
 {
     const struct VolkDeviceTable *vk = &context->vk;
     VkDescriptorSetLayoutBinding bindings[NBINDINGS];
-    for (uint32_t i = 0; i < NBINDINGS; i++) {
+    for (uint32_t i = 0; i < compute->nbindings; i++) {
         bindings[i] = (VkDescriptorSetLayoutBinding){
             .binding = i,
             .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
@@ -62,7 +62,7 @@ static bool create_layouts(struct compute *compute, const struct context *contex
     }
     VkDescriptorSetLayoutCreateInfo set = {
         .sType = VK_STRUCTURE_TYPE_DESCRIPTOR_SET_LAYOUT_CREATE_INFO,
-        .bindingCount = NBINDINGS,
+        .bindingCount = compute->nbindings,
         .pBindings = bindings,
     };
     VkPipelineLayoutCreateInfo layout = {
@@ -77,25 +77,31 @@ static bool create_layouts(struct compute *compute, const struct context *contex
     return api_check(result, "lay out the shader's buffers", error);
 }
 
+bool compute_init_shader(struct compute *compute, const struct context *context,
+                         struct shader_request request, uint32_t nbindings, struct error *error)
+{
+    *compute = (struct compute){.nbindings = nbindings};
+    if (!create_layouts(compute, context, error))
+        return false;
+    request.device = context->device;
+    request.create_module = context->vk.vkCreateShaderModule;
+    request.destroy_module = context->vk.vkDestroyShaderModule;
+    request.create_pipelines = context->vk.vkCreateComputePipelines;
+    request.layout = compute->layout;
+    return api_check(shader_create_pipeline(&request, &compute->pipeline), "compile the shader",
+                     error);
+}
+
 bool compute_init(struct compute *compute, const struct context *context, uint32_t width,
                   struct error *error)
 {
-    *compute = (struct compute){0};
-    if (!create_layouts(compute, context, error))
-        return false;
     struct shader_request request = {
-        .device = context->device,
-        .create_module = context->vk.vkCreateShaderModule,
-        .destroy_module = context->vk.vkDestroyShaderModule,
-        .create_pipelines = context->vk.vkCreateComputePipelines,
         .spirv = spirv,
         .spirv_nbytes = sizeof spirv,
-        .layout = compute->layout,
         .subgroups = subgroups_of(context->adapter),
         .width = width,
     };
-    return api_check(shader_create_pipeline(&request, &compute->pipeline), "compile the shader",
-                     error);
+    return compute_init_shader(compute, context, request, NBINDINGS, error);
 }
 
 void compute_release(struct compute *compute, const struct context *context)
@@ -149,9 +155,36 @@ void compute_record_reset(const struct submission *submission)
                                             statuses_nbytes(submission), STATUS_NOT_RUN);
 }
 
-static void point_at_buffers(const struct submission *submission, VkDescriptorSet set)
+void compute_record_bind(const struct submission *submission, const struct compute *compute,
+                         const struct compute_bindings *bindings,
+                         const VkDescriptorBufferInfo ranges[])
 {
+    const struct VolkDeviceTable *vk = &submission->context->vk;
+    VkWriteDescriptorSet writes[NBINDINGS];
+    for (uint32_t i = 0; i < compute->nbindings; i++) {
+        writes[i] = (VkWriteDescriptorSet){
+            .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
+            .dstSet = bindings->set,
+            .dstBinding = i,
+            .descriptorCount = 1,
+            .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
+            .pBufferInfo = &ranges[i],
+        };
+    }
+    vk->vkUpdateDescriptorSets(submission->context->device, compute->nbindings, writes, 0, NULL);
+    vk->vkCmdBindPipeline(submission->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->pipeline);
+    vk->vkCmdBindDescriptorSets(submission->commands, VK_PIPELINE_BIND_POINT_COMPUTE,
+                                compute->layout, 0, 1, &bindings->set, 0, NULL);
+}
+
+void compute_record(const struct submission *submission, const struct compute *compute,
+                    const struct compute_bindings *bindings)
+{
+    const struct VolkDeviceTable *vk = &submission->context->vk;
     const struct batch *batch = submission->batch;
+    memcpy(submission->input->bytes + submission->layout.table_offset, batch->regions,
+           batch->ntiles * sizeof *batch->regions);
+
     VkBuffer input = submission->input->device.buffer, output = submission->output->device.buffer;
     VkDescriptorBufferInfo ranges[NBINDINGS] = {
         [BINDING_REGIONS] = {input, submission->layout.table_offset,
@@ -162,33 +195,7 @@ static void point_at_buffers(const struct submission *submission, VkDescriptorSe
         [BINDING_STATUSES] = {output, submission->layout.statuses_offset,
                               statuses_nbytes(submission)},
     };
-    VkWriteDescriptorSet writes[NBINDINGS];
-    for (uint32_t i = 0; i < NBINDINGS; i++) {
-        writes[i] = (VkWriteDescriptorSet){
-            .sType = VK_STRUCTURE_TYPE_WRITE_DESCRIPTOR_SET,
-            .dstSet = set,
-            .dstBinding = i,
-            .descriptorCount = 1,
-            .descriptorType = VK_DESCRIPTOR_TYPE_STORAGE_BUFFER,
-            .pBufferInfo = &ranges[i],
-        };
-    }
-    submission->context->vk.vkUpdateDescriptorSets(submission->context->device, NBINDINGS, writes,
-                                                   0, NULL);
-}
-
-void compute_record(const struct submission *submission, const struct compute *compute,
-                    const struct compute_bindings *bindings)
-{
-    const struct VolkDeviceTable *vk = &submission->context->vk;
-    const struct batch *batch = submission->batch;
-    memcpy(submission->input->bytes + submission->layout.table_offset, batch->regions,
-           batch->ntiles * sizeof *batch->regions);
-    point_at_buffers(submission, bindings->set);
-
-    vk->vkCmdBindPipeline(submission->commands, VK_PIPELINE_BIND_POINT_COMPUTE, compute->pipeline);
-    vk->vkCmdBindDescriptorSets(submission->commands, VK_PIPELINE_BIND_POINT_COMPUTE,
-                                compute->layout, 0, 1, &bindings->set, 0, NULL);
+    compute_record_bind(submission, compute, bindings, ranges);
     if (submission->is_indirect) {
         VkDispatchIndirectCommand counts = {batch->ntiles, 1, 1};
         memcpy(submission->input->bytes, &counts, sizeof counts);

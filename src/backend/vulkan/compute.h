@@ -2,9 +2,12 @@
 #ifndef GDTOOL_BACKEND_VULKAN_COMPUTE_H
 #define GDTOOL_BACKEND_VULKAN_COMPUTE_H
 
+#include "backend/vulkan/shader.h"
 #include "backend/vulkan/submission.h"
 
+/* A shader whose bindings are all storage buffers. */
 struct compute {
+    uint32_t nbindings;
     VkDescriptorSetLayout set_layout;
     VkPipelineLayout layout;
     VkPipeline pipeline;
@@ -20,6 +23,10 @@ bool compute_init(struct compute *compute, const struct context *context, uint32
                   struct error *error);
 void compute_release(struct compute *compute, const struct context *context);
 
+/* For another shader than the decoder. This fills in the request's device, functions and layout. */
+bool compute_init_shader(struct compute *compute, const struct context *context,
+                         struct shader_request request, uint32_t nbindings, struct error *error);
+
 /* What tells the shader where one slot's buffers are. */
 struct compute_bindings {
     VkDescriptorPool pool;
@@ -29,6 +36,11 @@ struct compute_bindings {
 bool compute_bindings_init(struct compute_bindings *bindings, const struct compute *compute,
                            const struct context *context, struct error *error);
 void compute_bindings_release(struct compute_bindings *bindings, const struct context *context);
+
+/* Points the bindings at `ranges`, one for each, and records that the shader is to use them. */
+void compute_record_bind(const struct submission *submission, const struct compute *compute,
+                         const struct compute_bindings *bindings,
+                         const VkDescriptorBufferInfo ranges[]);
 
 /* Records a transfer that marks every tile as not yet run. */
 void compute_record_reset(const struct submission *submission);

@@ -35,6 +35,7 @@ struct shader_request {
     PFN_vkDestroyShaderModule destroy_module;
     PFN_vkCreateComputePipelines create_pipelines;
     const VkAllocationCallbacks *allocator;
+    const void *next; /* for VkComputePipelineCreateInfo */
 
     const uint32_t *spirv; /* shaders/decode.inc or shaders/decode_addresses.inc */
     size_t spirv_nbytes;
