@@ -17,6 +17,10 @@ struct input {
     /* Called only if the size is known. */
     bool (*seek)(void *context, uint64_t offset, struct error *error);
     uint64_t nbytes; /* SIZE_UNKNOWN for a pipe */
+    /* Optional, and only if the size is known. Reads exactly these bytes or fails, on any thread,
+     * and leaves the place of `read` alone. */
+    bool (*read_at)(void *context, uint64_t offset, uint8_t *to, size_t nbytes,
+                    struct error *error);
 };
 
 struct output {
@@ -25,6 +29,9 @@ struct output {
     /* Replaces bytes that were written before. NULL if the output cannot go back. */
     bool (*rewrite)(void *context, uint64_t offset, const uint8_t *from, size_t nbytes,
                     struct error *error);
+    /* Optional. Writes at any offset, on any thread, and leaves the place of `write` alone. */
+    bool (*write_at)(void *context, uint64_t offset, const uint8_t *from, size_t nbytes,
+                     struct error *error);
 };
 
 static inline bool output_write(const struct output *output, const void *from, size_t nbytes,

@@ -15,6 +15,8 @@ struct reader {
     enum format format;
     enum stream_kind stream;
     bool is_done;
+    bool has_loss;
+    struct reader_loss loss;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
     struct gdt_parser gdt;
     struct dstorage_parser dstorage;
@@ -158,7 +160,7 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
     source_start(source, input);
     reader->parsing.ntiles = reader->parsing.plain_nbytes = 0;
     reader->waiting = (struct tile_entry){0};
-    reader->is_done = false;
+    reader->is_done = reader->has_loss = false;
     reader->format = FORMAT_GDT;
 
     uint64_t skip_nbytes = reader->options.skip_nbytes;
@@ -189,16 +191,24 @@ static bool skip_waiting_tile(struct reader *reader, struct error *error)
            tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
 }
 
-static bool read_waiting_tile(struct reader *reader, struct batch *batch, struct error *error)
+static bool read_waiting_tile(struct reader *reader, uint8_t *to, struct error *error)
 {
     struct tile_entry tile = reader->waiting;
     reader->waiting.plain_nbytes = 0;
     size_t nread;
-    if (!source_read(&reader->parsing.source, batch->compressed + batch->compressed_nbytes,
-                     tile.compressed_nbytes, &nread, error))
+    if (!source_read(&reader->parsing.source, to, tile.compressed_nbytes, &nread, error))
         return false;
-    if (nread < tile.compressed_nbytes)
-        return tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
+    return nread == tile.compressed_nbytes ||
+           tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
+}
+
+static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct error *error)
+{
+    struct tile_entry tile = reader->waiting;
+    if (reader_defers(&reader->options, &reader->parsing.source.input)
+            ? !skip_waiting_tile(reader, error)
+            : !read_waiting_tile(reader, batch->compressed + batch->compressed_nbytes, error))
+        return false;
 
     /* A checksum over a whole stream cannot be checked on a part of it. */
     if (reader->options.range.start || !reader->options.check)
@@ -240,16 +250,44 @@ bool reader_fill(struct reader *reader, struct batch *batch, uint64_t *plain_off
                  struct error *error)
 {
     batch_clear(batch);
+    return reader_append(reader, batch, plain_offset, error);
+}
+
+bool reader_append(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                   struct error *error)
+{
+    size_t first = batch->ntiles;
     *plain_offset = 0;
     while (find_tile(reader, error)) {
         if (reader->is_done || !batch_has_room(batch, reader->waiting.compressed_nbytes))
             return true;
-        if (!batch->ntiles)
+        if (batch->ntiles == first)
             *plain_offset = reader->waiting.plain_offset;
-        if (!read_waiting_tile(reader, batch, error))
+        if (!add_waiting_tile(reader, batch, error))
             break;
     }
     return false;
+}
+
+bool reader_load(const struct input *input, struct batch *batch, size_t first, size_t ntiles,
+                 struct error *error)
+{
+    /* Tiles that are neighbours in the file come in one read. */
+    for (size_t i = first, end = first + ntiles; i < end;) {
+        uint64_t offset = batch->origins[i].file_offset;
+        uint8_t *to = batch->compressed + batch->regions[i].src_offset;
+        size_t nbytes = 0;
+        for (; i < end && batch->origins[i].file_offset == offset + nbytes; i++)
+            nbytes += batch->regions[i].compressed_size;
+        if (!input->read_at(input->context, offset, to, nbytes, error))
+            return false;
+    }
+    return true;
+}
+
+const struct reader_loss *reader_get_loss(const struct reader *reader)
+{
+    return reader->has_loss ? &reader->loss : NULL;
 }
 
 bool reader_skim(struct reader *reader, struct error *error)

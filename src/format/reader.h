@@ -21,6 +21,18 @@ struct reader_options {
     bool is_embedded; /* read the one stream at `skip_nbytes`, and nothing after it */
     uint64_t skip_nbytes;
     struct range range; /* of the plain bytes; tiles outside it are passed over */
+    bool defers_tiles;  /* where the input has read_at, leave the tiles' bytes to reader_load */
+    bool salvage;       /* go on past damage to the container; see reader_get_loss */
+    /* Salvage only a file that starts as .gdt, and at no cost to a sound one. */
+    bool is_salvage_light;
+};
+
+/* Damage that salvaging has passed. */
+struct reader_loss {
+    uint64_t plain_offset;
+    uint64_t plain_nbytes; /* that no tile will bring; 0 if the damage cost none that we know of */
+    bool may_be_more;      /* an unknown amount is lost after those, and offsets leave it out */
+    struct error cause;
 };
 
 struct reader_totals {
@@ -48,6 +60,24 @@ bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *
  * holds the tiles from before the fault. */
 bool reader_fill(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
                  struct error *error);
+
+/* As reader_fill, but after the tiles that the batch holds, which may be another file's. */
+bool reader_append(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                   struct error *error);
+
+/* Whether the batches of this input come without their tiles' bytes. */
+static inline bool reader_defers(const struct reader_options *options, const struct input *input)
+{
+    return options->defers_tiles && input->read_at;
+}
+
+/* Brings in those bytes, for `ntiles` tiles from `first` on. For any thread. */
+bool reader_load(const struct input *input, struct batch *batch, size_t first, size_t ntiles,
+                 struct error *error);
+
+/* When salvaging, a fill ends early at damage, perhaps with no tiles, and succeeds. This is then
+ * what was lost after its tiles, valid until the next fill; otherwise NULL. */
+const struct reader_loss *reader_get_loss(const struct reader *reader);
 
 /* Goes to the end for the sake of the totals, reading as little as it can. */
 bool reader_skim(struct reader *reader, struct error *error);

@@ -21,7 +21,7 @@ static bool read_piece(void *context, uint8_t *to, size_t nbytes, size_t *nread,
 static struct input input_of(struct memory_cursor *cursor, enum medium medium)
 {
     return medium == MEDIUM_FILE ? memory_input(cursor)
-                                 : (struct input){cursor, read_piece, NULL, SIZE_UNKNOWN};
+                                 : (struct input){cursor, read_piece, .nbytes = SIZE_UNKNOWN};
 }
 
 static bool append(void *context, const uint8_t *from, size_t nbytes, struct error *error)
@@ -45,7 +45,7 @@ static bool open_task(void *context, size_t index, struct task *task)
     CHECK(index == 0);
     task->input = input_of(&client->cursor, client->medium);
     task->output = (struct output){&client->outcome.out, append,
-                                   client->medium == MEDIUM_FILE ? overwrite : NULL};
+                                   .rewrite = client->medium == MEDIUM_FILE ? overwrite : NULL};
     task->is_raw = client->is_raw;
     return true;
 }
