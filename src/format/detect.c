@@ -4,6 +4,8 @@
 #include "format/dstorage.h"
 #include "format/gdef_parser.h"
 #include "format/gdt.h"
+#include "format/nvcomp_parser.h"
+#include "format/zarr_parser.h"
 
 #define MAGIC(text) ((struct view){(const uint8_t *)(text), sizeof(text) - 1})
 
@@ -12,7 +14,7 @@ static bool starts_with(struct view start, struct view magic)
     return start.nbytes >= magic.nbytes && memcmp(start.bytes, magic.bytes, magic.nbytes) == 0;
 }
 
-enum stream_kind detect_stream(struct view start)
+enum stream_kind detect_magic(struct view start)
 {
     /* A piece of the magic number is a .gdt file too, which the parser will find cut short. */
     if (starts_with(start, MAGIC(GDT_MAGIC)) ||
@@ -25,16 +27,27 @@ enum stream_kind detect_stream(struct view start)
         return STREAM_DSTORAGE_DEMO;
     if (starts_with(start, MAGIC(GDEF_MAGIC)))
         return STREAM_GDEF;
+    if (starts_with(start, MAGIC(NVCOMP_MAGIC)))
+        return STREAM_NVCOMP;
     return STREAM_UNKNOWN;
+}
+
+enum stream_kind detect_stream(struct view start)
+{
+    /* A Zarr chunk's size can look like a magic number. It then needs all the proof in sight. */
+    enum stream_kind kind = detect_magic(start);
+    if (zarr_is_at(start, kind == STREAM_UNKNOWN ? 1 : SIZE_MAX))
+        return STREAM_ZARR;
+    return nvcomp_is_unmarked_at(start) ? STREAM_NVCOMP : kind;
 }
 
 /* Text mode changes line ends and the high bit, or re-encodes as UTF-8 or UTF-16. The letters
  * survive, soon after the start and before a line end. */
 static bool is_mangled_gdt(struct view start)
 {
-    char letters[DETECT_NBYTES + 1] = "";
+    char letters[17] = "";
     size_t nletters = 0;
-    for (size_t i = 0; i < start.nbytes; i++)
+    for (size_t i = 0; i < min_u64(start.nbytes, sizeof letters - 1); i++)
         if (start.bytes[i] && start.bytes[i] < 0x80)
             letters[nletters++] = (char)start.bytes[i];
     const char *name = strstr(letters, "GDT");
@@ -53,6 +66,8 @@ const char *detect_foreign(struct view start)
         return "this is xz data, not GDeflate; try xz -d";
     if (starts_with(start, MAGIC("PK\3\4")) || starts_with(start, MAGIC("PK\5\6")))
         return "this is a zip archive, not GDeflate; try unzip";
+    if (starts_with(start, MAGIC("\x0D\xD0\xAD\xBA")))
+        return "this is an RTX Remix package, whose layout is not public";
     if (is_mangled_gdt(start))
         return "a .gdt file damaged by a text-mode transfer; copy it again as binary";
     if (start.nbytes >= 2 && (start.bytes[0] & 0x8F) == 0x08 && !(start.bytes[1] & 0x20) &&

@@ -5,7 +5,7 @@
 #include "format/source.h"
 
 enum {
-    DETECT_NBYTES = 16
+    DETECT_NBYTES = 72
 };
 
 enum stream_kind {
@@ -14,11 +14,16 @@ enum stream_kind {
     STREAM_DSTORAGE,
     STREAM_DSTORAGE_DEMO,
     STREAM_GDEF,
+    STREAM_NVCOMP,
+    STREAM_ZARR,
     STREAM_RAW, /* has no magic number, so it is never detected */
 };
 
 /* `start` has DETECT_NBYTES, or all that there is. */
 enum stream_kind detect_stream(struct view start);
+
+/* The same, but only by a magic number. */
+enum stream_kind detect_magic(struct view start);
 
 /* Says what an unknown stream is, if it is something that people mistake for ours, or NULL. */
 const char *detect_foreign(struct view start);

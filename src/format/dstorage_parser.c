@@ -18,6 +18,17 @@ static uint32_t last_plain_nbytes(const struct dstorage_parser *parser)
     return parser->last_size_field ? parser->last_size_field : TILE_NBYTES;
 }
 
+static uint64_t plain_nbytes(const struct dstorage_parser *parser)
+{
+    return parser->ntiles ? (parser->ntiles - 1ULL) * TILE_NBYTES + last_plain_nbytes(parser) : 0;
+}
+
+/* Some writers put the last tile's plain size where its compressed size belongs. */
+static bool is_last_size_doubtful(const struct dstorage_parser *parser)
+{
+    return parser->table[0] == parser->last_size_field;
+}
+
 static bool take_header(struct dstorage_parser *parser, struct source *source, struct error *error)
 {
     uint64_t offset = source->offset;
@@ -58,7 +69,7 @@ bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsi
     if (!source_take(source, "tile table", (uint8_t *)parser->table,
                      parser->ntiles * sizeof *parser->table, error))
         return false;
-    for (uint32_t tile = 1; tile < parser->ntiles; tile++) {
+    for (uint32_t tile = 1; tile < parser->ntiles && !parsing->is_lenient; tile++) {
         if (tile_offset(parser, tile) < tile_offset(parser, tile - 1))
             return source_blame(error, "tile table", offset,
                                 "the offset of tile %" PRIu32 " goes backwards", tile);
@@ -80,13 +91,29 @@ bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *
         !dstorage_parser_begin(parser, parsing, error))
         return false;
 
-    uint64_t stated = load_le64(header + 8);
-    uint64_t held =
-        parser->ntiles ? (parser->ntiles - 1ULL) * TILE_NBYTES + last_plain_nbytes(parser) : 0;
+    uint64_t stated = load_le64(header + 8), held = plain_nbytes(parser);
     return stated == held ||
            source_blame(error, "header", offset,
                         "states %" PRIu64 " plain bytes, but its stream holds %" PRIu64, stated,
                         held);
+}
+
+bool dstorage_parser_list(const struct dstorage_parser *parser, struct parsing *parsing,
+                          struct tile_list *list, struct error *error)
+{
+    uint64_t start = parsing->source.offset;
+    bool ok = tile_list_start(list, plain_nbytes(parser), TILE_NBYTES, start, error);
+    list->end_offset = start;
+    for (uint32_t i = 0; ok && i < parser->ntiles; i++) {
+        struct listed_tile tile = {start + tile_offset(parser, i), 0};
+        if (i + 1 < parser->ntiles)
+            tile.compressed_nbytes = tile_offset(parser, i + 1) - tile_offset(parser, i);
+        else if (!is_last_size_doubtful(parser))
+            tile.compressed_nbytes = parser->table[0];
+        list->end_offset = tile.offset + tile.compressed_nbytes;
+        ok = tile_list_add(list, parsing, tile, error);
+    }
+    return ok;
 }
 
 bool dstorage_parser_next(struct dstorage_parser *parser, struct parsing *parsing,
@@ -99,10 +126,8 @@ bool dstorage_parser_next(struct dstorage_parser *parser, struct parsing *parsin
         return parsing_tile(parsing, tile_offset(parser, tile + 1) - tile_offset(parser, tile),
                             TILE_NBYTES, entry, error);
 
-    /* Some writers put the last tile's plain size where its compressed size belongs. */
     struct decode_result last = {.in_nbytes = parser->table[0]};
-    bool is_doubtful = parser->table[0] == parser->last_size_field;
-    if (is_doubtful && !parsing_measure(parsing, &last, error))
+    if (is_last_size_doubtful(parser) && !parsing_measure(parsing, &last, error))
         return false;
     return parsing_tile(parsing, last.in_nbytes, last_plain_nbytes(parser), entry, error);
 }

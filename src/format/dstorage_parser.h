@@ -3,7 +3,7 @@
 #define GDTOOL_FORMAT_DSTORAGE_PARSER_H
 
 #include "format/dstorage.h"
-#include "format/parsing.h"
+#include "format/tile_list.h"
 
 struct dstorage_parser {
     uint32_t ntiles;
@@ -18,6 +18,10 @@ bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsi
 /* For a stream that follows DSTORAGE_DEMO_MAGIC. */
 bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *parsing,
                                 struct error *error);
+
+/* After either: what the table says, unchecked. A size that it does not give is 0. */
+bool dstorage_parser_list(const struct dstorage_parser *parser, struct parsing *parsing,
+                          struct tile_list *list, struct error *error);
 
 bool dstorage_parser_next(struct dstorage_parser *parser, struct parsing *parsing,
                           struct tile_entry *entry, struct error *error);

@@ -1,6 +1,8 @@
-/* The containers that can hold tiles. docs/container.md describes them. */
+/* The containers that can hold tiles. docs/container.md and docs/formats.md describe them. */
 #ifndef GDTOOL_FORMAT_FORMAT_H
 #define GDTOOL_FORMAT_FORMAT_H
+
+#include <stdint.h>
 
 enum format {
     FORMAT_GDT,
@@ -8,13 +10,32 @@ enum format {
     FORMAT_RAW,
     FORMAT_NWRITABLE,
     FORMAT_GDEF = FORMAT_NWRITABLE,
+    FORMAT_ZARR,
+    FORMAT_NVCOMP,
     FORMAT_MIXED, /* streams of several formats, joined */
+};
+
+/* A stream's place in its file, and among the file's plain bytes. */
+struct stream_info {
+    enum format format;
+    uint64_t offset, compressed_nbytes;
+    uint64_t plain_offset, plain_nbytes;
+    uint64_t ntiles;
 };
 
 static inline const char *format_name(enum format format)
 {
-    static const char *const names[] = {"gdt", "dstorage", "raw", "gdef", "mixed"};
+    static const char *const names[] = {"gdt",  "dstorage", "raw",  "gdef",
+                                        "zarr", "nvcomp",   "mixed"};
     return names[format];
+}
+
+/* For any but FORMAT_MIXED. */
+static inline const char *format_suffix(enum format format)
+{
+    static const char *const suffixes[] = {".gdt",  ".gdeflate", ".tile",
+                                           ".gdef", ".zarr",     ".nvcomp"};
+    return suffixes[format];
 }
 
 #endif

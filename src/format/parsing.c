@@ -2,6 +2,34 @@
 
 #define CAUSE_TOO_LARGE "the compressed tile is over the limit of 256 KiB"
 
+void parsing_init(struct parsing *parsing, bool check, enum simd simd)
+{
+    parsing->check = check;
+    parsing->is_lenient = false;
+    parsing->simd = simd;
+    parsing->decoder = NULL;
+    source_init(&parsing->source);
+}
+
+void parsing_release(struct parsing *parsing)
+{
+    decoder_free(parsing->decoder);
+    source_release(&parsing->source);
+}
+
+void parsing_start(struct parsing *parsing, struct input input)
+{
+    parsing->has_unchecked_sums = false;
+    parsing->ntiles = parsing->plain_nbytes = 0;
+    source_start(&parsing->source, input);
+}
+
+bool parsing_no_memory(struct parsing *parsing, struct error *error)
+{
+    parsing->source.has_failed = true;
+    return error_no_memory(error);
+}
+
 struct tile_origin parsing_origin(const struct parsing *parsing)
 {
     return (struct tile_origin){.index = parsing->ntiles, .file_offset = parsing->source.offset};
@@ -31,28 +59,31 @@ bool parsing_tile(struct parsing *parsing, uint64_t compressed_nbytes, uint32_t 
     return true;
 }
 
-bool parsing_measure(struct parsing *parsing, struct decode_result *sizes, struct error *error)
+bool parsing_decode(struct parsing *parsing, size_t nbytes, size_t max_plain_nbytes,
+                    struct decode_result *result, struct error *error)
 {
     if (!parsing->decoder)
         parsing->decoder = decoder_new(parsing->simd);
     if (!parsing->decoder)
-        return error_no_memory(error);
+        return parsing_no_memory(parsing, error);
+    struct view view;
+    if (!source_peek(&parsing->source, nbytes, &view, error))
+        return false;
+    *result =
+        decoder_decode(parsing->decoder, view.bytes, view.nbytes, parsing->plain, max_plain_nbytes);
+    return true;
+}
 
-    /* Looking ahead in growing steps keeps a file of many tiny streams from moving the whole
-     * window for each. */
+bool parsing_measure(struct parsing *parsing, struct decode_result *sizes, struct error *error)
+{
+    struct view view;
+    if (!parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, sizes, error) ||
+        !source_peek(&parsing->source, TILE_MAX_COMPRESSED_NBYTES, &view, error))
+        return false;
     struct tile_origin origin = parsing_origin(parsing);
-    for (size_t nbytes = 1024; nbytes <= TILE_MAX_COMPRESSED_NBYTES; nbytes *= 4) {
-        struct view view;
-        if (!source_peek(&parsing->source, nbytes, &view, error))
-            return false;
-        *sizes = decoder_decode(parsing->decoder, view.bytes, view.nbytes, parsing->discarded,
-                                sizeof parsing->discarded);
-        if (sizes->status == TILE_OK)
-            return true;
-        if (view.nbytes < nbytes)
-            break;
-        if (sizes->status == TILE_TRUNCATED && nbytes == TILE_MAX_COMPRESSED_NBYTES)
-            return tile_origin_blame(&origin, CAUSE_TOO_LARGE, error);
-    }
-    return tile_origin_blame(&origin, tile_status_text(sizes->status), error);
+    bool is_too_large =
+        sizes->status == TILE_TRUNCATED && view.nbytes == TILE_MAX_COMPRESSED_NBYTES;
+    return sizes->status == TILE_OK ||
+           tile_origin_blame(
+               &origin, is_too_large ? CAUSE_TOO_LARGE : tile_status_text(sizes->status), error);
 }

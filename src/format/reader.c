@@ -3,23 +3,21 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "format/detect.h"
-#include "format/dstorage_parser.h"
-#include "format/gdef_parser.h"
-#include "format/gdt_parser.h"
+#include "base/bytes.h"
 #include "format/gdt_seek.h"
-#include "format/raw_parser.h"
+#include "format/stream_parser.h"
 
 struct reader {
     struct reader_options options;
+    bool (*watch)(void *context, const struct stream_info *stream, struct error *error);
+    void *watch_context;
     enum format format;
-    enum stream_kind stream;
     bool is_done;
+    bool has_file_ended;
     bool has_loss;
     struct reader_loss loss;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
-    struct gdt_parser gdt;
-    struct dstorage_parser dstorage;
+    struct stream_parser parser;
     struct parsing parsing;
 };
 
@@ -32,96 +30,100 @@ struct reader *reader_new(const struct reader_options *options, struct error *er
         return NULL;
     }
     reader->options = *options;
-    reader->parsing.check = options->check;
-    reader->parsing.simd = options->simd;
-    reader->parsing.decoder = NULL;
+    reader->watch = NULL;
+    reader->has_file_ended = false;
+    stream_parser_init(&reader->parser);
+    parsing_init(&reader->parsing, options->check, options->simd);
     return reader;
 }
 
 void reader_free(struct reader *reader)
 {
-    if (reader)
-        decoder_free(reader->parsing.decoder);
+    if (!reader)
+        return;
+    stream_parser_release(&reader->parser);
+    parsing_release(&reader->parsing);
     free(reader);
 }
 
-static enum format format_of(enum stream_kind stream)
+void reader_watch_streams(struct reader *reader,
+                          bool (*watch)(void *context, const struct stream_info *stream,
+                                        struct error *error),
+                          void *context)
 {
-    switch (stream) {
-    case STREAM_GDT:
-        return FORMAT_GDT;
-    case STREAM_GDEF:
-        return FORMAT_GDEF;
-    case STREAM_RAW:
-        return FORMAT_RAW;
-    default:
-        return FORMAT_DSTORAGE;
-    }
+    reader->watch = watch;
+    reader->watch_context = context;
 }
 
-static bool begin_stream(struct reader *reader, struct error *error)
+void reader_set_range(struct reader *reader, struct range range)
 {
-    switch (reader->stream) {
-    case STREAM_GDT:
-        return gdt_parser_begin(&reader->gdt, &reader->parsing, error);
-    case STREAM_DSTORAGE:
-        return dstorage_parser_begin(&reader->dstorage, &reader->parsing, error);
-    case STREAM_DSTORAGE_DEMO:
-        return dstorage_parser_begin_demo(&reader->dstorage, &reader->parsing, error);
-    case STREAM_GDEF:
-        return gdef_parser_begin(&reader->parsing, error);
-    default:
-        return true;
-    }
+    reader->options.range = range;
+    reader->is_done = reader->has_file_ended;
 }
 
-static bool next_in_stream(struct reader *reader, struct tile_entry *entry, struct error *error)
+static bool begin_stream(struct reader *reader, enum stream_kind kind, struct error *error)
 {
-    *entry = (struct tile_entry){0};
-    switch (reader->stream) {
-    case STREAM_GDT:
-        return gdt_parser_next(&reader->gdt, &reader->parsing, entry, error);
-    case STREAM_GDEF:
-        return gdef_parser_next(&reader->parsing, entry, error);
-    case STREAM_RAW:
-        return raw_parser_next(&reader->parsing, entry, error);
-    default:
-        return dstorage_parser_next(&reader->dstorage, &reader->parsing, entry, error);
-    }
+    if (reader->format != stream_format(kind))
+        reader->format = FORMAT_MIXED;
+    source_end_hold(&reader->parsing.source);
+    return stream_parser_begin(&reader->parser, kind, &reader->parsing, error);
+}
+
+static bool finish(struct reader *reader, struct error *error)
+{
+    reader->is_done = reader->has_file_ended = true;
+    return reader->options.range.start <= reader->parsing.plain_nbytes ||
+           error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
+                     reader->options.range.start, reader->parsing.plain_nbytes);
 }
 
 /* Begins the stream after the one that has ended, or finds the end of the file. */
 static bool next_stream(struct reader *reader, struct error *error)
 {
+    if (reader->options.is_embedded)
+        return finish(reader, error);
     struct source *source = &reader->parsing.source;
-    struct view start = {0};
-    if (!reader->options.is_embedded &&
-        (!source_skip_zeros(source, error) || !source_peek(source, DETECT_NBYTES, &start, error)))
+    uint64_t end = source->offset;
+    size_t nzeros;
+    struct view view;
+    if (!source_skip_zeros(source, &nzeros, error) ||
+        !source_peek(source, nzeros + DETECT_NBYTES, &view, error))
         return false;
-    if (!start.nbytes) {
-        reader->is_done = true;
-        return reader->options.range.start <= reader->parsing.plain_nbytes ||
-               error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
-                         reader->options.range.start, reader->parsing.plain_nbytes);
-    }
+    if (!view.nbytes)
+        return finish(reader, error);
 
-    if (reader->stream == STREAM_RAW)
-        return source_blame(error, "trailing data", source->offset,
-                            "only zeros may follow a bare tile");
-    reader->stream = detect_stream(start);
-    if (reader->stream == STREAM_UNKNOWN)
-        return source_blame(error, "trailing data", source->offset,
-                            "neither zeros nor another stream; --skip=0 reads the first alone");
-    if (reader->format != format_of(reader->stream))
-        reader->format = FORMAT_MIXED;
-    return begin_stream(reader, error);
+    /* The last zeros may be the next stream's own. A bare tile is padded with whole words. */
+    uint64_t first_nonzero = source->offset + nzeros;
+    if (reader->parser.kind == STREAM_RAW) {
+        source_seek(source, first_nonzero - (first_nonzero - end) % 4);
+        return begin_stream(reader, STREAM_RAW, error);
+    }
+    for (size_t at = nzeros + 1; at-- > 0;) {
+        enum stream_kind kind =
+            detect_stream((struct view){view.bytes + at, min_u64(view.nbytes - at, DETECT_NBYTES)});
+        if (kind != STREAM_UNKNOWN) {
+            source_seek(source, source->offset + at);
+            return begin_stream(reader, kind, error);
+        }
+    }
+    return source_blame(error, "trailing data", first_nonzero,
+                        "neither zeros nor another stream; --skip=0 reads the first alone, and "
+                        "--scan finds them all");
+}
+
+static bool end_stream(struct reader *reader, struct error *error)
+{
+    struct stream_info stream = stream_parser_info(&reader->parser, &reader->parsing);
+    return (!reader->watch || reader->watch(reader->watch_context, &stream, error)) &&
+           next_stream(reader, error);
 }
 
 static bool refuse_unknown(const struct reader *reader, struct view start, struct error *error)
 {
     const char *cause = detect_foreign(start);
     if (!cause)
-        cause = "not a GDeflate container; a bare tile needs --format=raw";
+        cause = "not a GDeflate container; --scan finds streams inside other files, and bare tiles "
+                "need --format=raw";
     if (reader->options.is_embedded)
         return source_blame(error, "stream", reader->parsing.source.offset, "%s", cause);
     return error_set(error, "%s", cause);
@@ -132,7 +134,7 @@ static bool try_indexes(struct reader *reader, struct gdt_totals *totals, struct
 {
     struct parsing *parsing = &reader->parsing;
     *totals = (struct gdt_totals){0};
-    if (reader->stream != STREAM_GDT || reader->options.is_embedded ||
+    if (reader->parser.kind != STREAM_GDT || reader->options.is_embedded ||
         !source_can_seek(&parsing->source))
         return true;
     uint64_t offset = parsing->source.offset;
@@ -150,17 +152,16 @@ static bool seek_to_range(struct reader *reader, struct error *error)
         return false;
     if (!totals.is_known || !totals.plain_nbytes)
         return true;
-    return gdt_seek_segment(&reader->gdt, &reader->parsing, totals,
+    return gdt_seek_segment(&reader->parser.gdt, &reader->parsing, totals,
                             min_u64(start, totals.plain_nbytes - 1), error);
 }
 
 bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error)
 {
     struct source *source = &reader->parsing.source;
-    source_start(source, input);
-    reader->parsing.ntiles = reader->parsing.plain_nbytes = 0;
+    parsing_start(&reader->parsing, input);
     reader->waiting = (struct tile_entry){0};
-    reader->is_done = reader->has_loss = false;
+    reader->is_done = reader->has_file_ended = reader->has_loss = false;
     reader->format = FORMAT_GDT;
 
     uint64_t skip_nbytes = reader->options.skip_nbytes;
@@ -173,11 +174,11 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
     if (!start.nbytes)
         return error_set(error, "the input is empty");
 
-    reader->stream = is_raw ? STREAM_RAW : detect_stream(start);
-    if (reader->stream == STREAM_UNKNOWN)
+    enum stream_kind kind = is_raw ? STREAM_RAW : detect_stream(start);
+    if (kind == STREAM_UNKNOWN)
         return refuse_unknown(reader, start, error);
-    reader->format = format_of(reader->stream);
-    return begin_stream(reader, error) && seek_to_range(reader, error);
+    reader->format = stream_format(kind);
+    return begin_stream(reader, kind, error) && seek_to_range(reader, error);
 }
 
 static bool skip_waiting_tile(struct reader *reader, struct error *error)
@@ -222,17 +223,17 @@ static bool find_tile(struct reader *reader, struct error *error)
 {
     struct range range = reader->options.range;
     struct tile_entry *tile = &reader->waiting;
-    while (!tile->plain_nbytes && !reader->is_done) {
-        if (reader->parsing.plain_nbytes >= range.end) {
+    while (!reader->is_done) {
+        if ((tile->plain_nbytes ? tile->plain_offset : reader->parsing.plain_nbytes) >= range.end) {
             reader->is_done = true;
-        } else if (!next_in_stream(reader, tile, error)) {
-            return false;
         } else if (!tile->plain_nbytes) {
-            if (!next_stream(reader, error))
+            if (!stream_parser_next(&reader->parser, &reader->parsing, tile, error) ||
+                (!tile->plain_nbytes && !end_stream(reader, error)))
                 return false;
-        } else if (tile->plain_offset + tile->plain_nbytes <= range.start) {
-            if (!skip_waiting_tile(reader, error))
-                return false;
+        } else if (tile->plain_offset + tile->plain_nbytes > range.start) {
+            break;
+        } else if (!skip_waiting_tile(reader, error)) {
+            return false;
         }
     }
     return true;
@@ -242,7 +243,7 @@ bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *
 {
     if (!find_tile(reader, error))
         return false;
-    *entry = reader->waiting;
+    *entry = reader->is_done ? (struct tile_entry){0} : reader->waiting;
     return reader->is_done || skip_waiting_tile(reader, error);
 }
 
@@ -299,7 +300,7 @@ bool reader_skim(struct reader *reader, struct error *error)
         reader->parsing.ntiles = totals.ntiles;
         reader->parsing.plain_nbytes = totals.plain_nbytes;
         source_seek(&reader->parsing.source, reader->parsing.source.input.nbytes);
-        reader->is_done = true;
+        reader->is_done = reader->has_file_ended = true;
     }
     struct tile_entry entry;
     while (!reader->is_done)
@@ -321,5 +322,6 @@ struct reader_totals reader_get_totals(const struct reader *reader)
         .compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes),
         .plain_nbytes = reader->parsing.plain_nbytes,
         .ntiles = reader->parsing.ntiles,
+        .has_unchecked_sums = reader->parsing.has_unchecked_sums,
     };
 }

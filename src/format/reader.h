@@ -40,6 +40,7 @@ struct reader_totals {
     uint64_t compressed_nbytes;
     uint64_t plain_nbytes;
     uint64_t ntiles;
+    bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
 
 /* One reader serves many files, one after another. */
@@ -48,7 +49,17 @@ struct reader;
 struct reader *reader_new(const struct reader_options *options, struct error *error);
 void reader_free(struct reader *reader);
 
-/* Checks how a file starts. `is_raw` says that it is one bare tile. */
+/* Has `watch` called at the end of each stream, unless a range, salvage or a skim passes it by. */
+void reader_watch_streams(struct reader *reader,
+                          bool (*watch)(void *context, const struct stream_info *stream,
+                                        struct error *error),
+                          void *context);
+
+/* Changes the range, before reader_start or between tiles. Reading only goes forward, and takes up
+ * again if it had stopped at the old range's end. */
+void reader_set_range(struct reader *reader, struct range range);
+
+/* Checks how a file starts. `is_raw` says that it is bare tiles. */
 bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error);
 
 /* After reader_start, a file is read with one of the next three. */
@@ -82,6 +93,7 @@ const struct reader_loss *reader_get_loss(const struct reader *reader);
 /* Goes to the end for the sake of the totals, reading as little as it can. */
 bool reader_skim(struct reader *reader, struct error *error);
 
+/* After a failure, true only if the range starts past the end. */
 bool reader_is_done(const struct reader *reader);
 
 /* Of the file up to where it has been read. */

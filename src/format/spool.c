@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <string.h>
 
+#include "base/bytes.h"
 #include "os/file.h"
 
 enum {
@@ -21,17 +22,20 @@ static bool spill(struct spool *spool, struct error *error)
         spool->file = os_open_scratch();
         spool->has_file = spool->file >= 0;
     }
-    if (!spool->has_file || !os_write(spool->file, spool->newest.bytes, spool->newest.nbytes))
+    if (!spool->has_file || !os_seek(spool->file, spool->file_nbytes) ||
+        !os_write(spool->file, spool->newest.bytes, spool->newest.nbytes))
         return blame_file(error);
+    spool->file_nbytes += spool->newest.nbytes;
     spool->newest.nbytes = 0;
     return true;
 }
 
-static void close_file(struct spool *spool)
+void spool_clear(struct spool *spool)
 {
     if (spool->has_file)
         os_close(spool->file);
     spool->has_file = false;
+    spool->file_nbytes = spool->newest.nbytes = 0;
 }
 
 bool spool_append(struct spool *spool, const uint8_t *from, size_t nbytes, struct error *error)
@@ -39,6 +43,18 @@ bool spool_append(struct spool *spool, const uint8_t *from, size_t nbytes, struc
     if (spool->newest.nbytes + nbytes > MEMORY_NBYTES && !spill(spool, error))
         return false;
     return buffer_append(&spool->newest, from, nbytes, error);
+}
+
+bool spool_read(struct spool *spool, uint64_t offset, uint8_t *to, size_t *nbytes,
+                struct error *error)
+{
+    if (offset >= spool->file_nbytes) {
+        memcpy(to, spool->newest.bytes + (offset - spool->file_nbytes), *nbytes);
+        return true;
+    }
+    return (os_seek(spool->file, offset) &&
+            os_read(spool->file, to, min_u64(*nbytes, spool->file_nbytes - offset), nbytes)) ||
+           blame_file(error);
 }
 
 static bool drain_file(struct spool *spool, const struct output *output, struct error *error)
@@ -54,7 +70,7 @@ static bool drain_file(struct spool *spool, const struct output *output, struct 
         if (!output_write(output, spool->newest.bytes, nread, error))
             return false;
     } while (nread);
-    close_file(spool);
+    spool_clear(spool);
     return true;
 }
 
@@ -69,6 +85,6 @@ bool spool_drain(struct spool *spool, const struct output *output, struct error 
 
 void spool_release(struct spool *spool)
 {
-    close_file(spool);
+    spool_clear(spool);
     buffer_release(&spool->newest);
 }

@@ -133,7 +133,7 @@ static void newer_fields_are_refused(void)
         memcpy(&header, file.bytes, sizeof header);
         memcpy(&segment, file.bytes + sizeof header, gdt_segment_head_nbytes(1));
 
-        header.version += field == 0;
+        header.version += field == 0 ? 2 : 0;
         header.flags = field == 1;
         segment.filter = field == 2;
         footer.flags = field == 3;

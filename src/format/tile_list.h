@@ -1,0 +1,46 @@
+/* The tiles of a stream whose table comes first and may be of any length. A zeroed list is ready.
+ * format/parsing.h has the contract of `next`. */
+#ifndef GDTOOL_FORMAT_TILE_LIST_H
+#define GDTOOL_FORMAT_TILE_LIST_H
+
+#include "base/buffer.h"
+#include "format/parsing.h"
+
+enum {
+    TILE_LIST_MAX_NTILES = 1 << 22
+};
+
+struct listed_tile {
+    uint64_t offset; /* in the file */
+    uint64_t compressed_nbytes;
+};
+
+struct tile_list {
+    struct buffer tiles;
+    size_t next_tile;
+    uint32_t tile_plain_nbytes; /* of each but the last */
+    uint64_t plain_nbytes_left;
+    uint64_t end_offset; /* of the stream, in the file */
+};
+
+/* Empties the list, for a stream whose header is at `offset`, or refuses the stream's size. */
+bool tile_list_start(struct tile_list *list, uint64_t plain_nbytes, uint32_t tile_plain_nbytes,
+                     uint64_t offset, struct error *error);
+
+bool tile_list_add(struct tile_list *list, struct parsing *parsing, struct listed_tile tile,
+                   struct error *error);
+
+static inline struct listed_tile *tile_list_at(const struct tile_list *list, size_t index)
+{
+    return (struct listed_tile *)(void *)list->tiles.bytes + index;
+}
+
+/* Moves on by a tile, of which one must be left, and returns its plain size. */
+uint32_t tile_list_step(struct tile_list *list);
+
+bool tile_list_next(struct tile_list *list, struct parsing *parsing, struct tile_entry *entry,
+                    struct error *error);
+
+void tile_list_release(struct tile_list *list);
+
+#endif
