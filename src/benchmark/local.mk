@@ -9,3 +9,5 @@ PROGRAM_FILES += \
 	src/cli/benchmark.c src/cli/benchmark.h \
 	src/cli/benchmark_table.c src/cli/benchmark_table.h \
 	src/cli/devices.c src/cli/devices.h
+
+include src/self_test/local.mk

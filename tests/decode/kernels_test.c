@@ -1,9 +1,9 @@
 /* Every kernel decodes the builder's legal tiles, and refuses the rest for the same reason. */
 #include <string.h>
 
-#include "decode/cases.h"
 #include "decode/harness.h"
-#include "decode/random_tile.h"
+#include "self_test/cases.h"
+#include "self_test/random_tile.h"
 #include "support/check.h"
 
 static struct harness *harness;

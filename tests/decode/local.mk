@@ -1,13 +1,7 @@
 # Tiles for any decoder's tests, and the harness that compares the CPU kernels.
 # Link it before $(TEST_LDADD).
 check_LIBRARIES += tests/decode/libbuilder.a
-tests_decode_libbuilder_a_SOURCES = \
-	tests/decode/broken_cases.c \
-	tests/decode/builder.c tests/decode/builder.h \
-	tests/decode/cases.h \
-	tests/decode/harness.c tests/decode/harness.h \
-	tests/decode/legal_cases.c \
-	tests/decode/random_tile.c tests/decode/random_tile.h
+tests_decode_libbuilder_a_SOURCES = $(BUILDER_FILES) tests/decode/harness.c tests/decode/harness.h
 
 check_PROGRAMS += tests/decode/kernels_test tests/decode/write_seeds
 TESTS += tests/decode/kernels_test

@@ -1,6 +1,6 @@
 /* write_seeds FOLDER: writes the builder's tiles into an existing folder, as seeds for fuzzing. */
-#include "decode/cases.h"
-#include "decode/random_tile.h"
+#include "self_test/cases.h"
+#include "self_test/random_tile.h"
 #include "support/check.h"
 
 static void write_tile(const char *folder, const char *name, const struct built_tile *tile)

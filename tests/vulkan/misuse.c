@@ -5,7 +5,7 @@
 #include "backend/vulkan/instance.h"
 #include "backend/vulkan/staged_buffer.h"
 #include "base/bytes.h"
-#include "decode/builder.h"
+#include "self_test/builder.h"
 #include "support/check.h"
 
 enum {

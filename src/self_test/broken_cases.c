@@ -1,6 +1,6 @@
 /* Tiles that each break one rule. A fault in the data has many rounds on either side of it, so
  * that it meets a decoder's fast path. */
-#include "decode/cases.h"
+#include "self_test/cases.h"
 
 #include <string.h>
 

@@ -1,10 +1,10 @@
 /* Legal tiles at the edges of the format. */
-#include "decode/cases.h"
+#include "self_test/cases.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
-#include "support/random.h"
+#include "self_test/random.h"
 
 static void add_noise(struct builder *builder, unsigned nliterals)
 {

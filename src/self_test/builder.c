@@ -1,10 +1,10 @@
 /* Builds tiles by replaying a decoder's refills. */
-#include "decode/builder.h"
+#include "self_test/builder.h"
 
+#include <assert.h>
 #include <string.h>
 
 #include "base/bytes.h"
-#include "support/check.h"
 
 /* The shortest codewords that `nsymbols` symbols can have while differing by at most one bit. */
 static void make_flat_code(uint8_t *lengths, unsigned nsymbols)
@@ -43,7 +43,7 @@ static void assign_codewords(struct builder_code *code, const uint8_t *lengths, 
 
 static size_t reserve_word(struct built_tile *tile)
 {
-    CHECK(tile->nbytes < sizeof tile->bytes);
+    assert(tile->nbytes < sizeof tile->bytes);
     store_le32(tile->bytes + tile->nbytes, 0);
     tile->nbytes += 4;
     return tile->nbytes - 4;
@@ -56,7 +56,7 @@ static void add_to_word(uint8_t *word, uint32_t bits)
 
 static void put_step(struct builder *builder, unsigned lane_index, uint32_t bits, unsigned nbits)
 {
-    CHECK(nbits < 32 && bits >> nbits == 0);
+    assert(nbits < 32 && bits >> nbits == 0);
     struct builder_lane *lane = &builder->lanes[lane_index];
     uint64_t placed = (uint64_t)bits << (32 - lane->spare_nbits);
     add_to_word(builder->tile->bytes + lane->older_at, (uint32_t)placed);
@@ -95,7 +95,7 @@ void builder_bits(struct builder *builder, uint32_t bits, unsigned nbits)
 
 static uint32_t with_extra(const struct builder_code *code, unsigned symbol, unsigned extra)
 {
-    CHECK_THAT(code->nbits[symbol] > 0, "symbol %u has no codeword", symbol);
+    assert(code->nbits[symbol] > 0);
     return code->codewords[symbol] | extra << code->nbits[symbol];
 }
 

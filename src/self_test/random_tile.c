@@ -1,10 +1,10 @@
 /* Draws a block's codes first, and then data that those codes can express. */
-#include "decode/random_tile.h"
+#include "self_test/random_tile.h"
 
 #include <string.h>
 
 #include "base/bytes.h"
-#include "support/random.h"
+#include "self_test/random.h"
 
 static bool one_in(struct random *random, uint32_t n)
 {

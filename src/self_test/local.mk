@@ -1,0 +1,11 @@
+# The tests build their tiles with these too.
+BUILDER_FILES = \
+	src/self_test/broken_cases.c \
+	src/self_test/builder.c src/self_test/builder.h \
+	src/self_test/cases.h \
+	src/self_test/legal_cases.c \
+	src/self_test/random.h \
+	src/self_test/random_tile.c src/self_test/random_tile.h
+
+PROGRAM_FILES += $(BUILDER_FILES)
+EXTRA_DIST += tests/decode/builder.h tests/decode/cases.h tests/decode/random_tile.h
