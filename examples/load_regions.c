@@ -3,7 +3,10 @@
  *     cc load_regions.c -ldeflate && ./a.out FILE.gdt
  *
  * An engine would copy the whole file to a buffer at a multiple of 4, and pass that buffer's device
- * address and the output's. This program passes zeros, and prints the regions. */
+ * address and the output's. This program passes zeros, and prints the regions.
+ *
+ * A region that is printed with a fifth number decodes to filtered bytes. The engine must then undo
+ * that filter, as docs/filters.md says, or refuse the file. */
 #include <inttypes.h>
 #include <libdeflate.h> /* for CRC-32; zlib's is the same */
 #include <stdbool.h>
@@ -25,6 +28,7 @@ struct loader {
     VkDeviceAddress src_base, dst_base;
     uint64_t plain_size;
     VkDecompressMemoryRegionEXT *regions; /* room for one for each 128 bytes of the file */
+    uint32_t *filters;                    /* one for each region; 0 for none */
     size_t count;
 };
 
@@ -50,17 +54,20 @@ static const uint8_t *take(struct loader *loader, uint64_t size)
     return loader->file + loader->at - size;
 }
 
-static bool load_segment(struct loader *loader, const uint8_t *tag, uint64_t stream_plain_start)
+static bool load_segment(struct loader *loader, const uint8_t *tag, uint64_t version,
+ uint64_t stream_plain_start)
 {
     if (!take(loader, 20))
         return false;
-    uint64_t ntiles = little_endian(tag + 20, 2);
-    const uint8_t *entry = take(loader, 24 * ntiles);
-    if (!entry || !crc_is(tag + 4, tag + 8, 16 + 24 * ntiles) || little_endian(tag + 22, 2) != 0 ||
+    uint64_t ntiles = little_endian(tag + 20, 2), has_filters = little_endian(tag + 22, 2);
+    uint64_t table_size = (24 + 4 * has_filters) * ntiles;
+    const uint8_t *entry = take(loader, table_size);
+    if (!entry || !crc_is(tag + 4, tag + 8, 16 + table_size) || has_filters > (version == 2) ||
         stream_plain_start + little_endian(tag + 8, 8) != loader->plain_size)
         return false;
 
-    for (; ntiles; ntiles--, entry += 24) {
+    const uint8_t *filters = entry + 24 * ntiles;
+    for (uint64_t i = 0; i < ntiles; i++, entry += 24) {
         VkDecompressMemoryRegionEXT region = {
             .srcAddress = loader->src_base + loader->at,
             .dstAddress = loader->dst_base + loader->plain_size,
@@ -74,6 +81,7 @@ static bool load_segment(struct loader *loader, const uint8_t *tag, uint64_t str
             region.compressedSize < 128 || region.decompressedSize - 1 >= 65536 ||
             region.srcAddress % 4 || region.dstAddress % 4)
             return false;
+        loader->filters[loader->count] = has_filters ? little_endian(filters + 4 * i, 4) : 0;
         loader->regions[loader->count++] = region;
         loader->plain_size += region.decompressedSize;
     }
@@ -83,13 +91,15 @@ static bool load_segment(struct loader *loader, const uint8_t *tag, uint64_t str
 static bool load_stream(struct loader *loader)
 {
     const uint8_t *header = take(loader, 16), *tag;
-    if (!header || memcmp(header, "\x89GDT\r\n\x1A\n\1\0\0\0", 12) != 0 ||
-        !crc_is(header + 12, header, 12))
+    if (!header || memcmp(header, "\x89GDT\r\n\x1A\n", 8) != 0 || !crc_is(header + 12, header, 12))
+        return false;
+    uint64_t version = little_endian(header + 8, 2);
+    if (version < 1 || version > 2 || little_endian(header + 10, 2) != 0)
         return false;
 
     uint64_t plain_start = loader->plain_size, nsegments = 0;
     for (; (tag = take(loader, 4)) && memcmp(tag, "SEGM", 4) == 0; nsegments++)
-        if (!load_segment(loader, tag, plain_start))
+        if (!load_segment(loader, tag, version, plain_start))
             return false;
 
     const uint8_t *footer = tag && take(loader, 12 * nsegments) ? take(loader, 32) : NULL;
@@ -120,13 +130,19 @@ int main(int argc, char **argv)
     uint8_t *file = malloc(size);
     struct loader loader = {.file = file, .size = size};
     loader.regions = calloc(size / 128 + 1, sizeof *loader.regions);
-    bool ok = file && loader.regions && fread(file, size, 1, stream) == 1 && load(&loader);
+    loader.filters = calloc(size / 128 + 1, sizeof *loader.filters);
+    bool ok = file && loader.regions && loader.filters && fread(file, size, 1, stream) == 1 && load(&loader);
     if (!ok)
         fprintf(stderr, "cannot load the file: stopped at byte %" PRIu64 "\n", loader.at);
-    for (size_t i = 0; ok && i < loader.count; i++)
-        printf("%" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64 "\n", loader.regions[i].srcAddress,
+    for (size_t i = 0; ok && i < loader.count; i++) {
+        printf("%" PRIu64 " %" PRIu64 " %" PRIu64 " %" PRIu64, loader.regions[i].srcAddress,
                loader.regions[i].dstAddress, loader.regions[i].compressedSize,
                loader.regions[i].decompressedSize);
+        if (loader.filters[i])
+            printf(" 0x%08" PRIx32, loader.filters[i]);
+        putchar('\n');
+    }
+    free(loader.filters);
     free(loader.regions);
     free(file);
     fclose(stream);

@@ -1,8 +1,9 @@
-/* The layout of the .gdt container, version 1. docs/container.md is the specification. */
+/* The layout of the .gdt container, versions 1 and 2. docs/container.md is the specification. */
 #ifndef GDTOOL_FORMAT_GDT_H
 #define GDTOOL_FORMAT_GDT_H
 
 #include <libdeflate.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -18,6 +19,8 @@
 
 enum {
     GDT_VERSION = 1,
+    GDT_FILTERS_VERSION = 2,
+    GDT_SEGMENT_HAS_FILTERS = 1,
     GDT_SEGMENT_NTILES = 64,
     GDT_SEGMENT_PLAIN_NBYTES = GDT_SEGMENT_NTILES * TILE_NBYTES,
     GDT_TAG_NBYTES = 4,
@@ -38,7 +41,7 @@ struct gdt_region {
     uint32_t compressed_nbytes;
     uint32_t plain_nbytes;
     uint32_t compressed_crc;
-    uint32_t plain_crc;
+    uint32_t plain_crc; /* once its filter is undone */
 };
 
 struct gdt_segment {
@@ -47,8 +50,9 @@ struct gdt_segment {
     uint64_t plain_offset;
     uint32_t compressed_nbytes;
     uint16_t ntiles;
-    uint16_t filter; /* 0 */
+    uint16_t filter; /* 0 or GDT_SEGMENT_HAS_FILTERS */
     struct gdt_region regions[GDT_SEGMENT_NTILES];
+    uint32_t room_for_filters[GDT_SEGMENT_NTILES]; /* they follow the last region in use */
 };
 
 struct __attribute__((packed)) gdt_index_entry {
@@ -70,10 +74,30 @@ _Static_assert(sizeof(struct gdt_header) == 16 && sizeof(struct gdt_region) == 2
                    sizeof(struct gdt_index_entry) == 12 && sizeof(struct gdt_footer) == 32,
                "the structures must match the file");
 
-/* A segment's bytes before its first tile. */
+static inline bool gdt_header_is_known(const struct gdt_header *header)
+{
+    return header->version >= GDT_VERSION && header->version <= GDT_FILTERS_VERSION &&
+           !header->flags;
+}
+
+/* A segment's bytes up to the end of its regions. */
 static inline size_t gdt_segment_head_nbytes(size_t ntiles)
 {
     return offsetof(struct gdt_segment, regions) + ntiles * sizeof(struct gdt_region);
+}
+
+/* A segment's bytes before its first tile. */
+static inline size_t gdt_segment_tiles_offset(const struct gdt_segment *segment)
+{
+    size_t nfilters = segment->filter == GDT_SEGMENT_HAS_FILTERS ? segment->ntiles : 0;
+    return gdt_segment_head_nbytes(segment->ntiles) + nfilters * sizeof(uint32_t);
+}
+
+static inline uint32_t gdt_segment_filter(const struct gdt_segment *segment, size_t i)
+{
+    const uint8_t *filters = (const uint8_t *)segment + gdt_segment_head_nbytes(segment->ntiles);
+    return segment->filter == GDT_SEGMENT_HAS_FILTERS ? load_le32(filters + i * sizeof(uint32_t))
+                                                      : 0;
 }
 
 static inline uint32_t gdt_header_crc(const struct gdt_header *header)
@@ -85,7 +109,7 @@ static inline uint32_t gdt_segment_crc(const struct gdt_segment *segment)
 {
     size_t start = offsetof(struct gdt_segment, plain_offset);
     return libdeflate_crc32(0, (const uint8_t *)segment + start,
-                            gdt_segment_head_nbytes(segment->ntiles) - start);
+                            gdt_segment_tiles_offset(segment) - start);
 }
 
 static inline uint32_t gdt_footer_crc(const struct gdt_footer *footer)

@@ -1,6 +1,9 @@
 #include "format/gdt_parser.h"
 
 #include <inttypes.h>
+#include <stdio.h>
+
+#include "codec/filter.h"
 
 #define CAUSE_BAD_CRC "damaged (checksum mismatch)"
 #define CAUSE_NEWER "made by a newer gdtool"
@@ -16,9 +19,10 @@ bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct
     if (memcmp(header.magic, GDT_MAGIC, sizeof header.magic) != 0)
         return source_blame(error, "header", offset, "damaged (wrong magic number)");
     bool is_intact = header.crc == gdt_header_crc(&header);
-    if (header.version != GDT_VERSION || header.flags)
+    if (!gdt_header_is_known(&header))
         return source_blame(error, "header", offset, "%s" CAUSE_NEWER " (version %u, flags 0x%x)",
                             is_intact ? "" : "damaged, or ", header.version, header.flags);
+    parser->is_version_1 = header.version == GDT_VERSION;
     return is_intact || !parsing->check || source_blame(error, "header", offset, CAUSE_BAD_CRC);
 }
 
@@ -48,12 +52,16 @@ static bool take_segment(struct gdt_parser *parser, struct parsing *parsing, str
     if (segment->ntiles == 0 || segment->ntiles > GDT_SEGMENT_NTILES)
         return source_blame(error, "segment", offset, "claims %u tiles; the limit is 1 to %d",
                             segment->ntiles, GDT_SEGMENT_NTILES);
-    if (!source_take(source, "region table", (uint8_t *)segment->regions,
-                     segment->ntiles * sizeof *segment->regions, error))
+    if (parser->is_version_1 && segment->filter == GDT_SEGMENT_HAS_FILTERS)
+        return source_blame(error, "segment", offset,
+                            "damaged, or " CAUSE_NEWER " (filters in version 1)");
+    size_t table_offset = gdt_segment_head_nbytes(0);
+    if (!source_take(source, "region table", (uint8_t *)segment + table_offset,
+                     gdt_segment_tiles_offset(segment) - table_offset, error))
         return false;
     if (parsing->check && segment->crc != gdt_segment_crc(segment))
         return source_blame(error, "segment", offset, "its region table is " CAUSE_BAD_CRC);
-    if (segment->filter)
+    if (segment->filter > GDT_SEGMENT_HAS_FILTERS)
         return source_blame(error, "segment", offset, CAUSE_NEWER " (filter %u)", segment->filter);
     if (segment->plain_offset != parser->plain_nbytes ||
         segment->plain_offset % GDT_SEGMENT_PLAIN_NBYTES)
@@ -114,6 +122,22 @@ static bool take_index_and_footer(struct gdt_parser *parser, struct parsing *par
     return true;
 }
 
+void gdt_describe_tile(const struct gdt_segment *segment, size_t i, struct tile_origin *origin)
+{
+    origin->has_crcs = true;
+    origin->compressed_crc = segment->regions[i].compressed_crc;
+    origin->plain_crc = segment->regions[i].plain_crc;
+    origin->filter = gdt_segment_filter(segment, i);
+}
+
+static bool blame_filter(const struct tile_origin *origin, struct error *error)
+{
+    char cause[96];
+    snprintf(cause, sizeof cause, "unknown filter 0x%08" PRIx32 ": damaged, or " CAUSE_NEWER,
+             origin->filter);
+    return tile_origin_blame(origin, cause, error);
+}
+
 bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct tile_entry *entry,
                      struct error *error)
 {
@@ -132,12 +156,10 @@ bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct 
             return false;
     }
 
-    const struct gdt_region *region = &parser->segment.regions[parser->next_region++];
+    const struct gdt_region *region = &parser->segment.regions[parser->next_region];
     if (!parsing_tile(parsing, region->compressed_nbytes, region->plain_nbytes, entry, error))
         return false;
-    entry->origin.has_crcs = true;
-    entry->origin.compressed_crc = region->compressed_crc;
-    entry->origin.plain_crc = region->plain_crc;
+    gdt_describe_tile(&parser->segment, parser->next_region++, &entry->origin);
     parser->plain_nbytes += region->plain_nbytes;
-    return true;
+    return filter_is_valid(entry->origin.filter) || blame_filter(&entry->origin, error);
 }

@@ -2,6 +2,7 @@
 
 struct stream {
     bool is_found;
+    bool is_version_1;
     uint64_t offset;
     uint64_t index_offset; /* of the first entry */
     uint64_t nsegments;
@@ -40,8 +41,8 @@ static bool check_index_and_header(struct source *source, struct stream *stream,
         return false;
     stream->is_found = tag == GDT_INDEX_TAG && index_crc == stream->footer.index_crc &&
                        memcmp(header.magic, GDT_MAGIC, sizeof header.magic) == 0 &&
-                       header.version == GDT_VERSION && !header.flags &&
-                       header.crc == gdt_header_crc(&header);
+                       gdt_header_is_known(&header) && header.crc == gdt_header_crc(&header);
+    stream->is_version_1 = header.version == GDT_VERSION;
     return true;
 }
 
@@ -104,6 +105,7 @@ bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, struct
     *parser = (struct gdt_parser){
         .stream_offset = stream.offset,
         .plain_nbytes = nskipped * GDT_SEGMENT_PLAIN_NBYTES,
+        .is_version_1 = stream.is_version_1,
     };
     parsing->ntiles = totals.ntiles + nskipped * GDT_SEGMENT_NTILES;
     parsing->plain_nbytes = totals.plain_nbytes + parser->plain_nbytes;

@@ -15,6 +15,19 @@ static bool make_head_room(struct gdt_writer *writer, struct error *error)
     return true;
 }
 
+/* A segment in which no tile has a filter leaves them out. */
+static void put_filters(struct gdt_writer *writer)
+{
+    struct gdt_segment *segment = &writer->segment;
+    segment->filter = 0;
+    for (size_t i = 0; i < segment->ntiles; i++) {
+        if (writer->filters[i])
+            segment->filter = GDT_SEGMENT_HAS_FILTERS;
+    }
+    memcpy((uint8_t *)segment + gdt_segment_head_nbytes(segment->ntiles), writer->filters,
+           segment->ntiles * sizeof *writer->filters);
+}
+
 /* Puts the stream's header and the segment's head, where they are due, before the pending tiles.
  * Sets `start` to the first byte to write. */
 static bool close_segment(struct gdt_writer *writer, size_t *start, struct error *error)
@@ -23,8 +36,9 @@ static bool close_segment(struct gdt_writer *writer, size_t *start, struct error
     *start = HEAD_ROOM_NBYTES;
     if (segment->ntiles) {
         segment->tag = GDT_SEGMENT_TAG;
+        put_filters(writer);
         segment->crc = gdt_segment_crc(segment);
-        *start -= gdt_segment_head_nbytes(segment->ntiles);
+        *start -= gdt_segment_tiles_offset(segment);
         memcpy(writer->pending.bytes + *start, segment, HEAD_ROOM_NBYTES - *start);
 
         struct gdt_index_entry entry = {
@@ -35,7 +49,9 @@ static bool close_segment(struct gdt_writer *writer, size_t *start, struct error
             return false;
     }
     if (!writer->stream_nbytes) {
-        struct gdt_header header = {.version = GDT_VERSION};
+        struct gdt_header header = {
+            .version = writer->allows_filters ? GDT_FILTERS_VERSION : GDT_VERSION,
+        };
         memcpy(header.magic, GDT_MAGIC, sizeof header.magic);
         header.crc = gdt_header_crc(&header);
         *start -= sizeof header;
@@ -60,11 +76,18 @@ bool gdt_writer_add(struct gdt_writer *writer, const struct output *output, cons
                     const struct region *region, const struct tile_origin *origin,
                     struct error *error)
 {
+    if (origin->filter && !writer->allows_filters) {
+        /* A header that has gone out says version 1, so the tile needs a new stream. */
+        if (writer->stream_nbytes && !gdt_writer_end_stream(writer, output, error))
+            return false;
+        writer->allows_filters = true;
+    }
     if (!make_head_room(writer, error) ||
         !buffer_append(&writer->pending, tile, region->compressed_size, error))
         return false;
 
     struct gdt_segment *segment = &writer->segment;
+    writer->filters[segment->ntiles] = origin->filter;
     segment->regions[segment->ntiles] = (struct gdt_region){
         .src_offset = segment->compressed_nbytes,
         .dst_offset = segment->ntiles * TILE_NBYTES,

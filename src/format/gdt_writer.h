@@ -8,14 +8,16 @@
 #include "format/io.h"
 
 struct gdt_writer {
+    bool allows_filters;    /* writes version 2; set by the caller, or by the first filtered tile */
     uint64_t stream_nbytes; /* written so far */
     uint64_t plain_nbytes;
     struct gdt_segment segment;
+    uint32_t filters[GDT_SEGMENT_NTILES];
     struct buffer pending; /* room for the segment's head, then its tiles */
     struct buffer index;
 };
 
-/* `origin` has the tile's checksums. Only a stream's last tile may be short. */
+/* `origin` has the tile's checksums and filter. Only a stream's last tile may be short. */
 bool gdt_writer_add(struct gdt_writer *writer, const struct output *output, const uint8_t *tile,
                     const struct region *region, const struct tile_origin *origin,
                     struct error *error);

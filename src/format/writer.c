@@ -1,10 +1,13 @@
 #include "format/writer.h"
 
 #define CAUSE_NOT_ONE_TILE "--format=raw holds one tile, of 1 to 65536 bytes"
+#define CAUSE_NO_FILTERS "only the gdt format has a place for filters"
 
 bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
                     struct error *error)
 {
+    if (options->filter && options->format != FORMAT_GDT)
+        return error_set(error, CAUSE_NO_FILTERS);
     if (options->format == FORMAT_RAW && plain_nbytes > TILE_NBYTES)
         return error_set(error, "too large: " CAUSE_NOT_ONE_TILE);
     if (options->format == FORMAT_DSTORAGE && !options->chunk_nbytes &&
@@ -42,6 +45,7 @@ void writer_init(struct writer *writer, const struct writer_options *options, st
         .destination = output,
         .output = {writer, write_counted, output.rewrite ? pass_rewrite : NULL},
         .expected_nbytes = expected_nbytes,
+        .gdt.allows_filters = options->filter,
     };
 }
 
@@ -73,6 +77,11 @@ static bool add_tile(struct writer *writer, const struct batch *batch, size_t i,
 {
     const struct region *region = &batch->regions[i];
     const uint8_t *tile = batch->compressed + region->src_offset;
+    if (batch->origins[i].filter && writer->options.format != FORMAT_GDT)
+        return tile_origin_blame(&batch->origins[i],
+                                 "it has a filter, and " CAUSE_NO_FILTERS
+                                 "; decompress the file and compress it again",
+                                 error);
     switch (writer->options.format) {
     case FORMAT_GDT:
         return gdt_writer_add(&writer->gdt, &writer->output, tile, region, &batch->origins[i],

@@ -11,6 +11,7 @@
 struct writer_options {
     enum format format;
     uint64_t chunk_nbytes; /* plain bytes in each DirectStorage stream; 0 for one stream */
+    bool filter;           /* tiles may have filters: write .gdt version 2 from the start */
 };
 
 struct writer {
@@ -26,7 +27,7 @@ struct writer {
     struct dstorage_writer dstorage;
 };
 
-/* Refuses a plain size that the format cannot hold. */
+/* Refuses a plain size, or filters, that the format cannot hold. */
 bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
                     struct error *error);
 
@@ -37,8 +38,8 @@ size_t writer_tile_nbytes(const struct writer_options *options, uint64_t plain_o
 void writer_init(struct writer *writer, const struct writer_options *options, struct output output,
                  uint64_t expected_nbytes);
 
-/* For FORMAT_GDT the batch's origins must have checksums. A short tile ends its stream, and any
- * tiles after it go into a new one. */
+/* For FORMAT_GDT the batch's origins must have checksums. The other formats refuse a tile that
+ * has a filter. A short tile ends its stream, and any tiles after it go into a new one. */
 bool writer_add(struct writer *writer, const struct batch *batch, struct error *error);
 
 bool writer_finish(struct writer *writer, struct error *error);
