@@ -55,7 +55,7 @@ static const uint8_t *take(struct loader *loader, uint64_t size)
 }
 
 static bool load_segment(struct loader *loader, const uint8_t *tag, uint64_t version,
- uint64_t stream_plain_start)
+                         uint64_t stream_plain_start)
 {
     if (!take(loader, 20))
         return false;
@@ -131,7 +131,8 @@ int main(int argc, char **argv)
     struct loader loader = {.file = file, .size = size};
     loader.regions = calloc(size / 128 + 1, sizeof *loader.regions);
     loader.filters = calloc(size / 128 + 1, sizeof *loader.filters);
-    bool ok = file && loader.regions && loader.filters && fread(file, size, 1, stream) == 1 && load(&loader);
+    bool ok = file && loader.regions && loader.filters && fread(file, size, 1, stream) == 1 &&
+              load(&loader);
     if (!ok)
         fprintf(stderr, "cannot load the file: stopped at byte %" PRIu64 "\n", loader.at);
     for (size_t i = 0; ok && i < loader.count; i++) {

@@ -1,26 +1,39 @@
 #include "backend/on_cpu.h"
 
 #include "backend/checksum.h"
+#include "codec/filter.h"
 
 void on_cpu_encode(struct backend_worker *worker, struct batch *batch)
 {
     for (size_t i = 0; i < batch->ntiles; i++) {
         struct region *region = &batch->regions[i];
+        const uint8_t *plain = batch->plain + region->dst_offset;
+        uint8_t *tile = batch->compressed + region->src_offset;
         region->compressed_size =
-            encoder_encode(worker->encoder, batch->plain + region->dst_offset,
-                           region->decompressed_size, batch->compressed + region->src_offset);
+            worker->filter_encoder
+                ? filter_encoder_encode(worker->filter_encoder, plain, region->decompressed_size,
+                                        tile, &batch->origins[i].filter)
+                : encoder_encode(worker->encoder, plain, region->decompressed_size, tile);
     }
 }
 
 const char *on_cpu_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i)
 {
     const struct region *region = &batch->regions[i];
+    uint32_t filter = batch->origins[i].filter;
+    if (!filter_is_valid(filter))
+        return "unknown filter";
+    uint8_t *plain = batch->plain + region->dst_offset;
     struct decode_result result = decoder_decode(
         worker->decoder, batch->compressed + region->src_offset, region->compressed_size,
-        batch->plain + region->dst_offset, region->decompressed_size);
+        filter ? worker->filtered : plain, region->decompressed_size);
     if (result.status == TILE_OK && result.out_nbytes < region->decompressed_size)
         result.status = TILE_TOO_SHORT;
-    return result.status == TILE_OK ? NULL : tile_status_text(result.status);
+    if (result.status != TILE_OK)
+        return tile_status_text(result.status);
+    if (filter)
+        filter_undo(worker->simd, filter, worker->filtered, result.out_nbytes, plain);
+    return NULL;
 }
 
 static const char *decode_and_check(const struct backend *backend, struct backend_worker *worker,
