@@ -31,8 +31,8 @@ bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
         return false;
     worker->method = gpu_method_for(backend->gpu, batch);
     for (size_t i = 0; i < batch->ntiles; i++) {
-        if (batch->origins[i].filter && !batch->faults[i])
-            batch->faults[i] = "the GPU cannot undo filters; try --backend=cpu";
+        if (!batch->faults[i] && !filter_is_valid(batch->origins[i].filter))
+            batch->faults[i] = "unknown filter";
         if (backend->check && !batch->faults[i])
             batch->faults[i] = guard_tile(worker, batch, i);
     }

@@ -35,5 +35,6 @@ void bays_empty(struct bays *bays, const struct context *context)
     for (unsigned i = 0; i < GPU_NBAYS; i++) {
         allocation_release(&bays->at[i].input, context);
         allocation_release(&bays->at[i].output, context);
+        unfilter_release(&bays->at[i].unfilter, context);
     }
 }

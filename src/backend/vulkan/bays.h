@@ -3,11 +3,12 @@
 #ifndef GDTOOL_BACKEND_VULKAN_BAYS_H
 #define GDTOOL_BACKEND_VULKAN_BAYS_H
 
-#include "backend/vulkan/staged_buffer.h"
+#include "backend/vulkan/unfilter.h"
 
 struct bay {
     unsigned index;                  /* which also picks its queue */
     struct allocation input, output; /* grown on demand; empty where memory is shared */
+    struct unfilter unfilter;
     bool is_taken;
 };
 

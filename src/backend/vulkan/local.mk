@@ -18,9 +18,11 @@ GPU_FILES += \
 	src/backend/vulkan/staged_buffer.c src/backend/vulkan/staged_buffer.h \
 	src/backend/vulkan/state.h \
 	src/backend/vulkan/submission.h \
-	src/backend/vulkan/trip.c src/backend/vulkan/trip.h
+	src/backend/vulkan/trip.c src/backend/vulkan/trip.h \
+	src/backend/vulkan/unfilter.c src/backend/vulkan/unfilter.h
 BUILT_SOURCES += shaders/decode.inc
 src/backend/vulkan/compute.$(OBJEXT): shaders/decode.inc
+src/backend/vulkan/unfilter.$(OBJEXT): shaders/unfilter.inc
 else
 GPU_FILES += src/backend/vulkan/disabled.c
 endif

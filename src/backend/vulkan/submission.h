@@ -5,8 +5,9 @@
 #include "backend/vulkan/staged_buffer.h"
 #include "base/batch.h"
 #include "base/bytes.h"
+#include "shaders/interface.h"
 
-/* Input:  the arguments of an indirect command, the table of regions, a filter for each tile, the
+/* Input:  the arguments of an indirect command, the table of regions, the filters to undo, the
  *         compressed tiles.
  * Output: the plain bytes, a status for each tile. */
 struct submission_layout {
@@ -21,7 +22,8 @@ submission_lay_out(uint64_t ntiles, uint64_t compressed_nbytes, uint64_t plain_n
     const uint64_t alignment = 256;
     uint64_t table_nbytes = round_up(ntiles * sizeof(VkDecompressMemoryRegionNV), alignment);
     uint64_t filters_offset = alignment + table_nbytes;
-    uint64_t compressed_offset = filters_offset + round_up(ntiles * sizeof(uint32_t), alignment);
+    uint64_t compressed_offset =
+        filters_offset + round_up(ntiles * UNFILTER_ENTRY_NBYTES, alignment);
     uint64_t statuses_offset = round_up(plain_nbytes, alignment);
     return (struct submission_layout){
         .table_offset = alignment,

@@ -126,8 +126,9 @@ static void record_timestamp(const struct trip *trip, enum timestamp timestamp)
                             timestamp);
 }
 
-static void record_steps(const struct trip *trip, const struct submission *submission)
+static void record_steps(const struct trip *trip, const struct bay *bay)
 {
+    const struct submission *submission = &trip->submission;
     const struct context *context = submission->context;
     enum gpu_method method = submission->method;
     struct context_scope transfers = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
@@ -152,6 +153,7 @@ static void record_steps(const struct trip *trip, const struct submission *submi
         compute_record(submission, &trip->gpu->compute, &trip->bindings);
     else
         native_record(submission);
+    writers = unfilter_record(&bay->unfilter, submission, writers);
     record_timestamp(trip, AFTER_DECODE);
 
     staged_buffer_record_readback(submission->output, context, submission->commands,
@@ -159,9 +161,9 @@ static void record_steps(const struct trip *trip, const struct submission *submi
     record_timestamp(trip, AFTER_READBACK);
 }
 
-static VkResult record(const struct trip *trip, const struct submission *submission)
+static VkResult record(const struct trip *trip, const struct bay *bay)
 {
-    const struct context *context = submission->context;
+    const struct context *context = &trip->gpu->context;
     VkCommandBufferBeginInfo begin = {
         .sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO,
         .flags = VK_COMMAND_BUFFER_USAGE_ONE_TIME_SUBMIT_BIT,
@@ -171,7 +173,7 @@ static VkResult record(const struct trip *trip, const struct submission *submiss
         result = context->vk.vkBeginCommandBuffer(trip->commands, &begin);
     if (result != VK_SUCCESS)
         return result;
-    record_steps(trip, submission);
+    record_steps(trip, bay);
     return context->vk.vkEndCommandBuffer(trip->commands);
 }
 
@@ -203,7 +205,8 @@ static bool run_in_bay(struct trip *trip, struct bay *bay, struct error *error)
         return false;
     trip->staged_input = staged_buffer_of(trip->input, bay->input);
     trip->staged_output = staged_buffer_of(trip->output, bay->output);
-    return api_check(record(trip, submission), "record a batch", error) &&
+    return unfilter_prepare(&bay->unfilter, submission, error) &&
+           api_check(record(trip, bay), "record a batch", error) &&
            staged_buffer_flush(submission->input, context, error) &&
            context_run(context, bay->index, trip->commands, trip->fence, submission->batch->ntiles,
                        error);
