@@ -3,8 +3,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-#include "cli/text.h"
-
 const char *devices_kind(const struct gpu_device *device)
 {
     if (device->is_software)
@@ -20,6 +18,23 @@ void devices_write_identity(struct json *json, const struct gpu_device *device)
     json_string(json, "driver", device->driver);
     json_string(json, "type", device->type);
     json_bool(json, "software", device->is_software);
+}
+
+struct short_text devices_subgroup_sizes(const struct gpu_device *device)
+{
+    struct short_text sizes;
+    int length = snprintf(sizes.text, sizeof sizes.text, "%" PRIu32, device->subgroup_size);
+    if (device->min_subgroup_size != device->max_subgroup_size)
+        snprintf(sizes.text + length, sizeof sizes.text - length, " (%" PRIu32 " to %" PRIu32 ")",
+                 device->min_subgroup_size, device->max_subgroup_size);
+    return sizes;
+}
+
+void devices_write_subgroup_sizes(struct json *json, const struct gpu_device *device)
+{
+    json_integer(json, "subgroup_size", device->subgroup_size);
+    json_integer(json, "min_subgroup_size", device->min_subgroup_size);
+    json_integer(json, "max_subgroup_size", device->max_subgroup_size);
 }
 
 void devices_write_layer(struct json *json, const struct gpu_device *device, enum gpu_method method)
@@ -58,9 +73,7 @@ static void write_device(size_t index, const struct gpu_device *device)
     json_integer(&json, "index", index);
     devices_write_identity(&json, device);
     json_bool(&json, "default", device->is_default);
-    json_integer(&json, "subgroup_size", device->subgroup_size);
-    json_integer(&json, "min_subgroup_size", device->min_subgroup_size);
-    json_integer(&json, "max_subgroup_size", device->max_subgroup_size);
+    devices_write_subgroup_sizes(&json, device);
     json_open(&json, "backends", '{');
     for (int method = 0; method < GPU_NMETHODS; method++) {
         bool is_offered = device->methods[method].offered;
@@ -81,10 +94,7 @@ static void print_device(size_t index, const struct gpu_device *device)
     printf("%s\n   type      %s\n   driver    ", device->is_default ? " [default]" : "",
            devices_kind(device));
     text_print(stdout, device->driver);
-    printf("\n   subgroup  %" PRIu32, device->subgroup_size);
-    if (device->min_subgroup_size != device->max_subgroup_size)
-        printf(" (%" PRIu32 " to %" PRIu32 ")", device->min_subgroup_size,
-               device->max_subgroup_size);
+    printf("\n   subgroup  %s", devices_subgroup_sizes(device).text);
     for (int method = 0; method < GPU_NMETHODS; method++) {
         bool is_offered = device->methods[method].offered;
         printf("\n   %-9s %s", gpu_method_name((enum gpu_method)method),

@@ -5,6 +5,7 @@
 #include "backend/gpu.h"
 #include "cli/console.h"
 #include "cli/json.h"
+#include "cli/text.h"
 
 bool devices_list(bool as_json, struct error *error);
 
@@ -13,6 +14,10 @@ const char *devices_kind(const struct gpu_device *device);
 
 /* The fields that say which device it is. */
 void devices_write_identity(struct json *json, const struct gpu_device *device);
+
+/* "32", or "64 (32 to 64)"; and the same as three fields. */
+struct short_text devices_subgroup_sizes(const struct gpu_device *device);
+void devices_write_subgroup_sizes(struct json *json, const struct gpu_device *device);
 
 /* The field that names the layer that a method comes from, or is null. */
 void devices_write_layer(struct json *json, const struct gpu_device *device,

@@ -131,7 +131,8 @@ struct gpu *gpu_open_on(struct gpu_instance *instance, size_t index,
         .bays = BAYS_INITIALIZER,
         .standby_lock = PTHREAD_MUTEX_INITIALIZER,
     };
-    if (size_batches(gpu, adapter, options->batch_ntiles, error) && check_width(gpu, error) &&
+    if ((!instance->is_stuck || error_set(error, "the device has not come back from a time-out")) &&
+        size_batches(gpu, adapter, options->batch_ntiles, error) && check_width(gpu, error) &&
         (options->method == GPU_FIRST_THAT_WORKS
              ? start_first_that_works(gpu, adapter, error)
              : start_method(gpu, adapter, options->method, error)))
