@@ -13,9 +13,9 @@ tests_libsupport_a_SOURCES = \
 	tests/support/sample.c tests/support/sample.h
 TEST_LDADD = tests/libsupport.a $(LDADD)
 
-check_PROGRAMS += tests/os/cpu_test tests/pipeline/ring_test
-TESTS += tests/os/cpu_test tests/pipeline/ring_test
-tests_os_cpu_test_LDADD = $(TEST_LDADD)
+check_PROGRAMS += tests/os/cgroup_test tests/pipeline/ring_test
+TESTS += tests/os/cgroup_test tests/pipeline/ring_test
+tests_os_cgroup_test_LDADD = $(TEST_LDADD)
 tests_pipeline_ring_test_LDADD = $(TEST_LDADD)
 
 EXTRA_DIST += tests/os/windows.sh tests/support/lib.sh

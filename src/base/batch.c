@@ -80,27 +80,6 @@ struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles)
     return slice;
 }
 
-struct batch batch_open_tail(const struct batch *batch)
-{
-    struct batch tail = batch_slice(batch, batch->ntiles, batch->limits.ntiles - batch->ntiles);
-    tail.limits.compressed_nbytes -= batch->compressed_nbytes;
-    tail.compressed += batch->compressed_nbytes;
-    tail.plain += batch->plain_nbytes;
-    batch_clear(&tail);
-    return tail;
-}
-
-void batch_join_tail(struct batch *batch, const struct batch *tail)
-{
-    for (size_t i = 0; i < tail->ntiles; i++) {
-        tail->regions[i].src_offset += batch->compressed_nbytes;
-        tail->regions[i].dst_offset += batch->plain_nbytes;
-    }
-    batch->ntiles += tail->ntiles;
-    batch->compressed_nbytes += tail->compressed_nbytes;
-    batch->plain_nbytes += tail->plain_nbytes;
-}
-
 size_t batch_first_fault(const struct batch *batch)
 {
     size_t i = 0;

@@ -76,12 +76,6 @@ struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t p
 /* Some of a batch's tiles, in its own memory and at their own offsets. */
 struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles);
 
-/* An empty batch that lies in the room that another has left. */
-struct batch batch_open_tail(const struct batch *batch);
-
-/* Makes the tiles that were added to the tail part of the batch. */
-void batch_join_tail(struct batch *batch, const struct batch *tail);
-
 /* The first tile that has a fault, or ntiles. */
 size_t batch_first_fault(const struct batch *batch);
 

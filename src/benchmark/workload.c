@@ -97,9 +97,9 @@ static bool add_file(struct workload *workload, struct view file, const char *pa
 {
     const struct workload before = *workload;
     enum stream_kind kind = detect_stream(file);
-    bool is_raw = suffix_means_raw(options, path);
+    bool is_raw = suffix_means_raw(&options->files, path);
     bool is_certain = kind == STREAM_GDT || is_raw || options->reader.is_embedded ||
-                      (path && suffix_known_length(options, path));
+                      (path && suffix_known_length(&options->files, path));
 
     /* The other magic numbers are short enough for plain data to start with them. */
     bool ok = (is_certain || kind != STREAM_UNKNOWN) &&

@@ -4,8 +4,32 @@
 #include <stdarg.h>
 #include <string.h>
 
+#include "cli/json.h"
 #include "cli/text.h"
-#include "os/process.h"
+#include "os/interrupt.h"
+
+static void write_message(enum message_kind kind, const char *name, const char *text)
+{
+    struct json json = json_begin_line(stderr);
+    json_path(&json, "file", name);
+    json_string(&json, "status",
+                kind == MESSAGE_ERROR     ? "error"
+                : kind == MESSAGE_WARNING ? "warning"
+                                          : "note");
+    json_string(&json, "message", text);
+    json_end_line(&json);
+}
+
+static void print_message(const char *name, const char *text)
+{
+    fputs("gdtool: ", stderr);
+    if (name) {
+        text_print(stderr, name);
+        fputs(": ", stderr);
+    }
+    text_print(stderr, text);
+    fputc('\n', stderr);
+}
 
 void console_print(struct console *console, enum message_kind kind, const char *name,
                    const char *format, ...)
@@ -22,13 +46,10 @@ void console_print(struct console *console, enum message_kind kind, const char *
     va_end(arguments);
 
     progress_erase(&console->progress);
-    fputs("gdtool: ", stderr);
-    if (name) {
-        text_print(stderr, name);
-        fputs(": ", stderr);
-    }
-    text_print(stderr, text);
-    fputc('\n', stderr);
+    if (console_is_json(console))
+        write_message(kind, name, text);
+    else
+        print_message(name, text);
     fflush(stderr);
 }
 

@@ -6,9 +6,9 @@
 
 #include "base/error.h"
 #include "cli/progress.h"
+#include "files/output_file.h"
 
 #define STDIN_NAME "(stdin)"
-#define STDOUT_NAME "(stdout)"
 
 enum exit_status {
     STATUS_OK,
@@ -21,6 +21,7 @@ enum message_kind {
     MESSAGE_ERROR = -1,
     MESSAGE_WARNING,
     MESSAGE_DETAIL,
+    MESSAGE_DEBUG,
 };
 
 struct console {
@@ -31,6 +32,12 @@ struct console {
     bool has_blamed_stdout;
     struct progress progress;
 };
+
+/* Whether standard error carries JSON, and so must carry nothing else. */
+static inline bool console_is_json(const struct console *console)
+{
+    return console->file_reports == stderr;
+}
 
 /* Prints "gdtool: NAME: text", or no name if it is NULL. An error sets the exit status. */
 PRINTF_LIKE(4, 5)

@@ -3,9 +3,25 @@
 #include "cli/devices.h"
 #include "cli/help.h"
 #include "cli/list.h"
+#include "cli/report.h"
 #include "cli/run.h"
+#include "cli/self_test.h"
+#include "cli/transfer_setup.h"
 #include "files/plan.h"
+#include "files/up_to_date.h"
 #include "os/process.h"
+
+static bool plan(struct items *items, const struct options *options, struct console *console,
+                 struct error *error)
+{
+    struct listener listener = report_listener(console);
+    if (!plan_outputs(items, &options->files, &listener, error))
+        return false;
+    if (options->files.update != UPDATE_CHANGED)
+        return true;
+    struct transfer_options transfer = transfer_setup_cpu(options);
+    return up_to_date_drop(items, &options->files, &transfer, &listener, error);
+}
 
 static bool act_on_items(struct items *items, const struct options *options,
                          struct console *console, struct error *error)
@@ -14,12 +30,13 @@ static bool act_on_items(struct items *items, const struct options *options,
         return list_items(items, options, console, error);
     if (options->action == ACTION_BENCHMARK)
         return benchmark_items(items, options, console, error);
-    return (options->action == ACTION_TEST || plan_outputs(items, options, console, error)) &&
+    return (options->action == ACTION_TEST || plan(items, options, console, error)) &&
            run_items(items, options, console, error);
 }
 
 static bool act(const struct options *options, struct console *console, struct error *error)
 {
+    console->verbosity = options->verbosity;
     switch (options->action) {
     case ACTION_HELP:
         help_print_usage();
@@ -29,15 +46,21 @@ static bool act(const struct options *options, struct console *console, struct e
         return true;
     case ACTION_LIST_DEVICES:
         return devices_list(options->json, error);
+    case ACTION_SELF_TEST:
+        return self_test_command(options, console, error);
     default:
         break;
     }
 
-    console->verbosity = options->verbosity;
-    if (options->json && (options_write_files(options) || options->action == ACTION_TEST))
-        console->file_reports = plan_uses_stdout(options) ? stderr : stdout;
+    if (options->json && (file_options_write(&options->files) || options->action == ACTION_TEST))
+        console->file_reports = plan_uses_stdout(&options->files) ? stderr : stdout;
+    if (options->warning.text[0])
+        console_print(console, MESSAGE_WARNING, NULL, "%s", options->warning.text);
+    progress_prepare();
+
+    struct listener listener = report_listener(console);
     struct items items;
-    bool ok = items_find(&items, options, console, error) &&
+    bool ok = items_find(&items, &options->files, &listener, error) &&
               act_on_items(&items, options, console, error);
     items_release(&items);
     return ok;

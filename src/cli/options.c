@@ -1,101 +1,26 @@
 #include "cli/options.h"
 
-#include <getopt.h>
 #include <stdlib.h>
 
 #include "backend/backend.h"
 #include "base/bytes.h"
+#include "cli/option_rules.h"
+#include "cli/option_table.h"
 #include "cli/suggest.h"
 #include "codec/encoder.h"
+#include "files/path.h"
 #include "format/dstorage.h"
 #include "os/cpu.h"
 #include "os/file.h"
 #include "pipeline/ring.h"
 
-enum {
-    OPERAND = 1,
-    OPTION_LIST_DEVICES = 256,
-    OPTION_CONVERT,
-    OPTION_LEVEL,
-    OPTION_FAST,
-    OPTION_BEST,
-    OPTION_CHUNK_SIZE,
-    OPTION_RANGE,
-    OPTION_SKIP,
-    OPTION_BACKEND,
-    OPTION_DEVICE,
-    OPTION_INDIRECT,
-    OPTION_BATCH,
-    OPTION_NO_CHECK,
-    OPTION_SIMD,
-    OPTION_FILES_FROM,
-    OPTION_NULL,
-    OPTION_RM,
-    OPTION_PROGRESS,
-    OPTION_NO_PROGRESS,
-    OPTION_JSON,
-};
-
-/* "-" returns operands in order, so that `optind` tells when a cluster such as -12 ends. */
-static const char short_options[] = "-:0123456789zdtlbF:T:co:O:S:rukfqvhV";
-
-static const struct option long_options[] = {
-    {"compress", no_argument, NULL, 'z'},
-    {"decompress", no_argument, NULL, 'd'},
-    {"test", no_argument, NULL, 't'},
-    {"list", no_argument, NULL, 'l'},
-    {"benchmark", no_argument, NULL, 'b'},
-    {"list-devices", no_argument, NULL, OPTION_LIST_DEVICES},
-    {"convert", no_argument, NULL, OPTION_CONVERT},
-    {"level", required_argument, NULL, OPTION_LEVEL},
-    {"fast", no_argument, NULL, OPTION_FAST},
-    {"best", no_argument, NULL, OPTION_BEST},
-    {"format", required_argument, NULL, 'F'},
-    {"chunk-size", required_argument, NULL, OPTION_CHUNK_SIZE},
-    {"range", required_argument, NULL, OPTION_RANGE},
-    {"skip", required_argument, NULL, OPTION_SKIP},
-    {"backend", required_argument, NULL, OPTION_BACKEND},
-    {"device", required_argument, NULL, OPTION_DEVICE},
-    {"indirect", no_argument, NULL, OPTION_INDIRECT},
-    {"batch", required_argument, NULL, OPTION_BATCH},
-    {"no-check", no_argument, NULL, OPTION_NO_CHECK},
-    {"simd", required_argument, NULL, OPTION_SIMD},
-    {"threads", required_argument, NULL, 'T'},
-    {"stdout", no_argument, NULL, 'c'},
-    {"output", required_argument, NULL, 'o'},
-    {"output-dir", required_argument, NULL, 'O'},
-    {"suffix", required_argument, NULL, 'S'},
-    {"recursive", no_argument, NULL, 'r'},
-    {"files-from", required_argument, NULL, OPTION_FILES_FROM},
-    {"null", no_argument, NULL, OPTION_NULL},
-    {"update", no_argument, NULL, 'u'},
-    {"keep", no_argument, NULL, 'k'},
-    {"rm", no_argument, NULL, OPTION_RM},
-    {"force", no_argument, NULL, 'f'},
-    {"quiet", no_argument, NULL, 'q'},
-    {"verbose", no_argument, NULL, 'v'},
-    {"progress", no_argument, NULL, OPTION_PROGRESS},
-    {"no-progress", no_argument, NULL, OPTION_NO_PROGRESS},
-    {"json", no_argument, NULL, OPTION_JSON},
-    {"help", no_argument, NULL, 'h'},
-    {"version", no_argument, NULL, 'V'},
-    {0},
-};
-
 /* What is needed only until the options are settled. */
 struct parser {
     struct options *options;
-    bool has_action, has_format, has_backend;
+    struct option_marks marks;
     bool is_mid_level; /* the last option was a digit, and its argument goes on */
+    size_t nearlier;   /* operands before the last -C */
 };
-
-static const char *long_name(int key)
-{
-    const struct option *option = long_options;
-    while (option->name && option->val != key)
-        option++;
-    return option->name;
-}
 
 static void set_level(struct options *options, unsigned level)
 {
@@ -116,7 +41,7 @@ static void set_action(struct parser *parser, enum action action)
     /* The other actions decode too, so -td must not turn a test into writing files. */
     if (action != ACTION_DECOMPRESS || parser->options->action == ACTION_COMPRESS)
         parser->options->action = action;
-    parser->has_action = true;
+    parser->marks.has_action = true;
 }
 
 static bool take_action(struct parser *parser, int key)
@@ -129,6 +54,7 @@ static bool take_action(struct parser *parser, int key)
         [ACTION_LIST] = 'l',
         [ACTION_BENCHMARK] = 'b',
         [ACTION_LIST_DEVICES] = OPTION_LIST_DEVICES,
+        [ACTION_SELF_TEST] = OPTION_SELF_TEST,
         [ACTION_HELP] = 'h',
         [ACTION_VERSION] = 'V',
     };
@@ -150,7 +76,7 @@ static void take_flag(struct options *options, int key)
         break;
     case 'k':
     case OPTION_RM:
-        options->remove = key == OPTION_RM;
+        options->files.remove = key == OPTION_RM;
         break;
     case 'q':
     case 'v':
@@ -161,14 +87,22 @@ static void take_flag(struct options *options, int key)
         options->progress = key == OPTION_PROGRESS;
         options->no_progress = !options->progress;
         break;
+    case 'u':
+        options->files.update = UPDATE_OLDER;
+        break;
     default:
         options->indirect |= key == OPTION_INDIRECT;
         options->reader.check &= key != OPTION_NO_CHECK;
-        options->to_stdout |= key == 'c';
-        options->recursive |= key == 'r';
-        options->null |= key == OPTION_NULL;
-        options->update |= key == 'u';
-        options->force |= key == 'f';
+        options->files.to_stdout |= key == 'c';
+        options->files.recursive |= key == 'r';
+        options->files.null |= key == OPTION_NULL;
+        options->filter |= key == OPTION_FILTER;
+        options->scan |= key == OPTION_SCAN;
+        options->reader.salvage |= key == OPTION_SALVAGE;
+        options->passes_through |= key == OPTION_PASS_THROUGH;
+        options->files.touch |= key == OPTION_TOUCH;
+        options->files.no_sparse |= key == OPTION_NO_SPARSE;
+        options->files.force |= key == 'f';
         options->json |= key == OPTION_JSON;
     }
 }
@@ -178,10 +112,12 @@ static bool take_format(struct parser *parser, const char *value, struct error *
     const char *names[FORMAT_NWRITABLE];
     for (size_t i = 0; i < FORMAT_NWRITABLE; i++)
         names[i] = format_name((enum format)i);
+    if (strcmp(value, "gdeflate") == 0)
+        value = names[FORMAT_DSTORAGE];
     unsigned index;
-    parser->has_format = value_choice(value, names, FORMAT_NWRITABLE, &index, error);
+    parser->marks.has_format = value_choice(value, names, FORMAT_NWRITABLE, &index, error);
     parser->options->format = (enum format)index;
-    return parser->has_format;
+    return parser->marks.has_format;
 }
 
 static bool take_backend(struct parser *parser, const char *value, struct error *error)
@@ -190,11 +126,11 @@ static bool take_backend(struct parser *parser, const char *value, struct error 
     for (size_t i = 0; i < GPU_NMETHODS; i++)
         names[2 + i] = gpu_method_name((enum gpu_method)i);
     unsigned index;
-    parser->has_backend = value_choice(value, names, ARRAY_LENGTH(names), &index, error);
+    parser->marks.has_backend = value_choice(value, names, ARRAY_LENGTH(names), &index, error);
     parser->options->use_cpu = index == 0;
     parser->options->use_gpu = index != 0;
     parser->options->method = index < 2 ? GPU_FIRST_THAT_WORKS : (enum gpu_method)(index - 2);
-    return parser->has_backend;
+    return parser->marks.has_backend;
 }
 
 static bool take_simd(struct options *options, const char *value, struct error *error)
@@ -221,6 +157,49 @@ static bool take_name(const char **name, const char *value, struct error *error)
 {
     *name = value;
     return *value || error_set(error, "it cannot be empty");
+}
+
+static bool take_width(struct options *options, const char *value, struct error *error)
+{
+    static const char *const widths[] = {"4", "8", "16", "32", "64"};
+    unsigned index;
+    bool ok = value_choice(value, widths, ARRAY_LENGTH(widths), &index, error);
+    options->width = 4U << index;
+    return ok;
+}
+
+static bool take_update(struct options *options, const char *value, struct error *error)
+{
+    static const char *const rules[] = {"older", "changed"};
+    unsigned index;
+    bool ok = value_choice(value, rules, ARRAY_LENGTH(rules), &index, error);
+    options->files.update = index ? UPDATE_CHANGED : UPDATE_OLDER;
+    return ok;
+}
+
+static const char *current_base(const struct options *options)
+{
+    return options->nbases ? options->bases[options->nbases - 1] : "";
+}
+
+static void add_operand(struct options *options, const char *name, bool is_list)
+{
+    struct file_options *files = &options->files;
+    files->operands[files->noperands++] = (struct operand){name, is_list, current_base(options)};
+}
+
+/* As in tar, each is found from the one before it. */
+static bool take_directory(struct parser *parser, const char *value, struct error *error)
+{
+    struct options *options = parser->options;
+    char *folder = path_join(path_is_absolute(value) ? "" : current_base(options), value);
+    char *base = folder ? path_join(folder, "") : NULL;
+    free(folder);
+    if (!base)
+        return error_no_memory(error);
+    options->bases[options->nbases++] = base;
+    parser->nearlier = options->files.noperands;
+    return true;
 }
 
 static bool take_value(struct parser *parser, int key, const char *value, struct error *error)
@@ -250,27 +229,36 @@ static bool take_value(struct parser *parser, int key, const char *value, struct
     case 'T':
         return value_number(value, 0, RING_MAX_NWORKERS, &options->nthreads, error);
     case 'o':
-        return take_name(&options->output, value, error);
+        return take_name(&options->files.output, value, error);
     case 'O':
-        return take_name(&options->output_dir, value, error);
+        return take_name(&options->files.output_dir, value, error);
     case 'S':
-        return take_name(&options->suffix, value, error) &&
+        return take_name(&options->files.suffix, value, error) &&
                (!strpbrk(value, OS_SEPARATORS) || error_set(error, "it cannot hold a slash"));
+    case OPTION_WIDTH:
+        return take_width(options, value, error);
+    case OPTION_PLOT:
+        return take_name(&options->plot, value, error);
+    case 'u':
+        return take_update(options, value, error);
+    case 'C':
+        return take_name(&value, value, error) && take_directory(parser, value, error);
+    case OPTION_EXCLUDE:
+        return take_name(&options->files.excludes[options->files.nexcludes++], value, error);
     default:
-        options->operands[options->noperands].is_list = true;
-        return take_name(&options->operands[options->noperands++].name, value, error);
+        add_operand(options, value, true);
+        return take_name(&value, value, error);
     }
 }
 
 static bool refuse_option(int key, const char *argument, struct error *error)
 {
-    const char *name = long_name(optopt);
+    const char *name = option_name(optopt);
     if (name)
         return error_set(error, "--%s %s value", name, key == ':' ? "needs a" : "takes no");
     if (optopt)
-        suggest_short_option((char)optopt, long_options, error);
-    else
-        suggest_long_option(argument, long_options, error);
+        return error_set(error, "unknown option '-%c'; " SUGGEST_HELP, optopt);
+    suggest_long_option(argument, option_table, error);
     return false;
 }
 
@@ -283,9 +271,9 @@ static bool take_option(struct parser *parser, int key, char **argv, struct erro
         return take_digit(parser, key, error);
 
     if (key == OPERAND) {
-        options->operands[options->noperands++].name = optarg;
+        add_operand(options, optarg, false);
     } else if (optarg && !take_value(parser, key, optarg, error)) {
-        error_prefix(error, "invalid --%s '%.200s'", long_name(key), optarg);
+        error_prefix(error, "invalid --%s '%.200s'", option_name(key), optarg);
         return false;
     } else if (!optarg && !take_action(parser, key)) {
         take_flag(options, key);
@@ -293,64 +281,34 @@ static bool take_option(struct parser *parser, int key, char **argv, struct erro
     return true;
 }
 
-static void fill_in_implied(const struct parser *parser)
+/* Alone and last, -C can only be meant for the names before it. */
+static bool settle_directory(const struct parser *parser, struct error *error)
 {
     struct options *options = parser->options;
-    if (!options->noperands)
-        options->operands[options->noperands++].name = "-";
-    if (!parser->has_action && (options->has_range || options->reader.is_embedded))
-        options->action = ACTION_DECOMPRESS;
-    if (!parser->has_format && options->chunk_nbytes)
-        options->format = FORMAT_DSTORAGE;
-    if (!parser->has_backend) {
-        bool is_benchmark = options->action == ACTION_BENCHMARK;
-        options->use_gpu = is_benchmark || options->device || options->indirect;
-        options->use_cpu = is_benchmark || !options->use_gpu;
-    }
-    if (options->output && strcmp(options->output, "-") == 0) {
-        options->output = NULL;
-        options->to_stdout = true;
-    }
-}
-
-static const char *find_conflict(const struct options *options)
-{
-    enum action action = options->action;
-    if (options->to_stdout + !!options->output + !!options->output_dir > 1)
-        return "choose one of -c, -o and -O";
-    if ((options->output || options->output_dir) && !options_write_files(options))
-        return "-o and -O go only with -z, -d or --convert";
-    if ((options->levels.count > 1 || options->batches.count > 1) && action != ACTION_BENCHMARK)
-        return "--level and --batch take lists only with -b";
-    if (!options->use_gpu && (options->device || options->indirect))
-        return "--device and --indirect need a GPU backend, not cpu";
-    if (options->use_gpu && action == ACTION_COMPRESS)
-        return "a GPU only decompresses; use --backend, --device and --indirect with -d, -t or -b";
-    if (options->has_range && action != ACTION_DECOMPRESS && action != ACTION_TEST)
-        return "--range goes only with -d or -t";
-    if (options->reader.is_embedded && action == ACTION_COMPRESS)
-        return "--skip reads a stream inside a file, so it does not go with -z";
-    if (options->chunk_nbytes && options->format != FORMAT_DSTORAGE)
-        return "--chunk-size goes only with --format=dstorage";
-    if (options->chunk_nbytes % TILE_NBYTES && action == ACTION_CONVERT)
-        return "--convert keeps tiles whole, so --chunk-size must be a multiple of 64K";
-    return NULL;
+    if (!options->nbases || options->files.noperands > parser->nearlier)
+        return true;
+    for (size_t i = 0; i < options->files.noperands; i++)
+        options->files.operands[i].base = options->bases[0];
+    return options->nbases == 1 ||
+           error_set(error, "-C applies to the names after it, and the last one has none");
 }
 
 bool options_parse(struct options *options, int argc, char **argv, struct error *error)
 {
     *options = (struct options){
-        .operands = calloc((size_t)argc + 1, sizeof *options->operands),
+        .files.operands = calloc((size_t)argc + 1, sizeof *options->files.operands),
+        .files.excludes = calloc((size_t)argc + 1, sizeof *options->files.excludes),
+        .bases = calloc((size_t)argc + 1, sizeof *options->bases),
         .levels = {1, {ENCODER_DEFAULT_LEVEL}},
         .reader = {.check = true, .range = RANGE_ALL},
         .method = GPU_FIRST_THAT_WORKS,
     };
-    if (!options->operands)
+    if (!options->files.operands || !options->files.excludes || !options->bases)
         return error_no_memory(error);
 
     struct parser parser = {.options = options};
     for (;;) {
-        int argument = optind, key = getopt_long(argc, argv, short_options, long_options, NULL);
+        int argument = optind, key = getopt_long(argc, argv, option_letters, option_table, NULL);
         if (key == -1)
             break;
         if (!take_option(&parser, key, argv, error))
@@ -360,16 +318,20 @@ bool options_parse(struct options *options, int argc, char **argv, struct error 
         parser.is_mid_level = key >= '0' && key <= '9' && optind == argument;
     }
     while (optind < argc)
-        options->operands[options->noperands++].name = argv[optind++];
+        add_operand(options, argv[optind++], false);
 
-    fill_in_implied(&parser);
-    const char *conflict = find_conflict(options);
-    return !conflict || error_set(error, "%s", conflict);
+    if (!options->files.noperands)
+        add_operand(options, "-", false);
+    return settle_directory(&parser, error) && option_rules_apply(options, parser.marks, error);
 }
 
 void options_release(struct options *options)
 {
-    free(options->operands);
+    free(options->files.operands);
+    free(options->files.excludes);
+    for (size_t i = 0; i < options->nbases; i++)
+        free(options->bases[i]);
+    free(options->bases);
 }
 
 unsigned options_nthreads(const struct options *options)

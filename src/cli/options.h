@@ -4,6 +4,7 @@
 
 #include "backend/gpu.h"
 #include "cli/values.h"
+#include "files/file_options.h"
 #include "format/reader.h"
 
 enum action {
@@ -19,22 +20,18 @@ enum action {
     ACTION_VERSION,
 };
 
-struct operand {
-    const char *name; /* "-" is standard input */
-    bool is_list;     /* from --files-from */
-};
-
 struct options {
     enum action action;
-    struct operand *operands; /* at least one */
-    size_t noperands;
+    struct file_options files;
+    char **bases; /* what the operands' own point to */
+    size_t nbases;
 
     struct number_list levels; /* at least one; more for a benchmark only */
     enum format format;
     uint64_t chunk_nbytes;
     struct reader_options reader;
     bool has_range;
-    bool filter, scan;
+    bool filter, scan, passes_through;
 
     bool use_cpu, use_gpu; /* both, for a benchmark only */
     enum gpu_method method;
@@ -44,13 +41,10 @@ struct options {
     struct number_list batches; /* may be empty */
     unsigned nthreads;          /* 0 for as many as we may use */
 
-    bool to_stdout;
-    const char *output, *output_dir, *suffix;
-    bool recursive, null, update, remove, force;
-
     int verbosity;
     bool progress, no_progress, json;
     const char *plot;
+    struct error warning; /* of a likely mistake; its text is empty if there is none */
 };
 
 /* Whether it succeeds or not, options_release must follow. The options point into `argv`. */
@@ -59,16 +53,5 @@ void options_release(struct options *options);
 
 /* The threads that were asked for, or the default. */
 unsigned options_nthreads(const struct options *options);
-
-static inline bool options_write_files(const struct options *options)
-{
-    return options->action == ACTION_COMPRESS || options->action == ACTION_DECOMPRESS ||
-           options->action == ACTION_CONVERT;
-}
-
-static inline bool options_write_tiles(const struct options *options)
-{
-    return options_write_files(options) && options->action != ACTION_DECOMPRESS;
-}
 
 #endif

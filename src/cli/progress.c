@@ -6,6 +6,7 @@
 #include "base/clock.h"
 #include "cli/text.h"
 #include "os/file.h"
+#include "os/interrupt.h"
 #include "os/process.h"
 
 #define FIRST_DRAW_SECONDS 0.5
@@ -15,7 +16,33 @@ enum {
     DEFAULT_NCOLUMNS = 80,
     MIN_BAR_NCOLUMNS = 8,
     MAX_BAR_NCOLUMNS = 40,
+    MAX_LINE_NBYTES = 256,
+    ECHO_NCOLUMNS = 2,
 };
+
+/* A process has one bar, and this outlives whoever drew it. */
+static atomic_uint ncolumns_to_clear;
+static atomic_bool is_interrupted;
+
+/* With the ^C that the terminal has echoed after the bar. */
+static void clear_line(void *context)
+{
+    (void)context;
+    is_interrupted = true;
+    char line[MAX_LINE_NBYTES];
+    size_t nspaces = min_u64(ncolumns_to_clear, sizeof line - 2);
+    memset(line, ' ', sizeof line);
+    line[0] = line[nspaces + 1] = '\r';
+    if (nspaces)
+        os_write_to_terminal(OS_STDERR, line, nspaces + 2);
+}
+
+void progress_prepare(void)
+{
+    static struct os_clean_up clean_up = {.run = clear_line};
+    if (os_is_terminal(OS_STDERR))
+        os_add_clean_up(&clean_up);
+}
 
 void progress_start(struct progress *progress, struct tally goal, bool is_forced)
 {
@@ -62,18 +89,19 @@ static void describe(const struct progress *progress, struct tally done, double 
 void progress_update(struct progress *progress, struct tally done)
 {
     double now = progress->is_on ? clock_seconds() : 0;
-    if (!progress->is_on || now < progress->next_draw)
+    if (!progress->is_on || now < progress->next_draw || is_interrupted)
         return;
     progress->next_draw = now + REDRAW_SECONDS;
 
     uint64_t goal = progress->goal.in_nbytes;
     double fraction = goal ? (double)min_u64(done.in_nbytes, goal) / (double)goal : 0;
-    char line[256];
+    char line[MAX_LINE_NBYTES];
     describe(progress, done, now - progress->started, fraction, line, sizeof line);
 
-    /* The last column stays free, or the line would wrap. */
+    /* The last column stays free, also after a ^C, or the line would wrap. */
     unsigned ncolumns = os_terminal_ncolumns(OS_STDERR);
-    ncolumns = (ncolumns ? ncolumns : DEFAULT_NCOLUMNS) - 1;
+    ncolumns = ncolumns ? ncolumns : DEFAULT_NCOLUMNS;
+    ncolumns -= min_u64(ncolumns, ECHO_NCOLUMNS + 1);
     unsigned ntext = min_u64(strlen(line), ncolumns), nbar = 0;
     fputc('\r', stderr);
     if (goal && ncolumns - ntext >= MIN_BAR_NCOLUMNS) {
@@ -83,6 +111,7 @@ void progress_update(struct progress *progress, struct tally done)
         fputs("] ", stderr);
     }
     progress->ndrawn = min_u64(max_u64(progress->ndrawn, nbar + ntext), ncolumns);
+    ncolumns_to_clear = progress->ndrawn + ECHO_NCOLUMNS;
     fprintf(stderr, "%-*.*s", (int)(progress->ndrawn - nbar), (int)ntext, line);
     fflush(stderr);
 }
@@ -93,5 +122,5 @@ void progress_erase(struct progress *progress)
         return;
     fprintf(stderr, "\r%*s\r", (int)progress->ndrawn, "");
     fflush(stderr);
-    progress->ndrawn = 0;
+    ncolumns_to_clear = progress->ndrawn = 0;
 }

@@ -20,6 +20,9 @@ struct progress {
     unsigned ndrawn; /* columns now on the screen */
 };
 
+/* Call once, at the start: a signal that ends the process then erases the bar. */
+void progress_prepare(void);
+
 /* Unless it is forced, the bar needs a terminal, and work that lasts long enough to be seen. */
 void progress_start(struct progress *progress, struct tally goal, bool is_forced);
 void progress_update(struct progress *progress, struct tally done);

@@ -1,10 +1,22 @@
 #include "cli/report.h"
 
+#include <inttypes.h>
+
 #include "cli/text.h"
 
 const char *report_name(const char *input)
 {
     return input ? input : STDIN_NAME;
+}
+
+/* Says what a file's JSON line says too, unless both would go to the same stream. */
+static void say(struct console *console, enum message_kind kind, const char *name,
+                const char *prefix, const char *text)
+{
+    if (!console_is_json(console))
+        console_print(console, kind, name, "%s%s", prefix, text);
+    else if (kind == MESSAGE_ERROR)
+        console->status = STATUS_ERROR;
 }
 
 static struct json begin_file(FILE *stream, const char *input)
@@ -14,15 +26,20 @@ static struct json begin_file(FILE *stream, const char *input)
     return json;
 }
 
-static void write_outcome(struct console *console, const char *input, const char *status,
-                          const char *cause)
+static struct json begin_outcome(struct console *console, const char *input, const char *output,
+                                 const char *status, const char *cause)
 {
-    if (!console->file_reports)
-        return;
     progress_erase(&console->progress);
     struct json json = begin_file(console->file_reports, input);
     json_string(&json, "status", status);
     json_string(&json, "message", cause);
+    if (output)
+        json_path(&json, "output", output);
+    return json;
+}
+
+static void end_line(struct console *console, struct json json)
+{
     json_end_line(&json);
     console_flush(console, json.stream);
 }
@@ -30,53 +47,150 @@ static void write_outcome(struct console *console, const char *input, const char
 void report_failure(struct console *console, const char *input, const char *culprit,
                     const char *cause)
 {
-    console_print(console, MESSAGE_ERROR, culprit ? culprit : report_name(input), "%s", cause);
-    write_outcome(console, input, "error", cause);
+    say(console, MESSAGE_ERROR, culprit ? culprit : report_name(input), "", cause);
+    const char *output = culprit && strcmp(culprit, STDOUT_NAME) == 0 ? "-" : culprit;
+    if (console->file_reports)
+        end_line(console, begin_outcome(console, input, output, "error", cause));
 }
 
 void report_skip(struct console *console, const char *input, const char *cause)
 {
-    console_print(console, MESSAGE_WARNING, report_name(input), "skipped: %s", cause);
-    write_outcome(console, input, "skipped", cause);
+    say(console, MESSAGE_WARNING, report_name(input), "skipped: ", cause);
+    if (console->file_reports)
+        end_line(console, begin_outcome(console, input, NULL, "skipped", cause));
     if (console->status == STATUS_OK)
         console->status = STATUS_SKIPPED;
 }
 
-void report_up_to_date(struct console *console, const char *input, const char *output)
+static void report_up_to_date(struct console *console, const char *input, const char *output)
 {
-    console_print(console, MESSAGE_DETAIL, output, "up to date");
-    write_outcome(console, input, "up-to-date", "the output is up to date");
+    say(console, MESSAGE_DETAIL, output, "", "up to date");
+    if (console->file_reports)
+        end_line(console,
+                 begin_outcome(console, input, output, "up-to-date", "the output is up to date"));
 }
 
-struct json report_begin_totals(FILE *stream, const char *input, struct reader_totals totals)
+static void hear(void *context, struct notice notice)
+{
+    switch (notice.kind) {
+    case NOTICE_FAILURE:
+        report_failure(context, notice.input, notice.output, notice.cause);
+        break;
+    case NOTICE_SKIP:
+        report_skip(context, notice.input, notice.cause);
+        break;
+    case NOTICE_UP_TO_DATE:
+        report_up_to_date(context, notice.input, notice.output);
+        break;
+    default:
+        console_print(context, notice.kind == NOTICE_WARNING ? MESSAGE_WARNING : MESSAGE_ERROR,
+                      report_name(notice.input), "%s", notice.cause);
+    }
+}
+
+struct listener report_listener(struct console *console)
+{
+    return (struct listener){console, hear};
+}
+
+static struct json begin_totals(FILE *stream, const char *input, const char *format,
+                                struct reader_totals totals)
 {
     struct json json = begin_file(stream, input);
-    json_string(&json, "format", format_name(totals.format));
+    json_string(&json, "format", format);
     json_integer(&json, "compressed_size", totals.compressed_nbytes);
     json_integer(&json, "decompressed_size", totals.plain_nbytes);
     json_integer(&json, "tiles", totals.ntiles);
     return json;
 }
 
+struct json report_begin_totals(FILE *stream, const char *input, struct reader_totals totals)
+{
+    return begin_totals(stream, input, format_name(totals.format), totals);
+}
+
 void report_success(struct console *console, const struct success *success)
 {
-    const char *name = report_name(success->input);
     struct reader_totals totals = success->totals;
-    if (success->output)
-        console_print(console, MESSAGE_DETAIL, name, "%s -> %s, ratio %s",
-                      text_size(success->in_nbytes).text, text_size(success->out_nbytes).text,
-                      text_ratio(totals.plain_nbytes, totals.compressed_nbytes).text);
+    char text[256];
+    if (success->is_copy)
+        snprintf(text, sizeof text, "not GDeflate; copied as it is");
+    else if (success->output)
+        snprintf(text, sizeof text, "%s -> %s, ratio %s", text_size(success->in_nbytes).text,
+                 text_size(success->out_nbytes).text,
+                 text_ratio(totals.plain_nbytes, totals.compressed_nbytes).text);
     else
-        console_print(console, MESSAGE_DETAIL, name, "OK");
+        snprintf(text, sizeof text, "OK%s%s", success->unchecked ? ", but " : "",
+                 success->unchecked ? success->unchecked : "");
+    say(console, MESSAGE_DETAIL, report_name(success->input), "", text);
     if (!console->file_reports)
         return;
 
     progress_erase(&console->progress);
-    struct json json = report_begin_totals(console->file_reports, success->input, totals);
+    struct json json = begin_totals(console->file_reports, success->input,
+                                    success->is_copy ? "none" : format_name(totals.format), totals);
     json_string(&json, "status", "ok");
     json_path(&json, "output", success->output);
     json_integer(&json, "output_size", success->out_nbytes);
     json_string(&json, "backend", success->backend);
-    json_end_line(&json);
-    console_flush(console, json.stream);
+    if (success->backend)
+        json_bool(&json, "checksums_verified", !success->unchecked && !success->is_copy);
+    end_line(console, json);
+}
+
+static void say_loss(struct console *console, const char *name, const struct reader_loss *loss)
+{
+    char range[128] = "";
+    uint64_t end = loss->plain_offset + loss->plain_nbytes;
+    if (loss->plain_nbytes)
+        snprintf(range, sizeof range, " (plain bytes %" PRIu64 " to %" PRIu64 "%s)",
+                 loss->plain_offset, end - 1, loss->may_be_more ? ", and any after" : "");
+    else if (loss->may_be_more)
+        snprintf(range, sizeof range, " (any plain bytes from %" PRIu64 " on)", end);
+    say(console, MESSAGE_ERROR, name, loss->cause.text, range);
+}
+
+static void say_sum(struct console *console, const struct success *success,
+                    const struct losses *losses)
+{
+    const char *name = report_name(success->input);
+    char text[256];
+    if (losses->count > TASK_MAX_NLOSSES) {
+        snprintf(text, sizeof text, "and %" PRIu64 " more faults",
+                 losses->count - TASK_MAX_NLOSSES);
+        say(console, MESSAGE_ERROR, name, "", text);
+    }
+    if (!success->output)
+        return;
+    snprintf(text, sizeof text, "salvaged, with zeros in place of %" PRIu64 " lost bytes%s",
+             losses->plain_nbytes, losses->may_be_more ? "; more may be missing" : "");
+    say(console, MESSAGE_ERROR, name, "", text);
+}
+
+void report_losses(struct console *console, const struct success *success,
+                   const struct losses *losses)
+{
+    const struct reader_loss *first = (const struct reader_loss *)losses->first.bytes;
+    size_t nlisted = losses->first.nbytes / sizeof *first;
+    for (size_t i = 0; i < nlisted; i++)
+        say_loss(console, report_name(success->input), &first[i]);
+    say_sum(console, success, losses);
+    if (!console->file_reports)
+        return;
+
+    struct json json =
+        begin_outcome(console, success->input, success->output, "error", first->cause.text);
+    json_integer(&json, "fault_count", losses->count);
+    json_integer(&json, "lost_size", losses->plain_nbytes);
+    json_open(&json, "faults", '[');
+    for (size_t i = 0; i < nlisted; i++) {
+        json_open(&json, NULL, '{');
+        json_string(&json, "message", first[i].cause.text);
+        json_integer(&json, "dst_offset", first[i].plain_offset);
+        json_integer(&json, "decompressed_size", first[i].plain_nbytes);
+        json_bool(&json, "open_ended", first[i].may_be_more);
+        json_close(&json, '}');
+    }
+    json_close(&json, ']');
+    end_line(console, json);
 }

@@ -5,7 +5,8 @@
 
 #include "cli/console.h"
 #include "cli/json.h"
-#include "format/reader.h"
+#include "files/notice.h"
+#include "pipeline/task.h"
 
 const char *report_name(const char *input);
 
@@ -13,7 +14,9 @@ const char *report_name(const char *input);
 void report_failure(struct console *console, const char *input, const char *culprit,
                     const char *cause);
 void report_skip(struct console *console, const char *input, const char *cause);
-void report_up_to_date(struct console *console, const char *input, const char *output);
+
+/* Reports the notices of src/files. */
+struct listener report_listener(struct console *console);
 
 struct success {
     const char *input;
@@ -21,9 +24,15 @@ struct success {
     const char *backend; /* NULL if nothing was decoded */
     struct reader_totals totals;
     uint64_t in_nbytes, out_nbytes;
+    const char *unchecked; /* why checksums did not vouch for it, or NULL */
+    bool is_copy;          /* from --pass-through */
 };
 
 void report_success(struct console *console, const struct success *success);
+
+/* For a file that was read to its end past damage. */
+void report_losses(struct console *console, const struct success *success,
+                   const struct losses *losses);
 
 /* Starts a line with the fields that a listing and a success share. */
 struct json report_begin_totals(FILE *stream, const char *input, struct reader_totals totals);

@@ -3,15 +3,16 @@
 #include <errno.h>
 #include <stdlib.h>
 
+#include "base/bytes.h"
 #include "base/clock.h"
-#include "cli/devices.h"
 #include "cli/report.h"
 #include "cli/text.h"
+#include "cli/transfer_setup.h"
 #include "files/input_file.h"
 #include "files/output_file.h"
 #include "files/suffix.h"
+#include "os/interrupt.h"
 #include "os/process.h"
-#include "pipeline/transfer.h"
 
 struct open_item {
     struct input_file input;
@@ -22,7 +23,8 @@ struct run {
     const struct items *items;
     const struct options *options;
     struct console *console;
-    struct transfer_options transfer;
+    struct transfer_setup setup;
+    struct output_tree tree;
     struct temporaries *temporaries;
     size_t nopen;
     struct open_item *open; /* item n is at n % nopen */
@@ -43,32 +45,39 @@ static bool reads_part(const struct options *options)
 /* An input goes only if a file on the disk then holds all that it did. */
 static bool removes_input(const struct options *options, const struct item *item)
 {
-    return options->remove && !reads_part(options) && item->destination == DESTINATION_FILE &&
-           item->input && item->status.kind == FILE_REGULAR;
+    return options->files.remove && !reads_part(options) && !options->reader.salvage &&
+           item->destination == DESTINATION_FILE && !item->is_descriptor &&
+           item->status.kind == FILE_REGULAR;
 }
 
 static bool open_task(void *context, size_t index, struct task *task)
 {
-    const struct run *run = context;
+    struct run *run = context;
     const struct options *options = run->options;
     const struct item *item = &run->items->at[index];
     struct open_item *open = open_item_of(run, index);
+    bool has_model = item->input && (!item->is_descriptor || item->status.kind == FILE_REGULAR);
     open->output = (struct output_file){
-        .options = options,
+        .options = &options->files,
         .item = item,
-        .model = item->input ? &open->input.status : NULL,
+        .model = has_model ? &open->input.status : NULL,
         .sync = removes_input(options, item),
+        .tree = &run->tree,
         .temporaries = run->temporaries,
         .slot = index % run->nopen,
     };
-    task->is_raw = suffix_means_raw(options, item->input);
+    task->is_raw = suffix_means_raw(&options->files, item->input);
     task->is_shared_output = item->destination == DESTINATION_STDOUT;
 
     task->has_failed = !input_file_open(&open->input, item->input, item->links, &task->error);
     if (task->has_failed)
         return false;
+    /* What has gone into a stream cannot be taken back, so it had better be whole. */
+    if (item->destination == DESTINATION_STDOUT || item->destination == DESTINATION_SPECIAL)
+        input_file_allow_growth(&open->input);
     task->input = open->input.input;
-    bool takes_anything = options->action == ACTION_COMPRESS || options->force;
+    bool takes_anything =
+        options->action == ACTION_COMPRESS || options->files.force || options->passes_through;
     if ((takes_anything || input_file_may_hold_tiles(&open->input, &task->error)) &&
         output_file_open(&open->output, &task->output, &task->error))
         return true;
@@ -117,18 +126,35 @@ static void show_progress(void *context, const struct reader_totals *totals)
     progress_update(&run->console->progress, tally_with(run, totals));
 }
 
-static void report_done(struct run *run, const struct item *item, const struct task *task)
+static const char *why_unchecked(const struct options *options, const struct task *task)
 {
-    bool has_decoded = run->options->action != ACTION_COMPRESS;
+    if (!options->reader.check)
+        return "--no-check skipped the checksums";
+    if (task->totals.has_unchecked_sums)
+        return "its checksums were not checked";
+    return task->has_bare_tiles ? "its format has no checksum, so damage may go unseen" : NULL;
+}
+
+static void report_done(struct run *run, const struct item *item, const struct task *task,
+                        const char *backend)
+{
     struct success success = {
         .input = item->input,
         .output = item->destination == DESTINATION_STDOUT ? "-" : item->output,
-        .backend = has_decoded ? backend_name(&run->transfer.backend) : NULL,
+        .backend = backend,
         .totals = task->totals,
         .in_nbytes = in_nbytes(run, &task->totals),
         .out_nbytes = task->out_nbytes,
+        .unchecked = why_unchecked(run->options, task),
+        .is_copy = task->is_copy,
     };
-    report_success(run->console, &success);
+    if (task->totals.has_unchecked_sums && run->options->reader.check)
+        console_print(run->console, MESSAGE_WARNING, report_name(item->input),
+                      "nvCOMP's checksums are not checked: their method is not public");
+    if (task->losses.count)
+        report_losses(run->console, &success, &task->losses);
+    else
+        report_success(run->console, &success);
     run->done = tally_with(run, &task->totals);
 }
 
@@ -137,19 +163,17 @@ static bool report_task(void *context, size_t index, const struct task *task)
     struct run *run = context;
     const struct item *item = &run->items->at[index];
     const struct output_file *output = &open_item_of(run, index)->output;
+    const char *backend = transfer_setup_backend_of(&run->setup, task);
     if (!task->has_failed) {
-        report_done(run, item, task);
+        report_done(run, item, task, backend);
     } else if (!run->is_stopped) {
         report_failure(run->console, item->input,
                        output->is_to_blame ? output_file_name(output) : NULL, task->error.text);
         run->done.in_nbytes += item->status.nbytes;
         run->is_stopped = output->is_to_blame && item->destination == DESTINATION_STDOUT;
     }
-    if (run->console->stdout_errno == EPIPE) {
-        if (run->temporaries)
-            temporaries_abandon(run->temporaries);
+    if (run->console->stdout_errno == EPIPE)
         os_die_of_closed_pipe();
-    }
     run->done.nfiles++;
     progress_update(&run->console->progress, run->done);
     return !run->is_stopped;
@@ -167,7 +191,8 @@ static void start_progress(const struct run *run)
 {
     const struct options *options = run->options;
     bool shares_terminal = any_goes_to(run->items, DESTINATION_STDOUT) && os_is_terminal(OS_STDOUT);
-    if (options->no_progress || (!options->progress && (options->verbosity < 0 || shares_terminal)))
+    if (options->no_progress || console_is_json(run->console) ||
+        (!options->progress && (options->verbosity < 0 || shares_terminal)))
         return;
     struct tally goal = {.nfiles = run->items->count};
     bool is_known = !reads_part(options);
@@ -180,32 +205,24 @@ static void start_progress(const struct run *run)
     progress_start(&run->console->progress, goal, options->progress);
 }
 
-static bool open_backend(struct run *run, struct error *error)
+static void report_speed(const struct run *run, double seconds,
+                         const struct transfer_statistics *statistics)
 {
-    const struct options *options = run->options;
-    struct backend *backend = &run->transfer.backend;
-    if (options->use_gpu) {
-        backend->gpu = gpu_open(&(struct gpu_options){.method = options->method,
-                                                      .device = options->device,
-                                                      .indirect = options->indirect,
-                                                      .batch_ntiles = options->batches.values[0]},
-                                error);
-        if (!backend->gpu)
-            return false;
-        const struct gpu_device *device = &gpu_get_info(backend->gpu)->device;
-        console_print(run->console, MESSAGE_DETAIL, NULL, "backend %s%s on %s (%s)",
-                      backend_name(backend), options->indirect ? ", indirect," : "", device->name,
-                      devices_kind(device));
-    } else if (options->action != ACTION_COMPRESS) {
-        enum simd simd = backend->simd == SIMD_AUTO ? simd_best() : backend->simd;
-        console_print(run->console, MESSAGE_DETAIL, NULL, "backend cpu, SIMD %s",
-                      backend_simd_name(simd));
-    }
-    return true;
+    if (!run->done.plain_nbytes || reads_part(run->options))
+        return;
+    console_print(run->console, MESSAGE_DETAIL, NULL, "%s in %.2f s, %.0f MB/s, threads: %zu",
+                  text_size(run->done.plain_nbytes).text, seconds,
+                  (double)run->done.plain_nbytes / seconds / 1e6, statistics->nthreads);
+    struct ring_times times = statistics->times;
+    if (times.working > 0)
+        console_print(run->console, MESSAGE_DEBUG, NULL,
+                      "CPU time: %.4f s reading, %.4f s working, %.4f s writing", times.reading,
+                      times.working, times.writing);
 }
 
 static bool transfer_items(struct run *run, struct error *error)
 {
+    struct transfer_statistics statistics = {0};
     struct transfer_client client = {
         .context = run,
         .ntasks = run->items->count,
@@ -214,63 +231,38 @@ static bool transfer_items(struct run *run, struct error *error)
         .close_output = close_output,
         .progress = show_progress,
         .report = report_task,
+        .statistics = &statistics,
     };
     double started = clock_seconds();
     start_progress(run);
-    if (!transfer_run(&run->transfer, &client, error))
+    if (!transfer_run(&run->setup.transfer, &client, error))
         return false;
     progress_erase(&run->console->progress);
-
-    double seconds = clock_seconds() - started;
-    if (run->done.plain_nbytes && !reads_part(run->options))
-        console_print(run->console, MESSAGE_DETAIL, NULL, "%s in %.2f s, %.0f MB/s, threads: %zu",
-                      text_size(run->done.plain_nbytes).text, seconds,
-                      (double)run->done.plain_nbytes / seconds / 1e6, run->transfer.nthreads);
+    report_speed(run, clock_seconds() - started, &statistics);
     return true;
-}
-
-static struct transfer_options transfer_options_of(const struct options *options)
-{
-    static const enum transfer_mode modes[] = {
-        [ACTION_COMPRESS] = TRANSFER_COMPRESS,
-        [ACTION_DECOMPRESS] = TRANSFER_DECOMPRESS,
-        [ACTION_TEST] = TRANSFER_TEST,
-        [ACTION_CONVERT] = TRANSFER_CONVERT,
-    };
-    return (struct transfer_options){
-        .mode = modes[options->action],
-        .level = (int)options->levels.values[0],
-        .nthreads = options->use_gpu ? BACKEND_GPU_NWORKERS : options_nthreads(options),
-        .batch_ntiles = options->batches.values[0],
-        .is_batch_large = options->use_gpu || options->batches.count,
-        .backend = {.simd = options->reader.simd, .check = options->reader.check},
-        .reader = options->reader,
-        .writer = {options->format, options->chunk_nbytes},
-    };
 }
 
 bool run_items(const struct items *items, const struct options *options, struct console *console,
                struct error *error)
 {
-    if (options->remove && (reads_part(options) || options->to_stdout))
+    if (options->files.remove &&
+        (reads_part(options) || options->files.to_stdout || options->reader.salvage))
         console_print(console, MESSAGE_WARNING, NULL,
-                      "--rm is ignored with -c, --range and --skip");
+                      "--rm is ignored with -c, --range, --skip and --salvage");
 
-    struct run run = {items, options, console, .transfer = transfer_options_of(options)};
-    run.nopen = transfer_max_nopen(&run.transfer);
+    struct run run = {items, options, .console = console};
+    if (!transfer_setup_open(&run.setup, options, console, error))
+        return false;
+    output_tree_init(&run.tree, options->files.output_dir);
+    run.nopen = transfer_max_nopen(&run.setup.transfer, items->count);
     run.open = calloc(run.nopen, sizeof *run.open);
-    bool ok = run.open || error_no_memory(error);
-
-    /* Before the GPU's driver starts threads, which would take our signals. */
-    if (ok && any_goes_to(items, DESTINATION_FILE)) {
-        run.temporaries = temporaries_new(run.nopen);
-        ok = run.temporaries || error_set(error, "out of memory or threads");
-    }
-    ok = ok && open_backend(&run, error) && transfer_items(&run, error);
-
-    if (run.transfer.backend.gpu)
-        gpu_close(run.transfer.backend.gpu);
+    bool writes_files = any_goes_to(items, DESTINATION_FILE);
+    run.temporaries = writes_files ? temporaries_new(run.nopen) : NULL;
+    bool ok = run.open && (run.temporaries || !writes_files) ? transfer_items(&run, error)
+                                                             : error_no_memory(error);
     temporaries_free(run.temporaries);
     free(run.open);
+    output_tree_release(&run.tree);
+    transfer_setup_close(&run.setup);
     return ok;
 }

@@ -2,6 +2,8 @@
 #ifndef GDTOOL_CLI_RUN_H
 #define GDTOOL_CLI_RUN_H
 
+#include "cli/console.h"
+#include "cli/options.h"
 #include "files/items.h"
 
 /* Fails only if it cannot begin. It reports the fate of each item itself. */

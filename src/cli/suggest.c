@@ -1,6 +1,5 @@
 #include "cli/suggest.h"
 
-#include <limits.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -8,7 +7,7 @@
 
 enum {
     MAX_WORD_NBYTES = 32,
-    MAX_NEAR_NEDITS = 2,
+    MAX_NSUGGESTIONS = 4,
 };
 
 static size_t count_edits(const char *word, const char *name)
@@ -27,43 +26,50 @@ static size_t count_edits(const char *word, const char *name)
     return row[length];
 }
 
-static bool is_near(const char *word, const char *name)
-{
-    return strstr(name, word) || strstr(word, name) || count_edits(word, name) <= MAX_NEAR_NEDITS;
-}
-
 static bool is_prefix(const char *word, const char *name)
 {
     return strncmp(word, name, strlen(word)) == 0;
 }
 
-static void append(struct error *error, const char *dashes, const char *name)
+/* An entry that only keeps an old abbreviation alive is not one to suggest. */
+static bool is_abbreviation(const struct option *option, const struct option *known)
 {
-    size_t length = strlen(error->text);
-    snprintf(error->text + length, sizeof error->text - length, " %s%s", dashes, name);
+    for (; known < option; known++)
+        if (known->val == option->val && is_prefix(option->name, known->name))
+            return true;
+    return false;
+}
+
+static const char *find_near(const char *word, const struct option *known)
+{
+    const char *nearest = NULL;
+    size_t least_nedits = min_u64(strlen(word) / 3, 2) + 1;
+    for (const struct option *option = known; option->name; option++) {
+        size_t nedits = count_edits(word, option->name);
+        if (nedits < least_nedits && !is_abbreviation(option, known)) {
+            nearest = option->name;
+            least_nedits = nedits;
+        }
+    }
+    return nearest;
 }
 
 void suggest_long_option(const char *argument, const struct option *known, struct error *error)
 {
-    char word[MAX_WORD_NBYTES + 1];
+    char word[MAX_WORD_NBYTES + 1], names[MAX_NSUGGESTIONS * (MAX_WORD_NBYTES + 3)] = "";
     snprintf(word, sizeof word, "%.*s", (int)strcspn(argument + 2, "="), argument + 2);
-    bool any_is_near = false, is_ambiguous = false;
-    for (const struct option *option = known; option->name; option++) {
-        any_is_near |= is_near(word, option->name);
-        is_ambiguous |= is_prefix(word, option->name);
-    }
-    error_format(error, "%s option '--%s'; %s", is_ambiguous ? "ambiguous" : "unknown", word,
-                 any_is_near ? "try" : "choose from");
+    size_t nnames = 0;
     for (const struct option *option = known; option->name; option++)
-        if (is_ambiguous ? is_prefix(word, option->name)
-                         : !any_is_near || is_near(word, option->name))
-            append(error, "--", option->name);
-}
+        if (is_prefix(word, option->name) && !is_abbreviation(option, known) &&
+            ++nnames <= MAX_NSUGGESTIONS)
+            snprintf(strchr(names, '\0'), MAX_WORD_NBYTES + 3, " --%s", option->name);
 
-void suggest_short_option(char letter, const struct option *known, struct error *error)
-{
-    error_format(error, "unknown option '-%c'; choose from -0 to -12", letter);
-    for (const struct option *option = known; option->name; option++)
-        if (option->val <= CHAR_MAX)
-            append(error, "-", (char[]){(char)option->val, '\0'});
+    const char *near = nnames ? NULL : find_near(word, known);
+    if (near)
+        error_format(error, "unknown option '--%s'; try --%s", word, near);
+    else if (nnames && nnames <= MAX_NSUGGESTIONS)
+        error_format(error, "ambiguous option '--%s'; try%s", word, names);
+    else
+        error_format(error, "%s option '--%s'; " SUGGEST_HELP, nnames ? "ambiguous" : "unknown",
+                     word);
 }

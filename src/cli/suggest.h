@@ -6,9 +6,10 @@
 
 #include "base/error.h"
 
-/* For `argument`, which starts with "--": lists the options that are near it, or else all. */
-void suggest_long_option(const char *argument, const struct option *known, struct error *error);
+#define SUGGEST_HELP "--help lists the options"
 
-void suggest_short_option(char letter, const struct option *known, struct error *error);
+/* For `argument`, which starts with "--": names the options that it could be short for, or one that
+ * is a slip of the fingers away. */
+void suggest_long_option(const char *argument, const struct option *known, struct error *error);
 
 #endif

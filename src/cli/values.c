@@ -63,9 +63,9 @@ static bool take_size(const char **text, uint64_t *nbytes)
     unsigned shift = unit ? 10 * (unsigned)(unit - units + 1) : 0;
     if (unit) {
         ++*text;
-        *text += **text == 'i';
-        *text += **text == 'B';
+        *text += toupper((uint8_t) * *text) == 'I';
     }
+    *text += toupper((uint8_t) * *text) == 'B';
     if (*nbytes > (uint64_t)INT64_MAX >> shift)
         return false;
     *nbytes <<= shift;
@@ -81,8 +81,7 @@ bool value_range(const char *text, struct range *range, struct error *error)
 {
     *range = RANGE_ALL;
     bool ok = take_size(&text, &range->start);
-    if (ok && *text == ':') {
-        text++;
+    if (ok && *text == ':' && *++text) {
         ok = take_size(&text, &range->end);
         range->end += range->start;
     }

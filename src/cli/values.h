@@ -20,10 +20,10 @@ bool value_number(const char *text, unsigned least, unsigned most, unsigned *num
 bool value_list(const char *text, unsigned least, unsigned most, struct number_list *list,
                 struct error *error);
 
-/* Decimal or 0x hexadecimal, then perhaps K, M, G or T for a power of 1024. */
+/* Decimal or 0x hexadecimal, then perhaps K, M, G or T for a power of 1024, and perhaps B or iB. */
 bool value_size(const char *text, uint64_t *nbytes, struct error *error);
 
-/* OFFSET[:LENGTH] */
+/* OFFSET[:[LENGTH]] */
 bool value_range(const char *text, struct range *range, struct error *error);
 
 bool value_choice(const char *text, const char *const *choices, size_t nchoices, unsigned *index,

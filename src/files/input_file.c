@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "base/bytes.h"
-#include "cli/text.h"
+#include "base/text.h"
 #include "os/process.h"
 
 #define CAUSE_CHANGED "the file changed while it was read"
@@ -14,7 +14,17 @@ static bool read_file(void *context, uint8_t *to, size_t nbytes, size_t *nread, 
     if (!os_read(file->file, to, nbytes, nread))
         return error_set(error, "cannot read: %s", strerror(errno));
     file->offset += *nread;
-    return file->offset <= file->input.nbytes || error_set(error, CAUSE_CHANGED);
+    return file->offset <= file->input.nbytes || file->may_grow || error_set(error, CAUSE_CHANGED);
+}
+
+static bool read_file_at(void *context, uint64_t offset, uint8_t *to, size_t nbytes,
+                         struct error *error)
+{
+    const struct input_file *file = context;
+    size_t nread;
+    if (!os_read_at(file->file, file->start + offset, to, nbytes, &nread))
+        return error_set(error, "cannot read: %s", strerror(errno));
+    return nread == nbytes || error_set(error, CAUSE_CHANGED);
 }
 
 static bool seek_file(void *context, uint64_t offset, struct error *error)
@@ -48,7 +58,15 @@ bool input_file_open(struct input_file *file, const char *path, enum os_links li
         os_widen_pipe(file->file);
     else if (file->status.nbytes && (path || os_tell(file->file, &file->start)))
         file->input.nbytes = file->status.nbytes - min_u64(file->start, file->status.nbytes);
+    if (OS_HAS_SHARED_FILES && file->input.nbytes != SIZE_UNKNOWN)
+        file->input.read_at = read_file_at;
     return true;
+}
+
+void input_file_allow_growth(struct input_file *file)
+{
+    file->may_grow = true;
+    file->input.read_at = NULL; /* which is only for the bytes that were there */
 }
 
 static bool is_unchanged(const struct file_status *then, const struct file_status *now)
@@ -60,8 +78,10 @@ static bool is_unchanged(const struct file_status *then, const struct file_statu
 bool input_file_close(struct input_file *file, struct error *error)
 {
     struct file_status now;
-    bool ok = file->status.kind != FILE_REGULAR ||
-              (os_status_of(file->file, &now) && is_unchanged(&file->status, &now));
+    bool ok =
+        file->status.kind != FILE_REGULAR ||
+        (os_status_of(file->file, &now) && (is_unchanged(&file->status, &now) ||
+                                            (file->may_grow && now.nbytes > file->status.nbytes)));
     close_unless_stdin(file);
     return ok || error_set(error, CAUSE_CHANGED);
 }

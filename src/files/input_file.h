@@ -11,12 +11,17 @@ struct input_file {
     struct file_status status; /* when it was opened */
     uint64_t start;            /* standard input may begin part of the way into a file */
     uint64_t offset;           /* from the start */
-    struct input input;        /* points to this structure */
+    bool may_grow;
+    struct input input; /* points to this structure */
 };
 
 /* A NULL path is standard input. */
 bool input_file_open(struct input_file *file, const char *path, enum os_links links,
                      struct error *error);
+
+/* Lets a file that is being appended to, such as a log, be read to wherever its end then is. Call
+ * before `input` is copied. */
+void input_file_allow_growth(struct input_file *file);
 
 /* Fails if the file has changed. */
 bool input_file_close(struct input_file *file, struct error *error);

@@ -4,29 +4,39 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/report.h"
-#include "cli/text.h"
+#include "base/text.h"
 #include "files/file_list.h"
 #include "files/input_file.h"
 #include "files/path.h"
-#include "files/suffix.h"
+#include "files/selection.h"
 #include "files/temporaries.h"
 
 struct finder {
     struct items *items;
-    const struct options *options;
-    struct console *console;
+    const struct file_options *options;
+    const struct listener *listener;
     struct error *error;
+    const char *base; /* of the operand */
 
     bool has_output_dir;
     struct file_status output_dir;
 
+    /* The tree that is being walked. */
+    size_t base_length, root_length;
     const char *folder;    /* that is being listed */
     struct buffer pending; /* a stack of paths from folders, the next one last */
+    size_t nwanted;
 };
 
-static bool add_item(struct finder *finder, const char *input, enum os_links links,
-                     const struct file_status *status)
+static bool tell(const struct finder *finder, enum notice_kind kind, const char *path,
+                 const char *cause)
+{
+    listener_tell(finder->listener, kind, path, NULL, cause);
+    return true;
+}
+
+/* Keeps a copy of the item's path. */
+static bool add_item(struct finder *finder, struct item item)
 {
     struct items *items = finder->items;
     if (items->count == items->capacity) {
@@ -37,10 +47,11 @@ static bool add_item(struct finder *finder, const char *input, enum os_links lin
         items->at = at;
         items->capacity = capacity;
     }
-    char *copy = input ? path_copy(input) : NULL;
-    if (input && !copy)
+    char *copy = item.input ? path_copy(item.input) : NULL;
+    if (item.input && !copy)
         return error_no_memory(finder->error);
-    items->at[items->count++] = (struct item){.input = copy, .links = links, .status = *status};
+    item.input = copy;
+    items->at[items->count++] = item;
     return true;
 }
 
@@ -57,6 +68,8 @@ static size_t npending(const struct finder *finder)
 static bool push_name(void *context, const char *name)
 {
     struct finder *finder = context;
+    if (temporaries_match_name(name))
+        return true;
     char *path = path_join(finder->folder, name);
     if (path && buffer_append(&finder->pending, &path, sizeof path, finder->error))
         return true;
@@ -78,7 +91,7 @@ static bool push_folder(struct finder *finder, const char *path)
     if (!os_list_folder(path, push_name, finder)) {
         if (errno == ENOMEM)
             return error_no_memory(finder->error);
-        report_failure(finder->console, path, NULL, strerror(errno));
+        tell(finder, NOTICE_FAILURE, path, strerror(errno));
     }
     if (npending(finder) > first)
         qsort(pending_paths(finder) + first, npending(finder) - first, sizeof(char *),
@@ -86,95 +99,136 @@ static bool push_folder(struct finder *finder, const char *path)
     return true;
 }
 
-/* A folder may hold both kinds of file, and -r takes only those that the action is for. */
-static bool is_wanted_from_folder(const struct options *options, const char *path)
+/* Another run may make it at any moment. */
+static bool is_output_dir(struct finder *finder, const struct file_status *folder)
 {
-    if (temporaries_match_name(path_last_name(path)))
-        return false;
-    bool is_own_output = suffix_matches(path, suffix_of_output(options));
-    switch (options->action) {
-    case ACTION_COMPRESS:
-        return !is_own_output && !suffix_matches(path, ".gdt") &&
-               !suffix_matches(path, ".gdeflate");
-    case ACTION_CONVERT:
-        return suffix_known_length(options, path) && (!is_own_output || options->output_dir);
-    case ACTION_BENCHMARK:
-        return true;
-    default:
-        return suffix_known_length(options, path);
-    }
+    const char *path = finder->options->output_dir;
+    if (path && !finder->has_output_dir)
+        finder->has_output_dir = os_status(path, OS_FOLLOW_LINKS, &finder->output_dir);
+    return finder->has_output_dir && file_id_equal(folder->id, finder->output_dir.id);
 }
 
-static const char *why_skipped(const struct options *options, const char *path,
-                               const struct file_status *status, bool takes_any_kind)
+static bool add_or_skip(struct finder *finder, struct item item)
 {
-    if (status->kind == FILE_FOLDER)
-        return options->recursive ? "a symlink to a folder" : "a folder; -r goes into it";
-    if (status->kind == FILE_SYMLINK)
-        return "a symlink; -f or -c follows it";
-    if (status->kind == FILE_SPECIAL && !takes_any_kind)
-        return "not a regular file; -f or -c reads it";
-    if (options->to_stdout || options->output)
-        return NULL;
-    if (options->action == ACTION_COMPRESS && suffix_matches(path, suffix_of_output(options)))
-        return "it has the compressed suffix already";
-    if (options->action == ACTION_DECOMPRESS && !suffix_known_length(options, path))
-        return "unknown suffix; name the output with -o, -c or -S";
-    return NULL;
+    const char *cause = selection_why_skipped(finder->options, &item);
+    return cause ? tell(finder, NOTICE_SKIP, item.input, cause) : add_item(finder, item);
 }
 
-static bool visit(struct finder *finder, const char *path, bool is_from_folder)
+static struct item start_item(const struct finder *finder, char *path)
 {
-    const struct options *options = finder->options;
-    bool takes_any_kind = options->force || options->to_stdout || !options_write_files(options);
-    enum os_links links = takes_any_kind ? OS_FOLLOW_LINKS : OS_KEEP_LINKS;
-
-    struct file_status status;
-    bool exists = os_status(path, is_from_folder ? OS_KEEP_LINKS : links, &status);
-    if (exists && status.kind == FILE_FOLDER && options->recursive) {
-        bool is_output_dir =
-            finder->has_output_dir && file_id_equal(status.id, finder->output_dir.id);
-        return (is_from_folder && is_output_dir) || push_folder(finder, path);
-    }
-    if (exists && is_from_folder && !is_wanted_from_folder(options, path))
-        return true;
-    if (exists && status.kind == FILE_SYMLINK)
-        exists = os_status(path, links, &status);
-    if (!exists) {
-        report_failure(finder->console, path, NULL, strerror(errno));
-        return true;
-    }
-
-    const char *cause = why_skipped(options, path, &status, takes_any_kind);
-    if (cause)
-        report_skip(finder->console, path, cause);
-    return cause || add_item(finder, path, links, &status);
+    return (struct item){
+        .input = path,
+        .base_length = finder->base_length,
+        .links = selection_takes_any_kind(finder->options) ? OS_FOLLOW_LINKS : OS_KEEP_LINKS,
+    };
 }
 
-static bool visit_tree(struct finder *finder, const char *root)
+static bool visit_found(struct finder *finder, char *path)
 {
-    bool ok = visit(finder, root, false);
+    const struct file_options *options = finder->options;
+    struct item item = start_item(finder, path);
+    item.is_from_folder = true;
+    bool exists = os_status(path, OS_KEEP_LINKS, &item.status);
+    int cause = errno;
+
+    bool is_folder = exists && item.status.kind == FILE_FOLDER, out_of_memory = false;
+    const char *below_root = path + finder->root_length;
+    if (selection_excludes(options, path + finder->base_length,
+                           below_root + path_is_separator(*below_root), is_folder, &out_of_memory))
+        return !out_of_memory || error_no_memory(finder->error);
+    /* What has gone since the listing is as if the listing had come a moment later. */
+    if (!exists)
+        return cause == ENOENT || tell(finder, NOTICE_FAILURE, path, strerror(cause));
+    if (is_folder)
+        return is_output_dir(finder, &item.status) || push_folder(finder, path);
+    if (!selection_wants_from_folder(options, path))
+        return true;
+
+    finder->nwanted++;
+    if (item.status.kind == FILE_SYMLINK && !os_status(path, item.links, &item.status))
+        return tell(finder, NOTICE_FAILURE, path, strerror(errno));
+    return add_or_skip(finder, item);
+}
+
+static bool walk(struct finder *finder, const char *root)
+{
+    finder->root_length = strlen(root);
+    finder->nwanted = 0;
+    bool ok = push_folder(finder, root);
     while (npending(finder)) {
         char *path = pending_paths(finder)[npending(finder) - 1];
         finder->pending.nbytes -= sizeof path;
-        ok = ok && visit(finder, path, true);
+        ok = ok && visit_found(finder, path);
         free(path);
     }
+    enum file_purpose purpose = finder->options->purpose;
+    if (ok && !finder->nwanted && purpose != PURPOSE_COMPRESS && purpose != PURPOSE_READ_ANY)
+        tell(finder, NOTICE_WARNING, root,
+             "no compressed file found in it; -S names another suffix");
     return ok;
+}
+
+static bool visit_path(struct finder *finder, char *path)
+{
+    struct item item = start_item(finder, path);
+    if (!os_status(path, item.links, &item.status))
+        return tell(finder, NOTICE_FAILURE, path, strerror(errno));
+    if (item.status.kind == FILE_FOLDER && finder->options->recursive)
+        return walk(finder, path);
+
+    item.is_descriptor = os_names_descriptor(path);
+    if (item.is_descriptor) {
+        item.links = OS_FOLLOW_LINKS;
+        if (!os_status(path, item.links, &item.status))
+            return tell(finder, NOTICE_FAILURE, path, strerror(errno));
+    }
+    return add_or_skip(finder, item);
+}
+
+/* The path by which a name of the user's is reached. */
+static char *locate(struct finder *finder, const char *name)
+{
+    finder->base_length = path_is_absolute(name) ? 0 : strlen(finder->base);
+    bool is_base = finder->base_length && strcmp(name, ".") == 0;
+    return path_splice(finder->base, finder->base_length, is_base ? "" : name);
+}
+
+static bool visit_name(struct finder *finder, const char *name)
+{
+    char *path = locate(finder, name);
+    bool ok = path ? visit_path(finder, path) : error_no_memory(finder->error);
+    free(path);
+    return ok;
+}
+
+static bool look_for(struct finder *finder, const char *name, bool *exists)
+{
+    struct file_status status;
+    char *path = locate(finder, name);
+    if (!path)
+        return error_no_memory(finder->error);
+    *exists = os_status(path, OS_KEEP_LINKS, &status);
+    free(path);
+    return true;
 }
 
 static bool visit_line(struct finder *finder, char *line)
 {
-    struct file_status status;
-    if (os_status(line, OS_KEEP_LINKS, &status))
-        return visit_tree(finder, line);
-    file_list_tidy(line);
-    if (text_is_utf8(line) || os_status(line, OS_KEEP_LINKS, &status))
-        return !*line || visit_tree(finder, line);
+    bool exists;
+    if (!look_for(finder, line, &exists))
+        return false;
+    if (!exists) {
+        file_list_tidy(line);
+        if (!*line)
+            return true;
+        if (!look_for(finder, line, &exists))
+            return false;
+    }
+    if (exists || text_is_utf8(line))
+        return visit_name(finder, line);
     /* Nothing in the list says which code page it is in. */
-    report_failure(finder->console, line, NULL,
-                   "no such file; if the name is in a code page, save the list as UTF-8");
-    return true;
+    return tell(finder, NOTICE_FAILURE, line,
+                "no such file; if the name is in a code page, save the list as UTF-8");
 }
 
 static bool visit_list(struct finder *finder, const char *path)
@@ -183,7 +237,7 @@ static bool visit_list(struct finder *finder, const char *path)
     struct error cause;
     if (!input_file_load(path, SIZE_MAX, &list, &cause) ||
         !file_list_split(&list, finder->options->null, &cause)) {
-        console_print(finder->console, MESSAGE_ERROR, report_name(path), "%s", cause.text);
+        tell(finder, NOTICE_BAD_LIST, path, cause.text);
         list.nbytes = 0;
     }
     bool ok = true;
@@ -191,7 +245,7 @@ static bool visit_list(struct finder *finder, const char *path)
         char *name = (char *)list.bytes + offset;
         offset += strlen(name) + 1;
         ok =
-            !*name || (finder->options->null ? visit_tree(finder, name) : visit_line(finder, name));
+            !*name || (finder->options->null ? visit_name(finder, name) : visit_line(finder, name));
     }
     buffer_release(&list);
     return ok;
@@ -199,43 +253,52 @@ static bool visit_list(struct finder *finder, const char *path)
 
 static bool visit_stdin(struct finder *finder)
 {
-    struct file_status status;
-    if (os_status_of(OS_STDIN, &status))
-        return add_item(finder, NULL, OS_FOLLOW_LINKS, &status);
-    report_failure(finder->console, NULL, NULL, strerror(errno));
-    return true;
+    struct item item = {.links = OS_FOLLOW_LINKS, .is_descriptor = true};
+    return os_status_of(OS_STDIN, &item.status)
+               ? add_item(finder, item)
+               : tell(finder, NOTICE_FAILURE, NULL, strerror(errno));
 }
 
-bool items_find(struct items *items, const struct options *options, struct console *console,
-                struct error *error)
+bool items_find(struct items *items, const struct file_options *options,
+                const struct listener *listener, struct error *error)
 {
     *items = (struct items){0};
-    struct finder finder = {.items = items, .options = options, .console = console, .error = error};
-    finder.has_output_dir =
-        options->output_dir && os_status(options->output_dir, OS_FOLLOW_LINKS, &finder.output_dir);
-
+    struct finder finder = {items, options, listener, .error = error};
     bool ok = true;
     for (size_t i = 0; ok && i < options->noperands; i++) {
         const struct operand *operand = &options->operands[i];
-        const char *path = strcmp(operand->name, "-") == 0 ? NULL : operand->name;
+        const char *name = strcmp(operand->name, "-") == 0 ? NULL : operand->name;
+        finder.base = operand->base;
         if (operand->is_list)
-            ok = visit_list(&finder, path);
+            ok = visit_list(&finder, name);
         else
-            ok = path ? visit_tree(&finder, path) : visit_stdin(&finder);
+            ok = name ? visit_name(&finder, name) : visit_stdin(&finder);
     }
     buffer_release(&finder.pending);
     return ok;
 }
 
-void item_release(struct item *item)
+static void release_item(struct item *item)
 {
     free(item->input);
     free(item->output);
 }
 
+void items_drop_undestined(struct items *items)
+{
+    size_t nkept = 0;
+    for (size_t i = 0; i < items->count; i++) {
+        if (items->at[i].destination == DESTINATION_NONE)
+            release_item(&items->at[i]);
+        else
+            items->at[nkept++] = items->at[i];
+    }
+    items->count = nkept;
+}
+
 void items_release(struct items *items)
 {
     for (size_t i = 0; i < items->count; i++)
-        item_release(&items->at[i]);
+        release_item(&items->at[i]);
     free(items->at);
 }

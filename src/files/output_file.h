@@ -2,21 +2,29 @@
 #ifndef GDTOOL_FILES_OUTPUT_FILE_H
 #define GDTOOL_FILES_OUTPUT_FILE_H
 
-#include "files/items.h"
+#include <stdatomic.h>
+
+#include "files/output_tree.h"
 #include "files/temporaries.h"
+#include "format/io.h"
+
+#define STDOUT_NAME "(stdout)"
 
 /* The caller fills in the first group and zeroes the rest. */
 struct output_file {
-    const struct options *options;
+    const struct file_options *options;
     const struct item *item;
     const struct file_status *model; /* whose mode and times to take; NULL to follow the umask */
     bool sync;                       /* be on the disk before output_file_keep returns */
+    struct output_tree *tree;        /* NULL if the output's folder exists */
     struct temporaries *temporaries; /* NULL if the run writes no files */
     size_t slot;
 
-    bool is_open;
+    pthread_mutex_t mutex; /* for several threads may write at once; guards the next four */
+    bool is_open, has_holes;
     int file;
-    bool is_to_blame; /* for the error, and not the input */
+    uint64_t nbytes;         /* up to the last byte written, holes included */
+    atomic_bool is_to_blame; /* for the error, and not the input */
 };
 
 /* A file is created only at the first write, so that a bad input leaves the disk alone. */

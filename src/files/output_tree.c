@@ -95,24 +95,78 @@ static bool make_root(const char *root, bool sync, struct error *error)
     return ok;
 }
 
-static bool make_mirror_of(const char *root, const char *input, size_t length, bool sync,
+static bool make_mirror_of(const char *root, const char *source, size_t base_length, bool sync,
                            struct error *error)
 {
-    char *source = path_splice(input, length, "");
-    char *folder = source ? output_tree_path(root, source) : NULL;
+    char *folder = output_tree_path(root, source + base_length);
     bool ok = folder ? make_folder(folder, source, sync, error) : error_no_memory(error);
-    free(source);
     free(folder);
     return ok;
 }
 
-bool output_tree_make_folders(const char *root, const char *input, bool sync, struct error *error)
+static bool ends_folder(const char *at)
 {
-    if (!make_root(root, sync, error))
+    return path_is_separator(*at) && !path_is_separator(at[-1]);
+}
+
+/* A look at a folder costs as much as its path is deep, so each gets only one. The set holds their
+ * sources, with "" for the root, and has synced ones apart. */
+static bool make_missing(struct output_tree *tree, char *input, size_t base_length, bool sync,
+                         struct error *error)
+{
+    struct file_id kind = {.inode = sync};
+    if (!name_set_has(&tree->made, kind, "") &&
+        !(make_root(tree->root, sync, error) &&
+          (name_set_add(&tree->made, kind, "") || error_no_memory(error))))
         return false;
-    for (const char *at = mirrored_part(input); *at; at++)
-        if (path_is_separator(*at) && !path_is_separator(at[-1]) &&
-            !make_mirror_of(root, input, (size_t)(at - input), sync, error))
+
+    /* The same source has another mirror under another -C. */
+    kind.device = base_length;
+    char *first = input + (mirrored_part(input + base_length) - input), *end = strchr(first, '\0');
+    char *at = end;
+    for (char *separator = first; (separator = strpbrk(separator, OS_SEPARATORS));)
+        *separator++ = '/';
+    for (; at > first; at--) {
+        if (ends_folder(at)) {
+            *at = '\0';
+            if (name_set_has(&tree->made, kind, input))
+                break;
+        }
+    }
+    for (bool is_made = at > first; at < end; at++, is_made = false) {
+        if (*at)
+            continue;
+        if (!is_made && !(make_mirror_of(tree->root, input, base_length, sync, error) &&
+                          (name_set_add(&tree->made, kind, input) || error_no_memory(error))))
             return false;
+        *at = '/';
+    }
     return true;
+}
+
+bool output_tree_make_folders(struct output_tree *tree, const struct item *item, bool sync,
+                              struct error *error)
+{
+    if (!tree->root)
+        return true;
+    char *input = path_copy(item->input);
+    if (!input)
+        return error_no_memory(error);
+    pthread_mutex_lock(&tree->mutex);
+    bool ok = make_missing(tree, input, item->base_length, sync, error);
+    pthread_mutex_unlock(&tree->mutex);
+    free(input);
+    return ok;
+}
+
+void output_tree_init(struct output_tree *tree, const char *root)
+{
+    *tree = (struct output_tree){.root = root};
+    pthread_mutex_init(&tree->mutex, NULL);
+}
+
+void output_tree_release(struct output_tree *tree)
+{
+    name_set_release(&tree->made);
+    pthread_mutex_destroy(&tree->mutex);
 }

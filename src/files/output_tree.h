@@ -2,13 +2,27 @@
 #ifndef GDTOOL_FILES_OUTPUT_TREE_H
 #define GDTOOL_FILES_OUTPUT_TREE_H
 
-#include "base/error.h"
+#include <pthread.h>
+
+#include "files/id_set.h"
+#include "files/items.h"
 
 /* `path` under `root`, less any leading slashes and all up to its last "..". The caller frees it.
  * NULL when out of memory. */
 char *output_tree_path(const char *root, const char *path);
 
-/* Makes the folders for the mirror of `input`. Each is as private as the one that it mirrors. */
-bool output_tree_make_folders(const char *root, const char *input, bool sync, struct error *error);
+struct output_tree {
+    const char *root; /* NULL if there is no tree */
+    pthread_mutex_t mutex;
+    struct name_set made; /* the folders that need no second look */
+};
+
+void output_tree_init(struct output_tree *tree, const char *root);
+void output_tree_release(struct output_tree *tree);
+
+/* Makes the folders for an item's output, on any thread. Each is as private as the one that it
+ * mirrors. With no tree, does nothing. */
+bool output_tree_make_folders(struct output_tree *tree, const struct item *item, bool sync,
+                              struct error *error);
 
 #endif

@@ -15,6 +15,11 @@ size_t path_drive_length(const char *path)
     return OS_HAS_DRIVES && path[0] && path[1] == ':' ? 2 : 0;
 }
 
+bool path_is_absolute(const char *path)
+{
+    return path_is_separator(*path) || path_drive_length(path);
+}
+
 const char *path_last_name(const char *path)
 {
     const char *name = path + path_drive_length(path);

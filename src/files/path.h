@@ -11,6 +11,9 @@ bool path_is_separator(char character);
 /* The length of a leading drive letter and its colon, where paths have those. */
 size_t path_drive_length(const char *path);
 
+/* Whether it leads to the same file from any folder. */
+bool path_is_absolute(const char *path);
+
 const char *path_last_name(const char *path);
 
 /* `name` in the folder that holds `path`. */

@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/report.h"
 #include "files/id_set.h"
 #include "files/output_tree.h"
 #include "files/path.h"
@@ -12,16 +11,16 @@
 #include "files/temporaries.h"
 
 struct planner {
-    const struct options *options;
-    struct console *console;
+    const struct file_options *options;
+    const struct listener *listener;
     bool is_stdout_named; /* by -o */
-    struct id_set inputs;
-    struct id_set outputs;
+    struct file_set inputs;
+    struct name_set outputs;
 };
 
 enum verdict {
     VERDICT_GO,
-    VERDICT_DROPPED, /* and reported */
+    VERDICT_DROPPED, /* and told of */
     VERDICT_NO_MEMORY,
 };
 
@@ -32,19 +31,19 @@ static bool names_stdout(const char *path)
            named.id.inode && file_id_equal(named.id, standard.id);
 }
 
-bool plan_uses_stdout(const struct options *options)
+bool plan_uses_stdout(const struct file_options *options)
 {
     bool reads_stdin = false;
     for (size_t i = 0; i < options->noperands; i++)
         reads_stdin |= !options->operands[i].is_list && strcmp(options->operands[i].name, "-") == 0;
-    return options_write_files(options) &&
+    return file_options_write(options) &&
            (options->output ? names_stdout(options->output) : options->to_stdout || reads_stdin);
 }
 
 static enum verdict refuse(const struct planner *planner, const struct item *item,
                            const char *culprit, const char *cause)
 {
-    report_failure(planner->console, item->input, culprit, cause);
+    listener_tell(planner->listener, NOTICE_FAILURE, item->input, culprit, cause);
     return VERDICT_DROPPED;
 }
 
@@ -53,24 +52,29 @@ static bool is_own_output(const struct item *item, const struct file_status *out
     return file_id_equal(item->status.id, output->id) && item->status.id.inode;
 }
 
-static enum verdict plan_stdout(const struct planner *planner, struct item *item)
+/* For an output that is open already, and is written where it stands. */
+static enum verdict plan_descriptor(const struct planner *planner, struct item *item)
 {
     struct file_status status;
-    item->destination = DESTINATION_STDOUT;
-    if (os_status_of(OS_STDOUT, &status) && status.kind == FILE_REGULAR &&
-        is_own_output(item, &status))
+    if (item->destination == DESTINATION_STDOUT) {
+        if (!os_status_of(OS_STDOUT, &status))
+            return VERDICT_GO;
+    } else if (!os_status(item->output, OS_FOLLOW_LINKS, &status)) {
+        return refuse(planner, item, item->output, strerror(errno == ENOENT ? EBADF : errno));
+    }
+    if (status.kind == FILE_REGULAR && is_own_output(item, &status))
         return refuse(planner, item, NULL, "input and output are the same file");
     return VERDICT_GO;
 }
 
-static char *name_output(const struct options *options, const char *input)
+static char *name_output(const struct file_options *options, const struct item *item)
 {
     if (options->output)
         return path_copy(options->output);
-    char *beside = suffix_swap(options, input);
+    char *beside = suffix_swap(options, item->input);
     if (!beside || !options->output_dir)
         return beside;
-    char *mirrored = output_tree_path(options->output_dir, beside);
+    char *mirrored = output_tree_path(options->output_dir, beside + item->base_length);
     free(beside);
     return mirrored;
 }
@@ -91,35 +95,55 @@ static enum verdict claim_output(struct planner *planner, const struct item *ite
             return refuse(planner, item, item->output, cause);
         name = path_last_name(name);
     }
-    if (id_set_has(&planner->outputs, folder.id, name)) {
+    if (name_set_has(&planner->outputs, folder.id, name)) {
         struct error cause;
         error_format(&cause, "an earlier input has the same output, %.400s", item->output);
         return refuse(planner, item, NULL, cause.text);
     }
-    return id_set_add(&planner->outputs, folder.id, name) ? VERDICT_GO : VERDICT_NO_MEMORY;
+    return name_set_add(&planner->outputs, folder.id, name) ? VERDICT_GO : VERDICT_NO_MEMORY;
+}
+
+void plan_keep_output(struct item *item, const struct file_options *options,
+                      const struct listener *listener)
+{
+    item->destination = DESTINATION_NONE;
+    if (!options->touch || os_touch(item->output)) {
+        listener_tell(listener, NOTICE_UP_TO_DATE, item->input, item->output, NULL);
+        return;
+    }
+    struct error cause;
+    error_format(&cause, "cannot set its time: %s", strerror(errno));
+    listener_tell(listener, NOTICE_FAILURE, item->input, item->output, cause.text);
 }
 
 /* `target` is what the output's name leads to, or the link itself if that dangles. */
 static enum verdict judge_existing(const struct planner *planner, struct item *item,
                                    const struct file_status *target, bool is_link)
 {
-    const struct options *options = planner->options;
+    const struct file_options *options = planner->options;
     if (target->kind == FILE_FOLDER)
         return refuse(planner, item, item->output, "the output is a folder");
     if (target->kind == FILE_SPECIAL && (options->output || (options->force && !is_link))) {
         item->destination = DESTINATION_SPECIAL;
-        return VERDICT_GO;
+        return item->is_from_folder && !options->output
+                   ? refuse(planner, item, item->output, "the output is not a regular file")
+                   : VERDICT_GO;
     }
     if (is_own_output(item, target))
         return refuse(planner, item, NULL, "input and output are the same file");
-    if (id_set_has(&planner->inputs, target->id, ""))
+    if (file_set_has(&planner->inputs, target->id, item->output))
         return refuse(planner, item, item->output, "not replaced: it is an input of this run");
 
-    bool may_update = options->update && target->kind == FILE_REGULAR && item->input;
-    if (may_update && timespec_compare(target->modified, item->status.modified) >= 0) {
-        report_up_to_date(planner->console, item->input, item->output);
+    bool may_update = target->kind == FILE_REGULAR &&
+                      (options->update == UPDATE_CHANGED || (options->update && item->input));
+    if (may_update && options->update == UPDATE_OLDER &&
+        timespec_compare(target->modified, item->status.modified) >= 0) {
+        plan_keep_output(item, options, planner->listener);
         return VERDICT_DROPPED;
     }
+    /* What cannot be read twice counts as changed. */
+    item->may_be_current = may_update && options->update == UPDATE_CHANGED && !options->force &&
+                           !item->is_descriptor && item->status.kind == FILE_REGULAR;
     if (!options->force && !may_update)
         return refuse(planner, item, item->output, CAUSE_OUTPUT_EXISTS);
 
@@ -136,16 +160,22 @@ static enum verdict judge_existing(const struct planner *planner, struct item *i
 
 static enum verdict plan_item(struct planner *planner, struct item *item)
 {
-    const struct options *options = planner->options;
+    const struct file_options *options = planner->options;
     if (!item->input && options->output_dir)
         return refuse(planner, item, NULL, "it has no name to put under -O; use -o");
-    if (options->to_stdout || planner->is_stdout_named || (!item->input && !options->output))
-        return plan_stdout(planner, item);
+    if (options->to_stdout || planner->is_stdout_named || (!item->input && !options->output)) {
+        item->destination = DESTINATION_STDOUT;
+        return plan_descriptor(planner, item);
+    }
 
     item->destination = DESTINATION_FILE;
-    item->output = name_output(options, item->input);
+    item->output = name_output(options, item);
     if (!item->output)
         return VERDICT_NO_MEMORY;
+    if (options->output && os_names_descriptor(options->output)) {
+        item->destination = DESTINATION_SPECIAL;
+        return plan_descriptor(planner, item);
+    }
     enum verdict verdict = options->output ? VERDICT_GO : claim_output(planner, item);
     if (verdict != VERDICT_GO)
         return verdict;
@@ -161,7 +191,7 @@ static enum verdict plan_item(struct planner *planner, struct item *item)
 static bool plan_each(struct planner *planner, struct items *items)
 {
     for (size_t i = 0; i < items->count; i++)
-        if (!id_set_add(&planner->inputs, items->at[i].status.id, ""))
+        if (!file_set_add(&planner->inputs, items->at[i].status.id, items->at[i].input))
             return false;
     for (size_t i = 0; i < items->count; i++) {
         enum verdict verdict = plan_item(planner, &items->at[i]);
@@ -173,30 +203,22 @@ static bool plan_each(struct planner *planner, struct items *items)
     return true;
 }
 
-bool plan_outputs(struct items *items, const struct options *options, struct console *console,
-                  struct error *error)
+bool plan_outputs(struct items *items, const struct file_options *options,
+                  const struct listener *listener, struct error *error)
 {
     if (options->output && items->count > 1)
         return error_set(error, "-o names one output, but there are %zu inputs; use -O or -c",
                          items->count);
-    if (options->to_stdout && options->format == FORMAT_RAW && options_write_tiles(options) &&
+    if (options->to_stdout && options->format == FORMAT_RAW && file_options_write_tiles(options) &&
         items->count > 1)
         return error_set(error, "bare tiles cannot be joined, so -c --format=raw takes one input");
 
-    struct planner planner = {options, console, .is_stdout_named = names_stdout(options->output)};
+    struct planner planner = {options, listener, .is_stdout_named = names_stdout(options->output)};
     bool ok = plan_each(&planner, items);
-    id_set_release(&planner.inputs);
-    id_set_release(&planner.outputs);
+    file_set_release(&planner.inputs);
+    name_set_release(&planner.outputs);
     if (!ok)
         return error_no_memory(error);
-
-    size_t nkept = 0;
-    for (size_t i = 0; i < items->count; i++) {
-        if (items->at[i].destination == DESTINATION_NONE)
-            item_release(&items->at[i]);
-        else
-            items->at[nkept++] = items->at[i];
-    }
-    items->count = nkept;
+    items_drop_undestined(items);
     return true;
 }

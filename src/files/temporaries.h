@@ -10,7 +10,7 @@
 /* A number of slots, each for one file and one thread at a time. */
 struct temporaries;
 
-/* Call before any other thread is started. NULL if memory or threads have run out. */
+/* NULL when out of memory. */
 struct temporaries *temporaries_new(size_t nslots);
 void temporaries_free(struct temporaries *temporaries);
 
@@ -24,9 +24,6 @@ bool temporaries_commit(struct temporaries *temporaries, size_t slot, const char
 
 /* Does nothing if the slot is empty. */
 void temporaries_discard(struct temporaries *temporaries, size_t slot);
-
-/* Removes all the files, and blocks whoever wants another. The process must then end. */
-void temporaries_abandon(struct temporaries *temporaries);
 
 /* Whether a name is that of a temporary file, ours or another gdtool's. */
 bool temporaries_match_name(const char *name);

@@ -11,9 +11,13 @@
 #ifdef _WIN32
 #define OS_SEPARATORS "/\\"
 #define OS_HAS_DRIVES true
+/* There, calls on one handle take turns and move its position, and a write past the end first fills
+ * the gap. */
+#define OS_HAS_SHARED_FILES false
 #else
 #define OS_SEPARATORS "/"
 #define OS_HAS_DRIVES false
+#define OS_HAS_SHARED_FILES true /* threads gain by reading and writing one file at once */
 #endif
 
 enum {
@@ -64,7 +68,10 @@ bool os_status_of(int file, struct file_status *status);
 
 int os_open_input(const char *path, enum os_links links);
 
-/* Opens a device or a FIFO for writing. It creates and truncates nothing. */
+/* Whether a path, such as /dev/fd/3 or a link to it, stands for a process's descriptor. */
+bool os_names_descriptor(const char *path);
+
+/* Opens a device, a FIFO or a descriptor for writing. It creates and truncates nothing. */
 int os_open_special(const char *path);
 
 /* Creates a file that must not exist. With no `model` it follows the umask; with one, it starts
@@ -79,12 +86,24 @@ bool os_close(int file);
 /* Reads at least one byte, or none at the end. */
 bool os_read(int file, void *to, size_t nbytes, size_t *nread);
 bool os_write(int file, const void *from, size_t nbytes);
+
+/* Comes up short only at the end. */
+bool os_read_at(int file, uint64_t offset, void *to, size_t nbytes, size_t *nread);
+bool os_write_at(int file, uint64_t offset, const void *from, size_t nbytes);
+
+/* Lets what is never written take no room, where the file system can. */
+void os_allow_holes(int file);
+bool os_set_size(int file, uint64_t nbytes);
+
 bool os_seek(int file, uint64_t offset);
 bool os_tell(int file, uint64_t *offset);
 
-/* Copies times, owner and permissions as far as the file system allows, and never leaves the file
- * open to more people than the model. */
-void os_copy_attributes(int file, const struct file_status *model);
+/* Copies owner, permissions and perhaps times as far as the file system allows, and never leaves
+ * the file open to more people than the model. */
+void os_copy_attributes(int file, const struct file_status *model, bool with_times);
+
+/* Gives a file the current time. */
+bool os_touch(const char *path);
 
 bool os_sync(int file);
 bool os_sync_folder(const char *path);

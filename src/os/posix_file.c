@@ -6,12 +6,16 @@
 #include <fcntl.h>
 #include <limits.h>
 #include <poll.h>
-#include <stat-time.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
+
+#ifdef __APPLE__
+#define st_atim st_atimespec
+#define st_mtim st_mtimespec
+#endif
 
 static void convert_status(const struct stat *from, struct file_status *to)
 {
@@ -22,8 +26,8 @@ static void convert_status(const struct stat *from, struct file_status *to)
                                          : FILE_SPECIAL,
         .id = {from->st_dev, from->st_ino},
         .nbytes = (uint64_t)from->st_size,
-        .accessed = get_stat_atime(from),
-        .modified = get_stat_mtime(from),
+        .accessed = from->st_atim,
+        .modified = from->st_mtim,
         .permissions = from->st_mode & 0777,
         .owner = from->st_uid,
         .group = from->st_gid,
@@ -53,9 +57,69 @@ int os_open_input(const char *path, enum os_links links)
     return open(path, O_RDONLY | O_NOCTTY | (links == OS_FOLLOW_LINKS ? 0 : O_NOFOLLOW));
 }
 
+enum {
+    NO_DESCRIPTOR = -2,
+    OTHERS_DESCRIPTOR = -1, /* of another process */
+    MAX_NLINKS = 40,
+};
+
+static bool is_number(const char *text)
+{
+    return *text && strlen(text) < 10 && !text[strspn(text, "0123456789")];
+}
+
+/* `name` is the end of `path`. */
+static int descriptor_named(const char *path, const char *name)
+{
+    char folder[PATH_MAX], real[PATH_MAX], own[PATH_MAX];
+    if (!is_number(name) ||
+        snprintf(folder, sizeof folder, "%.*s.", (int)(name - path), path) >= (int)sizeof folder ||
+        !realpath(folder, real))
+        return NO_DESCRIPTOR;
+    int number = (int)strtol(name, NULL, 10);
+    if (strcmp(real, "/dev/fd") == 0)
+        return number;
+    if (strncmp(real, "/proc/", strlen("/proc/")) != 0 || strcmp(strrchr(real, '/'), "/fd") != 0)
+        return NO_DESCRIPTOR;
+    bool is_own = realpath("/proc/self", own) && strncmp(real, own, strlen(own)) == 0 &&
+                  real[strlen(own)] == '/';
+    return is_own ? number : OTHERS_DESCRIPTOR;
+}
+
+/* Follows links one at a time: the last one, which realpath would follow too, leads to the file
+ * that the descriptor has open. */
+static int find_descriptor(const char *path)
+{
+    char step[PATH_MAX], target[PATH_MAX];
+    if (snprintf(step, sizeof step, "%s", path) >= (int)sizeof step)
+        return NO_DESCRIPTOR;
+    for (int nlinks = 0; nlinks < MAX_NLINKS; nlinks++) {
+        char *slash = strrchr(step, '/'), *name = slash ? slash + 1 : step;
+        int descriptor = descriptor_named(step, name);
+        ssize_t length = descriptor == NO_DESCRIPTOR ? readlink(step, target, sizeof target) : 0;
+        if (length <= 0)
+            return descriptor;
+        char *to = target[0] == '/' ? step : name;
+        if (length >= step + sizeof step - to)
+            break;
+        memcpy(to, target, (size_t)length);
+        to[length] = '\0';
+    }
+    return NO_DESCRIPTOR;
+}
+
+bool os_names_descriptor(const char *path)
+{
+    return find_descriptor(path) != NO_DESCRIPTOR;
+}
+
 int os_open_special(const char *path)
 {
-    return open(path, O_WRONLY | O_NOCTTY);
+    /* On Linux, opening a descriptor's name would start again at the file's first byte. */
+    int descriptor = find_descriptor(path);
+    if (descriptor >= 0)
+        return dup(descriptor);
+    return open(path, O_WRONLY | O_NOCTTY | (descriptor == OTHERS_DESCRIPTOR ? O_APPEND : 0));
 }
 
 int os_create(const char *path, const struct file_status *model)
@@ -121,6 +185,44 @@ bool os_write(int file, const void *from, size_t nbytes)
     return true;
 }
 
+bool os_read_at(int file, uint64_t offset, void *to, size_t nbytes, size_t *nread)
+{
+    for (*nread = 0; *nread < nbytes;) {
+        ssize_t result =
+            pread(file, (char *)to + *nread, nbytes - *nread, (off_t)(offset + *nread));
+        if (result == 0)
+            break;
+        if (result > 0)
+            *nread += (size_t)result;
+        else if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+bool os_write_at(int file, uint64_t offset, const void *from, size_t nbytes)
+{
+    for (size_t nwritten = 0; nwritten < nbytes;) {
+        ssize_t result = pwrite(file, (const char *)from + nwritten, nbytes - nwritten,
+                                (off_t)(offset + nwritten));
+        if (result >= 0)
+            nwritten += (size_t)result;
+        else if (errno != EINTR)
+            return false;
+    }
+    return true;
+}
+
+void os_allow_holes(int file)
+{
+    (void)file;
+}
+
+bool os_set_size(int file, uint64_t nbytes)
+{
+    return ftruncate(file, (off_t)nbytes) == 0;
+}
+
 bool os_seek(int file, uint64_t offset)
 {
     return lseek(file, (off_t)offset, SEEK_SET) >= 0;
@@ -133,7 +235,7 @@ bool os_tell(int file, uint64_t *offset)
     return result >= 0;
 }
 
-void os_copy_attributes(int file, const struct file_status *model)
+void os_copy_attributes(int file, const struct file_status *model, bool with_times)
 {
     /* Under another group, the two classes hold other people: give both only what both had. */
     mode_t permissions = model->permissions;
@@ -144,12 +246,24 @@ void os_copy_attributes(int file, const struct file_status *model)
     }
     /* These fail on file systems that have no such attributes, which is no reason to stop. */
     fchmod(file, permissions);
-    futimens(file, (struct timespec[]){model->accessed, model->modified});
+    if (with_times)
+        futimens(file, (struct timespec[]){model->accessed, model->modified});
+}
+
+bool os_touch(const char *path)
+{
+    return utimensat(AT_FDCWD, path, NULL, 0) == 0;
 }
 
 bool os_sync(int file)
 {
-    return fsync(file) == 0;
+#ifdef F_FULLFSYNC
+    /* On macOS, fsync stops at the drive's cache. Not every file system there can go further. */
+    if (fcntl(file, F_FULLFSYNC) == 0)
+        return true;
+#endif
+    /* EINVAL means that this file system has nothing to sync. */
+    return fsync(file) == 0 || errno == EINVAL;
 }
 
 bool os_sync_folder(const char *path)
@@ -157,8 +271,7 @@ bool os_sync_folder(const char *path)
     int folder = open(path, O_RDONLY | O_DIRECTORY);
     if (folder < 0)
         return false;
-    /* EINVAL means that this file system has nothing to sync for a folder. */
-    bool ok = os_sync(folder) || errno == EINVAL;
+    bool ok = os_sync(folder);
     int cause = errno;
     close(folder);
     errno = cause;

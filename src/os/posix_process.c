@@ -2,15 +2,29 @@
 #include "os/process.h"
 
 #include <fcntl.h>
-#include <pthread.h>
+#include <poll.h>
 #include <signal.h>
-#include <stdatomic.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
+#include <sys/resource.h>
 #include <unistd.h>
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "base/bytes.h"
+#include "os/cgroup.h"
+#include "os/file.h"
+
+static uint64_t soft_limit(int resource)
+{
+    struct rlimit limit;
+    return getrlimit(resource, &limit) != 0 || limit.rlim_cur == RLIM_INFINITY ? UINT64_MAX
+                                                                               : limit.rlim_cur;
+}
 
 /* NOLINTNEXTLINE(readability-non-const-parameter): Windows replaces the arguments */
 bool os_start_process(int *argc, char ***argv)
@@ -23,7 +37,36 @@ bool os_start_process(int *argc, char ***argv)
         if (fcntl(file, F_GETFD) < 0 &&
             open("/dev/null", file == STDIN_FILENO ? O_WRONLY : O_RDONLY) != file)
             return false;
+#ifdef M_ARENA_MAX
+    /* Or glibc would set aside 64 MiB of addresses for each thread. */
+    if (soft_limit(RLIMIT_AS) != UINT64_MAX)
+        mallopt(M_ARENA_MAX, 1);
+#endif
     return signal(SIGPIPE, SIG_IGN) != SIG_ERR && signal(SIGXFSZ, SIG_IGN) != SIG_ERR;
+}
+
+/* What is left of a limit on the memory that this field of /proc/self/statm counts. */
+static uint64_t nbytes_left(int resource, int field)
+{
+    uint64_t limit = soft_limit(resource), npages = 0;
+    FILE *file = limit == UINT64_MAX ? NULL : fopen("/proc/self/statm", "r");
+    if (!file)
+        return limit;
+    char line[256], *at = fgets(line, sizeof line, file);
+    for (int i = 0; at && i <= field; i++)
+        npages = strtoull(at, &at, 10);
+    fclose(file);
+    return limit - min_u64(limit, npages * (uint64_t)sysconf(_SC_PAGESIZE));
+}
+
+struct os_limits os_get_limits(void)
+{
+    uint64_t nbytes = min_u64(nbytes_left(RLIMIT_AS, 0), nbytes_left(RLIMIT_DATA, 5));
+#ifdef __linux__
+    /* Half, since a build's other processes and the files' pages are in the group too. */
+    nbytes = min_u64(nbytes, os_cgroup_nbytes(CGROUP_MEMBERSHIP, CGROUP_ROOT) / 2);
+#endif
+    return (struct os_limits){max_u64(nbytes, 1), soft_limit(RLIMIT_NOFILE)};
 }
 
 void os_widen_pipe(int file)
@@ -61,73 +104,8 @@ bool os_terminal_is_utf8(void)
     return false;
 }
 
-/* Ignored by default, so it does no harm if it comes from elsewhere too. */
-#define WAKE_SIGNAL SIGURG
-
-struct os_watch {
-    pthread_t thread;
-    sigset_t signals;
-    atomic_bool is_over;
-    void (*clean_up)(void *context);
-    void *context;
-};
-
-static _Noreturn void die_of(int number)
+void os_write_to_terminal(int file, const char *text, size_t nbytes)
 {
-    sigset_t only;
-    sigemptyset(&only);
-    sigaddset(&only, number);
-    signal(number, SIG_DFL);
-    pthread_sigmask(SIG_UNBLOCK, &only, NULL);
-    raise(number);
-    _exit(128 + number);
-}
-
-static void *wait_for_signals(void *argument)
-{
-    struct os_watch *watch = argument;
-    int number = WAKE_SIGNAL;
-    while (sigwait(&watch->signals, &number) != 0 || number == WAKE_SIGNAL)
-        if (watch->is_over)
-            return NULL;
-    watch->clean_up(watch->context);
-    die_of(number);
-}
-
-struct os_watch *os_watch_interrupts(void (*clean_up)(void *context), void *context)
-{
-    struct os_watch *watch = malloc(sizeof *watch);
-    if (!watch)
-        return NULL;
-    *watch = (struct os_watch){.clean_up = clean_up, .context = context};
-
-    static const int fatal[] = {SIGINT, SIGTERM, SIGHUP, SIGQUIT, SIGXCPU};
-    sigemptyset(&watch->signals);
-    sigaddset(&watch->signals, WAKE_SIGNAL);
-    for (size_t i = 0; i < ARRAY_LENGTH(fatal); i++) {
-        /* What nohup or the shell has us ignore stays ignored. */
-        struct sigaction action;
-        if (sigaction(fatal[i], NULL, &action) == 0 && action.sa_handler != SIG_IGN)
-            sigaddset(&watch->signals, fatal[i]);
-    }
-    pthread_sigmask(SIG_BLOCK, &watch->signals, NULL);
-    if (pthread_create(&watch->thread, NULL, wait_for_signals, watch) == 0)
-        return watch;
-    pthread_sigmask(SIG_UNBLOCK, &watch->signals, NULL);
-    free(watch);
-    return NULL;
-}
-
-void os_unwatch_interrupts(struct os_watch *watch)
-{
-    watch->is_over = true;
-    pthread_kill(watch->thread, WAKE_SIGNAL);
-    pthread_join(watch->thread, NULL);
-    pthread_sigmask(SIG_UNBLOCK, &watch->signals, NULL);
-    free(watch);
-}
-
-void os_die_of_closed_pipe(void)
-{
-    die_of(SIGPIPE);
+    if (isatty(file) && poll(&(struct pollfd){.fd = file, .events = POLLOUT}, 1, 0) == 1)
+        os_write(file, text, nbytes);
 }

@@ -12,6 +12,8 @@
 #include "base/bytes.h"
 #include "os/windows.h"
 
+#include <winioctl.h>
+
 #define SHARE_ALL (FILE_SHARE_READ | FILE_SHARE_WRITE | FILE_SHARE_DELETE)
 #define TICKS_PER_SECOND 10000000
 #define SECONDS_BEFORE_1970 11644473600
@@ -19,6 +21,7 @@
 enum {
     MAX_TRANSFER_NBYTES = 1 << 24,
     MAX_PATH_LENGTH = 32768,
+    LONGEST_RETRY_MILLISECONDS = 1024, /* the waits double, so they add up to two seconds */
 };
 
 static uint64_t join_halves(DWORD high, DWORD low)
@@ -116,6 +119,12 @@ int os_open_input(const char *path, enum os_links links)
     return adopt(open_handle(path, GENERIC_READ, OPEN_EXISTING, FILE_FLAG_SEQUENTIAL_SCAN));
 }
 
+bool os_names_descriptor(const char *path)
+{
+    (void)path;
+    return false;
+}
+
 int os_open_special(const char *path)
 {
     return adopt(open_handle(path, GENERIC_WRITE, OPEN_EXISTING, 0));
@@ -170,6 +179,33 @@ bool os_write(int file, const void *from, size_t nbytes)
     return true;
 }
 
+bool os_read_at(int file, uint64_t offset, void *to, size_t nbytes, size_t *nread)
+{
+    if (!os_seek(file, offset))
+        return false;
+    size_t more = 1;
+    for (*nread = 0; *nread < nbytes && more; *nread += more)
+        if (!os_read(file, (char *)to + *nread, nbytes - *nread, &more))
+            return false;
+    return true;
+}
+
+bool os_write_at(int file, uint64_t offset, const void *from, size_t nbytes)
+{
+    return os_seek(file, offset) && os_write(file, from, nbytes);
+}
+
+void os_allow_holes(int file)
+{
+    DWORD count;
+    DeviceIoControl(windows_handle(file), FSCTL_SET_SPARSE, NULL, 0, NULL, 0, &count, NULL);
+}
+
+bool os_set_size(int file, uint64_t nbytes)
+{
+    return os_seek(file, nbytes) && (SetEndOfFile(windows_handle(file)) || windows_fail());
+}
+
 bool os_seek(int file, uint64_t offset)
 {
     return _lseeki64(file, (int64_t)offset, SEEK_SET) >= 0;
@@ -182,14 +218,28 @@ bool os_tell(int file, uint64_t *offset)
     return result >= 0;
 }
 
-void os_copy_attributes(int file, const struct file_status *model)
+void os_copy_attributes(int file, const struct file_status *model, bool with_times)
 {
     FILE_BASIC_INFO info = {
-        .LastAccessTime = to_ticks(model->accessed),
-        .LastWriteTime = to_ticks(model->modified),
         .FileAttributes = model->permissions & 0200 ? 0 : FILE_ATTRIBUTE_READONLY,
     };
+    if (with_times) {
+        info.LastAccessTime = to_ticks(model->accessed);
+        info.LastWriteTime = to_ticks(model->modified);
+    }
     SetFileInformationByHandle(windows_handle(file), FileBasicInfo, &info, sizeof info);
+}
+
+bool os_touch(const char *path)
+{
+    HANDLE handle = open_handle(path, FILE_WRITE_ATTRIBUTES, OPEN_EXISTING, 0);
+    if (handle == INVALID_HANDLE_VALUE)
+        return false;
+    FILETIME now;
+    GetSystemTimeAsFileTime(&now);
+    bool ok = SetFileTime(handle, NULL, &now, &now) || windows_fail();
+    CloseHandle(handle);
+    return ok;
 }
 
 bool os_sync(int file)
@@ -232,12 +282,28 @@ static bool vacate_even_read_only(const wchar_t *path, const wchar_t *source)
     return false;
 }
 
+/* A virus scanner or an indexer opens each new file for a moment, and blocks these calls. */
+static bool wait_to_retry(DWORD *milliseconds)
+{
+    if ((errno != EACCES && errno != EBUSY) || *milliseconds > LONGEST_RETRY_MILLISECONDS)
+        return false;
+    Sleep(*milliseconds);
+    *milliseconds *= 2;
+    return true;
+}
+
+static bool move(const wchar_t *source, const wchar_t *target, bool may_replace)
+{
+    return may_replace ? vacate_even_read_only(target, source)
+                       : MoveFileExW(source, target, MOVEFILE_WRITE_THROUGH) || windows_fail();
+}
+
 bool os_rename(const char *from, const char *to, bool may_replace)
 {
     wchar_t *source = windows_path(from), *target = windows_path(to);
-    bool ok = source && target &&
-              (may_replace ? vacate_even_read_only(target, source)
-                           : MoveFileExW(source, target, MOVEFILE_WRITE_THROUGH) || windows_fail());
+    bool ok = source && target;
+    for (DWORD milliseconds = 1; ok && !move(source, target, may_replace);)
+        ok = wait_to_retry(&milliseconds);
     free(source);
     free(target);
     return ok;
@@ -246,7 +312,9 @@ bool os_rename(const char *from, const char *to, bool may_replace)
 bool os_remove(const char *path)
 {
     wchar_t *wide = windows_path(path);
-    bool ok = wide && vacate_even_read_only(wide, NULL);
+    bool ok = wide;
+    for (DWORD milliseconds = 1; ok && !vacate_even_read_only(wide, NULL);)
+        ok = wait_to_retry(&milliseconds);
     free(wide);
     return ok;
 }

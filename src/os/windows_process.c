@@ -1,4 +1,4 @@
-/* os/process.h for Windows. */
+/* os/process.h and os/interrupt.h for Windows. */
 #include "os/process.h"
 
 #include <fcntl.h>
@@ -7,6 +7,7 @@
 #include <stdlib.h>
 
 #include "os/file.h"
+#include "os/interrupt.h"
 #include "os/windows.h"
 
 /* The C library's own way to wide arguments. Unlike CommandLineToArgvW it expands wildcards, which
@@ -17,13 +18,16 @@ int __wgetmainargs(int *argc, wchar_t ***argv, wchar_t ***environment, int expan
 /* The handlers that Windows calls take no argument of ours. */
 static UINT first_code_page;
 
-struct os_watch {
-    SRWLOCK lock;
-    void (*clean_up)(void *context);
-    void *context;
-};
+static SRWLOCK clean_ups_lock = SRWLOCK_INIT;
+static struct os_clean_up *clean_ups;
 
-static struct os_watch only_watch = {.lock = SRWLOCK_INIT};
+/* Keeps the lock, since the process is about to end. */
+static void run_clean_ups(void)
+{
+    AcquireSRWLockExclusive(&clean_ups_lock);
+    for (struct os_clean_up *clean_up = clean_ups; clean_up; clean_up = clean_up->next)
+        clean_up->run(clean_up->context);
+}
 
 static void restore_code_page(void)
 {
@@ -33,9 +37,7 @@ static void restore_code_page(void)
 static BOOL WINAPI handle_interrupt(DWORD event)
 {
     (void)event;
-    AcquireSRWLockExclusive(&only_watch.lock);
-    if (only_watch.clean_up)
-        only_watch.clean_up(only_watch.context);
+    run_clean_ups();
     restore_code_page();
     return FALSE; /* the next handler ends the process */
 }
@@ -66,6 +68,11 @@ bool os_start_process(int *argc, char ***argv)
            convert_arguments(argc, argv);
 }
 
+struct os_limits os_get_limits(void)
+{
+    return (struct os_limits){0};
+}
+
 void os_widen_pipe(int file)
 {
     (void)file;
@@ -92,28 +99,41 @@ bool os_terminal_is_utf8(void)
     return false;
 }
 
-static void set_clean_up(void (*clean_up)(void *context), void *context)
+void os_write_to_terminal(int file, const char *text, size_t nbytes)
 {
-    AcquireSRWLockExclusive(&only_watch.lock);
-    only_watch.clean_up = clean_up;
-    only_watch.context = context;
-    ReleaseSRWLockExclusive(&only_watch.lock);
+    if (os_is_terminal(file))
+        os_write(file, text, nbytes);
 }
 
-struct os_watch *os_watch_interrupts(void (*clean_up)(void *context), void *context)
+void os_add_clean_up(struct os_clean_up *clean_up)
 {
-    set_clean_up(clean_up, context);
-    return &only_watch;
+    AcquireSRWLockExclusive(&clean_ups_lock);
+    clean_up->next = clean_ups;
+    clean_ups = clean_up;
+    ReleaseSRWLockExclusive(&clean_ups_lock);
 }
 
-void os_unwatch_interrupts(struct os_watch *watch)
+void os_drop_clean_up(struct os_clean_up *clean_up)
 {
-    (void)watch;
-    set_clean_up(NULL, NULL);
+    AcquireSRWLockExclusive(&clean_ups_lock);
+    clean_ups = clean_up->next;
+    ReleaseSRWLockExclusive(&clean_ups_lock);
+}
+
+void os_guard_enter(struct os_guard *guard)
+{
+    while (atomic_exchange(&guard->is_held, true))
+        Sleep(1);
+}
+
+void os_guard_leave(struct os_guard *guard)
+{
+    guard->is_held = false;
 }
 
 void os_die_of_closed_pipe(void)
 {
+    run_clean_ups();
     restore_code_page();
     _exit(128 + 13); /* what a POSIX shell reports for SIGPIPE */
 }

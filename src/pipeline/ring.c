@@ -3,20 +3,24 @@
 #include <pthread.h>
 #include <stdint.h>
 
+#include "base/clock.h"
+
 struct ring {
     const struct ring_stages *stages;
-    size_t nslots;
-    size_t max_nworkers;
 
+    /* The reading thread's. */
     pthread_t writer, workers[RING_MAX_NWORKERS];
-    size_t nstarted; /* workers */
+    size_t nstarted, max_nworkers;
 
     pthread_mutex_t mutex; /* guards all below */
     pthread_cond_t can_read, can_work, can_write;
+    size_t nslots;
     uint64_t nread, ntaken, nwritten; /* jobs; job n is in slot n % nslots */
+    uint64_t nwritten_to_read;        /* what the reading thread waits for */
     size_t nnumbered, nidle;          /* workers */
     bool is_all_read;
     bool is_worked[RING_MAX_NSLOTS];
+    struct ring_times times;
 };
 
 static void *run_worker(void *argument)
@@ -41,6 +45,7 @@ static void *run_worker(void *argument)
         if (slot == ring->nwritten % ring->nslots)
             pthread_cond_signal(&ring->can_write);
     }
+    ring->times.working += clock_thread_seconds();
     pthread_mutex_unlock(&ring->mutex);
     return NULL;
 }
@@ -61,19 +66,33 @@ static void *run_writer(void *argument)
 
         pthread_mutex_lock(&ring->mutex);
         ring->is_worked[slot] = false;
-        ring->nwritten++;
-        pthread_cond_signal(&ring->can_read);
+        if (++ring->nwritten == ring->nwritten_to_read)
+            pthread_cond_signal(&ring->can_read);
     }
+    ring->times.writing = clock_thread_seconds();
     pthread_mutex_unlock(&ring->mutex);
     return NULL;
 }
 
-static bool start_worker(struct ring *ring)
+static bool start_thread(struct ring *ring, pthread_t *thread, void *(*run)(void *))
 {
-    if (pthread_create(&ring->workers[ring->nstarted], NULL, run_worker, ring) != 0)
+    pthread_attr_t attributes;
+    if (pthread_attr_init(&attributes) != 0)
         return false;
-    ring->nstarted++;
-    return true;
+    pthread_attr_setstacksize(&attributes, RING_STACK_NBYTES);
+    bool ok = pthread_create(thread, &attributes, run, ring) == 0;
+    pthread_attr_destroy(&attributes);
+    return ok;
+}
+
+static void start_worker(struct ring *ring)
+{
+    size_t worker = ring->nstarted;
+    if ((!worker || ring->stages->add_worker(ring->stages->context, worker)) &&
+        start_thread(ring, &ring->workers[worker], run_worker))
+        ring->nstarted++;
+    else
+        ring->max_nworkers = worker;
 }
 
 static void finish_workers(struct ring *ring)
@@ -87,43 +106,60 @@ static void finish_workers(struct ring *ring)
         pthread_join(ring->workers[i], NULL);
 }
 
-/* Hands over the job that has just been read, and waits for a free slot if `wants_slot`. */
-static void hand_over(struct ring *ring, bool wants_slot)
+/* Gives the workers the job that has just been read. */
+static void hand_over(struct ring *ring)
 {
     pthread_mutex_lock(&ring->mutex);
     ring->nread++;
     pthread_cond_signal(&ring->can_work);
-    size_t navailable = ring->nidle + ring->nstarted - ring->nnumbered;
-    if (ring->nread - ring->ntaken > navailable && ring->nstarted < ring->max_nworkers &&
-        !start_worker(ring))
-        ring->max_nworkers = ring->nstarted;
-    while (wants_slot && ring->nread - ring->nwritten == ring->nslots)
-        pthread_cond_wait(&ring->can_read, &ring->mutex);
+    bool lacks_worker = ring->nread - ring->ntaken > ring->nidle + ring->nstarted - ring->nnumbered;
     pthread_mutex_unlock(&ring->mutex);
+    if (lacks_worker && ring->nstarted < ring->max_nworkers)
+        start_worker(ring);
+}
+
+static size_t wait_for_slot(struct ring *ring, uint64_t job)
+{
+    bool lacks_slot = job < ring->nslots && !ring->stages->add_slot(ring->stages->context, job);
+    pthread_mutex_lock(&ring->mutex);
+    if (lacks_slot)
+        ring->nslots = job;
+    if (job - ring->nwritten == ring->nslots) {
+        /* Waking costs more than a table's worth of reading, so wait for half the spare slots. */
+        size_t nspare = ring->nslots > ring->nstarted ? ring->nslots - ring->nstarted : 0;
+        ring->nwritten_to_read = ring->nwritten + (nspare < 4 ? 1 : nspare / 2);
+        while (ring->nwritten < ring->nwritten_to_read)
+            pthread_cond_wait(&ring->can_read, &ring->mutex);
+    }
+    pthread_mutex_unlock(&ring->mutex);
+    return job % ring->nslots;
 }
 
 /* Slot 0 has been read, and more follows. Without threads, returns false and does no job. */
 static bool run_on_threads(struct ring *ring)
 {
-    if (!start_worker(ring) || pthread_create(&ring->writer, NULL, run_writer, ring) != 0) {
+    double started = clock_thread_seconds();
+    start_worker(ring);
+    if (!ring->nstarted || !start_thread(ring, &ring->writer, run_writer)) {
         finish_workers(ring);
         return false;
     }
     bool has_more = true;
     for (uint64_t job = 1; has_more; job++) {
-        hand_over(ring, true);
-        has_more = ring->stages->read(ring->stages->context, job % ring->nslots);
+        hand_over(ring);
+        has_more = ring->stages->read(ring->stages->context, wait_for_slot(ring, job));
     }
-    hand_over(ring, false);
+    hand_over(ring);
     finish_workers(ring);
     pthread_join(ring->writer, NULL);
+    ring->times.reading = clock_thread_seconds() - started;
     return true;
 }
 
-void ring_run(const struct ring_stages *stages, size_t nslots, size_t nworkers)
+struct ring_times ring_run(const struct ring_stages *stages, size_t nslots, size_t nworkers)
 {
     bool has_more = stages->read(stages->context, 0);
-    if (has_more) {
+    if (has_more && nworkers) {
         struct ring ring = {
             .stages = stages,
             .nslots = nslots,
@@ -134,13 +170,13 @@ void ring_run(const struct ring_stages *stages, size_t nslots, size_t nworkers)
             .can_write = PTHREAD_COND_INITIALIZER,
         };
         if (run_on_threads(&ring))
-            return;
+            return ring.times;
     }
     for (;;) {
         stages->work(stages->context, 0, 0);
         stages->write(stages->context, 0);
         if (!has_more)
-            return;
+            return (struct ring_times){0};
         has_more = stages->read(stages->context, 0);
     }
 }

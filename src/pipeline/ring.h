@@ -10,6 +10,7 @@
 enum {
     RING_MAX_NWORKERS = 256,
     RING_MAX_NSLOTS = 4 * RING_MAX_NWORKERS,
+    RING_STACK_NBYTES = 1 << 20, /* of each thread; the default would eat a limited address space */
 };
 
 struct ring_stages {
@@ -18,10 +19,20 @@ struct ring_stages {
     bool (*read)(void *context, size_t slot);
     void (*work)(void *context, size_t slot, size_t worker);
     void (*write)(void *context, size_t slot);
+
+    /* Called on the caller's thread before the first use of each slot and worker but number 0. If
+     * one fails, the ring goes on with those that it has. */
+    bool (*add_slot)(void *context, size_t slot);
+    bool (*add_worker)(void *context, size_t worker);
+};
+
+/* The CPU time of each stage's threads. All 0 if the ring ran on the caller's thread alone. */
+struct ring_times {
+    double reading, working, writing;
 };
 
 /* Threads start as they are needed, so a single job runs on the caller's thread alone. So does
- * everything, if the system will start no threads. */
-void ring_run(const struct ring_stages *stages, size_t nslots, size_t nworkers);
+ * everything, if `nworkers` is 0 or the system will start no threads. */
+struct ring_times ring_run(const struct ring_stages *stages, size_t nslots, size_t nworkers);
 
 #endif

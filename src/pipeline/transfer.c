@@ -3,117 +3,186 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
-#include "pipeline/job.h"
-#include "pipeline/ring.h"
+#include "pipeline/piece.h"
+#include "pipeline/sizing.h"
 
-enum {
-    /* Each open task holds two files, and most systems allow a process 1024. */
-    MAX_NSLOTS = RING_MAX_NWORKERS + 128
-};
+#define CAUSE_STOPPED "stopped by an earlier error"
 
 struct slot {
-    struct job job;
-    size_t index; /* of its task */
-    bool is_unopened;
-    bool is_written;
+    struct batch batch;
+    struct piece *pieces;
+    size_t npieces;
 };
 
 struct transfer {
-    const struct transfer_options *options;
+    struct transfer_options options;
     const struct transfer_client *client;
-    size_t nslots;
+    struct sizing sizing;
     struct slot *slots;
-    struct task *tasks; /* task n is at n % nslots, since each one that is open holds a slot */
-    struct job_worker *workers;
+    size_t max_nopen;
+    struct task *tasks; /* task n is at n % max_nopen, since each one that is open has a piece */
+    struct backend_worker *workers;
     atomic_bool is_stopped;
 
     /* The reading thread's. */
-    struct job_source source;
+    struct piece_source source;
     size_t next_index;
     bool is_mid_task;
 };
 
-size_t transfer_max_nopen(const struct transfer_options *options)
+size_t transfer_max_nopen(const struct transfer_options *options, size_t ntasks)
 {
-    /* Spare slots let workers run past a slow batch. Large batches cost too much for that. */
-    return options->is_batch_large ? options->nthreads + 2
-                                   : min_u64(4 * options->nthreads, MAX_NSLOTS);
+    struct sizing sizing = sizing_for(options, ntasks);
+    return min_u64(sizing.nslots * sizing.npieces, max_u64(ntasks, 1));
 }
 
-static struct task *task_of(const struct transfer *transfer, const struct slot *slot)
+static bool add_slot(void *context, size_t number)
 {
-    return &transfer->tasks[slot->index % transfer->nslots];
+    struct transfer *transfer = context;
+    struct slot *slot = &transfer->slots[number];
+    slot->pieces = malloc(transfer->sizing.npieces * sizeof *slot->pieces);
+    return slot->pieces && batch_init(&slot->batch, transfer->sizing.limits);
 }
 
-static void read_task(struct transfer *transfer, struct slot *slot)
+static bool add_worker(void *context, size_t number)
+{
+    struct transfer *transfer = context;
+    struct error ignored;
+    return (transfer->options.mode == TRANSFER_COMPRESS ? backend_prepare_to_encode
+                                                        : backend_prepare_to_decode)(
+        &transfer->options.backend, &transfer->workers[number], &ignored);
+}
+
+static bool open_task(const struct transfer *transfer, struct task *task, size_t index)
 {
     const struct transfer_client *client = transfer->client;
-    struct task *task = task_of(transfer, slot);
-    struct job *job = &slot->job;
-    if (task->is_abandoned || transfer->is_stopped) {
-        batch_clear(&job->batch);
-        job->is_last = job->has_failed = true;
-        error_format(&job->error, "stopped by an earlier error");
-    } else {
-        job_read(job, transfer->options, &transfer->source, task);
+    *task = (struct task){0};
+    if (!client->open(client->context, index, task))
+        return false;
+    /* A file stays open until its worker has read it, so a batch can wait for only a few. */
+    const struct sizing *sizing = &transfer->sizing;
+    if (task->input.nbytes <=
+        (sizing->npieces > 1 ? sizing->limits.compressed_nbytes : TILE_NBYTES))
+        task->input.read_at = NULL;
+    return true;
+}
+
+static bool close_input(const struct transfer *transfer, const struct piece *piece,
+                        struct error *error)
+{
+    return transfer->client->close_input(transfer->client->context, piece->task_index, error);
+}
+
+static void read_piece(struct transfer *transfer, struct piece *piece, struct batch *batch)
+{
+    size_t index = transfer->next_index;
+    struct task *task = &transfer->tasks[index % transfer->max_nopen];
+    *piece = (struct piece){task, index, .is_first = !transfer->is_mid_task};
+    if (piece->is_first && !open_task(transfer, task, index)) {
+        piece->is_last = piece->is_finished = true;
+        return;
     }
-    /* An input that changed explains any other fault, so its error takes their place. */
-    if (job->is_last && !client->close_input(client->context, slot->index, &job->error))
-        job->has_failed = true;
+    if (task->is_abandoned || transfer->is_stopped)
+        piece->is_last = piece->has_failed = !error_set(&piece->error, CAUSE_STOPPED);
+    else
+        piece_read(piece, batch, &transfer->options, &transfer->source);
+
+    if (piece->is_last && !task->is_deferred && !close_input(transfer, piece, &task->input_error)) {
+        piece->has_failed = task->has_bad_input = true;
+        piece->error = task->input_error;
+    }
 }
 
 static bool read_slot(void *context, size_t number)
 {
     struct transfer *transfer = context;
-    const struct transfer_client *client = transfer->client;
     struct slot *slot = &transfer->slots[number];
-    slot->index = transfer->next_index;
-    slot->is_written = slot->is_unopened = false;
-    slot->job.is_first = !transfer->is_mid_task;
-    if (slot->job.is_first) {
-        struct task *task = task_of(transfer, slot);
-        *task = (struct task){0};
-        slot->is_unopened = !client->open(client->context, slot->index, task);
-    }
-    if (!slot->is_unopened)
-        read_task(transfer, slot);
-
-    transfer->is_mid_task = !slot->is_unopened && !slot->job.is_last;
-    if (transfer->is_mid_task)
-        return true;
-    return ++transfer->next_index < client->ntasks && !transfer->is_stopped;
+    batch_clear(&slot->batch);
+    slot->npieces = 0;
+    do {
+        struct piece *piece = &slot->pieces[slot->npieces++];
+        read_piece(transfer, piece, &slot->batch);
+        transfer->is_mid_task = !piece->is_last;
+        if (transfer->is_mid_task)
+            return true;
+        if (++transfer->next_index == transfer->client->ntasks || transfer->is_stopped)
+            return false;
+    } while (slot->npieces < transfer->sizing.npieces &&
+             slot->batch.ntiles < slot->batch.limits.ntiles);
+    return true;
 }
 
-static void write_job(struct transfer *transfer, struct slot *slot)
+static void close_task(const struct transfer *transfer, const struct piece *piece)
 {
     const struct transfer_client *client = transfer->client;
-    struct task *task = task_of(transfer, slot);
-    if (!task->has_failed && transfer->is_stopped)
-        task->has_failed = !error_set(&task->error, "stopped by an earlier error");
-    if (!task->has_failed && !job_write(&slot->job, transfer->options, task)) {
+    struct task *task = piece->task;
+    /* An input that changed explains any other fault, so its error takes their place. */
+    if (task->has_bad_input)
+        task->error = task->input_error;
+    if (task->has_bad_input || (task->is_deferred && !close_input(transfer, piece, &task->error)))
         task->has_failed = true;
+    writer_release(&task->writer);
+    if (!client->close_output(client->context, piece->task_index, task->has_failed, &task->error))
+        task->has_failed = true;
+}
+
+static void write_piece(struct transfer *transfer, struct piece *piece, const struct batch *batch)
+{
+    struct task *task = piece->task;
+    if (piece->uses_gpu) {
+        task->has_used_gpu = true;
+        task->gpu_method = piece->gpu_method;
+    }
+    if (!task->has_failed && transfer->is_stopped)
+        task->has_failed = !error_set(&task->error, CAUSE_STOPPED);
+    if (!task->has_failed && !piece_write(piece, batch, &transfer->options))
+        task->has_failed = true;
+    if (task->has_failed)
         task->is_abandoned = true;
-    }
-    if (slot->job.is_last) {
-        writer_release(&task->writer);
-        if (!client->close_output(client->context, slot->index, task->has_failed, &task->error))
-            task->has_failed = true;
-    }
-    slot->is_written = true;
+    if (piece->is_last)
+        close_task(transfer, piece);
+    piece->is_finished = true;
+}
+
+static bool code_batch(struct transfer *transfer, struct batch *batch, size_t number,
+                       struct error *error)
+{
+    const struct backend *backend = &transfer->options.backend;
+    struct backend_worker *worker = &transfer->workers[number];
+    /* Converting decodes too, so that it never gives a bad tile a good checksum. */
+    return transfer->options.mode == TRANSFER_COMPRESS
+               ? backend_encode(backend, worker, batch, error)
+               : backend_decode_each(backend, worker, batch, error);
 }
 
 static void work_slot(void *context, size_t number, size_t worker)
 {
     struct transfer *transfer = context;
     struct slot *slot = &transfer->slots[number];
-    const struct task *task = task_of(transfer, slot);
-    if (slot->is_unopened || task->is_abandoned)
-        return;
-    job_work(&slot->job, transfer->options, &transfer->workers[worker]);
+    bool has_tiles = false;
+    for (size_t i = 0; i < slot->npieces; i++) {
+        piece_load(&slot->pieces[i], &slot->batch);
+        has_tiles |= slot->pieces[i].ntiles > 0;
+    }
+    struct error error;
+    bool ok = !has_tiles || code_batch(transfer, &slot->batch, worker, &error);
 
-    /* A whole file need not wait its turn, and creating it costs as much as the work. */
-    if (slot->job.is_first && slot->job.is_last && !task->is_shared_output)
-        write_job(transfer, slot);
+    for (size_t i = 0; i < slot->npieces; i++) {
+        struct piece *piece = &slot->pieces[i];
+        if (piece->is_finished)
+            continue;
+        piece->uses_gpu = transfer->options.backend.gpu && piece->ntiles;
+        piece->gpu_method = transfer->workers[worker].method;
+        if (!ok && piece->ntiles) {
+            piece->has_failed = true;
+            piece->error = error;
+            piece->ntiles = 0;
+        }
+        piece_settle(piece, &slot->batch, &transfer->options);
+        /* A whole file need not wait its turn, and creating it costs as much as the work. */
+        if (piece->is_first && piece->is_last && !piece->task->is_shared_output)
+            write_piece(transfer, piece, &slot->batch);
+    }
 }
 
 static void write_slot(void *context, size_t number)
@@ -121,41 +190,65 @@ static void write_slot(void *context, size_t number)
     struct transfer *transfer = context;
     const struct transfer_client *client = transfer->client;
     struct slot *slot = &transfer->slots[number];
-    const struct task *task = task_of(transfer, slot);
-    if (!slot->is_unopened && !slot->is_written)
-        write_job(transfer, slot);
-    if (slot->is_unopened || slot->job.is_last) {
-        if (!client->report(client->context, slot->index, task))
-            transfer->is_stopped = true;
-    } else if (client->progress) {
-        client->progress(client->context, &task->totals);
+    for (size_t i = 0; i < slot->npieces; i++) {
+        struct piece *piece = &slot->pieces[i];
+        if (!piece->is_finished)
+            write_piece(transfer, piece, &slot->batch);
+        if (piece->is_last) {
+            if (!client->report(client->context, piece->task_index, piece->task))
+                transfer->is_stopped = true;
+            buffer_release(&piece->task->losses.first);
+        } else if (client->progress) {
+            client->progress(client->context, &piece->task->totals);
+        }
     }
+}
+
+static struct transfer_options settle(struct transfer_options options)
+{
+    options.backend.level = options.level;
+    options.backend.stamp = transfer_writes_tiles(&options) && options.writer.format == FORMAT_GDT;
+    options.backend.filter = options.mode == TRANSFER_COMPRESS && options.writer.filter;
+    options.reader.defers_tiles = true;
+    return options;
 }
 
 bool transfer_run(const struct transfer_options *options, const struct transfer_client *client,
                   struct error *error)
 {
-    size_t nworkers = options->nthreads, nslots = transfer_max_nopen(options);
+    if (!client->ntasks)
+        return true;
+    struct sizing sizing = sizing_for(options, client->ntasks);
+    size_t nworkers = max_u64(sizing.nworkers, 1);
+    size_t max_nopen = transfer_max_nopen(options, client->ntasks);
     struct transfer transfer = {
-        .options = options,
+        .options = settle(*options),
         .client = client,
-        .nslots = nslots,
-        .slots = calloc(nslots, sizeof *transfer.slots),
-        .tasks = calloc(nslots, sizeof *transfer.tasks),
+        .sizing = sizing,
+        .slots = calloc(sizing.nslots, sizeof *transfer.slots),
+        .max_nopen = max_nopen,
+        .tasks = malloc(max_nopen * sizeof *transfer.tasks),
         .workers = calloc(nworkers, sizeof *transfer.workers),
     };
-    bool ok = (transfer.slots && transfer.tasks && transfer.workers) || error_no_memory(error);
-    if (ok && client->ntasks) {
-        ring_run(&(struct ring_stages){&transfer, read_slot, work_slot, write_slot}, nslots,
-                 nworkers);
-        for (size_t i = 0; i < nslots; i++)
-            batch_release(&transfer.slots[i].job.batch);
-        for (size_t i = 0; i < nworkers; i++)
-            job_worker_release(&transfer.workers[i]);
-        job_source_release(&transfer.source);
+    bool ok = transfer.slots && transfer.tasks && transfer.workers && add_slot(&transfer, 0) &&
+              add_worker(&transfer, 0);
+    if (ok) {
+        struct ring_stages stages = {&transfer,  read_slot, work_slot,
+                                     write_slot, add_slot,  add_worker};
+        struct ring_times times = ring_run(&stages, sizing.nslots, sizing.nworkers);
+        if (client->statistics)
+            *client->statistics = (struct transfer_statistics){nworkers, times};
     }
+
+    for (size_t i = 0; transfer.slots && i < sizing.nslots; i++) {
+        batch_release(&transfer.slots[i].batch);
+        free(transfer.slots[i].pieces);
+    }
+    for (size_t i = 0; transfer.workers && i < nworkers; i++)
+        backend_worker_release(&transfer.workers[i]);
+    piece_source_release(&transfer.source);
     free(transfer.slots);
     free(transfer.tasks);
     free(transfer.workers);
-    return ok;
+    return ok || error_no_memory(error);
 }

@@ -6,8 +6,10 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <pthread.h>
+#include <spawn.h>
 #include <stdatomic.h>
 #include <string.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 #include "os/file.h"
@@ -25,6 +27,15 @@ __attribute__((constructor)) static void read_environment(void)
     log_file = open(log_path, O_WRONLY | O_CREAT | O_TRUNC | O_APPEND, 0600);
 }
 
+/* Not system, which has the whole process ignore SIGINT meanwhile. */
+static void run_shell(char *command)
+{
+    pid_t child;
+    char *arguments[] = {"sh", "-c", command, NULL};
+    CHECK(posix_spawnp(&child, "sh", NULL, NULL, arguments, environ) == 0);
+    CHECK(waitpid(child, NULL, 0) == child);
+}
+
 static bool fails(const char *call, int cause)
 {
     if (cause != ENOMEM)
@@ -36,7 +47,7 @@ static bool fails(const char *call, int cause)
         return false;
     dprintf(log_file, "fault\n");
     if (*rest) {
-        CHECK(system(rest + 1) != -1);
+        run_shell(rest + 1);
         return false;
     }
     errno = cause;
@@ -69,6 +80,12 @@ WRAP("read", EIO, false, bool, os_read, (int file, void *to, size_t nbytes, size
      (file, to, nbytes, nread))
 WRAP("write", ENOSPC, false, bool, os_write, (int file, const void *from, size_t nbytes),
      (file, from, nbytes))
+WRAP("read", EIO, false, bool, os_read_at,
+     (int file, uint64_t offset, void *to, size_t nbytes, size_t *nread),
+     (file, offset, to, nbytes, nread))
+WRAP("write", ENOSPC, false, bool, os_write_at,
+     (int file, uint64_t offset, const void *from, size_t nbytes), (file, offset, from, nbytes))
+WRAP("write", ENOSPC, false, bool, os_set_size, (int file, uint64_t nbytes), (file, nbytes))
 WRAP("seek", EIO, false, bool, os_seek, (int file, uint64_t offset), (file, offset))
 WRAP("close", EIO, false, bool, os_close, (int file), (file))
 WRAP("sync", EIO, false, bool, os_sync, (int file), (file))

@@ -31,5 +31,6 @@ tests_cli_faulty_LDFLAGS = \
 	-Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=aligned_alloc,--wrap=pthread_create \
 	-Wl,--wrap=os_open_input,--wrap=os_create,--wrap=os_open_scratch,--wrap=os_close \
 	-Wl,--wrap=os_read,--wrap=os_write,--wrap=os_seek,--wrap=os_sync,--wrap=os_sync_folder \
+	-Wl,--wrap=os_read_at,--wrap=os_write_at,--wrap=os_set_size \
 	-Wl,--wrap=os_rename,--wrap=os_remove
 endif

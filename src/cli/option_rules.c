@@ -1,0 +1,160 @@
+#include "cli/option_rules.h"
+
+#include "base/bytes.h"
+#include "files/suffix.h"
+
+static enum file_purpose purpose_of(const struct options *options)
+{
+    if (options->scan)
+        return PURPOSE_READ_ANY;
+    switch (options->action) {
+    case ACTION_COMPRESS:
+        return PURPOSE_COMPRESS;
+    case ACTION_DECOMPRESS:
+        return PURPOSE_DECOMPRESS;
+    case ACTION_CONVERT:
+        return PURPOSE_CONVERT;
+    case ACTION_BENCHMARK:
+        return PURPOSE_READ_ANY;
+    default:
+        return PURPOSE_READ;
+    }
+}
+
+static void fill_in_implied(struct options *options, struct option_marks marks)
+{
+    struct file_options *files = &options->files;
+    if (!marks.has_action && options->scan)
+        options->action = ACTION_LIST;
+    else if (!marks.has_action && (options->has_range || options->reader.is_embedded ||
+                                   options->reader.salvage || options->passes_through))
+        options->action = ACTION_DECOMPRESS;
+    if (!marks.has_format && options->chunk_nbytes)
+        options->format = FORMAT_DSTORAGE;
+    if (!marks.has_backend) {
+        bool compares = options->action == ACTION_BENCHMARK || options->action == ACTION_SELF_TEST;
+        options->use_gpu = compares || options->device || options->indirect || options->width;
+        options->use_cpu = compares || !options->use_gpu;
+    }
+    if (files->output && strcmp(files->output, "-") == 0) {
+        files->output = NULL;
+        files->to_stdout = true;
+    }
+    files->purpose = purpose_of(options);
+    files->format = options->format;
+}
+
+static bool decodes(const struct options *options)
+{
+    return options->action == ACTION_DECOMPRESS || options->action == ACTION_TEST;
+}
+
+static const char *find_scan_conflict(const struct options *options, struct option_marks marks)
+{
+    if (!decodes(options) && options->action != ACTION_LIST)
+        return "--scan goes only with -l, -t or -d";
+    if (options->files.output || options->files.update)
+        return "--scan names its own outputs, so it does not go with -o or -u; use -O or -c";
+    if (options->has_range || options->reader.is_embedded || options->reader.salvage ||
+        options->passes_through || marks.has_format || !options->reader.check)
+        return "--scan does not go with --range, --skip, --salvage, --pass-through, -F or "
+               "--no-check";
+    return NULL;
+}
+
+static const char *find_file_conflict(const struct options *options)
+{
+    const struct file_options *files = &options->files;
+    if (files->to_stdout + !!files->output + !!files->output_dir > 1)
+        return "choose one of -c, -o and -O";
+    if ((files->output || files->output_dir) && !file_options_write(files) &&
+        options->action != ACTION_DECOMPRESS)
+        return "-o and -O go only with -z, -d or --convert";
+    if (options->reader.salvage && files->update)
+        return "--salvage replaces a file only with -f, so it does not go with -u";
+    if (options->plot && options->action != ACTION_BENCHMARK)
+        return "--plot goes only with -b";
+    return NULL;
+}
+
+static const char *find_backend_conflict(const struct options *options)
+{
+    if ((options->levels.count > 1 || options->batches.count > 1) &&
+        options->action != ACTION_BENCHMARK)
+        return "--level and --batch take lists only with -b";
+    if (!options->use_gpu && (options->device || options->indirect))
+        return "--device and --indirect need a GPU backend, not cpu";
+    if (!options->use_gpu && options->action == ACTION_SELF_TEST)
+        return "--self-test needs a GPU backend, not cpu";
+    if (options->width &&
+        (!options->use_gpu || options->method == GPU_EXT || options->method == GPU_NV))
+        return "--width is that of our shader, so it needs --backend=compute or gpu";
+    if (options->use_gpu && options->action == ACTION_COMPRESS)
+        return "a GPU only decompresses; use --backend, --device and --indirect with -d, -t or -b";
+    return NULL;
+}
+
+static bool only_reads_stdin(const struct file_options *files)
+{
+    return files->noperands == 1 && !files->operands[0].is_list &&
+           strcmp(files->operands[0].name, "-") == 0 && !files->output;
+}
+
+static const char *find_format_conflict(const struct options *options)
+{
+    enum action action = options->action;
+    if (options->has_range && !decodes(options))
+        return "--range goes only with -d or -t";
+    if (options->reader.salvage && !decodes(options))
+        return "--salvage goes only with -d or -t";
+    if (options->reader.is_embedded && action == ACTION_COMPRESS)
+        return "--skip reads a stream inside a file, so it does not go with -z";
+    if (options->passes_through &&
+        (action != ACTION_DECOMPRESS ||
+         !(options->files.to_stdout || only_reads_stdin(&options->files))))
+        return "--pass-through goes only with -dc";
+    if (options->passes_through &&
+        (options->has_range || options->reader.is_embedded || options->reader.salvage))
+        return "--pass-through does not go with --range, --skip or --salvage";
+    if (options->chunk_nbytes && options->format != FORMAT_DSTORAGE)
+        return "--chunk-size goes only with --format=dstorage";
+    if (options->chunk_nbytes % TILE_NBYTES && action == ACTION_CONVERT)
+        return "--convert keeps tiles whole, so --chunk-size must be a multiple of 64K";
+    if (options->filter && action == ACTION_COMPRESS && options->format != FORMAT_GDT)
+        return "only the gdt format has a place for filters, so --filter needs it";
+    if (options->filter && action == ACTION_CONVERT)
+        return "--convert keeps the tiles and their filters; to choose filters, compress again";
+    return NULL;
+}
+
+/* The name does not choose the format, though other tools have taught people that it does. */
+static void warn_of_misleading_name(struct options *options)
+{
+    const struct file_options *files = &options->files;
+    const char *name = files->output ? files->output : files->suffix;
+    for (enum format format = 0; name && format < FORMAT_NWRITABLE; format++) {
+        const char *suffix = format_suffix(format);
+        if (format != options->format &&
+            (suffix_matches(name, suffix) || strcmp(name, suffix) == 0))
+            error_format(&options->warning,
+                         "writing the %s format, although the name ends in %s; -F %s chooses that",
+                         format_name(options->format), suffix, format_name(format));
+    }
+}
+
+bool option_rules_apply(struct options *options, struct option_marks marks, struct error *error)
+{
+    fill_in_implied(options, marks);
+    const char *conflicts[] = {
+        options->scan ? find_scan_conflict(options, marks) : NULL,
+        find_file_conflict(options),
+        find_backend_conflict(options),
+        find_format_conflict(options),
+    };
+    for (size_t i = 0; i < ARRAY_LENGTH(conflicts); i++)
+        if (conflicts[i])
+            return error_set(error, "%s", conflicts[i]);
+    if (!marks.has_format && file_options_write_tiles(&options->files))
+        warn_of_misleading_name(options);
+    return true;
+}

@@ -1,0 +1,97 @@
+#include "cli/transfer_setup.h"
+
+#include "base/bytes.h"
+#include "cli/devices.h"
+#include "os/process.h"
+
+static enum transfer_mode mode_of(enum action action)
+{
+    switch (action) {
+    case ACTION_COMPRESS:
+        return TRANSFER_COMPRESS;
+    case ACTION_DECOMPRESS:
+        return TRANSFER_DECOMPRESS;
+    case ACTION_CONVERT:
+        return TRANSFER_CONVERT;
+    default:
+        return TRANSFER_TEST;
+    }
+}
+
+static void take_limits(struct transfer_options *transfer)
+{
+    struct os_limits limits = os_get_limits();
+    transfer->max_nbytes = limits.nbytes;
+    transfer->max_nfiles = limits.nfiles;
+}
+
+struct transfer_options transfer_setup_cpu(const struct options *options)
+{
+    struct transfer_options transfer = {
+        .mode = mode_of(options->action),
+        .level = (int)options->levels.values[0],
+        .nthreads = options_nthreads(options),
+        .batch_ntiles = options->batches.values[0],
+        .passes_through = options->passes_through,
+        .backend = {.simd = options->reader.simd, .check = options->reader.check},
+        .reader = options->reader,
+        .writer = {.format = options->format,
+                   .chunk_nbytes = options->chunk_nbytes,
+                   .filter = options->filter},
+    };
+    /* A test names every bad tile, and not only the first. */
+    if (transfer.mode == TRANSFER_TEST && !options->scan && !transfer.reader.salvage)
+        transfer.reader.salvage = transfer.reader.is_salvage_light = true;
+    take_limits(&transfer);
+    return transfer;
+}
+
+bool transfer_setup_open(struct transfer_setup *setup, const struct options *options,
+                         struct console *console, struct error *error)
+{
+    *setup = (struct transfer_setup){transfer_setup_cpu(options), console,
+                                     .is_indirect = options->indirect};
+    struct transfer_options *transfer = &setup->transfer;
+    struct backend *backend = &transfer->backend;
+    if (!options->use_gpu) {
+        enum simd simd = backend->simd == SIMD_AUTO ? simd_best() : backend->simd;
+        if (transfer->mode != TRANSFER_COMPRESS)
+            console_print(console, MESSAGE_DETAIL, NULL, "backend cpu, SIMD %s",
+                          backend_simd_name(simd));
+        return true;
+    }
+    backend->gpu = gpu_open(&(struct gpu_options){.method = options->method,
+                                                  .device = options->device,
+                                                  .indirect = options->indirect,
+                                                  .width = options->width,
+                                                  .batch_ntiles = transfer->batch_ntiles},
+                            error);
+    if (!backend->gpu)
+        return false;
+    /* Enough to keep the device busy, and then more to copy and check its bytes. */
+    transfer->nthreads =
+        min_u64(max_u64(transfer->nthreads, GPU_NBAYS), gpu_get_info(backend->gpu)->max_nslots);
+    take_limits(transfer); /* the driver has taken its share */
+    return true;
+}
+
+void transfer_setup_close(struct transfer_setup *setup)
+{
+    struct gpu *gpu = setup->transfer.backend.gpu;
+    if (!gpu)
+        return;
+    devices_note_cpu_tiles(setup->console, gpu);
+    gpu_close(gpu);
+}
+
+const char *transfer_setup_backend_of(struct transfer_setup *setup, const struct task *task)
+{
+    struct gpu *gpu = setup->transfer.backend.gpu;
+    if (!gpu)
+        return setup->transfer.mode == TRANSFER_COMPRESS ? NULL : "cpu";
+    enum gpu_method method = task->has_used_gpu ? task->gpu_method : gpu_get_info(gpu)->method;
+    if (!setup->is_announced[method])
+        devices_announce(setup->console, gpu, method, setup->is_indirect);
+    setup->is_announced[method] = true;
+    return gpu_method_name(method);
+}
