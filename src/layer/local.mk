@@ -1,0 +1,65 @@
+LAYER_LIBRARY = src/layer/libVkLayer_gdtool_memory_decompression.la
+LAYER_MANIFEST = VkLayer_gdtool_memory_decompression.json
+EXTRA_DIST += docs/layer.md src/layer/manifest.json.in src/layer/write-manifest \
+	src/layer/count.comp src/layer/count.inc
+MAINTAINERCLEANFILES += src/layer/count.inc
+
+src/layer/count.inc: src/layer/count.comp
+	$(AM_V_GEN)$(MKDIR_P) src/layer && $(COMPILE_SHADER) -x $(srcdir)/src/layer/count.comp && \
+	mv $@.tmp $@
+
+if VULKAN
+if SHARED
+BUILT_SOURCES += src/layer/count.inc
+lib_LTLIBRARIES += src/layer/libVkLayer_gdtool_memory_decompression.la
+src_layer_libVkLayer_gdtool_memory_decompression_la_SOURCES = \
+	src/backend/vulkan/shader.c \
+	src/layer/api.h \
+	src/layer/bindings.c src/layer/bindings.h \
+	src/layer/chain.c src/layer/chain.h \
+	src/layer/decompress.c src/layer/decompress.h \
+	src/layer/device.c src/layer/device.h \
+	src/layer/entry.c \
+	src/layer/heaps.c src/layer/heaps.h \
+	src/layer/host.c src/layer/host.h \
+	src/layer/instance.c src/layer/instance.h \
+	src/layer/masks.c src/layer/masks.h \
+	src/layer/newer.h \
+	src/layer/next.h \
+	src/layer/physical.c src/layer/physical.h \
+	src/layer/pipelines.c src/layer/pipelines.h \
+	src/layer/pushes.c src/layer/pushes.h \
+	src/layer/recorder.c src/layer/recorder.h \
+	src/layer/registry.c src/layer/registry.h \
+	src/layer/selftest.c src/layer/selftest.h \
+	src/layer/system.c src/layer/system.h \
+	src/layer/tables.c src/layer/tables.h \
+	src/layer/usage.c src/layer/usage.h
+# It lives in other people's processes, so it has no gnulib, no other library, and one export.
+# Vulkan's structures are read through their common first members.
+src_layer_libVkLayer_gdtool_memory_decompression_la_CPPFLAGS = -I$(srcdir)/src
+src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS = \
+	-std=gnu11 -fno-strict-aliasing $(WARN_CFLAGS)
+src_layer_libVkLayer_gdtool_memory_decompression_la_LIBTOOLFLAGS = --tag=disable-static
+src_layer_libVkLayer_gdtool_memory_decompression_la_LDFLAGS = -module -avoid-version -no-undefined \
+	-export-symbols-regex '^vkNegotiateLoaderLayerInterfaceVersion'
+if !WINDOWS
+src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS += -pthread
+endif
+$(src_layer_libVkLayer_gdtool_memory_decompression_la_OBJECTS): \
+	shaders/decode_addresses.inc src/layer/count.inc
+
+layerdir = $(datadir)/vulkan/explicit_layer.d
+layer_DATA = src/layer/installed/$(LAYER_MANIFEST)
+src/layer/installed/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY) Makefile
+	$(AM_V_GEN)$(MKDIR_P) src/layer/installed && \
+	$(srcdir)/src/layer/write-manifest '$(layerdir)' '$(libdir)' $(LAYER_LIBRARY) >$@.tmp && \
+	mv $@.tmp $@
+
+# With this one, VK_LAYER_PATH may name src/layer in the build tree.
+all-local: src/layer/$(LAYER_MANIFEST)
+src/layer/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY)
+	$(AM_V_GEN)$(srcdir)/src/layer/write-manifest . ./.libs $(LAYER_LIBRARY) >$@.tmp && mv $@.tmp $@
+CLEANFILES += src/layer/$(LAYER_MANIFEST) $(layer_DATA)
+endif
+endif

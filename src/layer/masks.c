@@ -1,0 +1,250 @@
+#include "layer/masks.h"
+
+#include <string.h>
+
+#include "layer/chain.h"
+#include "layer/recorder.h"
+
+static VkFlags64 replace(VkFlags64 mask, VkFlags64 bit, VkFlags64 with)
+{
+    return mask & bit ? (mask & ~bit) | with : mask;
+}
+
+static VkPipelineStageFlags2 stages_for(VkPipelineStageFlags2 stages)
+{
+    return replace(stages, VK_PIPELINE_STAGE_2_MEMORY_DECOMPRESSION_BIT_EXT,
+                   VK_PIPELINE_STAGE_2_COMPUTE_SHADER_BIT);
+}
+
+/* To write a tile, the shader also reads the destination: its matches, and the word at its end. */
+static VkAccessFlags2 accesses_for(VkAccessFlags2 accesses)
+{
+    accesses = replace(accesses, VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT,
+                       VK_ACCESS_2_SHADER_STORAGE_READ_BIT);
+    return replace(accesses, VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT,
+                   VK_ACCESS_2_SHADER_STORAGE_READ_BIT | VK_ACCESS_2_SHADER_STORAGE_WRITE_BIT);
+}
+
+/* Changes the layer's own copy of a structure, and says whether there was anything to change. */
+typedef bool translator(struct scratch *scratch, void *structure);
+
+/* Room for any structure that a translator takes. */
+union element {
+    VkBufferMemoryBarrier2 buffer;
+    VkImageMemoryBarrier2 image;
+    VkDependencyInfo dependency;
+    VkSubmitInfo2 submit;
+    VkSubpassDependency2 subpass;
+    struct range_barrier range;
+    struct tensor_barrier tensor;
+};
+
+/* Returns the array itself if it has none of our bits, as most have, and otherwise a copy. */
+static const void *translate_array(struct scratch *scratch, const void *given, size_t count,
+                                   size_t element_nbytes, translator *translate)
+{
+    uint8_t *copy = NULL;
+    for (size_t at = 0; at < count * element_nbytes; at += element_nbytes) {
+        union element element;
+        memcpy(&element, (const uint8_t *)given + at, element_nbytes);
+        if (!translate(scratch, &element))
+            continue;
+        if (!copy && !(copy = scratch_copy(scratch, given, count * element_nbytes)))
+            break;
+        memcpy(copy + at, &element, element_nbytes);
+    }
+    return copy ? copy : given;
+}
+
+#define TRANSLATED(scratch, array, count, translate)                                               \
+    translate_array(scratch, array, count, sizeof *(array), translate)
+
+/* Translates the chained structure of this type, if there is one. */
+static bool translate_chained(struct scratch *scratch, void *head, VkStructureType type,
+                              size_t nbytes, translator *translate)
+{
+    const void *given = chain_find(head, type);
+    union element element;
+    if (!given || !translate(scratch, memcpy(&element, given, nbytes)))
+        return false;
+    void *copy = chain_edit(scratch, head, type, nbytes);
+    if (copy)
+        memcpy(copy, &element, nbytes);
+    return true;
+}
+
+/* Every barrier starts as a VkMemoryBarrier2 does. */
+static bool translate_barrier(struct scratch *scratch, void *structure)
+{
+    (void)scratch;
+    VkMemoryBarrier2 *barrier = structure, given = *barrier;
+    barrier->srcStageMask = stages_for(given.srcStageMask);
+    barrier->dstStageMask = stages_for(given.dstStageMask);
+    barrier->srcAccessMask = accesses_for(given.srcAccessMask);
+    barrier->dstAccessMask = accesses_for(given.dstAccessMask);
+    return barrier->srcStageMask != given.srcStageMask ||
+           barrier->dstStageMask != given.dstStageMask ||
+           barrier->srcAccessMask != given.srcAccessMask ||
+           barrier->dstAccessMask != given.dstAccessMask;
+}
+
+static bool translate_semaphore(struct scratch *scratch, void *structure)
+{
+    (void)scratch;
+    VkSemaphoreSubmitInfo *semaphore = structure;
+    VkPipelineStageFlags2 given = semaphore->stageMask;
+    semaphore->stageMask = stages_for(given);
+    return semaphore->stageMask != given;
+}
+
+static bool translate_chained_array(struct scratch *scratch, void *structure)
+{
+    struct chained_array *array = structure;
+    const void *given = array->elements;
+    if (array->type == TYPE_STRIPE_SEMAPHORES)
+        array->elements = translate_array(scratch, given, array->count,
+                                          sizeof(VkSemaphoreSubmitInfo), translate_semaphore);
+    else
+        array->elements =
+            translate_array(scratch, given, array->count,
+                            array->type == TYPE_RANGE_BARRIERS ? sizeof(struct range_barrier)
+                                                               : sizeof(struct tensor_barrier),
+                            translate_barrier);
+    return array->elements != given;
+}
+
+static bool translate_dependency(struct scratch *scratch, void *structure)
+{
+    VkDependencyInfo *info = structure;
+    const struct piece *before = scratch->pieces;
+    info->pMemoryBarriers =
+        TRANSLATED(scratch, info->pMemoryBarriers, info->memoryBarrierCount, translate_barrier);
+    info->pBufferMemoryBarriers = TRANSLATED(scratch, info->pBufferMemoryBarriers,
+                                             info->bufferMemoryBarrierCount, translate_barrier);
+    info->pImageMemoryBarriers = TRANSLATED(scratch, info->pImageMemoryBarriers,
+                                            info->imageMemoryBarrierCount, translate_barrier);
+    translate_chained(scratch, info, TYPE_RANGE_BARRIERS, sizeof(struct chained_array),
+                      translate_chained_array);
+    translate_chained(scratch, info, TYPE_TENSOR_BARRIERS, sizeof(struct chained_array),
+                      translate_chained_array);
+    translate_chained(scratch, info, TYPE_TENSOR_BARRIER, sizeof(struct tensor_barrier),
+                      translate_barrier);
+    return scratch->pieces != before;
+}
+
+static bool translate_command_buffer(struct scratch *scratch, void *structure)
+{
+    return translate_chained(scratch, structure, TYPE_STRIPE_SEMAPHORES,
+                             sizeof(struct chained_array), translate_chained_array);
+}
+
+static bool translate_submit(struct scratch *scratch, void *structure)
+{
+    VkSubmitInfo2 *info = structure;
+    const struct piece *before = scratch->pieces;
+    info->pWaitSemaphoreInfos = TRANSLATED(scratch, info->pWaitSemaphoreInfos,
+                                           info->waitSemaphoreInfoCount, translate_semaphore);
+    info->pCommandBufferInfos = TRANSLATED(scratch, info->pCommandBufferInfos,
+                                           info->commandBufferInfoCount, translate_command_buffer);
+    info->pSignalSemaphoreInfos = TRANSLATED(scratch, info->pSignalSemaphoreInfos,
+                                             info->signalSemaphoreInfoCount, translate_semaphore);
+    return scratch->pieces != before;
+}
+
+static bool translate_subpass(struct scratch *scratch, void *structure)
+{
+    return translate_chained(scratch, structure, VK_STRUCTURE_TYPE_MEMORY_BARRIER_2,
+                             sizeof(VkMemoryBarrier2), translate_barrier);
+}
+
+static void VKAPI_CALL pipeline_barrier(VkCommandBuffer commands, const VkDependencyInfo *info)
+{
+    struct recorder *recorder = recorder_of(commands);
+    struct scratch scratch = {.host = &recorder->device->host};
+    info = TRANSLATED(&scratch, info, 1, translate_dependency);
+    if (recorder_check(recorder, &scratch))
+        recorder->device->next.CmdPipelineBarrier2(commands, info);
+    scratch_release(&scratch);
+}
+
+static void VKAPI_CALL set_event(VkCommandBuffer commands, VkEvent event,
+                                 const VkDependencyInfo *info)
+{
+    struct recorder *recorder = recorder_of(commands);
+    struct scratch scratch = {.host = &recorder->device->host};
+    info = TRANSLATED(&scratch, info, 1, translate_dependency);
+    if (recorder_check(recorder, &scratch))
+        recorder->device->next.CmdSetEvent2(commands, event, info);
+    scratch_release(&scratch);
+}
+
+static void VKAPI_CALL wait_events(VkCommandBuffer commands, uint32_t count, const VkEvent *events,
+                                   const VkDependencyInfo *infos)
+{
+    struct recorder *recorder = recorder_of(commands);
+    struct scratch scratch = {.host = &recorder->device->host};
+    infos = TRANSLATED(&scratch, infos, count, translate_dependency);
+    if (recorder_check(recorder, &scratch))
+        recorder->device->next.CmdWaitEvents2(commands, count, events, infos);
+    scratch_release(&scratch);
+}
+
+static void VKAPI_CALL reset_event(VkCommandBuffer commands, VkEvent event,
+                                   VkPipelineStageFlags2 stages)
+{
+    recorder_of(commands)->device->next.CmdResetEvent2(commands, event, stages_for(stages));
+}
+
+static void VKAPI_CALL write_timestamp(VkCommandBuffer commands, VkPipelineStageFlags2 stage,
+                                       VkQueryPool pool, uint32_t query)
+{
+    recorder_of(commands)->device->next.CmdWriteTimestamp2(commands, stages_for(stage), pool,
+                                                           query);
+}
+
+static void VKAPI_CALL write_marker(VkCommandBuffer commands, VkPipelineStageFlags2 stage,
+                                    VkBuffer buffer, VkDeviceSize offset, uint32_t marker)
+{
+    const struct device *device = recorder_of(commands)->device;
+    device->next.CmdWriteBufferMarker2AMD(commands, stages_for(stage), buffer, offset, marker);
+}
+
+static VkResult VKAPI_CALL submit(VkQueue queue, uint32_t count, const VkSubmitInfo2 *infos,
+                                  VkFence fence)
+{
+    const struct device *device = device_of(queue);
+    struct scratch scratch = {.host = &device->host};
+    infos = TRANSLATED(&scratch, infos, count, translate_submit);
+    VkResult result = scratch.has_failed ? VK_ERROR_OUT_OF_HOST_MEMORY
+                                         : device->next.QueueSubmit2(queue, count, infos, fence);
+    scratch_release(&scratch);
+    return result;
+}
+
+static VkResult VKAPI_CALL create_render_pass(VkDevice handle, const VkRenderPassCreateInfo2 *given,
+                                              const VkAllocationCallbacks *allocator,
+                                              VkRenderPass *pass)
+{
+    const struct device *device = device_of(handle);
+    struct scratch scratch = {.host = &device->host};
+    VkRenderPassCreateInfo2 info = *given;
+    info.pDependencies =
+        TRANSLATED(&scratch, info.pDependencies, info.dependencyCount, translate_subpass);
+    VkResult result = scratch.has_failed
+                          ? VK_ERROR_OUT_OF_HOST_MEMORY
+                          : device->next.CreateRenderPass2(handle, &info, allocator, pass);
+    scratch_release(&scratch);
+    return result;
+}
+
+const struct hook masks_hooks[] = {
+    HOOK(CmdPipelineBarrier2, pipeline_barrier),
+    HOOK(CmdResetEvent2, reset_event),
+    HOOK(CmdSetEvent2, set_event),
+    HOOK(CmdWaitEvents2, wait_events),
+    HOOK(CmdWriteBufferMarker2AMD, write_marker),
+    HOOK(CmdWriteTimestamp2, write_timestamp),
+    HOOK(CreateRenderPass2, create_render_pass),
+    HOOK(QueueSubmit2, submit),
+    {0},
+};

@@ -1,0 +1,34 @@
+/* Device memory that a command buffer holds until it is reset: for the regions of a direct command,
+ * or the size of an indirect one's dispatch. */
+#ifndef GDTOOL_LAYER_TABLES_H
+#define GDTOOL_LAYER_TABLES_H
+
+#include "layer/api.h"
+#include "layer/system.h"
+
+struct device;
+
+/* Command buffers share a few allocations, since a device may allow as few as 4096 in all. */
+struct tables {
+    struct lock lock;
+    struct block *blocks;
+};
+
+/* A list of the pages that one command buffer holds. It starts as NULL. */
+struct lease;
+
+struct table {
+    void *bytes; /* coherent */
+    VkDeviceAddress address;
+    VkBuffer buffer;
+    VkDeviceSize offset;
+};
+
+/* Finds room for queues of one family, which lasts until the leases are given back. */
+VkResult tables_take(struct device *device, uint32_t family, struct lease **leases, size_t nbytes,
+                     struct table *table);
+void tables_give_back(struct device *device, struct lease **leases);
+
+void tables_release(struct device *device);
+
+#endif
