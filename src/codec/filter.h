@@ -35,6 +35,9 @@ struct filter_encoder;
 struct filter_encoder *filter_encoder_new(int level, enum simd simd);
 void filter_encoder_free(struct filter_encoder *encoder);
 
+/* At least as much as filter_encoder_new allocates. */
+size_t filter_encoder_max_nbytes(int level);
+
 /* As encoder_encode, but the tile decodes to bytes that still need `*filter` undone. It is smaller
  * than encoder_encode's, or else is that very tile, with FILTER_NONE. */
 size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, size_t in_nbytes,

@@ -36,10 +36,11 @@ ALWAYS_INLINE void accumulate(size_t word_nbytes, bool subtracts, const uint8_t 
     }
 }
 
-/* Multiplied out, the deltas have a term for each subset of them: the word that lies back by the
+/* Writes what the deltas make of `nbytes` bytes from body[start] on, both multiples of a word.
+ * Multiplied out, the deltas have a term for each subset of them: the word that lies back by the
  * sum of their distances, taken away if the subset is odd. */
-void apply_deltas(const struct steps *steps, const uint8_t *body, size_t start, size_t nbytes,
-                  uint8_t *to)
+static void apply_deltas(const struct steps *steps, const uint8_t *body, size_t start,
+                         size_t nbytes, uint8_t *to)
 {
     FOR_WORD_SIZE(steps->word_nbytes, copy_biased, body + start, nbytes, steps_bias(steps), to);
     for (unsigned subset = 1; subset < 1U << steps->ndeltas; subset++) {
@@ -109,4 +110,31 @@ void filter_apply(enum simd simd, uint32_t filter, const uint8_t *plain, size_t 
         size_t whole_nbytes = size - size % record_nbytes;
         memcpy(out + start + whole_nbytes, records + whole_nbytes, size - whole_nbytes);
     }
+}
+
+size_t apply_to_sample(enum simd simd, uint32_t filter, const uint8_t *plain, size_t nbytes,
+                       struct sampling sampling, uint8_t *sample)
+{
+    if (nbytes <= sampling.npieces * sampling.piece_nbytes + FILTER_MAX_FIELDS_NBYTES) {
+        filter_apply(simd, filter, plain, nbytes, sample);
+        return nbytes;
+    }
+    struct steps steps = filter_steps(filter);
+    size_t record_nbytes = steps.record_nbytes;
+    size_t unit_nbytes =
+        record_nbytes * (record_nbytes % steps.word_nbytes ? steps.word_nbytes : 1);
+    size_t piece_nbytes = sampling.piece_nbytes - sampling.piece_nbytes % unit_nbytes;
+    size_t stride = (nbytes - FILTER_MAX_FIELDS_NBYTES) / sampling.npieces;
+    size_t sample_nbytes = sampling.npieces * piece_nbytes;
+
+    uint8_t records[SAMPLE_MAX_NBYTES];
+    for (size_t i = 0; i < sampling.npieces; i++) {
+        size_t start = i * stride + scatter(i, stride - sampling.piece_nbytes);
+        apply_deltas(&steps, plain + steps.skip_nbytes, start - start % unit_nbytes, piece_nbytes,
+                     (record_nbytes > 1 ? records : sample) + i * piece_nbytes);
+    }
+    struct records all = {&steps, sample_nbytes / record_nbytes};
+    if (record_nbytes > 1)
+        split_records(simd, all, 0, all.nrecords, records, sample);
+    return sample_nbytes;
 }

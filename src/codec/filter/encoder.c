@@ -1,15 +1,41 @@
-/* Encodes a tile as it is and under the filters that promise most, and keeps the smallest. */
+/* Finds a tile's filter: by estimates, then at the higher levels by trials with a quick encoder.
+ * The tile is then encoded with it and without, and the smaller is kept. */
 #include <stdlib.h>
 
-#include "base/bytes.h"
 #include "base/gdeflate.h"
-#include "codec/filter/steps.h"
+#include "codec/filter/estimate.h"
+#include "codec/filter/search.h"
+
+enum {
+    TRIAL_LEVEL = 6
+};
+
+struct effort {
+    struct sampling sampling;
+    uint8_t nestimates;
+    uint8_t ntrials;    /* 0 to trust the estimates */
+    uint8_t nfinalists; /* encoded at the level itself */
+};
+
+static struct effort effort_for(int level)
+{
+    return level <= 4    ? (struct effort){{5, 384}, 8, 0, 1}
+           : level <= 6  ? (struct effort){{6, 512}, 10, 0, 1}
+           : level <= 7  ? (struct effort){{8, 512}, 14, 0, 1}
+           : level <= 10 ? (struct effort){{16, 512}, 24, 3, 1}
+           : level <= 11 ? (struct effort){{16, 512}, 32, 12, 1}
+                         : (struct effort){{16, 512}, 32, SEARCH_MAX_NTRIES, 2};
+}
 
 struct filter_encoder {
-    struct encoder *encoder;
+    bool stores;
     enum simd simd;
+    struct effort effort;
+    struct encoder *encoder;
+    struct encoder *trial_encoder; /* if there are trials */
+    struct estimator estimator;
     uint8_t filtered[TILE_NBYTES];
-    uint8_t rival[TILE_MAX_ENCODED_NBYTES];
+    uint8_t discarded[TILE_MAX_ENCODED_NBYTES];
 };
 
 struct filter_encoder *filter_encoder_new(int level, enum simd simd)
@@ -17,12 +43,16 @@ struct filter_encoder *filter_encoder_new(int level, enum simd simd)
     struct filter_encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
         return NULL;
+    struct effort effort = encoder->effort = effort_for(level);
+    encoder->stores = level == 0;
     encoder->simd = simd;
     encoder->encoder = encoder_new(level, simd);
-    if (!encoder->encoder) {
-        free(encoder);
+    encoder->trial_encoder = effort.ntrials ? encoder_new(TRIAL_LEVEL, simd) : NULL;
+    if (!encoder->encoder || (effort.ntrials && !encoder->trial_encoder)) {
+        filter_encoder_free(encoder);
         return NULL;
     }
+    estimator_init(&encoder->estimator, effort.sampling, simd);
     return encoder;
 }
 
@@ -31,29 +61,103 @@ void filter_encoder_free(struct filter_encoder *encoder)
     if (!encoder)
         return;
     encoder_free(encoder->encoder);
+    encoder_free(encoder->trial_encoder);
     free(encoder);
+}
+
+size_t filter_encoder_max_nbytes(int level)
+{
+    return sizeof(struct filter_encoder) + encoder_max_nbytes(level) +
+           (effort_for(level).ntrials ? encoder_max_nbytes(TRIAL_LEVEL) : 0);
+}
+
+static uint32_t judge_by_estimate(const struct search *search, uint32_t filter)
+{
+    struct filter_encoder *encoder = search->context;
+    return estimator_cost(&encoder->estimator, filter, search->periods.tile,
+                          search->periods.tile_nbytes);
+}
+
+static uint32_t judge_by_trial(const struct search *search, uint32_t filter)
+{
+    struct filter_encoder *encoder = search->context;
+    size_t nbytes = search->periods.tile_nbytes;
+    filter_apply(encoder->simd, filter, search->periods.tile, nbytes, encoder->filtered);
+    return (uint32_t)encoder_encode(encoder->trial_encoder, encoder->filtered, nbytes,
+                                    encoder->discarded);
+}
+
+static uint32_t plus_percent(uint32_t cost, uint32_t percent)
+{
+    return cost + cost * percent / 100;
+}
+
+/* Each of these ranks filters, and returns the cost from which one is not worth encoding. */
+
+static uint32_t rank_by_estimates(struct search *search, struct effort effort)
+{
+    search->judge = judge_by_estimate;
+    search->max_ntries = effort.nestimates;
+    uint32_t plain_cost = judge_by_estimate(search, FILTER_NONE);
+    search_try_first_guesses(search);
+    if (effort.ntrials || search->ranking[0].cost < plus_percent(plain_cost, 8))
+        search_improve(search);
+    return plus_percent(plain_cost, effort.ntrials ? 10 : 0);
+}
+
+static uint32_t rank_by_trials(struct search *search, struct effort effort)
+{
+    struct candidate favourites[4];
+    size_t nfavourites = min_u64(search->ntries, ARRAY_LENGTH(favourites));
+    memcpy(favourites, search->ranking, sizeof favourites);
+    search->judge = judge_by_trial;
+    search->max_ntries = effort.ntrials;
+    search->ntries = 0;
+    for (size_t i = 0; i < nfavourites; i++)
+        search_try(search, favourites[i].filter);
+    if (effort.ntrials == SEARCH_MAX_NTRIES)
+        search_try_first_guesses(search);
+    search_improve(search);
+    return plus_percent(judge_by_trial(search, FILTER_NONE), 1);
+}
+
+/* Returns how many of the search's best filters to encode. */
+static size_t find_finalists(struct search *search, struct effort effort)
+{
+    uint32_t limit = rank_by_estimates(search, effort);
+    if (effort.ntrials && search->ranking[0].cost < limit)
+        limit = rank_by_trials(search, effort);
+    limit = (uint32_t)min_u64(limit, plus_percent(search->ranking[0].cost, 3) + 1);
+    size_t count = 0;
+    while (count < min_u64(effort.nfinalists, search->ntries) &&
+           search->ranking[count].cost < limit)
+        count++;
+    return count;
 }
 
 size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, size_t in_nbytes,
                              uint8_t *out, uint32_t *filter)
 {
-    const uint32_t candidates[] = {
-        filter_of_numbers((struct numbers){.word_nbytes = 1, .nplanes = 1, .near_nwords = 1}),
-        filter_of_numbers((struct numbers){.word_nbytes = 2, .nplanes = 2, .near_nwords = 1}),
-        filter_of_numbers((struct numbers){.word_nbytes = 4, .nplanes = 4, .near_nwords = 1}),
-        filter_of_fields(0, 0x88),
-    };
-    size_t nbytes = encoder_encode(encoder->encoder, in, in_nbytes, out);
     *filter = FILTER_NONE;
-    for (size_t i = 0; i < ARRAY_LENGTH(candidates); i++) {
-        filter_apply(encoder->simd, candidates[i], in, in_nbytes, encoder->filtered);
-        size_t rival_nbytes =
-            encoder_encode(encoder->encoder, encoder->filtered, in_nbytes, encoder->rival);
-        if (rival_nbytes < nbytes) {
-            nbytes = rival_nbytes;
-            memcpy(out, encoder->rival, nbytes);
-            *filter = candidates[i];
+    if (encoder->stores || in_nbytes < PERIOD_MIN_TILE_NBYTES)
+        return encoder_encode(encoder->encoder, in, in_nbytes, out);
+
+    struct search search = {.periods = period_find(in, in_nbytes), .context = encoder};
+    size_t nfinalists = find_finalists(&search, encoder->effort);
+    size_t nbytes = TILE_MAX_ENCODED_NBYTES + 1;
+    for (size_t i = 0; i < nfinalists; i++) {
+        filter_apply(encoder->simd, search.ranking[i].filter, in, in_nbytes, encoder->filtered);
+        size_t smaller =
+            encoder_encode_below(encoder->encoder, encoder->filtered, in_nbytes, nbytes, out);
+        if (smaller) {
+            nbytes = smaller;
+            *filter = search.ranking[i].filter;
         }
     }
-    return nbytes;
+    /* Last, since it mostly loses and is then never written out. It wins a tie. */
+    size_t plain_nbytes = encoder_encode_below(encoder->encoder, in, in_nbytes, nbytes + 1, out);
+    if (!plain_nbytes)
+        return nbytes;
+    *filter = FILTER_NONE;
+    return plain_nbytes;
 }

@@ -59,24 +59,36 @@ bool filter_is_valid(uint32_t filter)
     }
 }
 
-static struct steps steps_of_numbers(uint32_t filter)
+struct numbers filter_numbers(uint32_t filter)
+{
+    return (struct numbers){
+        .word_nbytes = 1U << get(filter, NUMBERS_WORD_LOG),
+        .skip_nbytes = get(filter, NUMBERS_SKIP),
+        .nplanes = get(filter, NUMBERS_PLANES) + 1,
+        .order = get(filter, NUMBERS_ORDER),
+        .distance_nwords = get(filter, NUMBERS_DISTANCE) + 1,
+        .near_nwords = get(filter, NUMBERS_NEAR),
+    };
+}
+
+static struct steps steps_of_numbers(struct numbers numbers)
 {
     struct steps steps = {
-        .skip_nbytes = get(filter, NUMBERS_SKIP),
-        .word_nbytes = 1U << get(filter, NUMBERS_WORD_LOG),
-        .record_nbytes = get(filter, NUMBERS_PLANES) + 1,
+        .skip_nbytes = numbers.skip_nbytes,
+        .word_nbytes = numbers.word_nbytes,
+        .record_nbytes = numbers.nplanes,
     };
-    while (steps.ndeltas < get(filter, NUMBERS_ORDER))
-        steps.distances[steps.ndeltas++] = (get(filter, NUMBERS_DISTANCE) + 1) * steps.word_nbytes;
-    if (get(filter, NUMBERS_NEAR))
-        steps.distances[steps.ndeltas++] = get(filter, NUMBERS_NEAR) * steps.word_nbytes;
+    while (steps.ndeltas < numbers.order)
+        steps.distances[steps.ndeltas++] = numbers.distance_nwords * numbers.word_nbytes;
+    if (numbers.near_nwords)
+        steps.distances[steps.ndeltas++] = numbers.near_nwords * numbers.word_nbytes;
     return steps;
 }
 
 struct steps filter_steps(uint32_t filter)
 {
     if (get(filter, KIND) != KIND_FIELDS)
-        return steps_of_numbers(filter);
+        return steps_of_numbers(filter_numbers(filter));
     return (struct steps){
         .skip_nbytes = get(filter, FIELDS_SKIP),
         .word_nbytes = 1,

@@ -25,6 +25,9 @@ struct numbers {
 
 uint32_t filter_of_numbers(struct numbers numbers);
 
+/* The reverse, for a valid filter of that kind. */
+struct numbers filter_numbers(uint32_t filter);
+
 /* A filter of the kind "fields". Bit i of `ends` is set if a field ends with byte i of a record. */
 uint32_t filter_of_fields(unsigned skip_nbytes, unsigned ends);
 

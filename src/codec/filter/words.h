@@ -6,6 +6,12 @@
 #include "base/bytes.h"
 #include "codec/hints.h"
 
+#ifdef __SSE2__
+#include <emmintrin.h>
+#elif defined __aarch64__
+#include <arm_neon.h>
+#endif
+
 enum {
     WORDS_NBYTES = 16
 };
@@ -66,6 +72,54 @@ ALWAYS_INLINE words words_subtract(size_t word_nbytes, words a, words b)
     return word_nbytes == 1   ? a - b
            : word_nbytes == 2 ? (words)((words16)a - (words16)b)
                               : (words)((words32)a - (words32)b);
+}
+
+/* Number `i` of a sequence that covers 0 to limit - 1 evenly, by the golden ratio. Samples that it
+ * places do not fall into step with the rows of an image. */
+static inline size_t scatter(size_t i, size_t limit)
+{
+    return (uint16_t)((i + 1) * 40503) * limit >> 16;
+}
+
+ALWAYS_INLINE words bytes_min(words a, words b)
+{
+#ifdef __SSE2__
+    return (words)_mm_min_epu8((__m128i)a, (__m128i)b);
+#else
+    return b ^ ((a ^ b) & (words)(a < b));
+#endif
+}
+
+/* How far apart each pair of bytes is, the short way round. */
+ALWAYS_INLINE words bytes_gap(words a, words b)
+{
+    return bytes_min(a - b, b - a);
+}
+
+/* The sum of the bytes' absolute differences, in parts. Such parts may be added up, and then go to
+ * parts_total. */
+ALWAYS_INLINE words32 bytes_difference(words a, words b)
+{
+#ifdef __SSE2__
+    return (words32)_mm_sad_epu8((__m128i)a, (__m128i)b);
+#elif defined __aarch64__
+    return (words32)vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vabdq_u8(a, b))));
+#else
+    words32 parts = {0};
+    for (int i = 0; i < WORDS_NBYTES; i++)
+        parts[0] += a[i] > b[i] ? a[i] - b[i] : b[i] - a[i];
+    return parts;
+#endif
+}
+
+ALWAYS_INLINE uint32_t parts_total(words32 parts)
+{
+    return (parts + (words32){parts[2], parts[3], parts[2], parts[3]})[0];
+}
+
+ALWAYS_INLINE uint32_t bytes_total(words bytes)
+{
+    return parts_total(bytes_difference(bytes, (words){0}));
 }
 
 #endif

@@ -1,0 +1,243 @@
+#include "codec/filter/guess.h"
+
+#include "base/bytes.h"
+
+/* A filter of numbers with its distances in bytes, and its skip still to be found. */
+struct shape {
+    unsigned word_nbytes, nplanes;
+    unsigned order, far, near;
+};
+
+static unsigned widest_word(unsigned nbytes)
+{
+    return nbytes % 4 == 0 ? 4 : nbytes % 2 == 0 ? 2 : 1;
+}
+
+/* A word starts where the noise leaps, from one word's top byte to the next one's low byte. */
+static unsigned find_word_start(const struct periods *periods, unsigned word_nbytes,
+                                unsigned distance)
+{
+    if (word_nbytes == 1)
+        return 0;
+    int32_t noise[PERIOD_NCOLUMNS], leaps[4] = {0};
+    period_column_noise(periods, distance, noise);
+    for (unsigned i = 1; i <= PERIOD_NCOLUMNS; i++)
+        leaps[i % word_nbytes] += noise[i % PERIOD_NCOLUMNS] - noise[i - 1];
+    unsigned best = 0;
+    for (unsigned start = 1; start < word_nbytes; start++)
+        best = leaps[start] > leaps[best] ? start : best;
+    return best;
+}
+
+static bool shape_makes_sense(struct shape shape)
+{
+    unsigned word_nbytes = shape.word_nbytes;
+    bool has_far = shape.far && shape.far % word_nbytes == 0 &&
+                   shape.far / word_nbytes <= FILTER_MAX_DISTANCE_NWORDS;
+    return shape.order <= FILTER_MAX_ORDER && (shape.order ? has_far : shape.nplanes > 1) &&
+           shape.near % word_nbytes == 0 && shape.near / word_nbytes <= FILTER_MAX_NEAR_NWORDS &&
+           shape.nplanes >= word_nbytes && shape.nplanes <= FILTER_MAX_NPLANES &&
+           shape.nplanes % word_nbytes == 0;
+}
+
+static uint32_t filter_of_shape(const struct periods *periods, struct shape shape)
+{
+    /* One spelling for the same deltas, so that they are tried once. */
+    if (shape.near && (!shape.order || shape.near == shape.far)) {
+        shape.order++;
+        shape.far = shape.near;
+        shape.near = 0;
+    }
+    if (!shape_makes_sense(shape))
+        return FILTER_NONE;
+    return filter_of_numbers((struct numbers){
+        .word_nbytes = shape.word_nbytes,
+        .skip_nbytes =
+            find_word_start(periods, shape.word_nbytes, shape.order ? shape.far : shape.nplanes),
+        .nplanes = shape.nplanes,
+        .order = shape.order,
+        .distance_nwords = shape.far / shape.word_nbytes,
+        .near_nwords = shape.near / shape.word_nbytes,
+    });
+}
+
+/* A texture's block starts with its end points, which are quieter than the indices before them. */
+static unsigned find_block_start(const int32_t noise[PERIOD_NCOLUMNS], unsigned block_nbytes)
+{
+    static const int8_t weights[8] = {1, 1, 1, 1, -1, -2, 0, -1}; /* from four bytes before */
+    int32_t leaps[PERIOD_NCOLUMNS] = {0};
+    for (unsigned start = 0; start < PERIOD_NCOLUMNS; start++) {
+        for (unsigned i = 0; i < ARRAY_LENGTH(weights); i++)
+            leaps[start % block_nbytes] +=
+                weights[i] * noise[(start + PERIOD_NCOLUMNS - 4 + i) % PERIOD_NCOLUMNS];
+    }
+    unsigned best = 0;
+    for (unsigned start = 4; start < block_nbytes; start += 4)
+        best = leaps[start] > leaps[best] ? start : best;
+    /* Blocks seldom start between multiples of 4, so that needs strong evidence. */
+    int32_t enough = leaps[best] * 3 / 2 + 500;
+    for (unsigned start = 1; start < block_nbytes; start++) {
+        if (leaps[start] > leaps[best] && leaps[start] > enough)
+            best = start;
+    }
+    return best;
+}
+
+static size_t guess_blocks(const struct periods *periods, uint32_t *filters)
+{
+    int32_t noise[PERIOD_NCOLUMNS];
+    period_column_noise(periods, 16, noise);
+    unsigned start = find_block_start(noise, 8);
+    filters[0] = filter_of_fields(start, 0x88); /* 4:4 */
+    filters[1] = filter_of_fields(start, 0x83); /* 1:1:6 */
+    if (periods->record_nbytes % 16)
+        return 2;
+    start = find_block_start(noise, 16);
+    filters[2] = filter_of_fields(start, 0x8882);     /* 2:6:4:4 */
+    filters[3] = filter_of_fields(start % 4, 0x8288); /* 4:4:2:6 */
+    filters[4] = filter_of_fields(start, 0x8288);
+    return 5;
+}
+
+size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFIRST])
+{
+    unsigned record = periods->record_nbytes, row = periods->row_nbytes;
+    struct shape rising = {widest_word(record), record, 1, record, 0};
+    struct shape unordered = {1, record, 0, 0, 0};
+    struct shape frames = {widest_word(row), widest_word(row), 1, row, 0};
+    /* Data with no records comes out as having the least size. */
+    struct shape pixels = {1, record == 2 ? 1 : record, 1, row, record == 4 ? 4 : 1};
+    filters[0] = filter_of_shape(periods, rising);
+    filters[1] = filter_of_shape(periods, unordered);
+    filters[2] = filter_of_shape(periods, record <= 4 ? pixels : frames);
+    if (record % 8 == 0)
+        return 3 + guess_blocks(periods, filters + 3);
+
+    struct shape sound8 = {1, 1, 1, 1, 0}, sound16 = {2, 2, 1, 2, 0};
+    filters[3] = filter_of_shape(periods, sound8);
+    filters[4] = filter_of_shape(periods, sound16);
+    return 5;
+}
+
+enum change {
+    HIGHER_ORDER,
+    OTHER_PLANES,
+    OTHER_DIMENSION,
+    LOWER_ORDER,
+    RIVAL_RECORD,
+    OTHER_WORD,
+    OTHER_DISTANCE,
+    RECORD_PLANES,
+    OTHER_NEAR,
+    FEW_PLANES,
+    HALF_PLANES,
+    RECORD_NEAR,
+    DOUBLE_RECORD,
+    NO_PLANES,
+    DOUBLE_FAR,
+    HALF_WORD,
+    PLANES_FAR,
+    NCHANGES, /* then come the other skips */
+};
+
+_Static_assert(NCHANGES + 4 == GUESS_NVARIANTS, "each skip is a variant");
+
+static struct shape change_shape(const struct periods *periods, struct shape shape,
+                                 enum change change)
+{
+    unsigned word = shape.word_nbytes, record = periods->record_nbytes;
+    switch (change) {
+    case HIGHER_ORDER:
+        shape.order += shape.order > 0;
+        break;
+    case OTHER_PLANES:
+        shape.nplanes = shape.nplanes == word ? record : word;
+        break;
+    case OTHER_DIMENSION:
+        if (shape.order && shape.far <= 4)
+            return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, shape.far};
+        shape.near = shape.near ? 0 : word;
+        break;
+    case LOWER_ORDER:
+        shape.order -= shape.order > 0;
+        break;
+    case RIVAL_RECORD:
+        shape.nplanes = shape.far = periods->rival_nbytes;
+        break;
+    case OTHER_WORD:
+        shape.word_nbytes = word > 1 ? 1 : widest_word(shape.nplanes);
+        break;
+    case OTHER_DISTANCE:
+        if (!shape.near)
+            return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, 0};
+        shape.near = shape.near == word ? record : word;
+        break;
+    case RECORD_PLANES:
+        shape.nplanes = record;
+        break;
+    case OTHER_NEAR:
+        shape.near = shape.near ? 0 : word;
+        break;
+    case FEW_PLANES:
+        shape.nplanes = shape.nplanes == 3 ? 1 : shape.nplanes % 4 ? 3 : 4;
+        break;
+    case HALF_PLANES:
+        shape.nplanes /= 2;
+        break;
+    case RECORD_NEAR:
+        shape.near = record;
+        break;
+    case DOUBLE_RECORD:
+        shape.far *= shape.far == shape.nplanes ? 2 : 1;
+        shape.nplanes *= 2;
+        break;
+    case NO_PLANES:
+        shape.nplanes = shape.word_nbytes = 1;
+        break;
+    case DOUBLE_FAR:
+        shape.far *= 2;
+        break;
+    case HALF_WORD:
+        shape.word_nbytes = word == 2 ? 4 : 2;
+        break;
+    default:
+        return (struct shape){word, shape.nplanes, 1, shape.nplanes, 0};
+    }
+    return shape;
+}
+
+static uint32_t vary_numbers(const struct periods *periods, struct numbers numbers, unsigned number)
+{
+    unsigned word_nbytes = numbers.word_nbytes;
+    if (number >= NCHANGES) {
+        numbers.skip_nbytes = (number - NCHANGES) % word_nbytes;
+        return filter_of_numbers(numbers);
+    }
+    struct shape shape = {word_nbytes, numbers.nplanes, numbers.order,
+                          numbers.distance_nwords * word_nbytes, numbers.near_nwords * word_nbytes};
+    return filter_of_shape(periods, change_shape(periods, shape, number));
+}
+
+/* Makes or mends one cut, moves the start, or takes two blocks of 8 bytes as one. */
+static uint32_t vary_fields(struct steps steps, unsigned number)
+{
+    static const uint8_t cuts[] = {2, 6, 1, 10, 4, 8, 14, 9, 12, 3, 7, 5, 11, 13, 15};
+    unsigned ends = steps.field_ends, skip_nbytes = steps.skip_nbytes;
+    if (number == 2)
+        skip_nbytes += 4;
+    else if (number == ARRAY_LENGTH(cuts) + 1 && steps.record_nbytes == 8)
+        ends |= ends << 8;
+    else if (number > ARRAY_LENGTH(cuts))
+        skip_nbytes += number % 4;
+    else if (cuts[number - (number > 2)] < steps.record_nbytes)
+        ends ^= 1U << (cuts[number - (number > 2)] - 1);
+    bool splits = ends & (ends - 1);
+    return splits ? filter_of_fields(skip_nbytes % steps.record_nbytes, ends) : FILTER_NONE;
+}
+
+uint32_t guess_variant(const struct periods *periods, uint32_t filter, unsigned number)
+{
+    struct steps steps = filter_steps(filter);
+    return steps.field_ends ? vary_fields(steps, number)
+                            : vary_numbers(periods, filter_numbers(filter), number);
+}

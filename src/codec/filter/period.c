@@ -1,0 +1,181 @@
+#include "codec/filter/period.h"
+
+#include "codec/filter/words.h"
+
+enum {
+    MAX_GAP = 31, /* more would let the random bytes of a record drown the rest */
+    PLACE_NBYTES = 4 * WORDS_NBYTES,
+    RECORD_NPLACES = 32,
+    ROW_NPLACES = 16,
+    COLUMN_NPLACES = 128,
+
+    NPROBES = 4, /* vectors that are compared at each distance that may be a row */
+    PROBE_NCHOICES = 8,
+    HEAT_NDISTANCES = 256, /* the best of each so many gets a closer look */
+    ANY_ROW_NBYTES = 1024, /* longer rows are probed at multiples of 4, and found from there */
+};
+
+/* Where a tile is compared with what comes before. */
+struct places {
+    size_t count;
+    const uint8_t *at[RECORD_NPLACES];
+};
+
+static struct places spread_places(const uint8_t *from, size_t nbytes, size_t count)
+{
+    struct places places = {.count = min_u64(count, nbytes / PLACE_NBYTES)};
+    for (size_t i = 0; i < places.count; i++) {
+        size_t stride = nbytes / places.count;
+        places.at[i] = from + i * stride + scatter(i, stride - PLACE_NBYTES);
+    }
+    return places;
+}
+
+/* How much the bytes differ from those `distance` before. */
+static uint32_t unlikeness(const struct places *places, size_t distance)
+{
+    words limit = words_splat(1, MAX_GAP);
+    words32 total = {0};
+    for (size_t i = 0; i < places->count; i++) {
+        words sums = {0};
+#pragma GCC unroll 4
+        for (size_t offset = 0; offset < PLACE_NBYTES; offset += WORDS_NBYTES) {
+            const uint8_t *at = places->at[i] + offset;
+            sums += bytes_min(bytes_gap(words_load(at), words_load(at - distance)), limit);
+        }
+        total += bytes_difference(sums, (words){0});
+    }
+    return parts_total(total);
+}
+
+/* The best of the sizes that are no multiple of `shunned`; or its least divisor that is nearly as
+ * good. */
+static unsigned best_record(const uint32_t *scores, unsigned shunned)
+{
+    unsigned best = 0;
+    for (unsigned size = 2; size <= FILTER_MAX_NPLANES; size++) {
+        if (size % shunned && (!best || scores[size] < scores[best]))
+            best = size;
+    }
+    for (unsigned size = 2; size < best; size++) {
+        if (best % size == 0 && scores[size] <= scores[best] + scores[best] / 40)
+            return size;
+    }
+    return best;
+}
+
+/* The busiest of a few vectors in a stretch: a flat one would resemble too much. */
+static const uint8_t *pick_probe(const uint8_t *stretch, size_t nbytes, size_t record_nbytes)
+{
+    const uint8_t *best = stretch;
+    uint32_t most = 0;
+    for (size_t i = 0; i < PROBE_NCHOICES; i++) {
+        const uint8_t *at = stretch + scatter(i, nbytes - WORDS_NBYTES);
+        uint32_t change = bytes_total(bytes_gap(words_load(at), words_load(at - record_nbytes)));
+        if (change > most) {
+            most = change;
+            best = at;
+        }
+    }
+    return best;
+}
+
+/* The distance, from `first` up to `end`, at which the probes fit best. */
+static unsigned probe_distances(const uint8_t *const probes[NPROBES], size_t first, size_t end,
+                                size_t step)
+{
+    unsigned best = 0;
+    uint32_t least = UINT32_MAX;
+    for (size_t distance = first; distance < end; distance += step) {
+        words32 parts = {0};
+#pragma GCC unroll 4
+        for (size_t i = 0; i < NPROBES; i++)
+            parts += bytes_difference(words_load(probes[i] - distance), words_load(probes[i]));
+        if (RARELY(parts_total(parts) < least)) {
+            least = parts_total(parts);
+            best = (unsigned)distance;
+        }
+    }
+    return best;
+}
+
+struct row_contest {
+    struct places places;
+    size_t tile_nbytes, max_nbytes;
+    unsigned best;
+    uint64_t least;
+};
+
+/* The first row has none above it, which counts against a long one. */
+static void enter_row(struct row_contest *contest, unsigned nbytes)
+{
+    if (nbytes <= FILTER_MAX_NPLANES || nbytes > contest->max_nbytes || nbytes == contest->best)
+        return;
+    uint64_t score =
+        (unlikeness(&contest->places, nbytes) + 1ULL) * (contest->tile_nbytes + nbytes);
+    if (score < contest->least) {
+        contest->least = score;
+        contest->best = nbytes;
+    }
+}
+
+static unsigned best_row(const uint8_t *tile, size_t nbytes, size_t record_nbytes)
+{
+    size_t max_nbytes = nbytes / 4, rest_nbytes = nbytes - max_nbytes;
+    const uint8_t *rest = tile + max_nbytes, *probes[NPROBES];
+    for (size_t i = 0; i < NPROBES; i++) {
+        size_t stretch_nbytes = rest_nbytes / NPROBES;
+        probes[i] = pick_probe(rest + i * stretch_nbytes, stretch_nbytes, record_nbytes);
+    }
+
+    struct row_contest contest = {
+        .places = spread_places(rest, rest_nbytes, ROW_NPLACES),
+        .tile_nbytes = nbytes,
+        .max_nbytes = max_nbytes,
+        .least = UINT64_MAX,
+    };
+    for (size_t first = FILTER_MAX_NPLANES + 1, end; first <= max_nbytes; first = end) {
+        size_t step = first < ANY_ROW_NBYTES ? 1 : 4;
+        end = min_u64(round_up(first + 1, step * HEAT_NDISTANCES), max_nbytes + 1);
+        enter_row(&contest, probe_distances(probes, first, end, step));
+    }
+
+    /* The probes may have met a multiple of the row, or a neighbour. */
+    unsigned found = contest.best;
+    for (unsigned i = 1; found && i <= 4; i++) {
+        enter_row(&contest, found - i);
+        enter_row(&contest, found + i);
+        enter_row(&contest, found / (i + 1));
+    }
+    return contest.best;
+}
+
+struct periods period_find(const uint8_t *tile, size_t nbytes)
+{
+    struct places places =
+        spread_places(tile + FILTER_MAX_NPLANES, nbytes - FILTER_MAX_NPLANES, RECORD_NPLACES);
+    uint32_t scores[FILTER_MAX_NPLANES + 1];
+    for (unsigned size = 2; size <= FILTER_MAX_NPLANES; size++)
+        scores[size] = unlikeness(&places, size);
+    struct periods periods = {.tile = tile, .tile_nbytes = nbytes};
+    periods.record_nbytes = best_record(scores, FILTER_MAX_NPLANES + 1);
+    periods.rival_nbytes = best_record(scores, periods.record_nbytes);
+    periods.row_nbytes = best_row(tile, nbytes, periods.record_nbytes);
+    return periods;
+}
+
+void period_column_noise(const struct periods *periods, size_t distance,
+                         int32_t noise[PERIOD_NCOLUMNS])
+{
+    size_t first = divide_up(distance, WORDS_NBYTES), end = periods->tile_nbytes / WORDS_NBYTES;
+    words16 even = {0}, odd = {0};
+    for (size_t i = 0; first < end && i < COLUMN_NPLACES; i++) {
+        const uint8_t *at = periods->tile + (first + scatter(i, end - first)) * WORDS_NBYTES;
+        words16 gaps = (words16)bytes_min(bytes_gap(words_load(at), words_load(at - distance)),
+                                          words_splat(1, MAX_GAP));
+        even += gaps & 0xFF;
+        odd += gaps >> 8;
+    }
+    for (size_t i = 0; i < PERIOD_NCOLUMNS; i++)
+        noise[i] = i % 2 ? odd[i / 2] : even[i / 2];
+}
