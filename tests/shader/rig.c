@@ -112,8 +112,14 @@ static void create_buffer(struct rig *rig, VkPhysicalDevice physical, size_t nby
 
 void rig_open(struct rig *rig, size_t nbytes)
 {
-    struct error error;
-    CHECK_THAT(api_create_instance(&rig->instance, &error), "%s", error.text);
+    VkInstanceCreateInfo instance = {
+        .sType = VK_STRUCTURE_TYPE_INSTANCE_CREATE_INFO,
+        .pApplicationInfo = &(VkApplicationInfo){.sType = VK_STRUCTURE_TYPE_APPLICATION_INFO,
+                                                 .apiVersion = VK_API_VERSION_1_3},
+    };
+    MUST(volkInitialize());
+    MUST(vkCreateInstance(&instance, NULL, &rig->instance));
+    volkLoadInstanceOnly(rig->instance);
     VkPhysicalDevice physical;
     uint32_t count = 1;
     CHECK(vkEnumeratePhysicalDevices(rig->instance, &count, &physical) >= 0 && count == 1);

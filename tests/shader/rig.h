@@ -3,7 +3,8 @@
 #ifndef GDTOOL_TESTS_SHADER_RIG_H
 #define GDTOOL_TESTS_SHADER_RIG_H
 
-#include "backend/vulkan/api.h"
+#include <volk.h>
+
 #include "backend/vulkan/shader.h"
 
 enum {

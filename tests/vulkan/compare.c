@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "backend/gpu.h"
-#include "decode/cases.h"
-#include "decode/random_tile.h"
+#include "self_test/cases.h"
+#include "self_test/random_tile.h"
 #include "support/check.h"
 
 enum {

@@ -32,6 +32,7 @@ static struct shader_subgroups subgroups_of(const struct adapter *adapter)
         .min_size = adapter->description.min_subgroup_size,
         .max_size = adapter->description.max_subgroup_size,
         .can_pin = adapter->can_pin_subgroup_size,
+        .can_require_full = adapter->can_require_full_subgroups,
     };
 }
 
@@ -226,15 +227,4 @@ const char *compute_status_text(uint32_t status)
         return status <= STATUS_TOO_SHORT ? tile_status_text((enum tile_status)status)
                                           : "the device returned a corrupt status";
     }
-}
-
-bool compute_check_statuses(const struct submission *submission, struct error *error)
-{
-    for (size_t i = 0; i < submission->batch->ntiles; i++) {
-        uint32_t status = compute_status(submission, i);
-        if (status != STATUS_OK)
-            return tile_origin_blame(&submission->batch->origins[i], compute_status_text(status),
-                                     error);
-    }
-    return true;
 }

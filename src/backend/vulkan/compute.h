@@ -53,7 +53,4 @@ void compute_record(const struct submission *submission, const struct compute *c
 uint32_t compute_status(const struct submission *submission, size_t tile);
 const char *compute_status_text(uint32_t status);
 
-/* After the read-back: blames the first tile whose status is not OK. */
-bool compute_check_statuses(const struct submission *submission, struct error *error);
-
 #endif
