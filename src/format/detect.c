@@ -7,6 +7,8 @@
 #include "format/nvcomp_parser.h"
 #include "format/zarr_parser.h"
 
+#define RTX_REMIX_MAGIC "\x0D\xD0\xAD\xBA"
+
 #define MAGIC(text) ((struct view){(const uint8_t *)(text), sizeof(text) - 1})
 
 static bool starts_with(struct view start, struct view magic)
@@ -66,7 +68,7 @@ const char *detect_foreign(struct view start)
         return "this is xz data, not GDeflate; try xz -d";
     if (starts_with(start, MAGIC("PK\3\4")) || starts_with(start, MAGIC("PK\5\6")))
         return "this is a zip archive, not GDeflate; try unzip";
-    if (starts_with(start, MAGIC("\x0D\xD0\xAD\xBA")))
+    if (starts_with(start, MAGIC(RTX_REMIX_MAGIC)))
         return "this is an RTX Remix package, whose layout is not public";
     if (is_mangled_gdt(start))
         return "a .gdt file damaged by a text-mode transfer; copy it again as binary";
@@ -74,4 +76,13 @@ const char *detect_foreign(struct view start)
         (start.bytes[0] << 8 | start.bytes[1]) % 31 == 0)
         return "this looks like zlib data, not GDeflate";
     return NULL;
+}
+
+bool detect_is_unrelated(struct view start)
+{
+    /* So few bytes match the start of a long magic number by chance. */
+    enum stream_kind kind = detect_stream(start);
+    if (kind != STREAM_UNKNOWN)
+        return kind == STREAM_GDT && start.nbytes < 4;
+    return !starts_with(start, MAGIC(RTX_REMIX_MAGIC)) && !is_mangled_gdt(start);
 }

@@ -28,4 +28,7 @@ enum stream_kind detect_magic(struct view start);
 /* Says what an unknown stream is, if it is something that people mistake for ours, or NULL. */
 const char *detect_foreign(struct view start);
 
+/* Whether it is no stream, nor a damaged or unreadable relative of one. `start` is not empty. */
+bool detect_is_unrelated(struct view start);
+
 #endif

@@ -13,6 +13,7 @@
 enum {
     DSTORAGE_MAX_NTILES = 65535,
     DSTORAGE_64K_SIZE_INDEX = 1,
+    DSTORAGE_DEMO_NBYTES = 16,
 };
 
 #define DSTORAGE_MAX_PLAIN_NBYTES ((uint64_t)DSTORAGE_MAX_NTILES * TILE_NBYTES)
@@ -22,6 +23,16 @@ struct dstorage_header {
     uint16_t ntiles;
     uint32_t sizes; /* 2 bits of tile size index, then 18 of the last plain size, 0 if full */
 };
+
+static inline unsigned dstorage_size_index(struct dstorage_header header)
+{
+    return header.sizes & 3;
+}
+
+static inline uint32_t dstorage_last_size_field(struct dstorage_header header)
+{
+    return header.sizes >> 2 & 0x3FFFF;
+}
 
 /* Entry 0 of the table is the last tile's compressed size. Any other entry is its tile's offset
  * from the end of the table. */

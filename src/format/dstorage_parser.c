@@ -41,8 +41,8 @@ static bool take_header(struct dstorage_parser *parser, struct source *source, s
 
     parser->ntiles = header.ntiles;
     parser->next_tile = 0;
-    parser->last_size_field = header.sizes >> 2 & 0x3FFFF;
-    unsigned size_index = header.sizes & 3;
+    parser->last_size_field = dstorage_last_size_field(header);
+    unsigned size_index = dstorage_size_index(header);
     if (size_index == RTX_REMIX_SIZE_INDEX && !header.ntiles)
         return source_blame(
             error, "header", offset,
@@ -86,7 +86,7 @@ bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *
                                 struct error *error)
 {
     uint64_t offset = parsing->source.offset;
-    uint8_t header[16];
+    uint8_t header[DSTORAGE_DEMO_NBYTES];
     if (!source_take(&parsing->source, "header", header, sizeof header, error) ||
         !dstorage_parser_begin(parser, parsing, error))
         return false;
@@ -105,12 +105,14 @@ bool dstorage_parser_list(const struct dstorage_parser *parser, struct parsing *
     bool ok = tile_list_start(list, plain_nbytes(parser), TILE_NBYTES, start, error);
     list->end_offset = start;
     for (uint32_t i = 0; ok && i < parser->ntiles; i++) {
-        struct listed_tile tile = {start + tile_offset(parser, i), 0};
-        if (i + 1 < parser->ntiles)
-            tile.compressed_nbytes = tile_offset(parser, i + 1) - tile_offset(parser, i);
-        else if (!is_last_size_doubtful(parser))
-            tile.compressed_nbytes = parser->table[0];
+        struct listed_tile tile = {start + tile_offset(parser, i), parser->table[0]};
         list->end_offset = tile.offset + tile.compressed_nbytes;
+        if (i + 1 < parser->ntiles) {
+            tile.compressed_nbytes = tile_offset(parser, i + 1) - tile_offset(parser, i);
+        } else if (is_last_size_doubtful(parser)) {
+            tile.compressed_nbytes = LISTED_SIZE_UNKNOWN;
+            list->end_offset = tile.offset;
+        }
         ok = tile_list_add(list, parsing, tile, error);
     }
     return ok;

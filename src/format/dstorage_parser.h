@@ -19,7 +19,7 @@ bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsi
 bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *parsing,
                                 struct error *error);
 
-/* After either: what the table says, unchecked. A size that it does not give is 0. */
+/* After either: what the table says, unchecked. */
 bool dstorage_parser_list(const struct dstorage_parser *parser, struct parsing *parsing,
                           struct tile_list *list, struct error *error);
 

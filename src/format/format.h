@@ -8,9 +8,9 @@ enum format {
     FORMAT_GDT,
     FORMAT_DSTORAGE,
     FORMAT_RAW,
+    FORMAT_ZARR,
     FORMAT_NWRITABLE,
     FORMAT_GDEF = FORMAT_NWRITABLE,
-    FORMAT_ZARR,
     FORMAT_NVCOMP,
     FORMAT_MIXED, /* streams of several formats, joined */
 };
@@ -25,8 +25,8 @@ struct stream_info {
 
 static inline const char *format_name(enum format format)
 {
-    static const char *const names[] = {"gdt",  "dstorage", "raw",  "gdef",
-                                        "zarr", "nvcomp",   "mixed"};
+    static const char *const names[] = {"gdt",  "dstorage", "raw",  "zarr",
+                                        "gdef", "nvcomp",   "mixed"};
     return names[format];
 }
 
@@ -34,7 +34,7 @@ static inline const char *format_name(enum format format)
 static inline const char *format_suffix(enum format format)
 {
     static const char *const suffixes[] = {".gdt",  ".gdeflate", ".tile",
-                                           ".gdef", ".zarr",     ".nvcomp"};
+                                           ".zarr", ".gdef",     ".nvcomp"};
     return suffixes[format];
 }
 

@@ -81,6 +81,9 @@ bool gdt_seek_totals(struct parsing *parsing, struct gdt_totals *totals, struct 
             return false;
         totals->ntiles += divide_up(stream.footer.plain_nbytes, TILE_NBYTES);
         totals->plain_nbytes += stream.footer.plain_nbytes;
+        totals->nstreams++;
+        totals->first_stream_plain_nbytes = stream.footer.plain_nbytes;
+        totals->allows_filters |= !stream.is_version_1;
     } while (stream.is_found && stream.offset);
     totals->is_known = stream.is_found;
     source_seek(&parsing->source, 0);

@@ -8,6 +8,8 @@ struct gdt_totals {
     bool is_known;
     uint64_t ntiles;
     uint64_t plain_nbytes;
+    uint64_t nstreams, first_stream_plain_nbytes;
+    bool allows_filters;
 };
 
 /* Adds up the streams of a file by walking back from its end, and leaves the source at its start.

@@ -11,11 +11,17 @@ CORE_FILES += \
 	src/format/gdt_seek.c src/format/gdt_seek.h \
 	src/format/gdt_writer.c src/format/gdt_writer.h \
 	src/format/io.h \
+	src/format/landmark.c src/format/landmark.h \
+	src/format/magic_search.c src/format/magic_search.h \
 	src/format/memory_input.c src/format/memory_input.h \
+	src/format/mended_segment.c src/format/mended_segment.h \
 	src/format/nvcomp_parser.c src/format/nvcomp_parser.h \
 	src/format/parsing.c src/format/parsing.h \
+	src/format/probe.c src/format/probe.h \
 	src/format/raw_parser.c src/format/raw_parser.h \
 	src/format/reader.c src/format/reader.h \
+	src/format/salvage.c src/format/salvage.h \
+	src/format/scanner.c src/format/scanner.h \
 	src/format/source.c src/format/source.h \
 	src/format/spool.c src/format/spool.h \
 	src/format/stream_parser.c src/format/stream_parser.h \

@@ -25,7 +25,7 @@ struct parsing {
     uint64_t plain_nbytes;   /* in those tiles */
     enum simd simd;
     struct decoder *decoder; /* made when a tile first has to be decoded */
-    uint8_t plain[TILE_NBYTES];
+    uint8_t plain[TILE_NBYTES], unfiltered[TILE_NBYTES];
     struct source source;
 };
 

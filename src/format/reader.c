@@ -5,17 +5,20 @@
 
 #include "base/bytes.h"
 #include "format/gdt_seek.h"
-#include "format/stream_parser.h"
+#include "format/salvage.h"
 
 struct reader {
     struct reader_options options;
     bool (*watch)(void *context, const struct stream_info *stream, struct error *error);
     void *watch_context;
-    enum format format;
+    struct reader_totals totals; /* all but those that the parsing counts */
+    bool has_begun;              /* a stream */
     bool is_done;
     bool has_file_ended;
-    bool has_loss;
-    struct reader_loss loss;
+    bool is_raw;
+    bool has_found_nothing;
+    bool has_told_loss;
+    struct salvage salvage;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
     struct stream_parser parser;
     struct parsing parsing;
@@ -63,8 +66,12 @@ void reader_set_range(struct reader *reader, struct range range)
 
 static bool begin_stream(struct reader *reader, enum stream_kind kind, struct error *error)
 {
-    if (reader->format != stream_format(kind))
-        reader->format = FORMAT_MIXED;
+    enum format format = stream_format(kind);
+    reader->totals.format =
+        !reader->has_begun || reader->totals.format == format ? format : FORMAT_MIXED;
+    reader->has_begun = true;
+    if (reader->options.salvage)
+        return salvage_begin(&reader->salvage, kind, error);
     source_end_hold(&reader->parsing.source);
     return stream_parser_begin(&reader->parser, kind, &reader->parsing, error);
 }
@@ -94,7 +101,7 @@ static bool next_stream(struct reader *reader, struct error *error)
 
     /* The last zeros may be the next stream's own. A bare tile is padded with whole words. */
     uint64_t first_nonzero = source->offset + nzeros;
-    if (reader->parser.kind == STREAM_RAW) {
+    if (reader->is_raw) {
         source_seek(source, first_nonzero - (first_nonzero - end) % 4);
         return begin_stream(reader, STREAM_RAW, error);
     }
@@ -111,19 +118,51 @@ static bool next_stream(struct reader *reader, struct error *error)
                         "--scan finds them all");
 }
 
-static bool end_stream(struct reader *reader, struct error *error)
+/* Describes the next tile, or comes closer to it. */
+static bool step(struct reader *reader, struct error *error)
 {
-    struct stream_info stream = stream_parser_info(&reader->parser, &reader->parsing);
-    return (!reader->watch || reader->watch(reader->watch_context, &stream, error)) &&
-           next_stream(reader, error);
+    struct stream_parser *parser = &reader->parser;
+    if (parser->kind == STREAM_UNKNOWN)
+        return next_stream(reader, error);
+    if (reader->options.salvage
+            ? !salvage_next(&reader->salvage, &reader->waiting, error)
+            : !stream_parser_next(parser, &reader->parsing, &reader->waiting, error))
+        return false;
+    if (reader->waiting.plain_nbytes || reader->salvage.has_loss)
+        return true;
+
+    struct stream_info stream = stream_parser_info(parser, &reader->parsing);
+    if (!reader->totals.nstreams++)
+        reader->totals.first_stream_plain_nbytes = stream.plain_nbytes;
+    reader->totals.allows_filters |= parser->kind == STREAM_GDT && !parser->gdt.is_version_1;
+    parser->kind = STREAM_UNKNOWN;
+    return !reader->watch || reader->watch(reader->watch_context, &stream, error);
 }
 
-static bool refuse_unknown(const struct reader *reader, struct view start, struct error *error)
+/* After a failure: whether reading can go on. */
+static bool recover(struct reader *reader, struct error *error)
+{
+    reader->waiting.plain_nbytes = 0;
+    if (!reader->options.salvage || reader->is_done || !salvage_recover(&reader->salvage, error))
+        return false;
+    reader->has_begun |= reader->parser.kind == STREAM_GDT;
+    return true;
+}
+
+static bool refuse_unknown(struct reader *reader, struct view start, struct error *error)
 {
     const char *cause = detect_foreign(start);
-    if (!cause)
-        cause = "not a GDeflate container; --scan finds streams inside other files, and bare tiles "
-                "need --format=raw";
+    if (!cause) {
+        /* A pipe is not kept waiting for the sake of advice. */
+        struct parsing *parsing = &reader->parsing;
+        struct decode_result tile = {.status = TILE_TRUNCATED};
+        if (source_can_seek(&parsing->source) &&
+            !parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
+            return false;
+        cause = tile.status == TILE_OK
+                    ? "not a GDeflate container; try --format=raw for bare tiles, or --scan"
+                    : "not a GDeflate container; --scan finds the streams inside any file";
+    }
     if (reader->options.is_embedded)
         return source_blame(error, "stream", reader->parsing.source.offset, "%s", cause);
     return error_set(error, "%s", cause);
@@ -161,8 +200,15 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
     struct source *source = &reader->parsing.source;
     parsing_start(&reader->parsing, input);
     reader->waiting = (struct tile_entry){0};
-    reader->is_done = reader->has_file_ended = reader->has_loss = false;
-    reader->format = FORMAT_GDT;
+    reader->has_begun = reader->is_done = reader->has_file_ended = false;
+    reader->is_raw = is_raw;
+    reader->has_found_nothing = false;
+    reader->parser.kind = STREAM_UNKNOWN;
+    reader->has_told_loss = reader->salvage.has_loss = false;
+    if (reader->options.salvage)
+        salvage_start(&reader->salvage, &reader->parser, &reader->parsing,
+                      reader->options.is_salvage_light);
+    reader->totals = (struct reader_totals){.format = FORMAT_GDT};
 
     uint64_t skip_nbytes = reader->options.skip_nbytes;
     struct view start;
@@ -171,14 +217,33 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
         return false;
     if (!start.nbytes && skip_nbytes)
         return error_set(error, "nothing is left after skipping %" PRIu64 " bytes", skip_nbytes);
+    reader->has_found_nothing = !start.nbytes || (!is_raw && detect_is_unrelated(start));
     if (!start.nbytes)
         return error_set(error, "the input is empty");
 
     enum stream_kind kind = is_raw ? STREAM_RAW : detect_stream(start);
-    if (kind == STREAM_UNKNOWN)
-        return refuse_unknown(reader, start, error);
-    reader->format = stream_format(kind);
-    return begin_stream(reader, kind, error) && seek_to_range(reader, error);
+    if (kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
+                               : begin_stream(reader, kind, error))
+        return seek_to_range(reader, error);
+    if (reader->options.is_salvage_light || reader->options.is_embedded)
+        return false;
+    reader->has_found_nothing &= !reader->options.salvage; /* which reads on */
+    return recover(reader, error);
+}
+
+bool reader_found_nothing(const struct reader *reader)
+{
+    return reader->has_found_nothing;
+}
+
+bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
+                 struct error *error)
+{
+    struct source *source = &reader->parsing.source;
+    if (reader->has_begun) /* on a piece of a magic number, which is still in the window */
+        source_seek(source, reader->options.skip_nbytes);
+    reader->has_begun = false;
+    return source_read(source, to, nbytes, nread, error);
 }
 
 static bool skip_waiting_tile(struct reader *reader, struct error *error)
@@ -218,23 +283,23 @@ static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct 
     return true;
 }
 
-/* Goes on until a tile of the range is waiting, or the reader is done. */
+/* Goes on until a tile of the range is waiting, there is a loss to tell, or the reader is done. */
 static bool find_tile(struct reader *reader, struct error *error)
 {
     struct range range = reader->options.range;
-    struct tile_entry *tile = &reader->waiting;
-    while (!reader->is_done) {
-        if ((tile->plain_nbytes ? tile->plain_offset : reader->parsing.plain_nbytes) >= range.end) {
+    const struct tile_entry *tile = &reader->waiting;
+    while (!reader->is_done && !reader->salvage.has_loss) {
+        bool ok = true;
+        if ((tile->plain_nbytes ? tile->plain_offset : reader->parsing.plain_nbytes) >= range.end)
             reader->is_done = true;
-        } else if (!tile->plain_nbytes) {
-            if (!stream_parser_next(&reader->parser, &reader->parsing, tile, error) ||
-                (!tile->plain_nbytes && !end_stream(reader, error)))
-                return false;
-        } else if (tile->plain_offset + tile->plain_nbytes > range.start) {
+        else if (!tile->plain_nbytes)
+            ok = step(reader, error);
+        else if (tile->plain_offset + tile->plain_nbytes <= range.start)
+            ok = skip_waiting_tile(reader, error);
+        else
             break;
-        } else if (!skip_waiting_tile(reader, error)) {
+        if (!ok && !recover(reader, error))
             return false;
-        }
     }
     return true;
 }
@@ -259,12 +324,15 @@ bool reader_append(struct reader *reader, struct batch *batch, uint64_t *plain_o
 {
     size_t first = batch->ntiles;
     *plain_offset = 0;
+    reader->salvage.has_loss &= !reader->has_told_loss;
     while (find_tile(reader, error)) {
-        if (reader->is_done || !batch_has_room(batch, reader->waiting.compressed_nbytes))
+        reader->has_told_loss = reader->salvage.has_loss;
+        if (reader->is_done || reader->salvage.has_loss ||
+            !batch_has_room(batch, reader->waiting.compressed_nbytes))
             return true;
         if (batch->ntiles == first)
             *plain_offset = reader->waiting.plain_offset;
-        if (!add_waiting_tile(reader, batch, error))
+        if (!add_waiting_tile(reader, batch, error) && !recover(reader, error))
             break;
     }
     return false;
@@ -288,7 +356,7 @@ bool reader_load(const struct input *input, struct batch *batch, size_t first, s
 
 const struct reader_loss *reader_get_loss(const struct reader *reader)
 {
-    return reader->has_loss ? &reader->loss : NULL;
+    return reader->salvage.has_loss ? &reader->salvage.loss : NULL;
 }
 
 bool reader_skim(struct reader *reader, struct error *error)
@@ -299,6 +367,9 @@ bool reader_skim(struct reader *reader, struct error *error)
     if (totals.is_known) {
         reader->parsing.ntiles = totals.ntiles;
         reader->parsing.plain_nbytes = totals.plain_nbytes;
+        reader->totals.nstreams = totals.nstreams;
+        reader->totals.first_stream_plain_nbytes = totals.first_stream_plain_nbytes;
+        reader->totals.allows_filters = totals.allows_filters;
         source_seek(&reader->parsing.source, reader->parsing.source.input.nbytes);
         reader->is_done = reader->has_file_ended = true;
     }
@@ -317,11 +388,10 @@ bool reader_is_done(const struct reader *reader)
 struct reader_totals reader_get_totals(const struct reader *reader)
 {
     uint64_t offset = reader->parsing.source.offset;
-    return (struct reader_totals){
-        .format = reader->format,
-        .compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes),
-        .plain_nbytes = reader->parsing.plain_nbytes,
-        .ntiles = reader->parsing.ntiles,
-        .has_unchecked_sums = reader->parsing.has_unchecked_sums,
-    };
+    struct reader_totals totals = reader->totals;
+    totals.compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes);
+    totals.plain_nbytes = reader->parsing.plain_nbytes;
+    totals.ntiles = reader->parsing.ntiles;
+    totals.has_unchecked_sums = reader->parsing.has_unchecked_sums;
+    return totals;
 }

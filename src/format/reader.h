@@ -22,7 +22,7 @@ struct reader_options {
     uint64_t skip_nbytes;
     struct range range; /* of the plain bytes; tiles outside it are passed over */
     bool defers_tiles;  /* where the input has read_at, leave the tiles' bytes to reader_load */
-    bool salvage;       /* go on past damage to the container; see reader_get_loss */
+    bool salvage;       /* fills go on past damage to the container: reader_get_loss */
     /* Salvage only a file that starts as .gdt, and at no cost to a sound one. */
     bool is_salvage_light;
 };
@@ -40,6 +40,9 @@ struct reader_totals {
     uint64_t compressed_nbytes;
     uint64_t plain_nbytes;
     uint64_t ntiles;
+    uint64_t nstreams; /* that have been read to their end */
+    uint64_t first_stream_plain_nbytes;
+    bool allows_filters;     /* one of those is .gdt version 2 */
     bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
 
@@ -62,7 +65,13 @@ void reader_set_range(struct reader *reader, struct range range);
 /* Checks how a file starts. `is_raw` says that it is bare tiles. */
 bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error);
 
-/* After reader_start, a file is read with one of the next three. */
+/* After that has failed: whether the input is empty or has nothing to do with GDeflate. If so,
+ * reader_copy gives its bytes from the first, and comes up short only at the end. */
+bool reader_found_nothing(const struct reader *reader);
+bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
+                 struct error *error);
+
+/* After reader_start, a file is read with one of the next three; to salvage, by filling. */
 
 /* Describes the next tile without reading it. At the end, entry->plain_nbytes is 0. */
 bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error);

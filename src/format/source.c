@@ -54,11 +54,10 @@ bool source_hold(struct source *source, struct error *error)
 {
     if (source_can_seek(source))
         return true;
-    bool is_rereading = source->offset + buffered_nbytes(source) < source->input_offset;
-    bool is_near = source->is_holding && source->offset >= source->held_offset &&
-                   source->offset - source->held_offset < MIN_HOLD_MOVE_NBYTES;
     source->is_holding = true;
-    if (is_rereading || is_near)
+    bool is_rereading = source->offset + buffered_nbytes(source) < source->input_offset;
+    bool is_whole = source->held_offset + spool_nbytes(&source->held) == source->input_offset;
+    if (is_rereading || (is_whole && source->offset - source->held_offset < MIN_HOLD_MOVE_NBYTES))
         return true;
     spool_clear(&source->held);
     source->held_offset = source->offset;

@@ -12,8 +12,9 @@ enum {
 
 static bool blame_file(struct error *error)
 {
-    return error_set(error, "cannot hold the stream in a temporary file (TMPDIR says where): %s",
-                     strerror(errno));
+    return error_set_kind(error, ERROR_IO,
+                          "cannot hold the stream in a temporary file (TMPDIR says where): %s",
+                          strerror(errno));
 }
 
 static bool spill(struct spool *spool, struct error *error)

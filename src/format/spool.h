@@ -15,6 +15,11 @@ struct spool {
 
 bool spool_append(struct spool *spool, const uint8_t *from, size_t nbytes, struct error *error);
 
+static inline uint64_t spool_nbytes(const struct spool *spool)
+{
+    return spool->file_nbytes + spool->newest.nbytes;
+}
+
 /* Reads from 1 to *nbytes bytes, all of which it must hold, and sets how many. */
 bool spool_read(struct spool *spool, uint64_t offset, uint8_t *to, size_t *nbytes,
                 struct error *error);

@@ -2,8 +2,6 @@
 
 #include <inttypes.h>
 
-#include "base/bytes.h"
-
 bool tile_list_start(struct tile_list *list, uint64_t plain_nbytes, uint32_t tile_plain_nbytes,
                      uint64_t offset, struct error *error)
 {
@@ -28,7 +26,7 @@ bool tile_list_add(struct tile_list *list, struct parsing *parsing, struct liste
 
 uint32_t tile_list_step(struct tile_list *list)
 {
-    uint32_t plain_nbytes = (uint32_t)min_u64(list->plain_nbytes_left, list->tile_plain_nbytes);
+    uint32_t plain_nbytes = tile_list_next_plain_nbytes(list);
     list->plain_nbytes_left -= plain_nbytes;
     list->next_tile++;
     return plain_nbytes;

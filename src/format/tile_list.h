@@ -4,11 +4,14 @@
 #define GDTOOL_FORMAT_TILE_LIST_H
 
 #include "base/buffer.h"
+#include "base/bytes.h"
 #include "format/parsing.h"
 
 enum {
     TILE_LIST_MAX_NTILES = 1 << 22
 };
+
+#define LISTED_SIZE_UNKNOWN (UINT64_C(1) << 62) /* for dstorage_parser_list */
 
 struct listed_tile {
     uint64_t offset; /* in the file */
@@ -33,6 +36,11 @@ bool tile_list_add(struct tile_list *list, struct parsing *parsing, struct liste
 static inline struct listed_tile *tile_list_at(const struct tile_list *list, size_t index)
 {
     return (struct listed_tile *)(void *)list->tiles.bytes + index;
+}
+
+static inline uint32_t tile_list_next_plain_nbytes(const struct tile_list *list)
+{
+    return (uint32_t)min_u64(list->plain_nbytes_left, list->tile_plain_nbytes);
 }
 
 /* Moves on by a tile, of which one must be left, and returns its plain size. */

@@ -13,7 +13,7 @@ bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
     if (options->format == FORMAT_DSTORAGE && !options->chunk_nbytes &&
         plain_nbytes > DSTORAGE_MAX_PLAIN_NBYTES)
         return error_set(error, DSTORAGE_CAUSE_TOO_LARGE);
-    return true;
+    return options->format != FORMAT_ZARR || zarr_writer_accepts(plain_nbytes, error);
 }
 
 size_t writer_tile_nbytes(const struct writer_options *options, uint64_t plain_offset)
@@ -57,6 +57,8 @@ static bool end_stream(struct writer *writer, struct error *error)
         return gdt_writer_end_stream(&writer->gdt, &writer->output, error);
     case FORMAT_DSTORAGE:
         return dstorage_writer_end_stream(&writer->dstorage, &writer->output, error);
+    case FORMAT_ZARR:
+        return zarr_writer_end(&writer->zarr, &writer->output, error);
     default:
         return writer->plain_nbytes || error_set(error, "empty: " CAUSE_NOT_ONE_TILE);
     }
@@ -89,6 +91,9 @@ static bool add_tile(struct writer *writer, const struct batch *batch, size_t i,
     case FORMAT_DSTORAGE:
         return (writer->stream_plain_nbytes || announce_dstorage_stream(writer, error)) &&
                dstorage_writer_add(&writer->dstorage, &writer->output, tile, region, error);
+    case FORMAT_ZARR:
+        return zarr_writer_add(&writer->zarr, &writer->output, tile, region,
+                               writer->expected_nbytes, error);
     default:
         if (writer->plain_nbytes || batch->ntiles > 1)
             return error_set(error, "too large: " CAUSE_NOT_ONE_TILE);
@@ -107,7 +112,7 @@ bool writer_add(struct writer *writer, const struct batch *batch, struct error *
         writer->stream_plain_nbytes += nbytes;
         bool ends_stream =
             nbytes < TILE_NBYTES || writer->stream_plain_nbytes == writer->options.chunk_nbytes;
-        if (ends_stream && !end_stream(writer, error))
+        if (ends_stream && writer->options.format != FORMAT_ZARR && !end_stream(writer, error))
             return false;
     }
     return true;
@@ -123,4 +128,5 @@ void writer_release(struct writer *writer)
 {
     gdt_writer_release(&writer->gdt);
     dstorage_writer_release(&writer->dstorage);
+    zarr_writer_release(&writer->zarr);
 }

@@ -7,6 +7,7 @@
 #include "format/format.h"
 #include "format/gdt_writer.h"
 #include "format/io.h"
+#include "format/zarr_writer.h"
 
 struct writer_options {
     enum format format;
@@ -25,6 +26,7 @@ struct writer {
     uint64_t stream_plain_nbytes;
     struct gdt_writer gdt;
     struct dstorage_writer dstorage;
+    struct zarr_writer zarr;
 };
 
 /* Refuses a plain size, or filters, that the format cannot hold. */
@@ -39,7 +41,8 @@ void writer_init(struct writer *writer, const struct writer_options *options, st
                  uint64_t expected_nbytes);
 
 /* For FORMAT_GDT the batch's origins must have checksums. The other formats refuse a tile that
- * has a filter. A short tile ends its stream, and any tiles after it go into a new one. */
+ * has a filter. A short tile ends its stream, and any tiles after it go into a new one; a Zarr
+ * chunk refuses them. */
 bool writer_add(struct writer *writer, const struct batch *batch, struct error *error);
 
 bool writer_finish(struct writer *writer, struct error *error);

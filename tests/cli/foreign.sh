@@ -19,9 +19,10 @@ printf '\x78\x9c\x03\0\0\0\0\1' | refused 'zlib data'
 printf '\x28\xb5\x2f\xfd\x24\0\1\0\0' | refused 'zstd data'
 printf 'PK\3\4\x14\0\0\0' | refused 'zip archive'
 printf '\x04\xfb\0\0\2\0\0\0' | refused 'RTX Remix'
+printf '\x0d\xd0\xad\xba\1\0\0\0' | refused 'RTX Remix package'
 refused 'the input is empty' </dev/null
 head -c 100 /dev/zero | refused 'not a GDeflate container'
-echo 'plain words' | refused 'not a GDeflate container'
+echo 'plain words' | refused 'not a GDeflate container; --scan'
 
 LC_ALL=C sed 's/$/\r/' "$scratch/good" | refused 'text-mode'
 LC_ALL=C sed 's/\r$//' "$scratch/good" | refused 'text-mode'
@@ -53,5 +54,7 @@ flip framed.gdef $((nbytes + 16))
 expect_error 'checksum mismatch' gdtool -t framed.gdef
 gdtool -dc --no-check framed.gdef | cmp - short
 
+cp short.tile bare
+expect_error 'try --format=raw' gdtool -t bare
 echo junk >>short.tile
 expect_error 'only zeros may follow' gdtool -t short.tile

@@ -32,6 +32,21 @@ while read -r src dst compressed decompressed; do
 done <regions
 gdtool -lv joined | awk '$1 ~ /^[0-9]+$/ { print $2, $3, $4, $5 }' | cmp - regions
 
+# Each stream, cut out of the file, decodes to its place.
+gdtool --chunk-size=70000 <a >chunked
+gdtool </dev/null >>chunked
+expect 0 piped chunked gdtool -lv --json
+expect_json '[.streams[] | [.format, .dst_offset, .decompressed_size, .tiles]] == [
+    ["dstorage", 0, 70000, 2], ["dstorage", 70000, 70000, 2], ["dstorage", 140000, 60001, 1],
+    ["gdt", 200001, 0, 0]]'
+jq -r '.streams[] | "\(.offset) \(.dst_offset) \(.compressed_size) \(.decompressed_size)"' \
+    "$out" >streams
+while read -r src _ compressed _; do
+    dd if=chunked iflag=skip_bytes,count_bytes skip="$src" count="$compressed" status=none |
+        gdtool -d
+done <streams | cmp - a
+gdtool -lv chunked | awk '$1 ~ /^#/ { print $2, $3, $4, $5 }' | cmp - streams
+
 # A bad file leaves no half of an object.
 head -c -40 a.gdt >cut.gdt
 expect_error 'cut.gdt: .*cut short' gdtool -lv --json cut.gdt a.gdt

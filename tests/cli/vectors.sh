@@ -26,8 +26,9 @@ declare -A causes=(
 )
 
 for simd in none auto; do
-    for folder in public edge wrappers; do
+    for folder in public edge wrappers containers; do
         while read -r want name; do
+            [[ $name != *.pak ]] || continue
             file=$vectors/$folder/$name
             format=gdt
             [[ $name != *.tile ]] || format=raw

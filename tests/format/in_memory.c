@@ -1,6 +1,5 @@
 #include "format/in_memory.h"
 
-#include "format/memory_input.h"
 #include "support/check.h"
 
 struct client {
@@ -18,7 +17,7 @@ static bool read_piece(void *context, uint8_t *to, size_t nbytes, size_t *nread,
     return memory_input(cursor).read(cursor, to, min_u64(nbytes, piece_nbytes), nread, error);
 }
 
-static struct input input_of(struct memory_cursor *cursor, enum medium medium)
+struct input input_of(struct memory_cursor *cursor, enum medium medium)
 {
     return medium == MEDIUM_FILE ? memory_input(cursor)
                                  : (struct input){cursor, read_piece, .nbytes = SIZE_UNKNOWN};

@@ -3,12 +3,15 @@
 #define GDTOOL_TESTS_IN_MEMORY_H
 
 #include "base/buffer.h"
+#include "format/memory_input.h"
 #include "pipeline/transfer.h"
 
 enum medium {
     MEDIUM_FILE,
     MEDIUM_PIPE, /* cannot seek or go back, and reads come in pieces */
 };
+
+struct input input_of(struct memory_cursor *cursor, enum medium medium);
 
 struct outcome {
     bool ok;

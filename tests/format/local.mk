@@ -1,11 +1,19 @@
 check_LIBRARIES += tests/format/libmemory.a
-tests_format_libmemory_a_SOURCES = tests/format/in_memory.c tests/format/in_memory.h
+tests_format_libmemory_a_SOURCES = \
+	tests/format/in_memory.c tests/format/in_memory.h \
+	tests/format/reading.c tests/format/reading.h \
+	tests/format/specimen.c tests/format/specimen.h
+FORMAT_LDADD = tests/format/libmemory.a $(TEST_LDADD)
 
-check_PROGRAMS += tests/format/damage_test tests/format/streams_test
-TESTS += tests/format/damage_test tests/format/streams_test tests/format/pinned.sh \
-	tests/format/loader.sh
-tests_format_damage_test_LDADD = tests/format/libmemory.a $(TEST_LDADD)
-tests_format_streams_test_LDADD = tests/format/libmemory.a $(TEST_LDADD)
+FORMAT_TESTS = tests/format/damage_test tests/format/forms_test tests/format/salvage_test \
+	tests/format/scan_test tests/format/streams_test
+check_PROGRAMS += $(FORMAT_TESTS)
+TESTS += $(FORMAT_TESTS) tests/format/pinned.sh tests/format/loader.sh
+tests_format_damage_test_LDADD = $(FORMAT_LDADD)
+tests_format_forms_test_LDADD = $(FORMAT_LDADD)
+tests_format_salvage_test_LDADD = $(FORMAT_LDADD)
+tests_format_scan_test_LDADD = $(FORMAT_LDADD)
+tests_format_streams_test_LDADD = $(FORMAT_LDADD)
 
 # The example sees neither our headers nor our libraries.
 if VULKAN

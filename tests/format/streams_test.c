@@ -51,11 +51,13 @@ static void expect_totals(struct view packed, size_t plain_nbytes, size_t ntiles
 static void sizes_around_each_edge(void)
 {
     static const size_t edges[] = {1, TILE_NBYTES, 4 * TILE_NBYTES, 16 * TILE_NBYTES, SEGMENT};
+    static const enum format formats[] = {FORMAT_GDT, FORMAT_DSTORAGE, FORMAT_ZARR};
     for (size_t i = 0; i < 3 * ARRAY_LENGTH(edges); i++) {
         struct view in = {plain, edges[i / 3] + i % 3 - 1};
-        for (enum format format = FORMAT_GDT; format <= FORMAT_DSTORAGE; format++) {
-            struct buffer file = pack(in, (struct writer_options){format, 0}, MEDIUM_FILE);
-            struct buffer pipe = pack(in, (struct writer_options){format, 0}, MEDIUM_PIPE);
+        for (size_t j = 0; j < ARRAY_LENGTH(formats); j++) {
+            enum format format = formats[j];
+            struct buffer file = pack(in, (struct writer_options){.format = format}, MEDIUM_FILE);
+            struct buffer pipe = pack(in, (struct writer_options){.format = format}, MEDIUM_PIPE);
             CHECK_THAT(views_are_equal(view_of(file), view_of(pipe)), "%zu bytes", in.nbytes);
             expect_range(view_of(file), in, RANGE_ALL, i % 2 ? MEDIUM_FILE : MEDIUM_PIPE);
             expect_totals(view_of(file), in.nbytes, divide_up(in.nbytes, TILE_NBYTES));
@@ -70,8 +72,9 @@ static void container_costs_little(void)
     static const size_t sizes[] = {0, 1, TILE_NBYTES + 1, SEGMENT + 1, PLAIN_NBYTES};
     for (size_t i = 0; i < ARRAY_LENGTH(sizes); i++) {
         struct view in = {plain, sizes[i]};
-        struct buffer gdt = pack(in, (struct writer_options){FORMAT_GDT, 0}, MEDIUM_FILE);
-        struct buffer bare = pack(in, (struct writer_options){FORMAT_DSTORAGE, 0}, MEDIUM_PIPE);
+        struct buffer gdt = pack(in, (struct writer_options){.format = FORMAT_GDT}, MEDIUM_FILE);
+        struct buffer bare =
+            pack(in, (struct writer_options){.format = FORMAT_DSTORAGE}, MEDIUM_PIPE);
         size_t tiles_nbytes = bare.nbytes - 8 - 4 * divide_up(in.nbytes, TILE_NBYTES);
         CHECK_THAT(gdt.nbytes - tiles_nbytes <= in.nbytes / 2000 + 160, "%zu bytes", in.nbytes);
         buffer_release(&gdt);
@@ -93,7 +96,7 @@ static struct buffer join_streams(struct random *random, bool is_mixed, size_t *
                                 PLAIN_NBYTES - *plain_nbytes);
         enum format format = is_mixed && random_below(random, 2) ? FORMAT_DSTORAGE : FORMAT_GDT;
         struct buffer stream = pack((struct view){plain + *plain_nbytes, nbytes},
-                                    (struct writer_options){format, 0}, MEDIUM_FILE);
+                                    (struct writer_options){.format = format}, MEDIUM_FILE);
         size_t nzeros = random_below(random, 2) ? random_below(random, sizeof zeros) : 0;
         CHECK(buffer_append(&joined, stream.bytes, stream.nbytes, &error) &&
               buffer_append(&joined, zeros, nzeros, &error));
@@ -139,8 +142,8 @@ static void chunks_survive_conversion(void)
     static const uint64_t chunks[] = {1000, TILE_NBYTES - 1, TILE_NBYTES + 1, 200001};
     for (size_t i = 0; i < ARRAY_LENGTH(chunks); i++) {
         struct view in = {plain, 3 * chunks[i] + i % 2};
-        struct buffer chunked =
-            pack(in, (struct writer_options){FORMAT_DSTORAGE, chunks[i]}, MEDIUM_FILE);
+        struct buffer chunked = pack(
+            in, (struct writer_options){FORMAT_DSTORAGE, .chunk_nbytes = chunks[i]}, MEDIUM_FILE);
         struct buffer gdt = convert(chunked, FORMAT_GDT), back = convert(gdt, FORMAT_DSTORAGE);
         expect_totals(view_of(gdt), in.nbytes, 3 * divide_up(chunks[i], TILE_NBYTES) + i % 2);
         expect_range(view_of(gdt), in, RANGE_ALL, MEDIUM_FILE);
