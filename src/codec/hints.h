@@ -3,9 +3,10 @@
 #define GDTOOL_CODEC_HINTS_H
 
 #define ALWAYS_INLINE __attribute__((always_inline)) static inline
+#define NEVER_INLINE __attribute__((noinline)) static
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
 
-/* Keeps a compiler from regrouping the sums of an unrolled loop, which spills their terms. */
+/* Makes a compiler use this very value from here on, and not work from what it was made of. */
 #define COMPUTE_NOW(variable) __asm__("" : "+r"(variable))
 
 enum {

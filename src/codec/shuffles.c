@@ -7,12 +7,14 @@
 /* What one lane adds to a row. */
 #define DEAL(mask, lane) (RANK(mask, lane) << 8 * (lane))
 #define PACK(mask, lane) (HAS(mask, lane) * (lane) << 8 * RANK(mask, lane))
-#define SIGNED_PACK(mask, lane) (PACK(mask, lane) | HAS(mask, lane) << (8 * (lane) + 7))
+#define PART(mask, lane)                                                                           \
+    (PACK(~(mask), lane) | HAS(mask, lane) * (lane) << 8 * (7 - RANK(mask, lane)))
+#define NBYTES(mask, lane) (HAS(mask, lane) * 4)
 #define SIGNED_DEAL(mask, lane)                                                                    \
     (HAS(mask, lane) ? DEAL(mask, lane) | UINT64_C(0x80) << 8 * (lane) : DEAL(~(mask), lane))
 #define PACK_LAST(mask, lane) (PACK(mask, lane) << 8 * (RANK(~(mask), GROUP_NLANES) % GROUP_NLANES))
 
-#define ROW(f, m) (f(m, 0) | f(m, 1) | f(m, 2) | f(m, 3) | f(m, 4) | f(m, 5) | f(m, 6) | f(m, 7))
+#define ROW(f, m) (f(m, 0) + f(m, 1) + f(m, 2) + f(m, 3) + f(m, 4) + f(m, 5) + f(m, 6) + f(m, 7))
 #define ROWS_4(f, m) ROW(f, m), ROW(f, (m) + 1), ROW(f, (m) + 2), ROW(f, (m) + 3)
 #define ROWS_16(f, m) ROWS_4(f, m), ROWS_4(f, (m) + 4), ROWS_4(f, (m) + 8), ROWS_4(f, (m) + 12)
 #define ROWS_64(f, m)                                                                              \
@@ -22,7 +24,8 @@
 const struct shuffles shuffles = {
     .deal = {ALL_ROWS(DEAL)},
     .pack = {ALL_ROWS(PACK)},
-    .signed_pack = {ALL_ROWS(SIGNED_PACK)},
+    .part = {ALL_ROWS(PART)},
+    .nbytes = {ALL_ROWS(NBYTES)},
     .signed_deal = {ALL_ROWS(SIGNED_DEAL)},
     .pack_last = {ALL_ROWS(PACK_LAST)},
 };

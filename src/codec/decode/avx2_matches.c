@@ -169,7 +169,7 @@ AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *curs
     while (cursor->nmatches < end) {
         struct plan plan;
         avx2_make_plan(&plan, queue, *cursor, end, (size_t)(output->next - out), limit);
-        size_t nwritten = follow_plan(&plan, queue->literals, out, limit);
+        size_t nwritten = follow_plan(&plan, queue->slots, out, limit);
         output->next = out + plan.run_to[nwritten];
         *cursor = (struct queue_cursor){cursor->nmatches + nwritten, plan.run_from[nwritten]};
         if (nwritten < plan.nmatches)

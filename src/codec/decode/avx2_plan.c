@@ -32,40 +32,42 @@ AVX2 static inline void place_matches(struct plan *plan, const struct queue *que
                                       struct queue_cursor cursor, size_t at, size_t limit)
 {
     size_t nmatches = plan->nmatches;
-    __m256i earlier_nbytes = splat((int)(at - cursor.nliterals));
-    __m256i earlier_ends = splat((int)cursor.nliterals);
+    /* A byte's offset in the output is its slot, plus the growth of each earlier match from its one
+     * slot to its whole length. */
+    __m256i earlier_growth = splat((int)(at - cursor.nslots));
+    __m256i earlier_starts = splat((int)cursor.nslots);
     size_t i = 0;
     do {
         __m256i lengths = load(queue->lengths + cursor.nmatches + i);
-        __m256i nbytes = add(lengths & splat(0xFFFF), splat(MIN_MATCH_NBYTES));
+        __m256i growth = add(lengths & splat(0xFFFF), splat(MIN_MATCH_NBYTES - 1));
         __m256i distances =
             add(load(queue->distances + cursor.nmatches + i) & splat(0xFFFF), splat(1));
 
-        __m256i run_ends = _mm256_srli_epi32(lengths, 16);
-        __m256i rotated_ends = permute(run_ends, _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6));
-        __m256i run_from = _mm256_blend_epi32(rotated_ends, earlier_ends, 1);
-        earlier_ends = rotated_ends;
+        __m256i slots = _mm256_srli_epi32(lengths, 16);
+        __m256i starts = permute(add(slots, splat(1)), _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6));
+        __m256i run_from = _mm256_blend_epi32(starts, earlier_starts, 1);
+        earlier_starts = starts;
 
-        __m256i own_nbytes = running_sums(nbytes);
-        __m256i summed_nbytes = add(own_nbytes, earlier_nbytes);
-        earlier_nbytes = add(earlier_nbytes, permute(own_nbytes, splat(7)));
-        __m256i match_ends = add(summed_nbytes, run_ends);
-        __m256i match_to = subtract(match_ends, nbytes);
+        __m256i own_growth = running_sums(growth);
+        __m256i shifts = add(subtract(own_growth, growth), earlier_growth);
+        earlier_growth = add(earlier_growth, permute(own_growth, splat(7)));
+        __m256i match_to = add(slots, shifts);
         store(plan->run_from + i, run_from);
-        store(plan->run_to + i, add(subtract(summed_nbytes, nbytes), run_from));
+        store(plan->run_to + i, add(run_from, shifts));
         store(plan->match_from + i, subtract(match_to, distances));
         store(plan->match_to + i, match_to);
 
         __m256i sizes = subtract(lengths, _mm256_slli_epi32(run_from, SIZES_RUN_SHIFT));
         sizes = _mm256_adds_epu16(sizes, splat(MIN_MATCH_NBYTES - 1));
-        sizes |= exceeds(nbytes, distances) & splat(SIZES_OVERLAP);
-        sizes |= exceeds(distances, match_to) | exceeds(match_ends, splat((int)limit));
+        sizes |= ~exceeds(distances, growth) & splat(SIZES_OVERLAP);
+        sizes |=
+            exceeds(distances, match_to) | exceeds(add(match_to, growth), splat((int)limit - 1));
         store(plan->sizes + i, sizes);
         i += 8;
     } while (i < nmatches);
 
     struct queued last = queue->lengths[cursor.nmatches + nmatches - 1];
-    plan->run_from[nmatches] = last.nliterals;
+    plan->run_from[nmatches] = last.slot + 1;
     plan->run_to[nmatches] = plan->match_to[nmatches - 1] + queued_nbytes(last);
     plan->sizes[nmatches] = UINT32_MAX;
 }

@@ -59,15 +59,14 @@ static uint32_t take_turn(struct decoder *decoder, struct turn *turn)
         return entry;
 
     uint32_t value = entry_value(entry, window);
-    if (entry & ENTRY_LITERAL) {
-        queue->literals[queue->nliterals++] = (uint8_t)value;
-        return entry;
-    }
-    if (owes)
+    if (owes) {
         queue->distances[queue->ndistances++].value = value;
-    else
-        queue->lengths[queue->nlengths++] = (struct queued){value, queue->nliterals};
-    turn->owing ^= lane_bit;
+    } else {
+        if (entry & ENTRY_LENGTH)
+            queue->lengths[queue->nlengths++] = (struct queued){value, queue->nslots};
+        queue->slots[queue->nslots++] = (uint8_t)value;
+    }
+    turn->owing = entry & ENTRY_LENGTH ? turn->owing | lane_bit : turn->owing & ~lane_bit;
     return entry;
 }
 
@@ -142,7 +141,7 @@ struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, 
         return (struct decode_result){.status = TILE_TRUNCATED};
     struct lanes *lanes = &decoder->lanes;
     lanes_start(lanes, in, in_nbytes);
-    decoder->queue.nlengths = decoder->queue.ndistances = decoder->queue.nliterals = 0;
+    decoder->queue.nlengths = decoder->queue.ndistances = decoder->queue.nslots = 0;
     decoder->output = (struct output){out, out, out + out_capacity};
 
     for (bool final = false; !final;) {

@@ -8,6 +8,7 @@ DECODER_FILES = \
 	src/codec/simd.c src/codec/simd.h \
 	src/codec/symbols.h \
 	src/codec/decode/avx2.h \
+	src/codec/decode/avx2_burst.c src/codec/decode/avx2_burst.h \
 	src/codec/decode/avx2_matches.c \
 	src/codec/decode/avx2_plan.c src/codec/decode/avx2_plan.h \
 	src/codec/decode/avx2_stored.c \

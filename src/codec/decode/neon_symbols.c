@@ -88,13 +88,13 @@ static inline void skip(struct lanes *lanes, size_t lane, uint32x4_t nbits)
 }
 
 /* Stores the mask's items first. Returns how many those are. */
-static inline size_t append(struct queued *to, uint16x8_t values, uint16x8_t nliterals, size_t mask)
+static inline size_t append(struct queued *to, uint16x8_t values, uint16x8_t slots, size_t mask)
 {
     uint16x8_t order = vmovl_u8(vcreate_u8(shuffles.pack[mask]));
     uint8x16_t offsets = vreinterpretq_u8_u16(order * 0x0202 + 0x0100);
     uint16x8x2_t items = {{
         vreinterpretq_u16_u8(vqtbl1q_u8(vreinterpretq_u8_u16(values), offsets)),
-        vreinterpretq_u16_u8(vqtbl1q_u8(vreinterpretq_u8_u16(nliterals), offsets)),
+        vreinterpretq_u16_u8(vqtbl1q_u8(vreinterpretq_u8_u16(slots), offsets)),
     }};
     vst2q_u16((void *)to, items);
     return (size_t)__builtin_popcountl(mask);
@@ -103,19 +103,19 @@ static inline size_t append(struct queued *to, uint16x8_t values, uint16x8_t nli
 /* Queues the symbols, none of them special. Returns which lanes now owe a distance. */
 static inline size_t queue_symbols(const struct group *group, size_t owing, struct queue *queue)
 {
-    size_t literals = flag_mask(group, ENTRY_LITERAL);
-    size_t lengths = (literals | owing) ^ (GROUP_NMASKS - 1);
+    size_t lengths = flag_mask(group, ENTRY_LENGTH);
+    size_t takers = owing ^ (GROUP_NMASKS - 1);
     uint16x8_t values =
         low_halves((uint32x4_t[]){entry_values(group->entries[0], group->windows[0]),
                                   entry_values(group->entries[1], group->windows[1])});
-    uint16x8_t nliterals =
-        vaddw_u8(vdupq_n_u16((uint16_t)queue->nliterals), vcreate_u8(shuffles.deal[literals]));
+    uint16x8_t slots =
+        vaddw_u8(vdupq_n_u16((uint16_t)queue->nslots), vcreate_u8(shuffles.deal[takers]));
 
     queue->ndistances += append(queue->distances + queue->ndistances, values, values, owing);
-    queue->nlengths += append(queue->lengths + queue->nlengths, values, nliterals, lengths);
-    vst1_u8(queue->literals + queue->nliterals,
-            vtbl1_u8(vmovn_u16(values), vcreate_u8(shuffles.pack[literals])));
-    queue->nliterals += (size_t)__builtin_popcountl(literals);
+    queue->nlengths += append(queue->lengths + queue->nlengths, values, slots, lengths);
+    vst1_u8(queue->slots + queue->nslots,
+            vtbl1_u8(vmovn_u16(values), vcreate_u8(shuffles.pack[takers])));
+    queue->nslots += (size_t)__builtin_popcountl(takers);
     return lengths;
 }
 

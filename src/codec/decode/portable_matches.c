@@ -53,20 +53,20 @@ void portable_copy_matches(const struct queue *queue, struct queue_cursor *curso
     uint8_t *out = output->start;
     size_t at = (size_t)(output->next - out);
     size_t limit = (size_t)(output->end - out) - CHUNK_NBYTES;
-    size_t literal_at = cursor->nliterals;
+    size_t slot = cursor->nslots;
     size_t match = cursor->nmatches;
 
     for (; match < end; match++) {
-        size_t nliterals = queue->lengths[match].nliterals - literal_at;
+        size_t nliterals = queue->lengths[match].slot - slot;
         size_t nbytes = queued_nbytes(queue->lengths[match]);
         size_t distance = queued_distance(queue->distances[match]);
         size_t match_at = at + nliterals;
         if (RARELY(match_at + nbytes > limit) || RARELY(distance > match_at))
             break;
 
-        memcpy(out + at, queue->literals + literal_at, NARROW_NBYTES);
+        memcpy(out + at, queue->slots + slot, NARROW_NBYTES);
         if (RARELY(nliterals > NARROW_NBYTES))
-            move_chunks(out + at, queue->literals + literal_at, nliterals);
+            move_chunks(out + at, queue->slots + slot, nliterals);
 
         uint8_t *to = out + match_at;
         if (!RARELY(nbytes > CHUNK_NBYTES) && !RARELY(nbytes > distance))
@@ -76,8 +76,8 @@ void portable_copy_matches(const struct queue *queue, struct queue_cursor *curso
         else
             move_chunks(to, to - distance, nbytes);
         at = match_at + nbytes;
-        literal_at += nliterals;
+        slot += nliterals + 1;
     }
     output->next = out + at;
-    *cursor = (struct queue_cursor){match, literal_at};
+    *cursor = (struct queue_cursor){match, slot};
 }

@@ -1,106 +1,128 @@
 /* Decodes the lanes in plain C. Whether a lane holds a literal, and whether it must refill, are
- * coin tosses to a branch predictor. So one pass over the lanes only notes those that need more
- * work, and a short loop for each kind of work does it. */
+ * coin tosses to a branch predictor. So one pass over the lanes only looks up and shifts. Then
+ * arithmetic on a byte from each lane finds those that need more work, and a short loop for each
+ * kind of work does it. */
 #include "codec/decode/portable.h"
 
 #include "codec/hints.h"
+#include "codec/shuffles.h"
 
 struct round {
-    /* Each lane's bits, lowest first, with a marker bit above the last. Rounds alternate between
-     * the two copies, so that the bits from before a step are still to hand. */
+    /* Each lane's bits, lowest first. Rounds alternate between the two copies, so that the bits
+     * from before a step are still to hand. */
     uint64_t bits[2][TILE_NLANES];
-    int64_t index_bits[TILE_NLANES]; /* TABLE_DISTANCE_INDEX if a distance is owed, else zero */
+    uint8_t spare_nbits[TILE_NLANES];
+
+    /* Zero, unless the lane owes a distance: then TABLE_DISTANCE_INDEX, and -1. */
+    int64_t index_bits[TILE_NLANES];
+    ptrdiff_t slot_skips[TILE_NLANES];
 
     uint32_t entries[TILE_NLANES];
-    uint8_t literals[2 * TILE_NLANES]; /* they end halfway */
-    uint32_t masks[WORD_NBITS];        /* of the low bits; a load costs less than a shift */
+    uint8_t tops[TILE_NLANES]; /* each entry's top byte */
+
+    /* For a top byte, its step's bits. A load costs less than a shift. */
+    uint32_t masks[UINT8_MAX + 1];
 };
 
-/* What a round's steps leave to do. Bit i of a mask stands for lane i. */
-struct tally {
-    uint32_t refilling, matching;
-    size_t nliterals;
-};
-
-/* Where the marker is, if below bit 32: the exponent of the same number as a double. On AMD CPUs,
- * that is quicker than plain x86-64's instruction for leading zeros. */
-static inline unsigned count_bits(uint32_t marked)
+/* Bit i is the top bit of byte i. */
+static inline uint32_t top_bits(const uint8_t bytes[TILE_NLANES])
 {
-    double number = marked;
-    return (unsigned)((load_le64(&number) >> 52) - 1023) % 64;
+    uint32_t mask = 0;
+#pragma GCC unroll 4
+    for (size_t lane = 0; lane < TILE_NLANES; lane += GROUP_NLANES) {
+        uint64_t flags = load_le64(bytes + lane) & UINT64_C(0x8080808080808080);
+        mask |= (uint32_t)(flags * UINT64_C(0x0002040810204081) >> 56) << lane;
+    }
+    return mask;
+}
+
+static inline void set_owing(struct round *round, size_t lane, int64_t minus_owes)
+{
+    round->index_bits[lane] = minus_owes & TABLE_DISTANCE_INDEX;
+    round->slot_skips[lane] = (ptrdiff_t)minus_owes;
 }
 
 static void load_lanes(struct round *round, const struct lanes *lanes, uint32_t owing)
 {
     for (unsigned lane = 0; lane < TILE_NLANES; lane++) {
-        uint64_t marked_newer = UINT64_C(1) << WORD_NBITS | lanes->newer[lane];
-        round->bits[0][lane] = marked_newer << lanes->spare_nbits[lane] | lanes_peek(lanes, lane);
-        round->index_bits[lane] = owing >> lane & 1 ? TABLE_DISTANCE_INDEX : 0;
+        round->bits[0][lane] =
+            (uint64_t)lanes->newer[lane] << lanes->spare_nbits[lane] | lanes_peek(lanes, lane);
+        round->spare_nbits[lane] = (uint8_t)lanes->spare_nbits[lane];
+        set_owing(round, lane, -(int64_t)(owing >> lane & 1));
     }
 }
 
-/* Returns which lanes owe a distance. */
-static uint32_t save_lanes(const struct round *round, const uint64_t *bits, struct lanes *lanes)
+static void save_lanes(const struct round *round, const uint64_t *bits, struct lanes *lanes)
 {
-    uint32_t owing = 0;
     for (unsigned lane = 0; lane < TILE_NLANES; lane++) {
-        unsigned spare_nbits = count_bits(bits[lane] >> WORD_NBITS);
+        unsigned spare_nbits = round->spare_nbits[lane];
         lanes->older[lane] = (uint32_t)(bits[lane] << (WORD_NBITS - spare_nbits));
         lanes->newer[lane] = (uint32_t)(bits[lane] >> spare_nbits);
         lanes->spare_nbits[lane] = spare_nbits;
-        owing |= (uint32_t)(round->index_bits[lane] != 0) << lane;
     }
-    return owing;
 }
 
-/* Loading one of an entry's bytes costs less than shifting it out. */
-static inline size_t entry_byte(const struct round *round, size_t lane, unsigned shift)
+/* Takes each lane's step as if no entry were special. A distance's slot is written over. Returns
+ * the slot after the last. */
+static inline uint8_t *take_steps(struct round *round, const uint32_t *origin,
+                                  const uint64_t *before, uint64_t *after, uint8_t *slots)
 {
-    return ((const uint8_t *)round->entries)[lane * sizeof(uint32_t) + shift / 8];
-}
-
-/* Takes a step on each lane, or returns false at a special entry. It goes from the last lane to the
- * first, so that a mask grows by doubling. */
-static inline bool take_steps(struct round *round, const uint32_t *origin, const uint64_t *before,
-                              uint64_t *after, struct tally *tally)
-{
-    uint32_t refilling = 0, literals = 0;
-    uint8_t *literal = round->literals + TILE_NLANES;
 #pragma GCC unroll 32
-    for (size_t lane = TILE_NLANES; lane-- > 0;) {
+    for (size_t lane = 0; lane < TILE_NLANES; lane++) {
         uint64_t bits = before[lane];
-        uint64_t entry = origin[(int64_t)(bits & TABLE_INDEX_MASK) | round->index_bits[lane]];
-        if (RARELY(entry & ENTRY_SPECIAL)) {
-            entry = table_follow(origin, entry, (uint32_t)bits);
-            if (entry & ENTRY_SPECIAL)
-                return false;
-        }
+        int64_t index = (int64_t)(bits & TABLE_INDEX_MASK) | round->index_bits[lane];
+        uint32_t entry = origin[index];
         round->entries[lane] = entry;
-        bits >>= entry >> ENTRY_STEP_SHIFT & 63;
-        after[lane] = bits;
-        refilling *= 2;
-        COMPUTE_NOW(refilling);
-        refilling += bits <= UINT32_MAX;
-
-        /* Each step is written down as a literal, and stays only if it is one. */
-        literal[-1] = (uint8_t)entry;
-        size_t is_literal = entry / ENTRY_LITERAL;
-        literal -= is_literal;
-        literals += literals + is_literal;
-        COMPUTE_NOW(literals);
+        slots[lane] = (uint8_t)entry;
+        slots += round->slot_skips[lane];
+        COMPUTE_NOW(entry);
+        entry >>= ENTRY_STEP_SHIFT;
+        round->tops[lane] = (uint8_t)entry;
+        after[lane] = bits >> entry % 64;
     }
-    *tally =
-        (struct tally){refilling, ~literals, (size_t)(round->literals + TILE_NLANES - literal)};
+    return slots + TILE_NLANES;
+}
+
+static inline bool any_special(const struct round *round)
+{
+    uint64_t tops = 0;
+#pragma GCC unroll 4
+    for (size_t lane = 0; lane < TILE_NLANES; lane += GROUP_NLANES)
+        tops |= load_le64(round->tops + lane);
+    return tops & (ENTRY_SPECIAL >> ENTRY_STEP_SHIFT) * UINT64_C(0x0101010101010101);
+}
+
+/* Takes the steps that found a link again. Returns false at any other special entry. */
+static inline bool follow_links(struct round *round, const uint32_t *origin, const uint64_t *before,
+                                uint64_t *after, uint8_t *slots)
+{
+    for (size_t lane = 0; lane < TILE_NLANES; slots += 1 + round->slot_skips[lane++]) {
+        if (!(round->entries[lane] & ENTRY_SPECIAL))
+            continue;
+        uint32_t entry = table_follow(origin, round->entries[lane], (uint32_t)before[lane]);
+        if (entry & ENTRY_SPECIAL)
+            return false;
+        round->entries[lane] = entry;
+        round->tops[lane] = (uint8_t)(entry >> ENTRY_STEP_SHIFT);
+        after[lane] = before[lane] >> entry_step_nbits(entry);
+        if (!round->slot_skips[lane])
+            *slots = (uint8_t)entry;
+    }
     return true;
 }
 
 /* Returns the first word that is left. */
-static inline const uint8_t *refill(uint64_t *bits, uint64_t refilling, const uint8_t *word)
+static inline const uint8_t *refill(struct round *round, uint64_t *bits, const uint8_t *word)
 {
-    for (; refilling; refilling &= refilling - 1, word += WORD_NBYTES) {
-        /* This takes away the old marker, and puts the word and a new marker in its place. */
-        size_t lane = (size_t)__builtin_ctzll(refilling);
-        bits[lane] += ((uint64_t)load_le32(word) + UINT32_MAX) << count_bits(bits[lane]);
+    uint8_t left[TILE_NLANES];
+    for (size_t lane = 0; lane < TILE_NLANES; lane++) {
+        left[lane] = (uint8_t)(round->spare_nbits[lane] - round->tops[lane] % WORD_NBITS);
+        round->spare_nbits[lane] = left[lane] % WORD_NBITS;
+    }
+    for (uint64_t refills = top_bits(left); refills; refills &= refills - 1) {
+        size_t lane = (unsigned)__builtin_ctzll(refills);
+        bits[lane] |= (uint64_t)load_le32(word) << round->spare_nbits[lane];
+        word += WORD_NBYTES;
     }
     return word;
 }
@@ -110,20 +132,21 @@ static inline void queue_matches(struct round *round, const uint64_t *before, ui
 {
     struct queued *length = queue->lengths + queue->nlengths;
     struct queued *distance = queue->distances + queue->ndistances;
-    for (size_t nliterals = queue->nliterals; matching; matching &= matching - 1, nliterals--) {
-        size_t lane = (size_t)__builtin_ctzll(matching);
-        uint32_t step =
-            (uint32_t)before[lane] & round->masks[entry_byte(round, lane, ENTRY_STEP_SHIFT)];
-        uint16_t value = (uint16_t)(round->entries[lane] +
-                                    (step >> entry_byte(round, lane, ENTRY_CODEWORD_SHIFT)));
+    for (size_t nslots = queue->nslots; matching; matching &= matching - 1) {
+        size_t lane = (unsigned)__builtin_ctzll(matching);
+        const uint32_t *entry = &round->entries[lane];
+        uint32_t step = (uint32_t)before[lane] & round->masks[round->tops[lane]];
+        unsigned codeword_nbits = ((const uint8_t *)entry)[ENTRY_CODEWORD_SHIFT / 8];
+        uint16_t value = (uint16_t)(*entry + (step >> codeword_nbits));
 
         /* The value is written down as both, and stays as one. */
-        *length = (struct queued){value, nliterals + lane};
-        distance->value = value;
-        round->index_bits[lane] ^= TABLE_DISTANCE_INDEX;
-        size_t is_length = (uint64_t)round->index_bits[lane] >> 63;
-        length += is_length;
-        distance += is_length ^ 1;
+        length->value = distance->value = value;
+        length->slot = (uint16_t)(nslots + lane);
+        ptrdiff_t minus_owed = round->slot_skips[lane];
+        nslots += (size_t)minus_owed;
+        distance -= minus_owed;
+        length += 1 + minus_owed;
+        set_owing(round, lane, ~minus_owed);
     }
     queue->nlengths = (size_t)(length - queue->lengths);
     queue->ndistances = (size_t)(distance - queue->distances);
@@ -132,24 +155,29 @@ static inline void queue_matches(struct round *round, const uint64_t *before, ui
 struct turn portable_decode_symbols(struct lanes *lanes, const struct table *table,
                                     struct queue *queue, uint32_t owing, struct output ahead)
 {
+    const uint32_t *origin = table_origin(table);
     struct round round;
     for (unsigned nbits = 0; nbits < WORD_NBITS; nbits++)
-        round.masks[nbits] = (1U << nbits) - 1;
+        round.masks[nbits] = round.masks[nbits | ENTRY_LENGTH >> ENTRY_STEP_SHIFT] =
+            (1U << nbits) - 1;
     load_lanes(&round, lanes, owing);
     uint64_t *before = round.bits[0], *after = round.bits[1];
-    struct tally tally;
-    while (kernel_may_take_round(lanes, queue) &&
-           take_steps(&round, table_origin(table), before, after, &tally)) {
+    while (kernel_may_take_round(lanes, queue)) {
+        uint8_t *slots = queue->slots + queue->nslots;
+        uint8_t *end = take_steps(&round, origin, before, after, slots);
+        if (RARELY(any_special(&round)) && !follow_links(&round, origin, before, after, slots))
+            break;
         output_prefetch(&ahead);
-        lanes->next = refill(after, tally.refilling, lanes->next);
-        queue_matches(&round, before, tally.matching, queue);
-        memcpy(queue->literals + queue->nliterals, round.literals + TILE_NLANES - tally.nliterals,
-               TILE_NLANES);
-        queue->nliterals += tally.nliterals;
+        uint32_t lengths = top_bits(round.tops);
+        lanes->next = refill(&round, after, lanes->next);
+        queue_matches(&round, before, owing | lengths, queue);
+        queue->nslots = (size_t)(end - queue->slots);
+        owing = lengths;
 
         uint64_t *spent = before;
         before = after;
         after = spent;
     }
-    return (struct turn){0, save_lanes(&round, before, lanes)};
+    save_lanes(&round, before, lanes);
+    return (struct turn){0, owing};
 }

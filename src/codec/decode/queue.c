@@ -6,13 +6,13 @@
 static bool write_literals(const struct queue *queue, struct queue_cursor *cursor,
                            struct output *output, size_t end)
 {
-    size_t nbytes = end - cursor->nliterals;
+    size_t nbytes = end - cursor->nslots;
     if (nbytes > output_room(output))
         return false;
     if (nbytes > 0) {
-        memcpy(output->next, queue->literals + cursor->nliterals, nbytes);
+        memcpy(output->next, queue->slots + cursor->nslots, nbytes);
         output->next += nbytes;
-        cursor->nliterals = end;
+        cursor->nslots = end;
     }
     return true;
 }
@@ -23,7 +23,7 @@ static enum tile_status write_match(const struct queue *queue, struct queue_curs
     struct queued length = queue->lengths[cursor->nmatches];
     size_t nbytes = queued_nbytes(length);
     size_t distance = queued_distance(queue->distances[cursor->nmatches]);
-    if (!write_literals(queue, cursor, output, length.nliterals) || nbytes > output_room(output))
+    if (!write_literals(queue, cursor, output, length.slot) || nbytes > output_room(output))
         return TILE_TOO_LONG;
     if (distance > (size_t)(output->next - output->start))
         return TILE_DISTANCE_BEFORE_START;
@@ -37,6 +37,7 @@ static enum tile_status write_match(const struct queue *queue, struct queue_curs
         nbytes -= pass_nbytes;
     }
     cursor->nmatches++;
+    cursor->nslots++;
     return TILE_OK;
 }
 
@@ -46,10 +47,10 @@ static void remove_written(struct queue *queue, struct queue_cursor cursor)
     queue->nlengths -= cursor.nmatches;
     for (size_t i = 0; i < queue->nlengths; i++) {
         struct queued length = queue->lengths[cursor.nmatches + i];
-        queue->lengths[i] = (struct queued){length.value, length.nliterals - cursor.nliterals};
+        queue->lengths[i] = (struct queued){length.value, length.slot - cursor.nslots};
     }
-    queue->nliterals -= cursor.nliterals;
-    memmove(queue->literals, queue->literals + cursor.nliterals, queue->nliterals);
+    queue->nslots -= cursor.nslots;
+    memmove(queue->slots, queue->slots + cursor.nslots, queue->nslots);
 }
 
 /* How many matches are followed by a chunk of queued bytes, which will cover their scribbles. */
@@ -58,9 +59,9 @@ static size_t count_covered_matches(const struct queue *queue)
     size_t nmatches = queue->nlengths;
     for (size_t later_nbytes = 0; nmatches > 0; nmatches--) {
         struct queued last = queue->lengths[nmatches - 1];
-        if (later_nbytes + (queue->nliterals - last.nliterals) >= CHUNK_NBYTES)
+        if (later_nbytes + (queue->nslots - last.slot - 1) >= CHUNK_NBYTES)
             break;
-        later_nbytes += queued_nbytes(last);
+        later_nbytes += queued_nbytes(last) - 1;
     }
     return min_u64(nmatches, queue->ndistances);
 }
@@ -80,7 +81,7 @@ enum tile_status queue_flush(struct queue *queue, struct output *output,
             return status;
     }
     bool match_waits = cursor.nmatches < queue->nlengths;
-    size_t end = match_waits ? queue->lengths[cursor.nmatches].nliterals : queue->nliterals;
+    size_t end = match_waits ? queue->lengths[cursor.nmatches].slot : queue->nslots;
     if (!write_literals(queue, &cursor, output, end))
         return TILE_TOO_LONG;
     remove_written(queue, cursor);

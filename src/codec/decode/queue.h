@@ -12,18 +12,19 @@
 #include "codec/hints.h"
 #include "codec/symbols.h"
 
-/* Small enough to stay in the first-level cache. The slack takes one more round, and the surplus
- * of a kernel's whole-vector loads and stores. */
+/* Small enough to stay in the first-level cache. The slack takes one more burst of rounds, and the
+ * surplus of a kernel's whole-vector loads and stores. */
 enum {
-    QUEUE_NLITERALS = 4096,
+    QUEUE_NSLOTS = 4096,
     QUEUE_NMATCHES = 1024,
-    QUEUE_SLACK = 4 * TILE_NLANES,
+    BURST_NROUNDS = 32,
+    QUEUE_SLACK = (BURST_NROUNDS + 4) * TILE_NLANES,
 };
 
 /* Half of a match, the size of a vector's element. */
 struct queued {
-    uint16_t value;     /* a length less 3, or a distance less 1 */
-    uint16_t nliterals; /* for a length: how many of the queue's literals come before it */
+    uint16_t value; /* a length less 3, or a distance less 1 */
+    uint16_t slot;  /* only for a length */
 };
 
 static inline size_t queued_nbytes(struct queued length)
@@ -36,12 +37,14 @@ static inline size_t queued_distance(struct queued distance)
     return (size_t)distance.value + 1;
 }
 
-/* Distances arrive in the order of their lengths, so match i is lengths[i] and distances[i]. */
+/* Each literal and each length takes the next slot. A length leaves junk in it, which is cheaper to
+ * step over than to squeeze out. Distances arrive in the order of their lengths, so match i is
+ * lengths[i] and distances[i]. */
 struct queue {
     alignas(32) struct queued lengths[QUEUE_NMATCHES + QUEUE_SLACK];
     struct queued distances[QUEUE_NMATCHES + QUEUE_SLACK];
-    uint8_t literals[QUEUE_NLITERALS + QUEUE_SLACK];
-    size_t nlengths, ndistances, nliterals;
+    uint8_t slots[QUEUE_NSLOTS + QUEUE_SLACK];
+    size_t nlengths, ndistances, nslots;
 };
 
 struct output {
@@ -53,20 +56,24 @@ static inline size_t output_room(const struct output *output)
     return (size_t)(output->end - output->next);
 }
 
-/* Moves on by about twice what a round yields, and asks for those bytes to be cached. Decoding
- * symbols leaves the memory bus idle, and writing them would otherwise wait for it. */
+enum {
+    PREFETCH_ROUND_NBYTES = 2 * CACHE_LINE_NBYTES, /* about twice what a round yields */
+};
+
+/* Moves on by a round, and asks for those bytes to be cached. Decoding symbols leaves the memory
+ * bus idle, and writing them would otherwise wait for it. */
 static inline void output_prefetch(struct output *ahead)
 {
-    if (output_room(ahead) >= 2 * CACHE_LINE_NBYTES) {
+    if (output_room(ahead) >= PREFETCH_ROUND_NBYTES) {
         __builtin_prefetch(ahead->next, 1, 2);
         __builtin_prefetch(ahead->next + CACHE_LINE_NBYTES, 1, 2);
-        ahead->next += 2 * CACHE_LINE_NBYTES;
+        ahead->next += PREFETCH_ROUND_NBYTES;
     }
 }
 
 /* How much of a queue has been written. */
 struct queue_cursor {
-    size_t nmatches, nliterals;
+    size_t nmatches, nslots;
 };
 
 /* Kernels copy whole chunks. Half of one is enough for most matches, and for the literals before
@@ -84,7 +91,7 @@ typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cur
 
 static inline bool queue_is_full(const struct queue *queue)
 {
-    return queue->nliterals >= QUEUE_NLITERALS || queue->nlengths >= QUEUE_NMATCHES;
+    return queue->nslots >= QUEUE_NSLOTS || queue->nlengths >= QUEUE_NMATCHES;
 }
 
 /* Writes and removes all that comes before the first match with no distance yet. */

@@ -118,11 +118,12 @@ static enum tile_status fill(struct code *code, const uint8_t *lengths, size_t n
 static void set_litlen_meanings(uint32_t *meanings)
 {
     for (unsigned symbol = 0; symbol < END_OF_BLOCK_SYMBOL; symbol++)
-        meanings[symbol] = ENTRY_LITERAL | symbol;
+        meanings[symbol] = symbol;
     meanings[END_OF_BLOCK_SYMBOL] = ENTRY_END_OF_BLOCK;
 #pragma GCC unroll 32
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
-        meanings[FIRST_LENGTH_SYMBOL + i] = range_meaning(length_ranges[i], -MIN_MATCH_NBYTES);
+        meanings[FIRST_LENGTH_SYMBOL + i] =
+            ENTRY_LENGTH | range_meaning(length_ranges[i], -MIN_MATCH_NBYTES);
     for (unsigned symbol = LITLEN_NSYMBOLS; symbol < LITLEN_MAX_NLENGTHS; symbol++)
         meanings[symbol] = ENTRY_RESERVED;
 }

@@ -8,25 +8,26 @@
 #include "codec/decoder.h"
 #include "codec/symbols.h"
 
-/* An entry is 32 bits, laid out so that a vector kernel gets each field with one instruction:
+/* An entry is 32 bits, laid out so that a kernel gets at each field with little work:
  *
  *   0-15   the base of the value: a literal, a length less 3, or a distance less 1
- *   16-20  the bits of the whole step: the codeword and its extra bits
- *   21-23  zero, or which kind of special entry this is
- *   24-27  the bits of the codeword
- *   31     set for a literal
+ *   16-19  the bits of the codeword
+ *   21-22  which kind of special entry this is
+ *   24-28  the bits of the whole step: the codeword and its extra bits
+ *   23, 30 both set for a special entry, so that either of the upper bytes tells
+ *   31     set for a length
  */
-#define ENTRY_LITERAL 0x80000000U
+#define ENTRY_LENGTH 0x80000000U
 enum {
-    ENTRY_STEP_SHIFT = 16,
-    ENTRY_CODEWORD_SHIFT = 24,
+    ENTRY_CODEWORD_SHIFT = 16,
+    ENTRY_STEP_SHIFT = 24,
 
-    ENTRY_SPECIAL = 4 << 21,
-    ENTRY_KIND = 7 << 21,
-    ENTRY_LINK = 4 << 21, /* for a long codeword: the value is the index of its real entry */
-    ENTRY_END_OF_BLOCK = 5 << 21,
-    ENTRY_RESERVED = 6 << 21,
-    ENTRY_UNASSIGNED = 7 << 21,
+    ENTRY_SPECIAL = 1 << 23 | 1 << 30,
+    ENTRY_KIND = ENTRY_SPECIAL | 3 << 21,
+    ENTRY_LINK = ENTRY_SPECIAL, /* for a long codeword: the value is the index of its real entry */
+    ENTRY_END_OF_BLOCK = ENTRY_SPECIAL | 1 << 21,
+    ENTRY_RESERVED = ENTRY_SPECIAL | 2 << 21,
+    ENTRY_UNASSIGNED = ENTRY_SPECIAL | 3 << 21,
 };
 
 static inline unsigned entry_step_nbits(uint32_t entry)
