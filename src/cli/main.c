@@ -5,6 +5,7 @@
 #include "cli/list.h"
 #include "cli/report.h"
 #include "cli/run.h"
+#include "cli/scan.h"
 #include "cli/self_test.h"
 #include "cli/transfer_setup.h"
 #include "files/plan.h"
@@ -26,6 +27,8 @@ static bool plan(struct items *items, const struct options *options, struct cons
 static bool act_on_items(struct items *items, const struct options *options,
                          struct console *console, struct error *error)
 {
+    if (options->scan)
+        return scan_items(items, options, console, error);
     if (options->action == ACTION_LIST)
         return list_items(items, options, console, error);
     if (options->action == ACTION_BENCHMARK)
@@ -52,8 +55,11 @@ static bool act(const struct options *options, struct console *console, struct e
         break;
     }
 
-    if (options->json && (file_options_write(&options->files) || options->action == ACTION_TEST))
-        console->file_reports = plan_uses_stdout(&options->files) ? stderr : stdout;
+    struct file_options files = options->files;
+    if (options->scan && options->action == ACTION_DECOMPRESS)
+        files.purpose = PURPOSE_DECOMPRESS;
+    if (options->json && (file_options_write(&files) || options->action == ACTION_TEST))
+        console->file_reports = plan_uses_stdout(&files) ? stderr : stdout;
     if (options->warning.text[0])
         console_print(console, MESSAGE_WARNING, NULL, "%s", options->warning.text);
     progress_prepare();

@@ -30,3 +30,5 @@ CORE_FILES += \
 	src/format/zarr.h \
 	src/format/zarr_parser.c src/format/zarr_parser.h \
 	src/format/zarr_writer.c src/format/zarr_writer.h
+
+PROGRAM_FILES += src/cli/scan.c src/cli/scan.h src/cli/scan_output.c src/cli/scan_output.h

@@ -42,6 +42,7 @@ static bool try_layout(struct mended_segment *mended, struct parsing *parsing,
                        bool has_no_filter, struct error *error)
 {
     uint64_t start = segment_offset + gdt_segment_tiles_offset(segment), end = start;
+    mended->tiles_offset = start;
     for (size_t i = 0; i < segment->ntiles; i++) {
         struct tile_entry *tile = &mended->tiles[i];
         *tile = (struct tile_entry){0};

@@ -7,6 +7,7 @@
 #include "format/parsing.h"
 
 struct mended_segment {
+    uint64_t tiles_offset;                       /* in the file */
     size_t ntiles;                               /* up to the last that was found; may be 0 */
     bool is_whole;                               /* that is the last of the table */
     struct tile_entry tiles[GDT_SEGMENT_NTILES]; /* with no index or plain offset; or no tile */

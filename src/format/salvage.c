@@ -155,10 +155,14 @@ static bool end_listed(struct salvage *salvage, struct tile_entry *entry, struct
 {
     struct salvage_stream *stream = &salvage->stream;
     struct tile_list *list = &salvage->parser->list;
-    if (salvage->parser->kind != STREAM_NVCOMP &&
-        (stream->is_table_wrong || list->end_offset < stream->tiles_end))
+    enum stream_kind kind = salvage->parser->kind;
+    if (kind != STREAM_NVCOMP && (stream->is_table_wrong || list->end_offset < stream->tiles_end))
         list->end_offset = stream->tiles_end;
     stream->end_offset = list->end_offset;
+    /* The end may be cut out, so the next stream is searched for, unless it has no magic number. */
+    if (kind == STREAM_NVCOMP ? stream->is_damaged
+                              : kind != STREAM_ZARR && !stream->follows_good_tile)
+        return source_blame(error, "data", list->end_offset, "no stream starts here");
     return tile_list_next(list, salvage->parsing, entry, error);
 }
 
@@ -200,6 +204,13 @@ static uint64_t index_and_footer_nbytes(uint64_t plain_nbytes)
            divide_up(plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES) * sizeof(struct gdt_index_entry);
 }
 
+/* For the tile that should be at the source's offset. */
+static bool blame_unmended(const struct salvage *salvage, struct error *error)
+{
+    struct tile_origin origin = parsing_origin(salvage->parsing);
+    return tile_origin_blame(&origin, "damaged, or lost with its entry in the table", error);
+}
+
 static bool next_mended(struct salvage *salvage, struct tile_entry *entry, struct error *error)
 {
     struct gdt_parser *gdt = &salvage->parser->gdt;
@@ -208,6 +219,7 @@ static bool next_mended(struct salvage *salvage, struct tile_entry *entry, struc
     while (!tiles[*next].plain_nbytes)
         ++*next;
     if (*next > first) {
+        blame_unmended(salvage, &salvage->loss.cause);
         gdt->plain_nbytes += (*next - first) * TILE_NBYTES;
         note_loss(salvage, (*next - first) * TILE_NBYTES, false);
         return true;
@@ -263,11 +275,8 @@ static bool next_gdt(struct salvage *salvage, struct tile_entry *entry, struct e
         return next_mended(salvage, entry, error);
     bool lacks_tiles = mended->ntiles && !mended->is_whole;
     mended->ntiles = 0;
-    if (lacks_tiles) {
-        /* What follows will tell their size. */
-        *error = salvage->loss.cause;
-        return false;
-    }
+    if (lacks_tiles) /* what follows will tell their size */
+        return blame_unmended(salvage, error);
     const struct gdt_parser *gdt = &salvage->parser->gdt;
     return gdt->next_region < gdt->segment.ntiles
                ? stream_parser_next(salvage->parser, salvage->parsing, entry, error)
@@ -309,6 +318,7 @@ static bool mend_segment(struct salvage *salvage, struct error *error)
         !mended_segment_find(&salvage->mended, salvage->parsing, plain_nbytes, error))
         return false;
     if (salvage->mended.ntiles) {
+        source_seek(source, salvage->mended.tiles_offset);
         resume_gdt(salvage, plain_nbytes);
         note_loss(salvage, 0, false);
     }

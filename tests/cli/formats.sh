@@ -16,6 +16,19 @@ gdtool --convert --chunk-size=256K -c a.gdt | cmp - chunked
 split -b 256K --filter='gdtool -F dstorage' a | cmp - chunked
 gdtool -dc chunked | cmp - a
 
+# A Zarr chunk is its plain size, the number of tiles, their sizes, and the same tiles.
+gdtool -F zarr a
+expect_equal "$(od -An -tu8 -N16 a.zarr | xargs)" '1500000 23'
+cmp -i $((16 + 8 * 23)):$((8 + 4 * 23)) a.zarr direct
+piped a gdtool -F zarr | cmp - a.zarr
+gdtool --convert -F zarr -c a.gdt | cmp - a.zarr
+gdtool --convert -c a.zarr | cmp - a.gdt
+gdtool -F zarr </dev/null | tee empty.zarr | cmp - <(head -c 16 /dev/zero)
+gdtool -dc empty.zarr a.zarr | cmp - a
+expect_error 'only the last tile of a Zarr chunk' gdtool --convert -F zarr -o joined.zarr \
+    <(cat a.gdt a.gdt)
+rm ./*.zarr
+
 # A large stream for a pipe waits on the disk, and leaves nothing there.
 mkdir spool
 sample 10000000 >large

@@ -45,6 +45,11 @@ for simd in none auto; do
     done
 done
 
+expect 0 gdtool --scan --json "$vectors/containers/archive.pak"
+expect_equal "$(jq .offset "$out" | xargs)" '434 1884 66110'
+grep -q "$(gdtool --scan -dc "$vectors/containers/archive.pak" | digest)  archive.pak" \
+    "$vectors/containers/PLAIN.sha256"
+
 for packed in "$GDTOOL_TEST_DATA"/corpus/*.bin.xz; do
     xz -dc "$packed" >plain
     for simd in none auto; do

@@ -86,7 +86,8 @@ struct outcome transfer_in_memory(const struct transfer_options *options, struct
                                   enum medium medium, bool is_raw)
 {
     struct client client = {{in.bytes, in.nbytes, 0}, medium, .is_raw = is_raw};
-    struct transfer_client calls = {&client, 1, open_task, close_input, close_output, NULL, report};
+    struct transfer_client calls = {&client,         1, open_task, close_input, close_output,
+                                    .report = report};
     struct error error;
     CHECK(transfer_run(options, &calls, &error));
     CHECK(client.outcome.ok || client.outcome.error.text[0]);

@@ -7,8 +7,9 @@ FORMAT_LDADD = tests/format/libmemory.a $(TEST_LDADD)
 
 FORMAT_TESTS = tests/format/damage_test tests/format/forms_test tests/format/salvage_test \
 	tests/format/scan_test tests/format/streams_test
+FORMAT_CLI_TESTS = tests/cli/salvage.sh tests/cli/scan.sh
 check_PROGRAMS += $(FORMAT_TESTS)
-TESTS += $(FORMAT_TESTS) tests/format/pinned.sh tests/format/loader.sh
+TESTS += $(FORMAT_TESTS) $(FORMAT_CLI_TESTS) tests/format/pinned.sh tests/format/loader.sh
 tests_format_damage_test_LDADD = $(FORMAT_LDADD)
 tests_format_forms_test_LDADD = $(FORMAT_LDADD)
 tests_format_salvage_test_LDADD = $(FORMAT_LDADD)
@@ -22,5 +23,5 @@ examples_load_regions_CPPFLAGS =
 examples_load_regions_LDADD =
 endif
 
-EXTRA_DIST += tests/format/loader.sh tests/format/pinned.sh \
+EXTRA_DIST += $(FORMAT_CLI_TESTS) tests/format/loader.sh tests/format/pinned.sh \
 	tests/format/v1

@@ -180,7 +180,7 @@ static void a_cut_stream_gives_its_start_and_the_next_is_found(void)
             struct buffer file = splice(specimen.file, nbytes - ncut, ncut, 0, NULL), plain = {0};
             struct reading cut = read_file((struct view){file.bytes, nbytes - ncut},
                                            (struct reading){WAY_SALVAGE, .plain = &plain});
-            CHECK(cut.ok && cut.nlosses && plain.nbytes - cut.lost_nbytes >= 100000);
+            CHECK(cut.ok && cut.nlosses && plain.nbytes - cut.lost_nbytes >= 99000);
             CHECK(kind == SPECIMEN_GDEF ? cut.may_be_more : plain.nbytes == 200000);
             salvage(&(struct specimen){.plain = {specimen.plain.bytes, .nbytes = 200000}},
                     (struct view){file.bytes, nbytes - ncut}, MEDIUM_PIPE);

@@ -1,0 +1,77 @@
+#!/bin/bash
+# --scan: listing and taking out the streams inside other files.
+. "$SOURCE_DIR/tests/support/lib.sh"
+
+sample 1500000 1 >"$scratch/a"
+sample 70000 2 >"$scratch/b"
+cat "$scratch/a" "$scratch/b" >"$scratch/both"
+gdtool -1 -F dstorage "$scratch/a"
+gdtool --filter "$scratch/b"
+size_a=$(wc -c <"$scratch/a.gdeflate") size_b=$(wc -c <"$scratch/b.gdt")
+second=$((303 + size_a + 1))
+{
+    printf PAK
+    head -c 300 "$scratch/a.gdeflate"
+    cat "$scratch/a.gdeflate" <(printf x) "$scratch/b.gdt" <(echo end)
+} >game.pak
+
+expect_error 'game.pak: .*--scan' gdtool -t game.pak
+expect 0 gdtool --scan game.pak
+grep -qE "^ +303  dstorage +$size_a +1500000 +[0-9.]+ +23  game.pak$" "$out"
+expect 0 gdtool --scan --json game.pak
+jq -se ". == [{file: \"game.pak\", offset: 303, format: \"dstorage\", compressed_size: $size_a,
+    decompressed_size: 1500000, tiles: 23}, {file: \"game.pak\", offset: $second, format: \"gdt\",
+    compressed_size: $size_b, decompressed_size: 70000, tiles: 2}]" "$out" >/dev/null
+expect_equal "$(piped game.pak gdtool --scan --json | jq .offset | xargs)" "303 $second"
+expect 0 gdtool --scan --progress game.pak
+grep -q '%' "$err"
+
+gdtool --scan -dc game.pak | cmp - "$scratch/both"
+expect 0 piped game.pak gdtool --scan -d --json
+cmp "$out" "$scratch/both"
+expect_equal "$(jq -r .output "$err" | xargs)" '- -'
+expect_files game.pak
+
+chmod 600 game.pak
+expect 0 gdtool --scan -d --rm --json game.pak
+expect_json '.output == "game.pak.streams/\(.offset)"'
+cat game.pak.streams/{303,$second} | cmp - "$scratch/both"
+expect_equal "$(stat -c %a game.pak.streams/303)" 600
+echo mine >game.pak.streams/303
+expect_error 'game.pak.streams/303: already exists' gdtool --scan -d game.pak
+expect_error 'an input of this run' gdtool --scan -df game.pak game.pak.streams/303
+expect_equal "$(cat game.pak.streams/303)" mine
+gdtool --scan -df game.pak
+cmp game.pak.streams/303 "$scratch/a"
+rm -r game.pak.streams
+
+mkdir "$scratch/elsewhere"
+ln -s "$scratch/elsewhere" game.pak.streams
+expect_error 'symlink' gdtool --scan -df game.pak
+rmdir "$scratch/elsewhere"
+rm game.pak.streams
+expect_error 'cannot write' faulty write:1 --scan -d game.pak
+expect_files game.pak
+rmdir game.pak.streams
+
+# In a folder, a file with no streams is no news, unless all are like it.
+mkdir -p data/sub
+mv game.pak data/sub
+echo words >data/readme
+expect 0 gdtool --scan -dr -O out data
+expect_equal "$(cat "$err")" ''
+cat out/data/sub/game.pak.streams/{303,$second} | cmp - "$scratch/both"
+rm -r out data/sub
+for operands in data/readme '-r data' '-d data/readme'; do
+    # shellcheck disable=SC2086
+    expect 2 gdtool --scan $operands
+    grep -q 'no GDeflate stream was found' "$err"
+done
+expect_equal "$(find . | LC_ALL=C sort | xargs)" '. ./data ./data/readme'
+
+# A long stream from a pipe waits on the disk while it is checked.
+sample 10000000 >large
+gdtool -0 -F dstorage large
+cat "$scratch/b" large.gdeflate "$scratch/b.gdt" >large.pak
+piped large.pak gdtool --scan -d | cmp - <(cat large "$scratch/b")
+TMPDIR=absent expect_error TMPDIR piped large.pak gdtool --scan
