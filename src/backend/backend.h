@@ -8,11 +8,6 @@
 #include "codec/decoder.h"
 #include "codec/filter.h"
 
-enum {
-    /* Batches on a GPU at once: one uploading, one decoding, one coming back. */
-    BACKEND_GPU_NWORKERS = 3
-};
-
 struct backend {
     struct gpu *gpu; /* NULL for the CPU; not owned */
     enum simd simd;

@@ -78,6 +78,15 @@ struct gpu_info {
     size_t max_nslots;       /* that memory allows: from GPU_NBAYS to GPU_MAX_NSLOTS */
 };
 
+/* How many threads should feed the device, given that `nthreads` may run. Most of the first few
+ * only wait. */
+static inline size_t gpu_nthreads(const struct gpu_info *info, size_t nthreads)
+{
+    return nthreads < GPU_NBAYS          ? GPU_NBAYS
+           : nthreads < info->max_nslots ? nthreads
+                                         : info->max_nslots;
+}
+
 /* A device with a method that has passed its self-test. */
 struct gpu;
 
@@ -91,7 +100,9 @@ struct gpu *gpu_open(const struct gpu_options *options, struct error *error);
 void gpu_close(struct gpu *gpu); /* after its slots; NULL is fine */
 const struct gpu_info *gpu_get_info(const struct gpu *gpu);
 
-/* Changes these two options, and gives back the device's memory. There must be no slots. */
+/* For both, there must be no slots. The first gives back the memory that batches have taken, and
+ * the second also changes two of the options. */
+void gpu_trim(struct gpu *gpu);
 bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error);
 
 /* The method that gpu_decode_each uses for a batch. The native commands need the CPU to try any

@@ -1,24 +1,18 @@
-/* A workload's tiles, compressed. */
+/* A workload's tiles, compressed, as one batch that has no plain bytes of its own. */
 #ifndef GDTOOL_BENCHMARK_PACKED_H
 #define GDTOOL_BENCHMARK_PACKED_H
 
+#include "backend/backend.h"
 #include "benchmark/workload.h"
 
 enum packing {
     PACKING_GDEFLATE,
-    PACKING_DEFLATE,
+    PACKING_DEFLATE, /* which takes only the level of `encoding` */
 };
 
-/* A zeroed one is empty. */
-struct packed {
-    uint8_t *bytes;
-    struct region *regions; /* back to back, as in a batch */
-    uint64_t nbytes;
-};
-
-/* Fills or refills `packed`, and sets the time that the compression took. */
-bool packed_fill(struct packed *packed, const struct workload *workload, enum packing packing,
-                 int level, size_t nthreads, double *seconds, struct error *error);
-void packed_release(struct packed *packed);
+/* Fills a zeroed batch, or refills it, and sets the time that the compression took. */
+bool packed_fill(struct batch *packed, const struct workload *workload, enum packing packing,
+                 const struct backend *encoding, size_t nthreads, double *seconds,
+                 struct error *error);
 
 #endif

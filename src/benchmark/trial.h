@@ -4,20 +4,24 @@
 
 #include "benchmark/packed.h"
 #include "benchmark/results.h"
+#include "benchmark/rig.h"
 
 struct arena {
     const struct workload *workload;
-    struct packed gdeflate, deflate;
+    struct batch gdeflate, deflate; /* from packed_fill */
     uint8_t *output;
 };
 
-/* These set the seconds of each phase that the row has, for one pass. */
+struct timing {
+    double phases[NPHASES]; /* those that the row has, but for start-up */
+    double elapsed;         /* for all the passes, end to end */
+};
 
-bool trial_on_cpu(const struct arena *arena, const struct row *row, double seconds[NPHASES],
+bool trial_on_cpu(const struct arena *arena, const struct row *row, struct timing *timing,
                   struct error *error);
 
-/* Sets the row's state to missing if the backend cannot be opened, and fills in its batch size. */
-bool trial_on_gpu(const struct arena *arena, struct row *row, struct results *results,
-                  double seconds[NPHASES], struct error *error);
+/* Keeps the device busy for `warm_up_seconds` first. */
+bool trial_on_gpu(const struct arena *arena, const struct rig *rig, const struct row *row,
+                  double warm_up_seconds, struct timing *timing, struct error *error);
 
 #endif

@@ -2,60 +2,63 @@
 #include <libdeflate.h>
 #include <string.h>
 
+#include "backend/on_cpu.h"
 #include "benchmark/team.h"
 #include "benchmark/trial.h"
 
 struct trial {
-    const struct arena *arena;
+    const struct workload *workload;
     const struct row *row;
+    struct batch tiles;
 };
 
 struct tools {
-    struct decoder *decoder;
+    struct backend_worker worker;
     struct libdeflate_decompressor *inflater;
 };
 
 /* A refusal needs no handling here: it leaves the output wrong. */
-static void decode_tile(const struct arena *arena, struct tools tools, size_t i)
+static void decode_tile(struct trial *trial, struct tools *tools, size_t i)
 {
-    const struct packed *packed = tools.inflater ? &arena->deflate : &arena->gdeflate;
-    const struct region *region = &packed->regions[i];
-    const uint8_t *in = packed->bytes + region->src_offset;
-    uint8_t *out = arena->output + region->dst_offset;
-    if (tools.decoder)
-        decoder_decode(tools.decoder, in, region->compressed_size, out, region->decompressed_size);
-    else if (tools.inflater)
-        libdeflate_deflate_decompress(tools.inflater, in, region->compressed_size, out,
-                                      region->decompressed_size, NULL);
+    const struct region *region = &trial->tiles.regions[i];
+    uint8_t *out = trial->tiles.plain + region->dst_offset;
+    if (trial->row->kind == ROW_CPU)
+        on_cpu_decode_tile(&tools->worker, &trial->tiles, i);
+    else if (trial->row->kind == ROW_LIBDEFLATE)
+        libdeflate_deflate_decompress(tools->inflater, trial->tiles.compressed + region->src_offset,
+                                      region->compressed_size, out, region->decompressed_size,
+                                      NULL);
     else
-        memcpy(out, arena->workload->plain.bytes + region->dst_offset, region->decompressed_size);
+        memcpy(out, trial->workload->plain.bytes + region->dst_offset, region->decompressed_size);
 }
 
 static bool decode_share(struct member member, struct error *error)
 {
-    const struct trial *trial = member.context;
+    struct trial *trial = member.context;
     const struct row *row = trial->row;
-    struct tools tools = {
-        .decoder = row->kind == ROW_CPU ? decoder_new(row->simd) : NULL,
-        .inflater = row->kind == ROW_LIBDEFLATE ? libdeflate_alloc_decompressor() : NULL,
-    };
-    if (row->kind != ROW_MEMCPY && !tools.decoder && !tools.inflater)
-        return error_no_memory(error);
-    for (size_t pass = 0; pass < row->npasses; pass++)
-        for (size_t i = member.index; i < trial->arena->workload->ntiles; i += member.nmembers)
-            decode_tile(trial->arena, tools, i);
-    decoder_free(tools.decoder);
+    struct tools tools = {0};
+    bool ok = true;
+    if (row->kind == ROW_CPU)
+        ok = backend_prepare_to_decode(&(struct backend){.simd = row->simd}, &tools.worker, error);
+    else if (row->kind == ROW_LIBDEFLATE)
+        ok = (tools.inflater = libdeflate_alloc_decompressor()) || error_no_memory(error);
+    for (size_t pass = 0; ok && pass < row->npasses; pass++)
+        for (size_t i = member.index; i < trial->tiles.ntiles; i += member.nmembers)
+            decode_tile(trial, &tools, i);
+    backend_worker_release(&tools.worker);
     libdeflate_free_decompressor(tools.inflater);
-    return true;
+    return ok;
 }
 
-bool trial_on_cpu(const struct arena *arena, const struct row *row, double seconds[NPHASES],
+bool trial_on_cpu(const struct arena *arena, const struct row *row, struct timing *timing,
                   struct error *error)
 {
-    workload_spoil(arena->workload, arena->output);
-    if (!team_run(row->nthreads, decode_share, &(struct trial){arena, row},
-                  &seconds[PHASE_END_TO_END], error))
+    struct trial trial = {arena->workload, row,
+                          row->kind == ROW_LIBDEFLATE ? arena->deflate : arena->gdeflate};
+    trial.tiles.plain = arena->output;
+    workload_spoil(arena->workload, &trial.tiles);
+    if (!team_run(row->nthreads, decode_share, &trial, &timing->elapsed, error))
         return false;
-    seconds[PHASE_END_TO_END] /= (double)row->npasses;
-    return workload_verify(arena->workload, arena->output, error);
+    timing->phases[PHASE_END_TO_END] = timing->elapsed / (double)row->npasses;
+    return workload_verify(arena->workload, &trial.tiles, error);
 }

@@ -1,144 +1,137 @@
-/* trial.h for a GPU. Each trial opens the device anew, which times start-up and keeps only one
- * row's buffers on it. */
-#include <stdlib.h>
-
-#include "backend/backend.h"
+/* trial.h for a GPU. Each trial has slots of its own, so only one row's buffers are on the device.
+ */
+#include "backend/on_cpu.h"
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "benchmark/team.h"
 #include "benchmark/trial.h"
 
 struct trial {
-    size_t npasses;
-    struct gpu *gpu;
-    size_t nslots;
-    struct gpu_slot *slots[BACKEND_GPU_NWORKERS];
-
-    size_t nbatches;
-    struct batch *batches; /* views of the arena and of the next two */
-    struct region *regions;
-    struct tile_origin *origins;
-    const char **faults;
-
-    struct gpu_times sums[BACKEND_GPU_NWORKERS];
+    const struct arena *arena;
+    const struct row *row;
+    size_t npasses, nbatches; /* of the run that is under way */
+    struct backend_worker workers[GPU_MAX_NSLOTS];
+    struct gpu_times sums[GPU_MAX_NSLOTS];
 };
 
-static bool cut_batches(struct trial *trial, const struct arena *arena, struct error *error)
+static struct batch batch_at(const struct trial *trial, size_t index)
 {
-    size_t ntiles = arena->workload->ntiles;
-    trial->batches = calloc(ntiles, sizeof *trial->batches);
-    trial->regions = calloc(ntiles, sizeof *trial->regions);
-    trial->origins = calloc(ntiles, sizeof *trial->origins);
-    trial->faults = calloc(ntiles, sizeof *trial->faults);
-    if (!trial->faults || !trial->batches || !trial->regions || !trial->origins)
-        return error_no_memory(error);
-
-    struct batch *batch = NULL;
-    for (size_t i = 0; i < ntiles; i++) {
-        const struct region *region = &arena->gdeflate.regions[i];
-        if (!batch || !batch_has_room(batch, region->compressed_size)) {
-            batch = &trial->batches[trial->nbatches++];
-            *batch = (struct batch){
-                .limits = gpu_get_info(trial->gpu)->limits,
-                .regions = trial->regions + i,
-                .origins = trial->origins + i,
-                .faults = trial->faults + i,
-                .compressed = arena->gdeflate.bytes + region->src_offset,
-                .plain = arena->output + region->dst_offset,
-            };
-        }
-        batch_add(batch, region->compressed_size, region->decompressed_size,
-                  (struct tile_origin){.index = i, .file_offset = region->src_offset});
-    }
-    return true;
+    const struct batch *all = &trial->arena->gdeflate;
+    size_t ntiles = trial->row->batch_ntiles;
+    size_t first = index * divide_up(all->ntiles, ntiles) / trial->row->nbatches * ntiles;
+    struct batch batch = batch_slice(all, first, min_u64(ntiles, all->ntiles - first));
+    batch.plain = trial->arena->output;
+    return batch;
 }
 
-static bool make_slots(struct trial *trial, struct error *error)
-{
-    for (; trial->nslots < min_u64(trial->nbatches, BACKEND_GPU_NWORKERS); trial->nslots++) {
-        trial->slots[trial->nslots] = gpu_slot_new(trial->gpu, error);
-        if (!trial->slots[trial->nslots])
-            return false;
-    }
-    return true;
-}
-
-/* A slot's first batch pays for its memory. */
-static bool warm_slots(struct trial *trial, struct error *error)
+static bool decode_batch(struct backend_worker *worker, struct batch batch, struct gpu_times *sum,
+                         struct error *error)
 {
     struct gpu_times times;
-    for (size_t i = 0; i < trial->nslots; i++)
-        if (!gpu_decode(trial->slots[i], &trial->batches[i], &times, error))
-            return false;
+    memset(batch.faults, 0, batch.ntiles * sizeof *batch.faults);
+    if (!gpu_decode_each(worker->slot, &batch, &times, error))
+        return false;
+    for (size_t i = 0; i < batch.ntiles; i++) {
+        if (gpu_has_declined(batch.faults[i])) {
+            double started = clock_seconds();
+            batch.faults[i] = on_cpu_decode_tile(worker, &batch, i);
+            times.decode += clock_seconds() - started;
+        }
+        if (batch.faults[i])
+            return error_set(error, "tile %zu: %s", (size_t)batch.origins[i].index,
+                             batch.faults[i]);
+    }
+    sum->upload += times.upload;
+    sum->decode += times.decode;
+    sum->readback += times.readback;
     return true;
 }
 
 static bool decode_share(struct member member, struct error *error)
 {
     struct trial *trial = member.context;
-    struct gpu_times *sum = &trial->sums[member.index], times;
-    *sum = (struct gpu_times){0};
-    for (size_t pass = 0; pass < trial->npasses; pass++) {
-        for (size_t i = member.index; i < trial->nbatches; i += member.nmembers) {
-            if (!gpu_decode(trial->slots[member.index], &trial->batches[i], &times, error))
+    trial->sums[member.index] = (struct gpu_times){0};
+    for (size_t pass = 0; pass < trial->npasses; pass++)
+        for (size_t i = member.index; i < trial->nbatches; i += member.nmembers)
+            if (!decode_batch(&trial->workers[member.index], batch_at(trial, i),
+                              &trial->sums[member.index], error))
                 return false;
-            sum->upload += times.upload;
-            sum->decode += times.decode;
-            sum->readback += times.readback;
-        }
-    }
     return true;
 }
 
-static bool decode_all(struct trial *trial, const struct arena *arena, size_t nslots,
-                       double *seconds, struct error *error)
+/* A slot's first batch pays for its memory, which is nothing beside a software device's work. */
+static bool warm_up(struct trial *trial, bool is_software, double seconds, struct error *error)
 {
-    workload_spoil(arena->workload, arena->output);
-    return team_run(nslots, decode_share, trial, seconds, error) &&
-           workload_verify(arena->workload, arena->output, error);
+    double deadline = clock_seconds() + seconds, ignored;
+    trial->npasses = 1;
+    trial->nbatches = trial->row->nthreads;
+    do
+        if (!is_software && !team_run(trial->row->nthreads, decode_share, trial, &ignored, error))
+            return false;
+    while (clock_seconds() < deadline);
+    return true;
+}
+
+static bool decode_all(struct trial *trial, size_t nthreads, double *seconds, struct error *error)
+{
+    const struct workload *workload = trial->arena->workload;
+    trial->npasses = trial->row->npasses;
+    trial->nbatches = trial->row->nbatches;
+    for (size_t i = 0; i < trial->nbatches; i++) {
+        struct batch batch = batch_at(trial, i);
+        workload_spoil(workload, &batch);
+    }
+    bool ok = team_run(nthreads, decode_share, trial, seconds, error);
+    for (size_t i = 0; ok && i < trial->nbatches; i++) {
+        struct batch batch = batch_at(trial, i);
+        ok = workload_verify(workload, &batch, error);
+    }
+    return ok;
+}
+
+/* How many times over a run decodes the workload. */
+static double count_passes(const struct trial *trial)
+{
+    uint64_t nbytes = 0;
+    for (size_t i = 0; i < trial->row->nbatches; i++) {
+        struct batch batch = batch_at(trial, i);
+        for (size_t j = 0; j < batch.ntiles; j++)
+            nbytes += batch.regions[j].decompressed_size;
+    }
+    return (double)(trial->row->npasses * nbytes) / (double)trial->arena->workload->plain_nbytes;
 }
 
 /* The phases are timed one batch at a time, since batches in flight would count each other's
  * time. End to end, they overlap as they do in -d. */
-static bool measure(struct trial *trial, const struct arena *arena, double seconds[NPHASES],
-                    struct error *error)
+static bool measure(struct trial *trial, struct timing *timing, struct error *error)
 {
-    double npasses = (double)trial->npasses, elapsed;
-    if (!warm_slots(trial, error) || !decode_all(trial, arena, 1, &elapsed, error))
+    double npasses = count_passes(trial);
+    size_t nthreads = trial->row->nthreads;
+    if (!decode_all(trial, 1, &timing->elapsed, error))
         return false;
-    seconds[PHASE_DEVICE] = trial->sums[0].decode / npasses;
-    seconds[PHASE_UPLOAD] = trial->sums[0].upload / npasses;
-    seconds[PHASE_READBACK] = trial->sums[0].readback / npasses;
-    if (trial->nslots > 1 && !decode_all(trial, arena, trial->nslots, &elapsed, error))
+    timing->phases[PHASE_DEVICE] = trial->sums[0].decode / npasses;
+    timing->phases[PHASE_UPLOAD] = trial->sums[0].upload / npasses;
+    timing->phases[PHASE_READBACK] = trial->sums[0].readback / npasses;
+    if (nthreads > 1 && !decode_all(trial, nthreads, &timing->elapsed, error))
         return false;
-    seconds[PHASE_END_TO_END] = elapsed / npasses;
+    timing->phases[PHASE_END_TO_END] = timing->elapsed / npasses;
     return true;
 }
 
-bool trial_on_gpu(const struct arena *arena, struct row *row, struct results *results,
-                  double seconds[NPHASES], struct error *error)
+bool trial_on_gpu(const struct arena *arena, const struct rig *rig, const struct row *row,
+                  double warm_up_seconds, struct timing *timing, struct error *error)
 {
-    double started = clock_seconds();
-    struct trial trial = {.npasses = row->npasses, .gpu = gpu_open(&row->gpu, error)};
-    if (!trial.gpu) {
-        row->state = ROW_MISSING;
-        return false;
-    }
-    results->has_device = true;
-    results->device = gpu_get_info(trial.gpu)->device;
-    row->gpu.batch_ntiles = gpu_get_info(trial.gpu)->limits.ntiles;
+    struct gpu *gpu = rig->methods[row->method].gpu;
+    struct trial trial = {.arena = arena, .row = row};
+    bool ok = gpu_reshape(gpu, row->is_indirect, row->batch_ntiles, error);
+    for (size_t i = 0; ok && i < row->nthreads; i++)
+        ok = backend_prepare_to_decode(&(struct backend){0}, &trial.workers[i], error) &&
+             (trial.workers[i].slot = gpu_slot_new(gpu, error));
+    ok = ok && warm_up(&trial, gpu_get_info(gpu)->device.is_software, warm_up_seconds, error) &&
+         measure(&trial, timing, error);
 
-    bool ok = cut_batches(&trial, arena, error) && make_slots(&trial, error);
-    seconds[PHASE_STARTUP] = clock_seconds() - started;
-    row->nthreads = trial.nslots;
-    ok = ok && measure(&trial, arena, seconds, error);
-
-    for (size_t i = 0; i < trial.nslots; i++)
-        gpu_slot_free(trial.slots[i]);
-    gpu_close(trial.gpu);
-    free(trial.batches);
-    free(trial.regions);
-    free(trial.origins);
-    free(trial.faults);
+    for (size_t i = 0; i < row->nthreads; i++)
+        backend_worker_release(&trial.workers[i]);
+    gpu_trim(gpu);
     return ok;
 }

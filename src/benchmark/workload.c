@@ -3,8 +3,6 @@
 #include "backend/backend.h"
 #include "backend/checksum.h"
 #include "base/bytes.h"
-#include "files/input_file.h"
-#include "files/suffix.h"
 #include "format/detect.h"
 #include "format/memory_input.h"
 
@@ -13,7 +11,7 @@ enum {
 };
 
 static bool add_tile(struct workload *workload, struct view plain, struct view given,
-                     struct error *error)
+                     uint32_t filter, struct error *error)
 {
     if (workload->plain.nbytes + plain.nbytes > WORKLOAD_MAX_NBYTES ||
         workload->given.nbytes > WORKLOAD_MAX_NBYTES)
@@ -27,6 +25,7 @@ static bool add_tile(struct workload *workload, struct view plain, struct view g
         workload->given_plain_nbytes += plain.nbytes;
     }
     return buffer_append(&workload->regions, &region, sizeof region, error) &&
+           buffer_append(&workload->filters, &filter, sizeof filter, error) &&
            buffer_append(&workload->given, given.bytes, given.nbytes, error) &&
            buffer_append(&workload->plain, plain.bytes, plain.nbytes, error) &&
            buffer_append(&workload->plain, "\0\0\0", -plain.nbytes % 4, error);
@@ -36,7 +35,7 @@ static bool add_plain(struct workload *workload, struct view file, struct error 
 {
     for (size_t offset = 0; offset < file.nbytes; offset += TILE_NBYTES) {
         struct view plain = {file.bytes + offset, min_u64(TILE_NBYTES, file.nbytes - offset)};
-        if (!add_tile(workload, plain, (struct view){0}, error))
+        if (!add_tile(workload, plain, (struct view){0}, FILTER_NONE, error))
             return false;
     }
     return true;
@@ -61,7 +60,7 @@ static bool add_batches(struct workload *workload, struct reader *reader, struct
                 workload,
                 (struct view){batch->plain + region->dst_offset, region->decompressed_size},
                 (struct view){batch->compressed + region->src_offset, region->compressed_size},
-                error);
+                batch->origins[i].filter, error);
         }
     }
     backend_worker_release(&worker);
@@ -69,11 +68,11 @@ static bool add_batches(struct workload *workload, struct reader *reader, struct
 }
 
 static bool add_compressed(struct workload *workload, struct view file, bool is_raw,
-                           const struct options *options, struct error *error)
+                           const struct reader_options *options, struct error *error)
 {
     struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
     struct batch batch = {0};
-    struct reader *reader = reader_new(&options->reader, error);
+    struct reader *reader = reader_new(options, error);
     bool ok = reader &&
               (batch_init(&batch, batch_limits_for(LOAD_BATCH_NTILES)) || error_no_memory(error)) &&
               reader_start(reader, memory_input(&cursor), is_raw, error) &&
@@ -85,41 +84,31 @@ static bool add_compressed(struct workload *workload, struct view file, bool is_
 
 static void roll_back(struct workload *workload, struct workload before)
 {
-    struct buffer *olds[] = {&before.plain, &before.given, &before.regions};
-    struct buffer *news[] = {&workload->plain, &workload->given, &workload->regions};
+    struct buffer *olds[] = {&before.plain, &before.given, &before.regions, &before.filters};
+    struct buffer *news[] = {&workload->plain, &workload->given, &workload->regions,
+                             &workload->filters};
     for (size_t i = 0; i < ARRAY_LENGTH(olds); i++)
         *olds[i] = (struct buffer){news[i]->bytes, olds[i]->nbytes, news[i]->capacity};
     *workload = before;
 }
 
-static bool add_file(struct workload *workload, struct view file, const char *path,
-                     const struct options *options, struct error *error)
+bool workload_add(struct workload *workload, const struct buffer *bytes, enum workload_hint hint,
+                  const struct reader_options *options, struct error *error)
 {
     const struct workload before = *workload;
+    struct view file = {bytes->bytes, bytes->nbytes};
     enum stream_kind kind = detect_stream(file);
-    bool is_raw = suffix_means_raw(&options->files, path);
-    bool is_certain = kind == STREAM_GDT || is_raw || options->reader.is_embedded ||
-                      (path && suffix_known_length(&options->files, path));
+    bool is_certain = kind == STREAM_GDT || hint != HINT_NONE || options->is_embedded;
 
     /* The other magic numbers are short enough for plain data to start with them. */
     bool ok = (is_certain || kind != STREAM_UNKNOWN) &&
-              add_compressed(workload, file, is_raw, options, error);
+              add_compressed(workload, file, hint == HINT_RAW, options, error);
     if (!ok && !is_certain) {
         roll_back(workload, before);
         ok = add_plain(workload, file, error);
     }
     if (!ok)
         roll_back(workload, before);
-    return ok;
-}
-
-bool workload_add(struct workload *workload, const char *path, const struct options *options,
-                  struct error *error)
-{
-    struct buffer file = {0};
-    bool ok = input_file_load(path, WORKLOAD_MAX_NBYTES, &file, error) &&
-              add_file(workload, (struct view){file.bytes, file.nbytes}, path, options, error);
-    buffer_release(&file);
     workload->nfiles += ok;
     return ok;
 }
@@ -129,22 +118,28 @@ void workload_release(struct workload *workload)
     buffer_release(&workload->plain);
     buffer_release(&workload->given);
     buffer_release(&workload->regions);
+    buffer_release(&workload->filters);
 }
 
-void workload_spoil(const struct workload *workload, uint8_t *output)
+void workload_spoil(const struct workload *workload, const struct batch *output)
 {
+    const struct region *last = &output->regions[output->ntiles - 1];
     const uint8_t *plain = workload->plain.bytes;
-    for (size_t i = 0, nbytes = workload->plain.nbytes; i < nbytes; i += 4)
-        store_le32(output + i, ~load_le32(plain + i));
+    uint8_t *to = output->plain;
+    for (size_t at = output->regions[0].dst_offset,
+                end = last->dst_offset + last->decompressed_size;
+         at < end; at += 4)
+        store_le32(to + at, ~load_le32(plain + at));
 }
 
-bool workload_verify(const struct workload *workload, const uint8_t *output, struct error *error)
+bool workload_verify(const struct workload *workload, const struct batch *output,
+                     struct error *error)
 {
-    for (size_t i = 0; i < workload->ntiles; i++) {
-        const struct region *region = &workload_regions(workload)[i];
-        if (memcmp(output + region->dst_offset, workload->plain.bytes + region->dst_offset,
+    for (size_t i = 0; i < output->ntiles; i++) {
+        const struct region *region = &output->regions[i];
+        if (memcmp(output->plain + region->dst_offset, workload->plain.bytes + region->dst_offset,
                    region->decompressed_size) != 0)
-            return error_set(error, "wrong output in tile %zu", i);
+            return error_set(error, "wrong output in tile %zu", (size_t)output->origins[i].index);
     }
     return true;
 }

@@ -3,7 +3,7 @@
 #define GDTOOL_BENCHMARK_WORKLOAD_H
 
 #include "base/buffer.h"
-#include "cli/options.h"
+#include "format/reader.h"
 
 enum {
     WORKLOAD_MAX_NBYTES = 1 << 30
@@ -17,11 +17,19 @@ struct workload {
     struct buffer plain;   /* each tile at a multiple of 4 */
     struct buffer given;   /* the given tiles */
     struct buffer regions; /* into those two; compressed_size is 0 unless the tile is given */
+    struct buffer filters; /* a uint32_t for each tile; FILTER_NONE unless it is given */
 };
 
-/* Adds a plain or a compressed file, or leaves the workload as it was. NULL is standard input. */
-bool workload_add(struct workload *workload, const char *path, const struct options *options,
-                  struct error *error);
+/* What a file's name says of it. */
+enum workload_hint {
+    HINT_NONE,
+    HINT_COMPRESSED,
+    HINT_RAW,
+};
+
+/* Adds a plain or a compressed file, or leaves the workload as it was. */
+bool workload_add(struct workload *workload, const struct buffer *bytes, enum workload_hint hint,
+                  const struct reader_options *options, struct error *error);
 void workload_release(struct workload *workload);
 
 static inline const struct region *workload_regions(const struct workload *workload)
@@ -29,8 +37,20 @@ static inline const struct region *workload_regions(const struct workload *workl
     return (const struct region *)workload->regions.bytes;
 }
 
-/* Output that has been spoiled cannot pass as right unless every byte is written again. */
-void workload_spoil(const struct workload *workload, uint8_t *output);
-bool workload_verify(const struct workload *workload, const uint8_t *output, struct error *error);
+static inline uint64_t workload_encoded_nbytes(const struct workload *workload)
+{
+    return workload->plain_nbytes - workload->given_plain_nbytes;
+}
+
+static inline const uint32_t *workload_filters(const struct workload *workload)
+{
+    return (const uint32_t *)workload->filters.bytes;
+}
+
+/* Both take some of the workload's tiles, at their own offsets. Output that has been spoiled cannot
+ * pass as right unless every byte is written again. */
+void workload_spoil(const struct workload *workload, const struct batch *output);
+bool workload_verify(const struct workload *workload, const struct batch *output,
+                     struct error *error);
 
 #endif

@@ -1,213 +1,155 @@
 #include "cli/benchmark.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "backend/backend.h"
-#include "base/bytes.h"
-#include "base/clock.h"
-#include "benchmark/trial.h"
+#include "benchmark/benchmark.h"
+#include "cli/benchmark_json.h"
+#include "cli/benchmark_plot.h"
+#include "cli/benchmark_plot_file.h"
 #include "cli/benchmark_table.h"
+#include "cli/benchmark_words.h"
 #include "cli/report.h"
-#include "os/cpu.h"
+#include "files/input_file.h"
+#include "files/suffix.h"
 #include "os/process.h"
 
-#define MIN_SAMPLE_SECONDS 0.02
-#define COMPRESSION_SECONDS 1.0 /* no further round starts after these */
-#define DECODING_SECONDS 10.0
+_Static_assert((int)MAX_LIST_NVALUES <= (int)MAX_NBATCHES, "each size of --batch has its rows");
 
-enum {
-    MIN_NROUNDS = 3,
-    MAX_NPASSES = 100000,
+struct session {
+    const struct options *options;
+    struct console *console;
+    struct workload workload;
+    const char *first_name;
+    struct results *levels;
+    size_t nlevels; /* that have been measured */
 };
 
-static void add_row(struct results *results, struct row row)
+static bool add_file(struct session *session, const char *path, struct error *error)
 {
-    row.npasses = 1;
-    results->rows[results->nrows++] = row;
+    const struct options *options = session->options;
+    if (!path && os_is_terminal(OS_STDIN))
+        return error_set(error, "-b needs files to measure, and reads no terminal");
+    enum workload_hint hint = HINT_NONE;
+    if (suffix_means_raw(&options->files, path))
+        hint = HINT_RAW;
+    else if (path && suffix_known_length(&options->files, path))
+        hint = HINT_COMPRESSED;
+
+    struct buffer file = {0};
+    bool ok = input_file_load(path, WORKLOAD_MAX_NBYTES, &file, error) &&
+              workload_add(&session->workload, &file, hint, &options->reader, error);
+    buffer_release(&file);
+    if (ok && !session->first_name)
+        session->first_name = report_name(path);
+    return ok;
 }
 
-static void add_cpu_rows(struct results *results, const struct options *options)
+static void say(const void *context, const char *text)
 {
-    for (enum simd simd = SIMD_NONE; simd <= SIMD_NEON; simd++) {
-        if (!simd_is_available(simd) || (options->reader.simd && options->reader.simd != simd))
-            continue;
-        if (!options->nthreads && results->nthreads > 1)
-            add_row(results, (struct row){ROW_CPU, .nthreads = 1, .simd = simd});
-        add_row(results, (struct row){ROW_CPU, .nthreads = results->nthreads, .simd = simd});
-    }
-}
-
-static void add_gpu_rows(struct results *results, const struct options *options)
-{
-    for (enum gpu_method method = 0; method < GPU_NMETHODS; method++) {
-        if (options->method != GPU_FIRST_THAT_WORKS && options->method != method)
-            continue;
-        for (int indirect = options->indirect; indirect <= 1; indirect++)
-            for (size_t i = 0; i < max_u64(options->batches.count, 1); i++)
-                add_row(results, (struct row){ROW_GPU, .gpu = {method, options->device, indirect,
-                                                               options->batches.values[i], true}});
-    }
-}
-
-static void choose_rows(struct results *results, const struct options *options)
-{
-    results->nrows = 0;
-    if (options->use_cpu)
-        add_cpu_rows(results, options);
-    if (options->use_gpu)
-        add_gpu_rows(results, options);
-    size_t nthreads = max_u64(options->nthreads, 1);
-    add_row(results, (struct row){ROW_LIBDEFLATE, .nthreads = nthreads});
-    add_row(results, (struct row){ROW_MEMCPY, .nthreads = nthreads});
-}
-
-static bool compress(struct arena *arena, struct results *results, struct error *error)
-{
-    const struct workload *workload = arena->workload;
-    double started = clock_seconds(), seconds;
-    results->compression = (struct samples){0};
-    do {
-        if (!packed_fill(&arena->gdeflate, workload, PACKING_GDEFLATE, (int)results->level,
-                         results->nthreads, &seconds, error))
-            return false;
-        if (workload->ngiven == workload->ntiles)
-            break;
-        samples_add(&results->compression, seconds);
-    } while (results->compression.count < MAX_NROUNDS &&
-             clock_seconds() - started < COMPRESSION_SECONDS);
-    results->compressed_nbytes = arena->gdeflate.nbytes;
-    return packed_fill(&arena->deflate, workload, PACKING_DEFLATE, (int)results->level,
-                       results->nthreads, &seconds, error);
-}
-
-static bool take_sample(const struct arena *arena, struct results *results, struct row *row,
-                        double seconds[NPHASES])
-{
-    if (row->state != ROW_MEASURED)
-        return false;
-    if (row->kind == ROW_GPU ? trial_on_gpu(arena, row, results, seconds, &row->reason)
-                             : trial_on_cpu(arena, row, seconds, &row->reason))
-        return true;
-    if (row->state == ROW_MEASURED)
-        row->state = ROW_FAILED;
-    memset(row->phases, 0, sizeof row->phases);
-    return false;
-}
-
-/* Also finds how many passes make a sample long enough to hide the start of its threads. */
-static void warm_up(const struct arena *arena, struct results *results, struct row *row)
-{
-    double seconds[NPHASES];
-    while (take_sample(arena, results, row, seconds) && row->npasses < MAX_NPASSES &&
-           seconds[PHASE_END_TO_END] * (double)row->npasses < MIN_SAMPLE_SECONDS / 2)
-        row->npasses = (size_t)(MIN_SAMPLE_SECONDS / (seconds[PHASE_END_TO_END] + 1e-8)) + 1;
-}
-
-static void say_round(const struct options *options, const char *text)
-{
+    const struct options *options = context;
     if (!options->no_progress && options->verbosity >= 0 && os_terminal_ncolumns(OS_STDERR)) {
         fprintf(stderr, "\r%-24s\r", text);
         fflush(stderr);
     }
 }
 
-/* Rows take turns, so that a slow spell on the machine falls on all of them. */
-static void run_rounds(const struct arena *arena, struct results *results,
-                       const struct options *options)
+/* A missing backend is an error only if it was asked for, and no other could stand in. */
+static void report_errors(const struct session *session, const struct results *results)
 {
-    say_round(options, "warming up");
-    for (size_t i = 0; i < results->nrows; i++)
-        warm_up(arena, results, &results->rows[i]);
-
-    double deadline = clock_seconds() + DECODING_SECONDS;
-    for (int round = 0; round < MAX_NROUNDS && (round < MIN_NROUNDS || clock_seconds() < deadline);
-         round++) {
-        char text[32];
-        snprintf(text, sizeof text, "round %d of at most %d", round + 1, MAX_NROUNDS);
-        say_round(options, text);
-        for (size_t i = 0; i < results->nrows; i++) {
-            double seconds[NPHASES] = {0};
-            if (!take_sample(arena, results, &results->rows[i], seconds))
-                continue;
-            for (int phase = 0; phase < NPHASES; phase++)
-                if (phase != PHASE_DEVICE || seconds[phase] > 0)
-                    samples_add(&results->rows[i].phases[phase], seconds[phase]);
-        }
-    }
-    say_round(options, "");
-}
-
-/* A missing backend is an error only if it was asked for. */
-static void judge(const struct results *results, const struct options *options,
-                  struct console *console)
-{
+    const struct options *options = session->options;
     const struct row *missing = NULL;
-    for (size_t i = 0; i < results->nrows; i++) {
-        const struct row *row = &results->rows[i];
+    for (const struct row *row = results->rows; row < results->rows + results->nrows; row++) {
         if (row->state == ROW_FAILED)
-            console_print(console, MESSAGE_ERROR, NULL, "a decoder failed: %s", row->reason.text);
+            console_print(session->console, MESSAGE_ERROR, words_backend(row),
+                          "a decoder failed: %s", row->reason.text);
         if (row->state == ROW_MISSING)
             missing = row;
     }
-    if (missing && !results->has_device && (!options->use_cpu || options->device))
-        console_print(console, MESSAGE_ERROR, NULL, "%s", missing->reason.text);
+    if (missing && !results->has_device && (!options->use_cpu || options->device || options->width))
+        console_print(session->console, MESSAGE_ERROR, words_backend(missing), "%s",
+                      missing->reason.text);
 }
 
-static bool run_levels(struct arena *arena, struct results *results, const struct options *options,
-                       struct console *console, struct error *error)
+static struct benchmark_options benchmark_options_of(const struct options *options)
 {
-    const struct workload *workload = arena->workload;
-    results->workload = workload;
-    results->nthreads = options_nthreads(options);
-    os_cpu_name(results->cpu, sizeof results->cpu);
+    return (struct benchmark_options){
+        .nthreads = options_nthreads(options),
+        .has_own_nthreads = options->nthreads,
+        .simd = options->reader.simd,
+        .filter = options->filter,
+        .is_cpu_baseline = !options->use_cpu,
+        .use_gpu = options->use_gpu,
+        .gpu = {options->method, options->device, options->indirect, .width = options->width},
+        .batches = options->batches.values,
+        .nbatches = options->batches.count,
+        .say = say,
+        .context = options,
+    };
+}
 
+static bool run_levels(struct session *session, struct error *error)
+{
+    const struct options *options = session->options;
+    const struct workload *workload = &session->workload;
     size_t nlevels = workload->ngiven < workload->ntiles ? options->levels.count : 1;
-    for (size_t i = 0; i < nlevels; i++) {
-        results->level = options->levels.values[i];
-        say_round(options, "compressing");
-        if (!compress(arena, results, error))
-            return false;
-        choose_rows(results, options);
-        run_rounds(arena, results, options);
-        if (options->json)
-            table_write_json(results);
-        else
-            table_print(results, i == 0);
-        if (!console_flush_stdout(console))
+    session->levels = calloc(nlevels, sizeof *session->levels);
+    if (!session->levels)
+        return error_no_memory(error);
+
+    struct benchmark_options settings = benchmark_options_of(options);
+    struct benchmark *benchmark = benchmark_new(workload, &settings, error);
+    bool ok = benchmark;
+    for (size_t i = 0; ok && i < nlevels; i++) {
+        struct results *results = &session->levels[i];
+        ok = benchmark_run(benchmark, options->levels.values[i], results, error);
+        if (!ok)
             break;
-        judge(results, options, console);
+        session->nlevels++;
+        if (options->json)
+            benchmark_write_json(results);
+        else
+            benchmark_print_table(results, i == 0);
+        if (!console_flush_stdout(session->console))
+            break;
+        report_errors(session, results);
     }
-    return true;
+    benchmark_free(benchmark);
+    return ok;
 }
 
-static bool run_workload(const struct workload *workload, const struct options *options,
-                         struct console *console, struct error *error)
+static bool blame_plot(const struct options *options, struct error *error)
 {
-    struct arena arena = {workload, .output = malloc(workload->plain.nbytes)};
-    struct results *results = calloc(1, sizeof *results);
-    bool ok = arena.output && results ? run_levels(&arena, results, options, console, error)
-                                      : error_no_memory(error);
-    free(results);
-    free(arena.output);
-    packed_release(&arena.gdeflate);
-    packed_release(&arena.deflate);
+    error_prefix(error, "%s", options->plot);
+    return false;
+}
+
+static bool run_and_plot(struct session *session, struct error *error)
+{
+    const struct options *options = session->options;
+    struct plot_file plot = {0};
+    struct buffer svg = {0};
+    bool ok = (plot_file_open(&plot, options->plot, options->files.force, error) ||
+               blame_plot(options, error)) &&
+              run_levels(session, error) &&
+              plot_draw(&svg, session->levels, session->nlevels, session->first_name, error) &&
+              (plot_file_finish(&plot, &svg, error) || blame_plot(options, error));
+    buffer_release(&svg);
+    plot_file_release(&plot);
     return ok;
 }
 
 bool benchmark_items(const struct items *items, const struct options *options,
                      struct console *console, struct error *error)
 {
-    struct workload workload = {0};
+    struct session session = {.options = options, .console = console};
     for (size_t i = 0; i < items->count; i++) {
-        const char *input = items->at[i].input;
-        struct error cause = {.text = "-b needs files to measure, and reads no terminal"};
-        if ((!input && os_is_terminal(OS_STDIN)) ||
-            !workload_add(&workload, input, options, &cause))
-            report_failure(console, input, NULL, cause.text);
+        struct error cause;
+        if (!add_file(&session, items->at[i].input, &cause))
+            report_failure(console, items->at[i].input, NULL, cause.text);
     }
-    bool ok = workload.ntiles ? run_workload(&workload, options, console, error)
-                              : error_set(error, "there is no data to measure");
-    workload_release(&workload);
+    bool ok = (session.workload.ntiles || error_set(error, "there is no data to measure")) &&
+              (options->plot ? run_and_plot(&session, error) : run_levels(&session, error));
+    free(session.levels);
+    workload_release(&session.workload);
     return ok;
 }

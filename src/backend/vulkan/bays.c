@@ -30,11 +30,18 @@ void bays_give_back(struct bays *bays, struct bay *bay)
     pthread_mutex_unlock(&bays->lock);
 }
 
-void bays_empty(struct bays *bays, const struct context *context)
+void bays_trim(struct bays *bays, const struct context *context)
 {
     for (unsigned i = 0; i < GPU_NBAYS; i++) {
         allocation_release(&bays->at[i].input, context);
         allocation_release(&bays->at[i].output, context);
-        unfilter_release(&bays->at[i].unfilter, context);
+        allocation_release(&bays->at[i].unfilter.scratch, context);
     }
+}
+
+void bays_release(struct bays *bays, const struct context *context)
+{
+    bays_trim(bays, context);
+    for (unsigned i = 0; context->device && i < GPU_NBAYS; i++)
+        unfilter_release(&bays->at[i].unfilter, context);
 }

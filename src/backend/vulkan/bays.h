@@ -27,7 +27,8 @@ struct bays {
 struct bay *bays_take(struct bays *bays);
 void bays_give_back(struct bays *bays, struct bay *bay);
 
-/* Frees their buffers. None may be taken. */
-void bays_empty(struct bays *bays, const struct context *context);
+/* The first frees their buffers, and the second their shaders too. None may be taken. */
+void bays_trim(struct bays *bays, const struct context *context);
+void bays_release(struct bays *bays, const struct context *context);
 
 #endif

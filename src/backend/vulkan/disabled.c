@@ -63,6 +63,11 @@ const struct gpu_info *gpu_get_info(const struct gpu *gpu)
     return NULL;
 }
 
+void gpu_trim(struct gpu *gpu)
+{
+    (void)gpu;
+}
+
 bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error)
 {
     (void)gpu, (void)indirect, (void)batch_ntiles;

@@ -9,7 +9,7 @@
 static void stop_method(struct gpu *gpu)
 {
     gpu->instance->is_stuck |= gpu->context.is_stuck;
-    bays_empty(&gpu->bays, &gpu->context);
+    bays_release(&gpu->bays, &gpu->context);
     compute_release(&gpu->compute, &gpu->context);
     context_release(&gpu->context);
 }
@@ -175,10 +175,15 @@ const struct gpu_info *gpu_get_info(const struct gpu *gpu)
     return &gpu->info;
 }
 
+void gpu_trim(struct gpu *gpu)
+{
+    bays_trim(&gpu->bays, &gpu->context);
+}
+
 bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error)
 {
     const struct adapter *adapter = gpu->context.adapter;
-    bays_empty(&gpu->bays, &gpu->context);
+    gpu_trim(gpu);
     if (!check_indirect(adapter, gpu->info.method, indirect, error) ||
         !size_batches(gpu, adapter, batch_ntiles, error))
         return false;
