@@ -23,6 +23,35 @@ grep -qE '^cpu, SIMD none +1 +[0-9]+ +[0-9]+%$' "$out"
 expect_equal "$(grep -cE '^(ext|nv|compute)( indirect)? +missing: .' "$out")" 6
 expect_error 'Vulkan' gdtool -b --backend=compute a
 
+# With no GPU there is no verdict, and the plot has the CPU alone.
+expect 0 gdtool -b --json --simd=none -T1 --plot=plot.svg a.gdt
+expect_json '.verdict == null'
+grep -q '>CPU, 1 thread: ' plot.svg
+grep -q 'No GPU was timed' plot.svg
+
+# A plot replaces an earlier plot, and nothing else without -f. A bad name costs no measuring.
+quick=(gdtool -b --backend=cpu --simd=none -T1)
+expect 0 "${quick[@]}" --plot=plot.svg a.gdt
+cp a kept
+expect_error 'kept: already exists' "${quick[@]}" --plot=kept a.gdt
+cmp a kept
+expect_error 'absent/plot.svg: .*No such file' "${quick[@]}" --plot=absent/plot.svg a.gdt
+[ ! -s "$out" ]
+expect_error '/dev/full: cannot write' "${quick[@]}" --plot=/dev/full a.gdt
+expect 0 "${quick[@]}" --plot=kept -f a.gdt
+grep -q '</svg>' kept
+expect_files a a.gdt kept plot.svg
+
+# Filters count, whether they are chosen here or came with the file.
+seq 30000 | awk '{ printf "%c%c%c%c", 1 + $1 % 127, 1 + int($1 / 127) % 127, 1, 2 }' >numbers
+gdtool --filter numbers
+tiles_nbytes=$(gdtool -lv --json numbers.gdt | jq '[.regions[].compressed_size] | add')
+for arguments in '--filter numbers' numbers.gdt; do
+    # shellcheck disable=SC2086
+    expect 0 "${quick[@]}" --json $arguments
+    expect_json ".filtered_tiles == 2 and .compressed_size == $tiles_nbytes"
+done
+
 flip a.gdt 300
 expect_error 'a.gdt: tile 0 .*damaged' gdtool -b a.gdt
 expect_error 'no data' gdtool -b /dev/null

@@ -20,6 +20,57 @@ for backend in ext nv compute; do
     expect_equal "$(take_trace 'CreateDevice|overlapped')" vkCreateDevice,overlapped
 done
 
+# The device sets the default batch, and cuts a larger one than its watchdog allows.
+echo tiny >tiny
+gdtool tiny
+for ((i = 0; i < 11; i++)); do cat tiny.gdt; done >11.gdt
+for ((i = 0; i < 100; i++)); do cat 11.gdt; done >1100.gdt
+
+# submissions OPTION...: how many tiles each one takes, after the self-test's 3
+submissions() {
+    take_trace . >/dev/null
+    gdtool -dc --backend=ext "$@" 1100.gdt | cmp - <(seq 1100 | sed 's/.*/tiny/')
+    take_trace vkCmd | tr , '\n' | sed '1d; s/.* //' | sort -rn | paste -sd ' '
+}
+expect_equal "$(LAYER_TYPES=discrete submissions)" '1024 76'
+expect_equal "$(LAYER_TYPES=discrete LAYER_HEAP_MIB=512 submissions)" '256 256 256 256 76'
+expect_equal "$(LAYER_TYPES=integrated LAYER_MEMORY=shared submissions --batch=600)" '256 256 256 244 88'
+
+# allocated HEAP: the bytes that the last run asked of it
+allocated() {
+    awk -v heap="$1" '/^allocated/ && $5 == heap { sum += $2 } END { print sum + 0 }' "$LAYER_TRACE"
+}
+
+# A small file does not pay for a large batch.
+take_trace . >/dev/null
+LAYER_TYPES=discrete gdtool -t --backend=ext small.gdt
+[ $(($(allocated 0) + $(allocated 1))) -lt 2000000 ]
+
+# Twelve threads copy and check, but the device holds three batches, of two buffers each.
+gdtool -0 -o stored.gdt large
+take_trace . >/dev/null
+gdtool -dc --backend=ext --batch=4 -T12 stored.gdt | cmp - large
+[ "$(allocated 0)" -lt $((4 * 2 * 4 * 65536)) ]
+
+# An integrated GPU works in the host's memory, even where the driver does not call that local.
+for type in integrated discrete; do
+    take_trace . >/dev/null
+    LAYER_TYPES=$type LAYER_MEMORY=carved gdtool -dc --backend=ext small.gdt | cmp - small
+    ncopies+=("$(grep -c copy "$LAYER_TRACE" || true)")
+done
+expect_equal "${ncopies[*]}" '0 4'
+
+# Small files share a submission, and a bad one among them fails alone.
+mkdir tree
+for ((i = 100; i < 200; i++)); do echo "file $i" >tree/$i; done
+gdtool -r --rm tree
+flip tree/150.gdt $(($(stat -c %s tree/150.gdt) / 2))
+take_trace . >/dev/null
+LAYER_TYPES=discrete expect_error '^gdtool: tree/150.gdt: ' gdtool -dr --backend=ext tree
+expect_equal "$(wc -l <"$err")" 1
+expect_equal "$(cat tree/???)" "$(seq -f 'file %g' 100 199 | grep -v 150)"
+[ "$(grep -c vkCmd "$LAYER_TRACE")" -le 3 ] # the self-test, and each side of the bad file
+
 LAYER_MEMORY=noncoherent gdtool -dc --backend=compute small.gdt | cmp - small
 take_trace . >/dev/null
 gdtool -dc --backend=compute --indirect small.gdt | cmp - small

@@ -1,5 +1,6 @@
-/* What is built into the program: the self-test's tiles, and the shader's SPIR-V. */
+/* What is built into the program: the known tiles, the limits, and the shader's SPIR-V. */
 #include "backend/vulkan/known_tiles.h"
+#include "backend/vulkan/sizing.h"
 #include "encode/inspect.h"
 #include "support/check.h"
 
@@ -16,6 +17,42 @@ static void the_self_test_has_every_block_type(void)
         CHECK_THAT(found.nblocks_of_type[type] > 0, "type %u", type);
     }
     batch_release(&tiles);
+}
+
+static struct sizing sizing_of(VkPhysicalDeviceType type, uint64_t heap_mib, size_t wanted_ntiles)
+{
+    struct adapter adapter = {
+        .properties.deviceType = type,
+        .memory = {2,
+                   {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0},
+                    {VK_MEMORY_PROPERTY_HOST_CACHED_BIT, 1}},
+                   2,
+                   {{.size = heap_mib << 20}, {.size = 8ULL << 30}}},
+        .max_buffer_nbytes = UINT32_MAX,
+    };
+    struct sizing sizing;
+    struct error error;
+    CHECK_THAT(sizing_init(&sizing, &adapter, wanted_ntiles, &error), "%s", error.text);
+    return sizing;
+}
+
+/* The figures of docs/vulkan.md. */
+static void the_device_sets_the_limits(void)
+{
+    const VkPhysicalDeviceType discrete = VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
+    const VkPhysicalDeviceType integrated = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU;
+    CHECK(sizing_of(discrete, 1024, 0).batch.ntiles == 512);
+    CHECK(sizing_of(discrete, 1980, 0).batch.ntiles == 1024);
+    CHECK(sizing_of(discrete, 24576, 0).batch.ntiles == 1024);
+    CHECK(sizing_of(discrete, 24576, 0).max_nslots == 7);
+    CHECK(sizing_of(integrated, 24576, 0).batch.ntiles == 256);
+    CHECK(sizing_of(integrated, 128, 0).batch.ntiles == 126);
+
+    CHECK(sizing_of(integrated, 24576, BATCH_MAX_NTILES).submission.ntiles == 256);
+    CHECK(sizing_of(discrete, 4096, 4000).submission.ntiles == 2048);
+    struct sizing largest = sizing_of(discrete, 24576, BATCH_MAX_NTILES);
+    CHECK(largest.submission.ntiles == 4096 && largest.submission.compressed_nbytes >> 20 == 64);
+    CHECK(largest.max_nslots == GPU_NBAYS);
 }
 
 /* So it needs no 8-bit storage, and no integers but those of 32 bits. */
@@ -47,6 +84,7 @@ static void the_shader_asks_only_for_subgroup_operations(void)
 int main(void)
 {
     RUN(the_self_test_has_every_block_type);
+    RUN(the_device_sets_the_limits);
     RUN(the_shader_asks_only_for_subgroup_operations);
     return 0;
 }

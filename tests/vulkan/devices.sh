@@ -17,13 +17,15 @@ grep -qE '^ +driver +llvmpipe Mesa' "$out"
 grep -qE '^ +subgroup +8$' "$out"
 grep -qE '^ +ext +no: the device lacks VK_EXT_memory_decompression$' "$out"
 grep -qE '^ +compute +yes$' "$out"
-chosen 'compute on llvmpipe .*software device' --backend=gpu
+chosen 'compute on llvmpipe .*software device.*, width 8,' --backend=gpu
+chosen 'compute .*, width 4,' --width=4
+expect_error 'at width 16: the device takes powers of two from 4 to 8' gdtool -t --width=16 a.gdt
 expect_error 'lacks VK_EXT_memory_decompression' gdtool -t --backend=ext a.gdt
 expect_error 'lacks VK_NV_memory_decompression' gdtool -t --backend=nv a.gdt
 
 # `gpu` takes the first backend that is offered and passes its self-test.
 use_test_layer
-chosen ext --backend=gpu
+chosen "ext on .*, from the layer $test_layer," --backend=gpu
 chosen 'ext, indirect' --indirect
 LAYER_LACKS=VK_EXT_memory_decompression chosen nv --backend=gpu
 LAYER_LACKS=memoryDecompression chosen compute --backend=gpu
@@ -31,6 +33,34 @@ LAYER_SPOIL=1 chosen nv --backend=gpu
 LAYER_LOSE=1 LAYER_SPOIL=2 chosen compute --backend=gpu
 LAYER_SPOIL='1 2 3 4' expect_error 'ext: self-test.*; nv: self-test.*; compute: self-test' \
     gdtool -t --backend=gpu a.gdt
+
+expect 0 gdtool --list-devices
+grep -qE "^ +nv +yes, from the layer $test_layer\$" "$out"
+expect 0 gdtool --list-devices --json
+expect_json "[.backends[].layer] == [\"$test_layer\", \"$test_layer\", null]"
+
+# Tiles with no checksums go to the shader, which checks them itself, unless it does not work.
+gdtool --convert -F dstorage a.gdt
+take_trace . >/dev/null
+expect 0 gdtool -t --json --backend=gpu --batch=1 a.gdt a.gdeflate
+expect_equal "$(jq -r .backend "$out" | paste -sd ' ')" 'ext compute'
+expect_equal "$(take_trace CreateDevice)" vkCreateDevice
+expect 0 gdtool -t --json --backend=nv a.gdeflate
+expect_json '.backend == "nv"'
+LAYER_SPOIL='2 3' expect 0 gdtool -t --json --backend=gpu a.gdeflate
+expect_json '.backend == "ext"'
+
+# A width that was asked for is never swapped for another.
+LAYER_SPOIL=1 chosen 'compute .*, width 4,' --backend=compute
+LAYER_SPOIL=1 expect_error 'self-test failed' gdtool -t --backend=compute --width=8 a.gdt
+
+# The loader hides a portability driver unless asked, and its device must enable the subset.
+jq '.file_format_version = "1.0.1" | .ICD.is_portability_driver = true' "$lavapipe" >portable.json
+use_driver "$PWD/portable.json"
+use_layers $test_layer
+LAYER_PORTABILITY=1 chosen compute --backend=compute
+use_driver "$lavapipe"
+use_test_layer
 
 for lack in memoryDecompression GDeflate bufferDeviceAddress; do
     LAYER_LACKS=$lack expect_error "nv: the device lacks .*$lack" gdtool -t --backend=nv a.gdt

@@ -1,11 +1,14 @@
 VULKAN_SHELL_TESTS = \
 	tests/vulkan/batches.sh \
+	tests/vulkan/benchmark.sh \
 	tests/vulkan/compute.sh \
 	tests/vulkan/devices.sh \
 	tests/vulkan/faults.sh \
 	tests/vulkan/formats.sh \
 	tests/vulkan/layer.sh \
-	tests/vulkan/native.sh
+	tests/vulkan/native.sh \
+	tests/vulkan/self_test.sh \
+	tests/vulkan/watchdog.sh
 VULKAN_PEER_TESTS = tests/vulkan/khronos.sh tests/vulkan/radv.sh tests/vulkan/swiftshader.sh
 EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
 	tests/vulkan/keep_loaded.c tests/vulkan/lib.sh
@@ -15,10 +18,11 @@ EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
 if VULKAN_TESTS
 TESTS += tests/vulkan/builtin_test $(VULKAN_SHELL_TESTS)
 check_PROGRAMS += tests/vulkan/builtin_test tests/vulkan/compare tests/vulkan/misuse \
-	tests/vulkan/write_inputs
+	tests/vulkan/write_blocks tests/vulkan/write_inputs
 tests_vulkan_builtin_test_LDADD = $(TRIP_LDADD)
 tests_vulkan_compare_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_misuse_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
+tests_vulkan_write_blocks_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
 tests/vulkan/builtin_test.$(OBJEXT): shaders/decode.inc
 
@@ -60,3 +64,5 @@ check-vulkan-peers:
 check-vulkan-sid: dist
 	$(srcdir)/build-aux/vulkan-sid $(distdir).tar.xz
 endif
+
+include tests/benchmark/local.mk

@@ -37,15 +37,3 @@ for backend in ext nv; do
     expect_error 'tile 0 .*damaged' gdtool -t --backend=$backend bad.gdt
     expect_equal "$(take_trace vkCmd)" "$direct 3"
 done
-
-# -b opens the device for every sample, which is slow under the validation layer.
-head -c 70000 a | gdtool >b.gdt
-expect 0 gdtool -b --backend=ext --indirect b.gdt
-grep -q '^ext indirect' "$out"
-use_layers $test_layer
-expect 0 gdtool -b --json --backend=gpu --batch=1 b.gdt
-expect_json '[.rows[] | select(.batch) | "\(.backend) \(.indirect) \(.status)"] ==
-    ["ext false ok", "ext true ok", "nv false ok", "nv true ok",
-     "compute false ok", "compute true ok"]'
-expect_json '.device.software and all(.rows[] | select(.batch);
-    .on_device, .upload, .readback, .startup, .end_to_end | .median_seconds > 0)'

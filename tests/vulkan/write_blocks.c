@@ -1,0 +1,18 @@
+/* write_blocks N: writes a legal bare tile of N empty blocks and then a line of text. */
+#include "self_test/builder.h"
+#include "support/check.h"
+
+int main(int argc, char **argv)
+{
+    static struct built_tile tile;
+    CHECK(argc == 2);
+    struct builder builder;
+    builder_start(&builder, &tile);
+    for (unsigned long nblocks = strtoul(argv[1], NULL, 10); nblocks > 0; nblocks--) {
+        builder_begin_fixed(&builder, MORE_BLOCKS);
+        builder_end_block(&builder);
+    }
+    builder_stored(&builder, FINAL_BLOCK, "heavy\n", 6);
+    CHECK(fwrite(tile.bytes, 1, tile.nbytes, stdout) == tile.nbytes);
+    return 0;
+}
