@@ -50,7 +50,8 @@ struct encoder *encoder_new(int level, enum simd simd)
         return NULL;
     }
     entropy_init(&encoder->entropy);
-    lazy_init(&encoder->lazy);
+    if (plan)
+        lazy_init(&encoder->lazy, &plan->lazy);
     lanes_init(&encoder->lanes, simd == SIMD_AUTO ? simd_best() : simd);
     return encoder;
 }
@@ -64,11 +65,11 @@ void encoder_free(struct encoder *encoder)
     free(encoder);
 }
 
-static void parse_lazily(struct encoder *encoder)
+static void parse_lazily(struct encoder *encoder, const struct grams *grams)
 {
     const struct level *level = encoder->level;
-    window_link(&encoder->window, level->lazy_grams);
-    lazy_parse(&encoder->lazy, &encoder->window, &level->lazy, &encoder->entropy, &encoder->tokens,
+    window_link(&encoder->window, grams->lazy);
+    lazy_parse(&encoder->lazy, &encoder->window, &encoder->entropy, &encoder->tokens,
                &encoder->split);
     split_join_greedily(&encoder->split, &encoder->entropy);
     if (level->moves_cuts)
@@ -125,13 +126,14 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
     struct window *window = &encoder->window;
+    const struct grams *grams = &level->grams[window->content];
 
     /* The lazy parser is quick to show that data does not compress. */
-    parse_lazily(encoder);
+    parse_lazily(encoder, grams);
     if (!encoder->optimal || is_best_stored(&encoder->split))
         return write_if_smaller(encoder, out, nbytes);
 
-    window_link(window, level->further_grams);
+    window_link(window, grams->further);
     optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
     nbytes = write_if_smaller(encoder, out, nbytes);

@@ -83,3 +83,16 @@ void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs)
         costs->of[symbol] = lengths[symbol] ? COST_OF_BIT * lengths[symbol] : MAX_CODEWORD_COST;
     add_extra_bits(costs);
 }
+
+void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
+                   unsigned nsymbols, int nquarters)
+{
+    int total = 1, sum = 0;
+    for (unsigned symbol = first; symbol < first + nsymbols; symbol++) {
+        total += (int)histogram->counts[symbol];
+        sum += (int)histogram->counts[symbol] * costs_of_codeword(costs, symbol);
+    }
+    for (unsigned symbol = first; symbol < first + nsymbols; symbol++)
+        costs_adjust(costs, symbol,
+                     (sum / total - costs_of_codeword(costs, symbol)) * nquarters / 4);
+}

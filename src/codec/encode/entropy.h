@@ -39,6 +39,14 @@ static inline void costs_adjust(struct costs *costs, unsigned symbol, int change
     costs->of[symbol] = (uint8_t)(extra_cost + min_u64(cost, MAX_CODEWORD_COST));
 }
 
+static inline uint32_t costs_total(const struct costs *costs, const struct histogram *histogram)
+{
+    uint32_t total = 0;
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        total += histogram->counts[symbol] * costs->of[symbol];
+    return total;
+}
+
 void entropy_init(struct entropy *entropy);
 
 /* The binary logarithm of 0 to 2 * TILE_NBYTES, in fixed point; 0 for 0. */
@@ -60,5 +68,9 @@ void entropy_costs(const struct entropy *entropy, const struct histogram *histog
 
 /* Costs in a real code. */
 void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs);
+
+/* Moves the costs of some symbols' codewords so many quarters of the way to their mean. */
+void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
+                   unsigned nsymbols, int nquarters);
 
 #endif

@@ -2,15 +2,25 @@
 
 #include <string.h>
 
+#include "codec/encode/vector.h"
+
 /* Returns the sum of the extra bits' values. */
 static inline uint32_t count_tokens(uint32_t *counts, const uint32_t *tokens, size_t ntokens)
 {
-    uint32_t extras = 0;
-#pragma GCC unroll 4
-    for (size_t i = 0; i < ntokens; i++) {
-        uint32_t token = tokens[i];
-        counts[token_symbol(token)]++;
-        extras += token_extra(token);
+    u32x4 sums = {0};
+    size_t at = 0;
+    for (; at + 8 <= ntokens; at += 8) {
+        u32x4 fours[2];
+        memcpy(fours, tokens + at, sizeof fours);
+        sums += (fours[0] >> 16) + (fours[1] >> 16);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < 8; i++)
+            counts[token_symbol(tokens[at + i])]++;
+    }
+    uint32_t extras = sums[0] + sums[1] + sums[2] + sums[3];
+    for (; at < ntokens; at++) {
+        counts[token_symbol(tokens[at])]++;
+        extras += token_extra(tokens[at]);
     }
     return extras;
 }

@@ -29,6 +29,27 @@ AVX2 static inline void store_narrowed(uint8_t *to, const __m256i groups[NGROUPS
     store(to, permute(bytes, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7)));
 }
 
+/* The codes of two symbols, by turns. */
+AVX2 static inline __m256i look_up_two(const struct lanes_code *codes, const uint32_t *symbols)
+{
+    return _mm256_blend_epi32(_mm256_broadcastd_epi32(_mm_loadu_si32(codes + symbols[0])),
+                              _mm256_broadcastd_epi32(_mm_loadu_si32(codes + symbols[1])), 0xAA);
+}
+
+/* A gather does the same, but takes several times as long on some CPUs. */
+AVX2 static inline __m256i look_up(const struct lanes_code *codes, __m256i symbols)
+{
+    uint32_t spilled[GROUP_NLANES];
+    store(spilled, symbols);
+    __asm__(""
+            : "+m"(spilled)); /* loads are cheaper than the extractions that would replace them */
+    __m256i low =
+        _mm256_blend_epi32(look_up_two(codes, spilled), look_up_two(codes, spilled + 2), 0xCC);
+    __m256i high =
+        _mm256_blend_epi32(look_up_two(codes, spilled + 4), look_up_two(codes, spilled + 6), 0xCC);
+    return _mm256_blend_epi32(low, high, 0xF0);
+}
+
 AVX2 static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_code *codes,
                                      struct lanes_dealer dealer, const uint32_t *stop)
 {
@@ -45,7 +66,7 @@ AVX2 static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_cod
             __m256i symbols = _mm256_and_si256(tokens, low_half);
             dealer.owing |= mask_of_lengths(symbols) << lane;
 
-            __m256i code = _mm256_i32gather_epi32((const int *)codes, symbols, sizeof *codes);
+            __m256i code = look_up(codes, symbols);
             __m256i codeword_nbits = _mm256_and_si256(_mm256_srli_epi32(code, 16), low_byte);
             __m256i extra = _mm256_sllv_epi32(_mm256_srli_epi32(tokens, 16), codeword_nbits);
             store(lanes->bits + step + lane,

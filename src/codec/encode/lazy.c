@@ -3,8 +3,13 @@
 enum {
     LATER_START_COST = COST_OF_BIT, /* a rival that leaves a literal behind must gain this more */
     MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
-    MAX_NTRIES = 8,                     /* to improve one match */
-    SAMPLE_NBYTES = 1024,
+    MATCH_TOLL = COST_OF_BIT / 2,
+    MAX_NTRIES = 8,      /* to improve one match */
+    NBYTES_PER_LINK = 4, /* of a match, that earn it a deeper search */
+    FIRST_SPAN_NBYTES = 1024,
+
+    /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
+    MIN_LITERAL_COST = 13 * COST_OF_BIT / 4,
 };
 
 struct choice {
@@ -12,26 +17,45 @@ struct choice {
     int32_t gain;
 };
 
-static void fit_gains(struct lazy *lazy, const struct entropy *entropy,
-                      const struct histogram *seen)
+/* What it saves to cover one more byte with a match. */
+static int32_t cost_of_further_byte(const struct costs *costs, const struct histogram *seen,
+                                    enum content content)
 {
-    struct costs costs;
-    entropy_costs(entropy, seen, &costs);
     uint32_t nliterals = 1, literals_cost = 8 * COST_OF_BIT;
     for (unsigned byte = 0; byte < 256; byte++) {
         nliterals += seen->counts[byte];
-        literals_cost += seen->counts[byte] * costs.of[byte];
+        literals_cost += seen->counts[byte] * costs->of[byte];
     }
-    int32_t further_cost = (int32_t)min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
+    uint32_t cost = min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
+    if (content != CONTENT_NUMBERS)
+        return (int32_t)cost;
+
+    /* In a column of numbers, a far match that gains a few bytes locks all the later lines into
+     * far matches too, though the line above would serve them. */
+    uint32_t nbytes = nliterals;
+    for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
+        nbytes += seen->counts[FIRST_LENGTH_SYMBOL + i] * length_ranges[i].base;
+    return (int32_t)min_u64(cost, costs_total(costs, seen) / 4 * 3 / nbytes);
+}
+
+static void fit_gains(struct lazy *lazy, const struct entropy *entropy,
+                      const struct histogram *seen, enum content content)
+{
+    /* Only extra bits tell distances apart, or those that came first would stay the cheapest. */
+    struct costs costs;
+    entropy_costs(entropy, seen, &costs);
+    costs_flatten(&costs, seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
+    costs_flatten(&costs, seen, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, 1);
+
+    int32_t further_cost = cost_of_further_byte(&costs, seen, content);
     for (int32_t length = MIN_MATCH_NBYTES; length < LONG_MATCH_NBYTES; length++) {
         lazy->length_gains[length] = (length - MIN_MATCH_NBYTES) * further_cost -
                                      costs.of[token_symbol(lazy->length_tokens[length])];
     }
-    memcpy(lazy->literal_costs, costs.of, sizeof lazy->literal_costs);
-    for (unsigned octave = 0; octave < DISTANCE_NOCTAVES; octave++) {
-        const uint8_t *pair = &costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave];
-        lazy->octave_costs[octave] = (pair[0] + pair[1]) / 2;
-    }
+    for (unsigned byte = 0; byte < 256; byte++)
+        lazy->literal_costs[byte] = max_u64(costs.of[byte], MIN_LITERAL_COST);
+    for (unsigned octave = 0; octave < DISTANCE_NOCTAVES; octave++)
+        lazy->octave_costs[octave] = costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave] + MATCH_TOLL;
 }
 
 static inline struct choice weigh(const struct lazy *lazy, size_t start, size_t length,
@@ -42,11 +66,32 @@ static inline struct choice weigh(const struct lazy *lazy, size_t start, size_t 
                                lazy->octave_costs[floor_log2(distance)]};
 }
 
+static inline struct choice better(struct choice held, struct choice rival)
+{
+    return rival.gain > held.gain ? rival : held;
+}
+
 static inline struct choice follow_link(const struct lazy *lazy, const struct window *window,
                                         size_t tier, size_t at)
 {
     size_t from = window->tiers[tier].links[at];
     return weigh(lazy, at, window_match_nbytes(window, at, from), at - from);
+}
+
+/* Short grams may never lead to a long repeat, such as the flat part of a texture. But the parse
+ * repeats with the data, so it comes to the same 16 bytes again. */
+static inline struct choice try_earlier_start(struct lazy *lazy, const struct window *window,
+                                              struct choice held)
+{
+    const uint8_t *bytes = window->bytes;
+    uint16_t *entry =
+        &lazy->starts[window_hash(bytes + held.start, VECTOR_NBYTES, 2) >> (64 - LAZY_HASH_NBITS)];
+    size_t from = *entry;
+    *entry = (uint16_t)held.start;
+    if (!RARELY(vector_common_nbytes(bytes + held.start, bytes + from) == VECTOR_NBYTES))
+        return held;
+    return better(held, weigh(lazy, held.start, window_match_nbytes(window, held.start, from),
+                              held.start - from));
 }
 
 static inline bool beats_literals(const struct lazy *lazy, struct choice choice,
@@ -88,7 +133,9 @@ ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window
         struct choice held = best;
         if (ntiers > 1)
             try_tier(lazy, window, &window->tiers[0], 1, held, &best);
-        try_tier(lazy, window, &window->tiers[ntiers - 1], lazy->effort.depth, held, &best);
+        unsigned depth = min_u64(lazy->effort.min_depth + (held.end - held.start) / NBYTES_PER_LINK,
+                                 lazy->effort.max_depth);
+        try_tier(lazy, window, &window->tiers[ntiers - 1], depth, held, &best);
         if (best.end == held.end)
             break;
     }
@@ -108,9 +155,8 @@ static inline uint32_t *put_literals(uint32_t *litlens, const uint8_t *bytes, si
 
 /* Parses from `mark` up to `stop`, or to the end of a match that crosses it. Returns the number of
  * litlens up to there. */
-ALWAYS_INLINE uint32_t parse_span(const struct lazy *lazy, const struct window *window,
-                                  unsigned ntiers, struct tokens *tokens, struct mark mark,
-                                  size_t stop)
+ALWAYS_INLINE uint32_t parse_span(struct lazy *lazy, const struct window *window, unsigned ntiers,
+                                  struct tokens *tokens, struct mark mark, size_t stop)
 {
     const uint8_t *bytes = window->bytes;
     const uint16_t *links = window->tiers[0].links;
@@ -122,12 +168,12 @@ ALWAYS_INLINE uint32_t parse_span(const struct lazy *lazy, const struct window *
         if ((load_le32(bytes + at) ^ load_le32(bytes + links[at])) & gram_mask)
             continue;
         struct choice best = follow_link(lazy, window, 0, at);
-        if (ntiers > 1) {
-            struct choice rival = follow_link(lazy, window, 1, at);
-            best = rival.gain > best.gain ? rival : best;
-        }
+        if (ntiers > 1)
+            best = better(best, follow_link(lazy, window, 1, at));
         if (!beats_literals(lazy, best, bytes + at))
             continue;
+        if (ntiers == 1)
+            best = try_earlier_start(lazy, window, best);
         best = improve(lazy, window, ntiers, best);
         while (best.start > max_u64(parsed, best.distance) &&
                bytes[best.start - 1] == bytes[best.start - 1 - best.distance])
@@ -152,7 +198,7 @@ ALWAYS_INLINE uint32_t parse_span(const struct lazy *lazy, const struct window *
 static void guess_counts(struct histogram *seen, const struct window *window)
 {
     memset(seen, 0, sizeof *seen);
-    for (size_t at = 0; at < min_u64(window->nbytes, SAMPLE_NBYTES); at++)
+    for (size_t at = 0; at < min_u64(window->nbytes, FIRST_SPAN_NBYTES); at++)
         seen->counts[window->bytes[at]]++;
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
         seen->counts[FIRST_LENGTH_SYMBOL + i] = 256 / (i + 1);
@@ -160,8 +206,9 @@ static void guess_counts(struct histogram *seen, const struct window *window)
         seen->counts[FIRST_DISTANCE_SYMBOL + i] = 8;
 }
 
-void lazy_init(struct lazy *lazy)
+void lazy_init(struct lazy *lazy, const struct lazy_effort *effort)
 {
+    lazy->effort = *effort;
     for (uint32_t length = 0; length < MIN_MATCH_NBYTES; length++)
         lazy->length_gains[length] = INT16_MIN;
     lazy->length_gains[LONG_MATCH_NBYTES] = INT16_MAX;
@@ -169,17 +216,24 @@ void lazy_init(struct lazy *lazy)
         lazy->length_tokens[length] = token_of_length(length);
 }
 
-void lazy_parse(struct lazy *lazy, const struct window *window, const struct lazy_effort *effort,
-                const struct entropy *entropy, struct tokens *tokens, struct split *split)
+/* Spans start short, so that real counts soon replace the guess. */
+static size_t span_stop(const struct lazy *lazy, const struct window *window, size_t start)
 {
-    lazy->effort = *effort;
+    size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, 3 * start), lazy->effort.span_nbytes);
+    return min_u64(start + nbytes, window->nbytes);
+}
+
+void lazy_parse(struct lazy *lazy, const struct window *window, const struct entropy *entropy,
+                struct tokens *tokens, struct split *split)
+{
     struct histogram seen;
     guess_counts(&seen, window);
+    memset(lazy->starts, 0, sizeof lazy->starts);
 
     split_clear(split);
     for (struct mark mark = {0}; mark.nbytes < window->nbytes; mark = split_end(split)) {
-        fit_gains(lazy, entropy, &seen);
-        size_t stop = min_u64(mark.nbytes + effort->span_nbytes, window->nbytes);
+        fit_gains(lazy, entropy, &seen, window->content);
+        size_t stop = span_stop(lazy, window, mark.nbytes);
         /* A constant count of tiers lets the compiler keep each rival in registers. */
         uint32_t nlitlens = window->ntiers == 1 ? parse_span(lazy, window, 1, tokens, mark, stop)
                                                 : parse_span(lazy, window, 2, tokens, mark, stop);

@@ -8,11 +8,14 @@
 enum {
     LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
     DISTANCE_NOCTAVES = 16,
+    LAZY_HASH_NBITS = 12,
 };
 
 struct lazy_effort {
-    uint8_t depth;        /* links followed in the last tier, for a match that ends later */
-    uint16_t span_nbytes; /* at least TILE_NBYTES / SPLIT_MAX_NSPANS */
+    /* Links followed in the last tier, for a match that ends later. The longer the match in hand,
+     * the more are followed: such matches are few, and their rivals lie deep. */
+    uint8_t min_depth, max_depth;
+    uint16_t span_nbytes; /* at least 1024 */
 };
 
 /* A match's gain is what its bytes beyond the first three save, less the cost of its symbols. */
@@ -22,13 +25,14 @@ struct lazy {
     int32_t octave_costs[DISTANCE_NOCTAVES]; /* of a distance, by its binary logarithm */
     uint8_t literal_costs[256];
     uint32_t length_tokens[LONG_MATCH_NBYTES];
+    uint16_t starts[1 << LAZY_HASH_NBITS]; /* of earlier matches, by a hash of 16 bytes */
 };
 
-void lazy_init(struct lazy *lazy);
+void lazy_init(struct lazy *lazy, const struct lazy_effort *effort);
 
 /* Parses a window of one or two tiers, the first with grams of 3 or 4 bytes, into `tokens`.
- * Leaves them in `split` as spans of about span_nbytes. */
-void lazy_parse(struct lazy *lazy, const struct window *window, const struct lazy_effort *effort,
-                const struct entropy *entropy, struct tokens *tokens, struct split *split);
+ * Leaves them in `split` as spans of up to about span_nbytes. */
+void lazy_parse(struct lazy *lazy, const struct window *window, const struct entropy *entropy,
+                struct tokens *tokens, struct split *split);
 
 #endif

@@ -3,32 +3,38 @@
 #include "codec/encoder.h"
 
 /* clang-format off */
+/*                                                   binary                 words                  numbers */
+static const struct grams one_tier[NCONTENTS]    = {{{3}, {0}},            {{4}, {0}},            {{3, 6}, {0}}};
+static const struct grams two_tiers[NCONTENTS]   = {{{3, 6}, {0}},         {{4, 8}, {0}},         {{3, 6}, {0}}};
+static const struct grams three_tiers[NCONTENTS] = {{{3, 7}, {4}},        {{3, 8}, {5}},        {{3, 6}, {4}}};
+static const struct grams five_tiers[NCONTENTS]  = {{{3, 6}, {4, 10, 16}}, {{3, 10}, {4, 6, 16}}, {{3, 6}, {4, 10, 16}}};
+
 static const struct level levels[ENCODER_MAX_LEVEL] = {
-    {.lazy_grams = {4},     .lazy = {.depth = 1,  .span_nbytes = 16384}},
-    {.lazy_grams = {4},     .lazy = {.depth = 2,  .span_nbytes = 16384}},
-    {.lazy_grams = {4},     .lazy = {.depth = 2,  .span_nbytes = 4096}},
-    {.lazy_grams = {4},     .lazy = {.depth = 4,  .span_nbytes = 4096}},
-    {.lazy_grams = {3, 6},  .lazy = {.depth = 1,  .span_nbytes = 8192}},
-    {.lazy_grams = {3, 6},  .lazy = {.depth = 2,  .span_nbytes = 8192}},
-    {.lazy_grams = {3, 6},  .lazy = {.depth = 24, .span_nbytes = 2048}, .moves_cuts = true},
+    {one_tier,  .lazy = {.min_depth = 1,  .max_depth = 2,  .span_nbytes = 16384}},
+    {one_tier,  .lazy = {.min_depth = 3,  .max_depth = 6,  .span_nbytes = 8192}},
+    {one_tier,  .lazy = {.min_depth = 4,  .max_depth = 8,  .span_nbytes = 8192}},
+    {one_tier,  .lazy = {.min_depth = 6,  .max_depth = 12, .span_nbytes = 8192}},
+    {two_tiers, .lazy = {.min_depth = 1,  .max_depth = 8,  .span_nbytes = 8192}},
+    {two_tiers, .lazy = {.min_depth = 1,  .max_depth = 32, .span_nbytes = 8192}},
+    {two_tiers, .lazy = {.min_depth = 16, .max_depth = 64, .span_nbytes = 2048}, .moves_cuts = true},
 
-    {.lazy_grams = {3, 7},  .lazy = {.depth = 2,  .span_nbytes = 2048},
-     .optimal = {.matches = {.depth = 1}, .nrounds = 1, .npasses = 1}},
+    {two_tiers, .lazy = {.min_depth = 1, .max_depth = 32, .span_nbytes = 4096},
+     .optimal = {.matches = {.depth = 1}, .nrounds = 1, .npasses = 1, .nspare_passes = 2}},
 
-    {.lazy_grams = {3, 10}, .lazy = {.depth = 2,  .span_nbytes = 4096}, .further_grams = {5},
-     .optimal = {.matches = {.depth = 1}, .nrounds = 1, .npasses = 1, .span_nlitlens = 1024},
+    {three_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 4096},
+     .optimal = {.matches = {.depth = 1}, .nrounds = 1, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 1024},
      .nsmoothings = 1},
 
-    {.lazy_grams = {3, 10}, .lazy = {.depth = 2,  .span_nbytes = 4096}, .further_grams = {5},
-     .optimal = {.matches = {.depth = 1}, .nrounds = 2, .npasses = 1, .span_nlitlens = 512},
+    {three_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 4096},
+     .optimal = {.matches = {.depth = 1}, .nrounds = 2, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 512},
      .nsmoothings = 1, .trims = true},
 
-    {.lazy_grams = {3, 6},  .lazy = {.depth = 2,  .span_nbytes = 4096}, .further_grams = {12},
+    {three_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 4096},
      .optimal = {.matches = {.depth = 4, .enough_nbytes = 32},
                  .nrounds = 2, .npasses = 2, .span_nlitlens = 512},
      .nsmoothings = 1, .trims = true},
 
-    {.lazy_grams = {3, 10}, .lazy = {.depth = 2,  .span_nbytes = 4096}, .further_grams = {4, 6, 16},
+    {five_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 4096},
      .optimal = {.matches = {.depth = 8, .enough_nbytes = 128},
                  .nrounds = 4, .npasses = 2, .span_nlitlens = 256, .finds_best_cuts = true},
      .npolishes = 8, .nsmoothings = 2, .trims = true},

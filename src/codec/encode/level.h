@@ -2,15 +2,21 @@
 #ifndef GDTOOL_CODEC_ENCODE_LEVEL_H
 #define GDTOOL_CODEC_ENCODE_LEVEL_H
 
+#include "codec/encode/content.h"
 #include "codec/encode/lazy.h"
 #include "codec/encode/optimal.h"
 
+/* Lists for window_link. */
+struct grams {
+    uint8_t lazy[3];
+    uint8_t further[4]; /* for the optimal parser, which has the lazy one's too */
+};
+
 struct level {
-    uint8_t lazy_grams[3]; /* for window_link */
+    const struct grams *grams; /* by content */
     struct lazy_effort lazy;
     bool moves_cuts; /* after the lazy parser */
 
-    uint8_t further_grams[4];      /* for the optimal parser, which has the lazy one's too */
     struct optimal_effort optimal; /* with no rounds, the lazy parse stands */
     uint8_t npolishes;             /* see optimal_polish */
 

@@ -1,5 +1,6 @@
 ENCODER_FILES = \
 	src/codec/encode/block.c src/codec/encode/block.h \
+	src/codec/encode/content.c src/codec/encode/content.h \
 	src/codec/encode/encoder.c \
 	src/codec/encode/entropy.c src/codec/encode/entropy.h \
 	src/codec/encode/header.c src/codec/encode/header.h \

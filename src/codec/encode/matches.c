@@ -200,3 +200,19 @@ void matches_find(struct matches *matches, const struct window *window,
         find_nearest(matches, window, 3);
     memset(matches->first[0], 0, sizeof matches->first[0]);
 }
+
+void matches_adopt(struct matches *matches, const struct tokens *tokens, uint32_t nlitlens)
+{
+    const uint32_t *distance = tokens->distances;
+    for (size_t i = 0, at = 0; i < nlitlens; i++) {
+        uint32_t token = tokens->litlens[i], length = token_nbytes(token);
+        if (token_is_length(token)) {
+            uint32_t find = find_of(length, at - token_distance(*distance++));
+            if (length > matches_longest_nbytes(matches, at)) {
+                set_longest(matches, at, find);
+                carry_forth(matches, at, find);
+            }
+        }
+        at += length;
+    }
+}

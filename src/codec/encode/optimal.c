@@ -4,6 +4,10 @@
 
 #include "codec/encode/path.h"
 
+enum {
+    SETTLED_SHARE = 160, /* a parse is settled if fresh costs save less than one part in this */
+};
+
 struct optimal {
     struct matches matches;
     struct path path;
@@ -25,25 +29,11 @@ struct optimal *optimal_new(void)
     return optimal;
 }
 
-/* Moves the costs of some symbols so many quarters of the way to their mean. */
-static void flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
-                    unsigned nsymbols, int nquarters)
-{
-    int total = 1, sum = 0;
-    for (unsigned symbol = first; symbol < first + nsymbols; symbol++) {
-        total += (int)histogram->counts[symbol];
-        sum += (int)histogram->counts[symbol] * costs_of_codeword(costs, symbol);
-    }
-    for (unsigned symbol = first; symbol < first + nsymbols; symbol++)
-        costs_adjust(costs, symbol,
-                     (sum / total - costs_of_codeword(costs, symbol)) * nquarters / 4);
-}
-
 /* A symbol that one parse avoided looks dear, so every later pass would avoid it too. */
 static void forget_habits(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
 {
-    flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 2 : 3);
-    flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
+    costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 1 : 3);
+    costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
 }
 
 /* Costs creep the same way for many passes. Doubling each step gets there in fewer. */
@@ -53,11 +43,28 @@ static void extrapolate(struct costs *costs, const struct costs *before)
         costs_adjust(costs, symbol, costs->of[symbol] - before->of[symbol]);
 }
 
+/* Whether the last pass moved so far from the costs that it started from that another will gain. */
+static bool is_unsettled(const struct optimal *optimal, const struct entropy *entropy,
+                         const struct split *split)
+{
+    uint32_t stale_cost = 0, cost = 0;
+    for (unsigned span = 0; span < split->nspans; span++) {
+        struct costs ideal;
+        entropy_costs(entropy, &split->histograms[span], &ideal);
+        stale_cost += costs_total(&optimal->ideal[span], &split->histograms[span]);
+        cost += costs_total(&ideal, &split->histograms[span]);
+    }
+    return stale_cost > cost + cost / SETTLED_SHARE;
+}
+
 static void make_passes(struct optimal *optimal, const struct window *window,
                         const struct optimal_effort *effort, bool forgets,
                         const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
-    for (unsigned pass = 0, last_nspans = 0; pass < effort->npasses; pass++) {
+    for (unsigned pass = 0, last_nspans = 0; pass < effort->npasses + effort->nspare_passes;
+         pass++) {
+        if (pass >= effort->npasses && !is_unsettled(optimal, entropy, split))
+            break;
         for (unsigned span = 0; span < split->nspans; span++) {
             struct costs ideal;
             entropy_costs(entropy, &split->histograms[span], &ideal);
@@ -80,6 +87,7 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
 {
     optimal->random = 0;
     matches_find(&optimal->matches, window, &effort->matches);
+    matches_adopt(&optimal->matches, tokens, split_end(split).nlitlens);
     for (unsigned round = 1; round <= effort->nrounds; round++) {
         make_passes(optimal, window, effort, 2 * round <= effort->nrounds + 1U, entropy, tokens,
                     split);

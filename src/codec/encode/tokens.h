@@ -58,6 +58,11 @@ static inline uint32_t token_nbytes(uint32_t token)
     return length_ranges[token_symbol(token) - FIRST_LENGTH_SYMBOL].base + token_extra(token);
 }
 
+static inline uint32_t token_distance(uint32_t token)
+{
+    return distance_ranges[token_symbol(token) - FIRST_DISTANCE_SYMBOL].base + token_extra(token);
+}
+
 static inline uint32_t token_of_length(uint32_t length)
 {
     uint32_t value = length - MIN_MATCH_NBYTES;

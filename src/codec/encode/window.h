@@ -7,11 +7,13 @@
 #include <stdint.h>
 
 #include "base/gdeflate.h"
+#include "codec/encode/content.h"
 #include "codec/encode/vector.h"
 
 enum {
     WINDOW_MAX_NTIERS = 5,
     WINDOW_HASH_NBITS = 16,
+    WINDOW_WORD_NBYTES = 8,
     WINDOW_NSPARE = 64, /* positions past the end that may be read */
 };
 
@@ -26,6 +28,7 @@ struct tier {
 
 struct window {
     uint32_t nbytes, ntiers;
+    enum content content;
     uint8_t bytes[TILE_NBYTES + WINDOW_NSPARE]; /* zeros follow the tile */
     uint16_t latest[1 << WINDOW_HASH_NBITS];
     struct tier tiers[WINDOW_MAX_NTIERS];
@@ -36,6 +39,18 @@ void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes);
 
 /* Adds a tier for each gram size, from 3 to 16, in a list that ends with 0. */
 void window_link(struct window *window, const uint8_t *gram_sizes);
+
+/* Of a gram that ends in the last of `nwords` words, 1 or 2. The top bits are the best. */
+ALWAYS_INLINE uint64_t window_hash(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
+{
+    const uint64_t multiplier = 0x9E3779B97F4A7C15;
+    uint64_t hash = nwords > 1 ? load_le64(gram) * multiplier : 0;
+
+    /* Shifting the multiplier drops the bytes beyond the gram. */
+    uint64_t last_multiplier = 0xC2B2AE3D27D4EB4F
+                               << 8 * (WINDOW_WORD_NBYTES * nwords - gram_nbytes);
+    return hash + load_le64(gram + WINDOW_WORD_NBYTES * (nwords - 1)) * last_multiplier;
+}
 
 /* The length of the match at `at` with the earlier position `from`. Near the end it may count up to
  * VECTOR_NBYTES bytes that follow the tile. */

@@ -1,0 +1,17 @@
+/* Tells from a sample what a tile holds, which decides the sizes of gram worth linking. */
+#ifndef GDTOOL_CODEC_ENCODE_CONTENT_H
+#define GDTOOL_CODEC_ENCODE_CONTENT_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+enum content {
+    CONTENT_BINARY,  /* may repeat only 3 bytes at a time */
+    CONTENT_WORDS,   /* UTF-8 prose, source, markup or logs, where only longer matches pay */
+    CONTENT_NUMBERS, /* ASCII with few letters, where short matches hide the long ones */
+    NCONTENTS,
+};
+
+enum content content_detect(const uint8_t *in, size_t in_nbytes);
+
+#endif
