@@ -1,19 +1,14 @@
-# Compresses each file under assets/ to the build folder, when it has changed.
+# Compresses each file under assets/ to the build folder, when its content has changed.
+#
+# gdtool walks the tree itself, so any name will do; CMake's own lists cannot hold a semicolon.
+# assets.mk says what is passed over. A change of level needs -f, once: -DGDTOOL_FLAGS='-12;-f'
 cmake_minimum_required(VERSION 3.18)
 project(assets NONE)
 
 find_program(GDTOOL gdtool REQUIRED)
-file(GLOB_RECURSE assets CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}" assets/*)
+set(GDTOOL_FLAGS -10 CACHE STRING "The level, and any other options for gdtool")
 
-foreach(asset IN LISTS assets)
-  set(output "${CMAKE_CURRENT_BINARY_DIR}/${asset}.gdt")
-  add_custom_command(
-    OUTPUT "${output}"
-    COMMAND "${GDTOOL}" -10 -f -O "${CMAKE_CURRENT_BINARY_DIR}" "${asset}"
-    DEPENDS "${CMAKE_CURRENT_SOURCE_DIR}/${asset}"
-    WORKING_DIRECTORY "${CMAKE_CURRENT_SOURCE_DIR}"
-    VERBATIM)
-  list(APPEND outputs "${output}")
-endforeach()
-
-add_custom_target(compressed_assets ALL DEPENDS ${outputs})
+add_custom_target(compressed_assets ALL
+  COMMAND "${GDTOOL}" ${GDTOOL_FLAGS} --update=changed -r -O "${CMAKE_CURRENT_BINARY_DIR}/assets"
+          -C "${CMAKE_CURRENT_SOURCE_DIR}/assets" .
+  VERBATIM)

@@ -1,8 +1,12 @@
-# Compresses each file under assets/ to build/, when it has changed.
-ASSETS := $(shell find assets -type f)
+# Compresses each file under assets/ to build/, when its content has changed.
+#
+# gdtool walks the tree itself, so any name will do; Make's own lists cannot hold a space.
+# - Files that end in .gdt or .gdeflate are passed over: they are neither compressed nor copied.
+# - A symlink or a special file is skipped, and fails the build; --exclude leaves it out.
+# - The output of an asset that was deleted stays in build/.
+# - A change of level needs -f, once: make -f assets.mk GDTOOL_FLAGS='-12 -f'
+GDTOOL_FLAGS = -10
 
-all: $(ASSETS:assets/%=build/%.gdt)
-
-build/%.gdt: assets/%
-	@mkdir -p $(@D)
-	gdtool -10 -f -o $@ $<
+.PHONY: assets
+assets:
+	gdtool $(GDTOOL_FLAGS) --update=changed -r -O build -C assets .

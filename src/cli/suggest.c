@@ -10,20 +10,23 @@ enum {
     MAX_NSUGGESTIONS = 4,
 };
 
+/* A letter added, dropped or replaced is one edit, and so are two letters swapped. */
 static size_t count_edits(const char *word, const char *name)
 {
-    size_t length = strlen(word), row[MAX_WORD_NBYTES + 1];
-    for (size_t i = 0; i <= length; i++)
-        row[i] = i;
-    for (; *name; name++) {
-        size_t diagonal = row[0]++;
-        for (size_t i = 1; i <= length; i++) {
-            size_t replaced = diagonal + (word[i - 1] != *name);
-            diagonal = row[i];
-            row[i] = min_u64(replaced, min_u64(row[i], row[i - 1]) + 1);
+    size_t length = strlen(word), name_length = strlen(name);
+    uint8_t nedits[MAX_WORD_NBYTES + 1][MAX_WORD_NBYTES + 1];
+    for (size_t i = 0; i <= length; i++) {
+        for (size_t j = 0; j <= name_length; j++) {
+            size_t least = i + j;
+            if (i && j)
+                least = min_u64(nedits[i - 1][j - 1] + (word[i - 1] != name[j - 1]),
+                                min_u64(nedits[i - 1][j], nedits[i][j - 1]) + 1);
+            if (i > 1 && j > 1 && word[i - 1] == name[j - 2] && word[i - 2] == name[j - 1])
+                least = min_u64(least, nedits[i - 2][j - 2] + 1);
+            nedits[i][j] = (uint8_t)least;
         }
     }
-    return row[length];
+    return nedits[length][name_length];
 }
 
 static bool is_prefix(const char *word, const char *name)
@@ -43,7 +46,7 @@ static bool is_abbreviation(const struct option *option, const struct option *kn
 static const char *find_near(const char *word, const struct option *known)
 {
     const char *nearest = NULL;
-    size_t least_nedits = min_u64(strlen(word) / 3, 2) + 1;
+    size_t least_nedits = min_u64(strlen(word) / 4, 2) + 1;
     for (const struct option *option = known; option->name; option++) {
         size_t nedits = count_edits(word, option->name);
         if (nedits < least_nedits && !is_abbreviation(option, known)) {

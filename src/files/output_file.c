@@ -65,9 +65,15 @@ static bool write_dense(void *context, uint64_t offset, const uint8_t *from, siz
     return !nbytes || os_write_at(file->file, offset, from, nbytes) || blame(file, "write", error);
 }
 
-static bool is_hole(const uint8_t *bytes)
+static bool is_zeros(const uint8_t *bytes, size_t nbytes)
 {
-    return !bytes[0] && memcmp(bytes, bytes + 1, HOLE_NBYTES - 1) == 0;
+    return !bytes[0] && memcmp(bytes, bytes + 1, nbytes - 1) == 0;
+}
+
+/* Bytes are judged in cells that are aligned in the file, as its blocks are. */
+static size_t cell_end(uint64_t offset, size_t at, size_t nbytes)
+{
+    return min_u64(round_up(offset + at + 1, HOLE_NBYTES) - offset, nbytes);
 }
 
 /* For bytes that have not been written before. */
@@ -78,14 +84,17 @@ static bool write_new(void *context, uint64_t offset, const uint8_t *from, size_
     if (!reach(file, offset + nbytes, error))
         return false;
     size_t ndone = 0;
-    for (size_t at = round_up(offset, HOLE_NBYTES) - offset;
-         !file->options->no_sparse && at + HOLE_NBYTES <= nbytes; at += HOLE_NBYTES) {
-        if (!is_hole(from + at))
-            continue;
-        note_hole(file);
-        if (!write_dense(file, offset + ndone, from + ndone, at - ndone, error))
-            return false;
-        ndone = at + HOLE_NBYTES;
+    for (size_t at = 0; !file->options->no_sparse && at < nbytes;) {
+        size_t start = at;
+        while (at < nbytes && is_zeros(from + at, cell_end(offset, at, nbytes) - at))
+            at = cell_end(offset, at, nbytes);
+        if (at - start >= HOLE_NBYTES) {
+            note_hole(file);
+            if (!write_dense(file, offset + ndone, from + ndone, start - ndone, error))
+                return false;
+            ndone = at;
+        }
+        at = cell_end(offset, at, nbytes);
     }
     return write_dense(file, offset + ndone, from + ndone, nbytes - ndone, error);
 }

@@ -97,7 +97,17 @@ static bool close_expected(void *context, size_t index, bool has_failed, struct 
 
 static bool has_form(const struct reader_totals *totals, const struct writer_options *wanted)
 {
-    return totals->format == wanted->format;
+    if (totals->format != wanted->format || totals->allows_filters != wanted->filter)
+        return false;
+    if (wanted->format == FORMAT_GDT)
+        return true;
+    if (wanted->format == FORMAT_RAW)
+        return totals->ntiles == 1;
+    uint64_t chunk_nbytes = wanted->chunk_nbytes;
+    if (!chunk_nbytes || chunk_nbytes >= totals->plain_nbytes)
+        return totals->nstreams == 1;
+    return totals->nstreams == divide_up(totals->plain_nbytes, chunk_nbytes) &&
+           totals->first_stream_plain_nbytes == chunk_nbytes;
 }
 
 static bool judge(void *context, size_t index, const struct task *task)

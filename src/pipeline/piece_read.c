@@ -47,6 +47,19 @@ static bool read_plain(struct piece *piece, struct batch *batch,
     return false;
 }
 
+static bool read_copy(struct piece *piece, struct batch *batch, struct piece_source *source)
+{
+    size_t room = batch->limits.ntiles * TILE_NBYTES;
+    if (piece->is_first)
+        source->plain_totals = (struct reader_totals){0};
+    if (!reader_copy(source->reader, batch->plain, room, &piece->ncopied, &piece->error))
+        return false;
+    source->plain_totals.compressed_nbytes = source->plain_totals.plain_nbytes += piece->ncopied;
+    piece->totals = source->plain_totals;
+    piece->is_last = piece->ncopied == 0;
+    return true;
+}
+
 static bool start_reader(struct piece *piece, const struct transfer_options *options,
                          struct piece_source *source)
 {
@@ -56,7 +69,10 @@ static bool start_reader(struct piece *piece, const struct transfer_options *opt
     if (!source->reader)
         return false;
     task->is_deferred = reader_defers(&options->reader, &task->input);
-    return reader_start(source->reader, task->input, task->is_raw, &piece->error);
+    if (reader_start(source->reader, task->input, task->is_raw, &piece->error))
+        return true;
+    task->is_copy = options->passes_through && reader_found_nothing(source->reader);
+    return task->is_copy;
 }
 
 static bool read_tiles(struct piece *piece, struct batch *batch,
@@ -65,6 +81,8 @@ static bool read_tiles(struct piece *piece, struct batch *batch,
     struct task *task = piece->task;
     if (piece->is_first && !task->open_reader && !start_reader(piece, options, source))
         return false;
+    if (task->is_copy)
+        return read_copy(piece, batch, source);
 
     struct reader *reader = task->open_reader ? task->open_reader : source->reader;
     bool ok = reader_append(reader, batch, &piece->plain_offset, &piece->error);

@@ -33,7 +33,7 @@ struct transfer {
 size_t transfer_max_nopen(const struct transfer_options *options, size_t ntasks)
 {
     struct sizing sizing = sizing_for(options, ntasks);
-    return min_u64(sizing.nslots * sizing.npieces, max_u64(ntasks, 1));
+    return max_u64(min_u64(sizing.nslots * sizing.npieces, ntasks), 1);
 }
 
 static bool add_slot(void *context, size_t number)

@@ -86,6 +86,8 @@ WRAP("read", EIO, false, bool, os_read_at,
 WRAP("write", ENOSPC, false, bool, os_write_at,
      (int file, uint64_t offset, const void *from, size_t nbytes), (file, offset, from, nbytes))
 WRAP("write", ENOSPC, false, bool, os_set_size, (int file, uint64_t nbytes), (file, nbytes))
+WRAP("status", EIO, false, bool, os_status,
+     (const char *path, enum os_links links, struct file_status *status), (path, links, status))
 WRAP("seek", EIO, false, bool, os_seek, (int file, uint64_t offset), (file, offset))
 WRAP("close", EIO, false, bool, os_close, (int file), (file))
 WRAP("sync", EIO, false, bool, os_sync, (int file), (file))
@@ -94,4 +96,12 @@ WRAP("rename", EIO, false, bool, os_rename, (const char *from, const char *to, b
      (from, to, may_replace))
 WRAP("remove", EPERM, false, bool, os_remove, (const char *path), (path))
 /* clang-format on */
+
+/* This one comes after its call. */
+bool __real_os_list_folder(const char *path, bool (*visit)(void *, const char *), void *context);
+bool __wrap_os_list_folder(const char *path, bool (*visit)(void *, const char *), void *context);
+bool __wrap_os_list_folder(const char *path, bool (*visit)(void *, const char *), void *context)
+{
+    return __real_os_list_folder(path, visit, context) && !fails("listed", EIO);
+}
 /* NOLINTEND(bugprone-macro-parentheses, bugprone-reserved-identifier) */

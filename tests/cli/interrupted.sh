@@ -5,8 +5,9 @@
 sample 12000000 >a
 gdtool -0 -o packed a
 
-for signal in INT TERM HUP; do
-    expect $((128 + $(kill -l $signal))) faulty "write:2:kill -$signal \$PPID; sleep 2" -0 a
+ulimit -c 0
+for signal in INT TERM HUP QUIT ABRT USR1 USR2 ALRM VTALRM PROF XCPU IO PWR SYS RTMIN RTMAX; do
+    expect $((128 + $(kill -l $signal))) faulty "write:2:kill -$signal \$PPID; exec sleep 2 >&- 2>&-" -0 a
     expect_files a packed
 done
 
@@ -44,3 +45,23 @@ for change in 'truncate -s 5000000 copy' 'echo more >>copy' 'touch -d yesterday 
     expect_error 'copy: the file changed' faulty "read:9:$change" -d -o out copy
     expect_files a copy packed
 done
+
+# A stream cannot be taken back, so there a file that grows is read to its end, as cat reads it.
+cp a log
+faulty 'read:3:echo more >>log' -0c log >stream
+gdtool -d <stream | cmp - log
+faulty 'read:3:echo more >>log' -0 -F dstorage <log >stream
+gdtool -d <stream | cmp - log
+: >log
+faulty 'read:1:echo first >>log' -c log >stream
+gdtool -d <stream | cmp - log
+cp packed log
+faulty 'read:9:cat packed >>log' -dc log | cmp - <(cat a a)
+for change in 'truncate -s 5000000 log' 'touch -d yesterday log'; do
+    cp a log
+    expect_error 'log: the file changed' faulty "read:3:$change" -0c log
+done
+
+# The workers read a file that is being tested, and it may shrink under them too.
+cp packed log
+expect_error 'log: the file changed' faulty 'read:9:truncate -s 100000 log' -t log

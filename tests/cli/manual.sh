@@ -16,10 +16,10 @@ short_options() {
     grep -oE -- '(^|[ ,{(])-[a-zA-Z]\b' | tr -d ' ,{(' | sort -u | paste -sd ' '
 }
 
-expect 1 gdtool --xyzzy-plugh
-long=$(sed 's/.*choose from//' "$err" | long_options)
-expect 1 gdtool -x
-short=$(sed 's/.*choose from//' "$err" | short_options)
+table=$SOURCE_DIR/src/cli/option_table.c
+long=$(sed -n '/Abbreviations/q; s/^    {"/--/p' "$table" | long_options)
+short=$(grep 'option_letters' "$table" | cut -d '"' -f 2 | grep -o '[a-zA-Z]' | sed 's/^/-/' |
+    short_options)
 [ ${#long} -gt 300 ]
 
 lists_all() {
@@ -46,7 +46,22 @@ fish_completes - | lists_all fish
 zsh -fc '_arguments() { print -l -- "${@[3,-1]}" }; . "$0"' "$data/zsh/_gdtool" |
     sed 's/^([^)]*)//; s/^\*//; s/\[.*//' | lists_all zsh
 
+# The values too: each that the parser offers is in all five.
+for option in format backend simd width update; do
+    expect 1 gdtool --$option=?
+    values=$(sed 's/.*choose from //; s/,//g' "$err")
+    [ $option != format ] || values+=' gdeflate'
+    for value in $values; do
+        gdtool --help | grep -A1 -e "--${option}[=[]" | grep -w "$value" >/dev/null || fail "help: $value"
+        sed 's/\\f./ /g; s/\\-/-/g' "$SOURCE_DIR/man/gdtool.1" | grep -e "--$option \[\?=" |
+            grep -qw "$value" || fail "man: $value"
+        expect_equal "$(bash_completes --$option = "$value")" "$value"
+        expect_equal "$(fish_completes "--$option=$value" | head -n 1)" "--$option=$value"
+        grep -e "--$option=" "$data/zsh/_gdtool" | grep -q "[( ]${value}[ )]" || fail "zsh: $value"
+    done
+done
 expect_equal "$(bash_completes --format = d)" dstorage
+expect_equal "$(bash_completes --update c)" ''
 expect_equal "$(fish_completes --backend=co)" --backend=compute
 
 echo text | gdtool >a

@@ -8,14 +8,18 @@ refused() {
 }
 
 refused "unknown option '--levl'; try --level$" gdtool --levl=3
-refused 'choose from --compress .* --version$' gdtool --xyzzy-plugh
+refused "unknown option '--recursve'; try --recursive$" gdtool --recursve
+refused "unknown option '--tset'; try --test$" gdtool --tset
+for option in --xyzzy-plugh --verify --rsyncable --no-time -x; do
+    refused "^gdtool: unknown option '$option'; --help lists the options$" gdtool $option
+done
 refused 'ambiguous.*try --list --list-devices --level$' gdtool --l
-refused "unknown option '-x'; choose from -0 to -12 -z" gdtool -x
+refused "ambiguous option '--s'; --help lists the options$" gdtool --s
 refused '--threads needs a value' gdtool -T
 refused '--rm takes no value' gdtool --rm=yes
 refused '-13: choose from -0 to -12' gdtool -13
 refused 'choose from 0 to 12' gdtool --level=-1
-refused 'choose from gdt, dstorage, raw$' gdtool -F zip
+refused 'choose from gdt, dstorage, raw, zarr$' gdtool -F zip
 refused 'choose from cpu, gpu, ext, nv, compute$' gdtool -d --backend=cuda
 refused 'choose from auto, none, avx2, neon$' gdtool --simd=sse
 refused 'this CPU does not have it' gdtool --simd=avx2 --simd=neon
@@ -24,7 +28,7 @@ refused 'choose from 0 to 256' gdtool -T 18446744073709551617
 refused 'choose from 1 to 16384' gdtool -d --batch=0
 refused 'at most 16 values' gdtool -b --batch="$(seq -s, 17)"
 refused 'lists only with -b' gdtool --level=1,2
-for size in '' -1 ' 1' 1X 1.5M 0x 8388608T 99999999999999999999; do
+for size in '' -1 ' 1' 1X 1iB 1BB 1.5M 0x 8388608T 99999999999999999999; do
     refused 'give bytes' gdtool --skip="$size"
 done
 refused 'OFFSET:LENGTH' gdtool --range=1-2
@@ -39,12 +43,49 @@ refused 'need a GPU backend' gdtool -d --backend=cpu --device=0
 refused 'only with -d or -t' gdtool -z --range=1
 refused 'only with --format=dstorage' gdtool -F gdt --chunk-size=1M
 refused 'multiple of 64K' gdtool --convert --chunk-size=1000
+refused 'choose from older, changed$' gdtool --update=none
+refused 'choose from 4, 8, 16, 32, 64$' gdtool -t --width=12
+refused 'needs --backend=compute or gpu' gdtool -t --backend=nv --width=8
+refused 'only with -b' gdtool --plot=a.svg
+refused 'only with -dc' gdtool -d --pass-through a.gdt
+refused 'only with -dc' gdtool -zc --pass-through
+refused 'only with -d or -t' gdtool --convert --salvage
+refused 'not go with -u' gdtool -du --salvage
+refused 'only with -l, -t or -d' gdtool -z --scan
+refused 'place for filters' gdtool --filter -F dstorage
+refused 'compress again' gdtool --filter --convert
+refused 'the last one has none' gdtool -C a b -C c
 expect_files ''
+
+# Every abbreviation that release 1.0 took still means the same option.
+released=(compress decompress test list benchmark list-devices convert level fast best format
+    chunk-size range skip backend device indirect batch no-check simd threads stdout output
+    output-dir suffix recursive files-from null update keep rm force quiet verbose progress
+    no-progress json help version)
+for name in "${released[@]}"; do
+    for ((length = 1; length < ${#name}; length++)); do
+        prefix=${name:0:length}
+        matches=$(compgen -W "${released[*]}" -- "$prefix")
+        [ "$matches" = "$name" ] || continue
+        # An empty value is refused by every option, under its full name.
+        expect 1 gdtool "--$prefix="
+        [[ $(<"$err") == *"--$name "* ]] || fail "--$prefix: $(<"$err")"
+    done
+done
+
+# The habits of gzip and zstd.
+sample 10000 >a
+gdtool -n --no-name --to-stdout a | gdtool --uncompress | cmp - a
+gdtool -cF gdeflate a | cmp - <(gdtool -cF dstorage a)
+for size in 4kb 4KB 4kib 4Ki 4096B 4096b 0x1000; do
+    gdtool -c a | gdtool --range=$size: | cmp - <(tail -c +4097 a)
+done
+rm a
 
 expect 0 gdtool --version
 grep -qE '^gdtool [0-9]+\.[0-9]+\.[0-9]+$' "$out"
 expect 0 gdtool -h
-[ "$(wc -l <"$out")" -le 60 ]
+[ "$(wc -l <"$out")" -le 70 ]
 [ "$(wc -L <"$out")" -le 80 ]
 
 echo text >./-d

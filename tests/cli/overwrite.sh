@@ -50,6 +50,27 @@ expect_equal "$(cat c)" inner
 expect_error 'sub: the output is a folder' gdtool -f -o sub a
 expect_error 'nowhere/x: cannot create: No such file' gdtool -o nowhere/x a
 
+# The new bytes are on the disk before they take the old ones' name. A new name needs no sync.
+calls() {
+    grep -E 'sync|rename' "$scratch/calls" | paste -sd ' '
+}
+faulty none -f -o fresh a
+expect_equal "$(calls)" rename
+for option in -f -u --update=changed; do
+    echo old >fresh
+    touch -d yesterday fresh
+    faulty none $option -o fresh a
+    expect_equal "$(calls)" 'sync rename'
+done
+echo old >fresh
+expect_error 'fresh: cannot write' faulty sync:1 -f -o fresh a
+expect_equal "$(cat fresh)" old
+
+# An input that is skipped is no input, so the second run of `gdtool -f *` renews its outputs.
+echo old >fresh.gdt
+expect 2 gdtool -f fresh fresh.gdt
+expect_equal "$(gdtool -dc fresh.gdt)" old
+
 # A link that -o names is written through.
 ln -s sub/b.gdt link
 gdtool -f -o link a

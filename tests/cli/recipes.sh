@@ -17,23 +17,38 @@ expect_json '.format == "gdt" and .decompressed_size == 5000001 and .tiles == 77
 expect_equal "$(grep -ao 'GDT\$' world.bin.gdt | wc -l)" 5
 gdtool -c --range=3145000:2000 world.bin.gdt | cmp - <(head -c 3147000 world.bin | tail -c 2000)
 
-mkdir -p assets/maps
-sample 1000 >assets/maps/one
+mkdir -p 'assets/my maps' assets/.hidden
+# shellcheck disable=SC2016 # a dollar sign in a name
+names=('my maps/one' 'a;b: $c#%[d' .hidden/-x)
+for name in "${names[@]}"; do
+    sample 1000 ${#name} >"assets/$name"
+done
 sample 2000 >assets/two
+gdtool -o assets/packed.gdt assets/two
 cp "$SOURCE_DIR"/examples/assets/* .
 cmake -S . -B cmake-build >/dev/null
 
 builds() {
-    local folder=$1
+    local folder=$1 name
     shift
     "$@"
-    gdtool -dc "$folder/maps/one.gdt" | cmp - assets/maps/one
     before=$(stat -c %i "$folder/two.gdt")
-    echo more >>assets/maps/one
-    touch -d '2001-01-01' "$folder/maps/one.gdt"
+    echo more >>'assets/my maps/one'
+    touch -d '2001-01-01' 'assets/my maps/one'
+    touch assets/two
     "$@"
-    gdtool -dc "$folder/maps/one.gdt" | cmp - assets/maps/one
+    for name in "${names[@]}"; do
+        gdtool -dc "$folder/$name.gdt" | cmp - "assets/$name"
+    done
     expect_equal "$(stat -c %i "$folder/two.gdt")" "$before"
+    expect_equal "$(find "$folder" -type f | wc -l)" 4
 }
 builds build make -f assets.mk
 builds cmake-build/assets cmake --build cmake-build
+
+# The rule for a single file settles, although its second prerequisite is newer than its input.
+touch -d '2001-01-01' world.bin
+grep -A1 '^    world.gdt:' "$SOURCE_DIR/docs/builds.md" | sed 's/^    //; s/-10/-1/' >Makefile
+touch -d '2002-01-01' Makefile
+make
+make -q

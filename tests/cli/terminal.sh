@@ -4,7 +4,7 @@
 
 need_command script
 export TERM=xterm LC_ALL=C
-sample 3000000 >a
+sample 5000000 >a
 gdtool -1 a
 
 on_terminal() {
@@ -29,6 +29,16 @@ grep -qE $'\r +\r$' "$out"
 for option in -q --no-progress; do
     expect 0 on_terminal "$slowly $option"
     expect_equal "$(wc -c <"$out")" 0
+done
+
+# A signal takes the bar with it, whether or not files are being written.
+for options in -f '-c >/dev/null'; do
+    # shellcheck disable=SC2016 # for the innermost shell
+    fault='write:2:kill -INT $PPID; exec sleep 2 <&- >&- 2>&-'
+    expect 130 on_terminal "FAULT='$fault' FAULT_LOG=/dev/null env --default-signal \
+        '$BUILD_DIR/tests/cli/faulty' -0 --progress a $options"
+    grep -aq 'MB/s' "$out"
+    grep -aqE $'\r +\r$' "$out"
 done
 
 expect 0 sh -c "$slowly"

@@ -4,8 +4,8 @@
 #include <stdatomic.h>
 
 #include "pipeline/ring.h"
+#include "self_test/random.h"
 #include "support/check.h"
-#include "support/random.h"
 
 enum {
     MAX_NSLOTS = 12,

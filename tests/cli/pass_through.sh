@@ -1,0 +1,31 @@
+#!/bin/bash
+# --pass-through copies what is not ours, and still refuses what is ours and damaged.
+. "$SOURCE_DIR/tests/support/lib.sh"
+
+sample 3000000 >a
+gdtool -1 a
+for nbytes in 0 1 2 15 16 17 4096 524288 524289 3000000; do
+    head -c $nbytes a >other
+    gdtool -dc --pass-through other | cmp - other
+    piped other gdtool -d --pass-through | cmp - other
+done
+printf '\x89' >short
+gzip <a >a.gz
+head -c 100000 /dev/zero >zeros
+gdtool -dc --pass-through short a.gdt a.gz zeros a.gdt a | cmp - <(cat short a a.gz zeros a a)
+expect_error 'not a GDeflate' gdtool -dcf a
+
+expect 0 gdtool -dc --pass-through --json a
+cp "$err" "$out"
+expect_json '.status == "ok" and .format == "none" and .output_size == 3000000'
+
+head -c 100000 a.gdt >cut.gdt
+expect_error 'cut short' gdtool -dc --pass-through cut.gdt
+for offset in 9 20 5000; do
+    cp a.gdt flipped
+    flip flipped $offset
+    expect_error flipped gdtool -dc --pass-through flipped
+    expect_equal "$(wc -c <"$out")" 0
+done
+cat a.gdt a >trailing
+expect_error 'trailing data' gdtool -dc --pass-through trailing
