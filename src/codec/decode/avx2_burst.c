@@ -12,9 +12,13 @@ enum {
 AVX2 static inline void queue_distances(struct queue *queue, const struct burst *burst)
 {
     const uint32_t *first = burst->values + BURST_NVALUES - GROUP_NLANES;
-    struct queued *to = queue->distances + queue->ndistances;
-    for (size_t i = 0, count = burst->ndistances; i < count; i += GROUP_NLANES)
-        store(to + i, permute(load(first - i), _mm256_setr_epi32(7, 6, 5, 4, 3, 2, 1, 0)));
+    uint16_t *to = queue->distances + queue->ndistances;
+    __m256i backwards = _mm256_set1_epi64x(0x0100050409080D0C); /* the low halves of four */
+    for (size_t i = 0, count = burst->ndistances; i < count; i += GROUP_NLANES) {
+        __m256i halves = _mm256_shuffle_epi8(load(first - i), backwards);
+        _mm_storeu_si128((void *)(to + i),
+                         _mm256_castsi256_si128(_mm256_permute4x64_epi64(halves, 2)));
+    }
 }
 
 /* Just the values and their signs, of as many slots as there are lanes. */
@@ -44,7 +48,7 @@ AVX2 static inline uint32_t mask_of_lengths(const __m256i slots[NGROUPS])
 }
 
 /* These two fill the slots, and return where the lengths then end. */
-AVX2 static inline struct queued *queue_dense(struct queue *queue, const struct burst *burst)
+AVX2 static inline struct queued_length *queue_dense(struct queue *queue, const struct burst *burst)
 {
     uint8_t *length = (uint8_t *)(queue->lengths + queue->nlengths);
     uint8_t *literals = queue->slots + queue->nslots;
@@ -67,7 +71,8 @@ AVX2 static inline struct queued *queue_dense(struct queue *queue, const struct 
     return (void *)length;
 }
 
-AVX2 static inline struct queued *queue_sparse(struct queue *queue, const struct burst *burst)
+AVX2 static inline struct queued_length *queue_sparse(struct queue *queue,
+                                                      const struct burst *burst)
 {
     /* The masks that are not empty, each with its first slot in the upper half. */
     uint64_t masks[BURST_NROUNDS + 1];
@@ -82,11 +87,11 @@ AVX2 static inline struct queued *queue_sparse(struct queue *queue, const struct
     }
 
     /* One loop for all, since a loop for each mask would mispredict its end. */
-    struct queued *length = queue->lengths + queue->nlengths;
+    struct queued_length *length = queue->lengths + queue->nlengths;
     for (size_t i = 0; i < nmasks;) {
         uint64_t mask = masks[i];
         size_t at = (mask >> 32) + _tzcnt_u64(mask);
-        *length++ = (struct queued){burst->values[at], first_slot + at};
+        *length++ = (struct queued_length){burst->values[at], first_slot + at};
         masks[i] = mask &= mask - 1;
         i += (uint32_t)mask == 0;
     }
@@ -98,7 +103,7 @@ AVX2 void avx2_queue_burst(struct queue *queue, struct burst *burst)
     queue_distances(queue, burst);
     memset(burst->values + burst->nslots, 0, TILE_NLANES * sizeof *burst->values);
     bool sparse = burst->ndistances * SPARSE_ONE_IN < burst->nslots;
-    struct queued *end = sparse ? queue_sparse(queue, burst) : queue_dense(queue, burst);
+    struct queued_length *end = sparse ? queue_sparse(queue, burst) : queue_dense(queue, burst);
     queue->nlengths = (size_t)(end - queue->lengths);
     queue->ndistances += burst->ndistances;
     queue->nslots += burst->nslots;

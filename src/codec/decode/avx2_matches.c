@@ -82,18 +82,20 @@ AVX2 static inline void copy_any_match(uint8_t *to, size_t distance, size_t nbyt
 }
 
 /* Which bits of a plan's sizes are set if moves of these sizes are too small. */
-static inline uint32_t beyond(size_t run_nbytes, size_t match_nbytes)
+static inline unsigned beyond(size_t run_nbytes, size_t match_nbytes)
 {
-    return ~(uint32_t)((run_nbytes - 1) << SIZES_RUN_SHIFT | (match_nbytes - 1));
+    return ~(unsigned)((run_nbytes - 1) << SIZES_RUN_SHIFT | (match_nbytes - 1));
 }
 
 /* Writes matches from `i` on, while one move will do for each run and each match. */
 AVX2 ALWAYS_INLINE size_t move_usual(const struct plan *plan, size_t i, const uint8_t *literals,
                                      uint8_t *out, size_t run_nbytes, size_t match_nbytes)
 {
-    for (; !(plan->sizes[i] & beyond(run_nbytes, match_nbytes)); i++) {
+    unsigned unusual = beyond(run_nbytes, match_nbytes);
+    for (; !(plan->sizes[i] & unusual); i++) {
         move(out + plan->run_to[i], literals + plan->run_from[i], run_nbytes);
         move(out + plan->match_to[i], out + plan->match_from[i], match_nbytes);
+        COMPUTE_NOW(i);
     }
     return i;
 }
@@ -112,7 +114,8 @@ AVX2 static inline size_t shuffle_usual(const struct plan *plan, size_t i, const
     if (plan->run_to[i] < HISTORY_NBYTES)
         return i;
     __m128i history = load_narrow(out + plan->run_to[i] - HISTORY_NBYTES);
-    for (; !(plan->sizes[i] & beyond(NARROW_NBYTES, NARROW_NBYTES) & ~SIZES_OVERLAP); i++) {
+    unsigned unusual = beyond(NARROW_NBYTES, NARROW_NBYTES);
+    for (; !(plan->sizes[i] & unusual); i++) {
         const uint8_t *sizes = (const uint8_t *)&plan->sizes[i];
         size_t nbytes = (size_t)sizes[0] + 1;
         __m128i run = load_narrow(literals + plan->run_from[i]);
@@ -124,6 +127,7 @@ AVX2 static inline size_t shuffle_usual(const struct plan *plan, size_t i, const
                                         load_narrow(out + plan->far_from[i]), cycle);
         history = remember(history, match, nbytes);
         store_narrow(out + plan->match_to[i], match);
+        COMPUTE_NOW(i);
     }
     return i;
 }
@@ -137,11 +141,12 @@ AVX2 ALWAYS_INLINE size_t write_in_style(const struct plan *plan, enum plan_styl
     for (size_t i = 0, nmatches = plan->nmatches;; i++) {
         i = style == PLAN_NEAR ? shuffle_usual(plan, i, literals, out)
                                : move_usual(plan, i, literals, out, run_nbytes, match_nbytes);
-        if (i == nmatches || plan->run_to[i + 1] > limit || plan->match_from[i] < 0)
+        if (i == nmatches || plan->run_to[i + 1] > limit ||
+            plan->match_from[i] >= plan->match_to[i])
             return i;
         size_t to = plan->match_to[i];
         move_chunks(out + plan->run_to[i], literals + plan->run_from[i], to - plan->run_to[i]);
-        copy_any_match(out + to, to - (size_t)plan->match_from[i], plan->run_to[i + 1] - to);
+        copy_any_match(out + to, to - plan->match_from[i], plan->run_to[i + 1] - to);
     }
 }
 

@@ -1,4 +1,5 @@
-/* Plans matches with AVX2, and picks the way to write them. */
+/* Plans matches with AVX2, and picks the way to write them. Elements here are 16 bits wide. Sums
+ * saturate, so one that does not fit is past any limit. */
 #ifdef __x86_64__
 #include "codec/decode/avx2_plan.h"
 
@@ -7,101 +8,135 @@
 /* A style pays once it suits one match in so many. */
 enum {
     NEAR_ONE_IN = 3,
-    WIDE_ONE_IN = 12,
+    WIDE_ONE_IN = 24,
 };
 
-AVX2 static inline __m256i running_sums(__m256i terms)
+AVX2 static inline __m256i each(size_t value)
 {
-    terms = add(terms, _mm256_slli_si256(terms, 4));
-    terms = add(terms, _mm256_slli_si256(terms, 8));
-    __m256i totals = _mm256_shuffle_epi32(terms, 0xFF);
-    return add(terms, _mm256_permute2x128_si256(totals, totals, 0x08));
+    return _mm256_set1_epi16((short)value);
 }
 
-AVX2 static inline uint32_t sum(__m256i terms)
+AVX2 static inline __m256i plus(__m256i a, __m256i b)
 {
-    return (uint32_t)_mm256_extract_epi32(running_sums(terms), 7);
+    return _mm256_adds_epu16(a, b);
 }
 
-AVX2 static inline __m256i exceeds(__m256i a, __m256i b)
+AVX2 static inline __m256i minus(__m256i a, __m256i b)
 {
-    return _mm256_cmpgt_epi32(a, b);
+    return _mm256_sub_epi16(a, b);
+}
+
+AVX2 static inline __m256i least(__m256i a, __m256i b)
+{
+    return _mm256_min_epu16(a, b);
+}
+
+AVX2 static inline __m256i at_most(__m256i a, __m256i b)
+{
+    return _mm256_cmpeq_epi16(least(a, b), a);
+}
+
+/* The low halves of two vectors' 32-bit elements, whose high halves are zero. */
+AVX2 static inline __m256i narrow(__m256i first, __m256i second)
+{
+    return _mm256_permute4x64_epi64(_mm256_packus_epi32(first, second), 0xD8);
+}
+
+/* Moves the elements up by one, and brings in the last of `earlier`. */
+AVX2 static inline __m256i predecessors(__m256i earlier, __m256i elements)
+{
+    return _mm256_alignr_epi8(elements, _mm256_permute2x128_si256(earlier, elements, 0x21), 14);
+}
+
+/* The sums start from `total`, which is in every element, and is brought up to date. */
+AVX2 static inline __m256i running_sums(__m256i terms, __m256i *total)
+{
+    terms = plus(terms, _mm256_slli_si256(terms, 2));
+    terms = plus(terms, _mm256_slli_si256(terms, 4));
+    terms = plus(terms, _mm256_slli_si256(terms, 8));
+    __m256i halves = _mm256_shuffle_epi8(terms, each(0x0F0E));
+    __m256i low_half = _mm256_permute2x128_si256(halves, halves, 0x08);
+    __m256i sums = plus(plus(terms, low_half), *total);
+    *total = plus(*total, _mm256_permute4x64_epi64(plus(halves, low_half), 0xFF));
+    return sums;
 }
 
 AVX2 static inline void place_matches(struct plan *plan, const struct queue *queue,
                                       struct queue_cursor cursor, size_t at, size_t limit)
 {
     size_t nmatches = plan->nmatches;
-    /* A byte's offset in the output is its slot, plus the growth of each earlier match from its one
-     * slot to its whole length. */
-    __m256i earlier_growth = splat((int)(at - cursor.nslots));
-    __m256i earlier_starts = splat((int)cursor.nslots);
-    size_t i = 0;
-    do {
-        __m256i lengths = load(queue->lengths + cursor.nmatches + i);
-        __m256i growth = add(lengths & splat(0xFFFF), splat(MIN_MATCH_NBYTES - 1));
-        __m256i distances =
-            add(load(queue->distances + cursor.nmatches + i) & splat(0xFFFF), splat(1));
+    const struct queued_length *lengths = queue->lengths + cursor.nmatches;
+    __m256i total = each(at), next_slots = each(cursor.nslots);
+    plan->run_to[0] = (uint16_t)at;
+    for (size_t i = 0; i < nmatches; i += VECTOR_NMATCHES) {
+        __m256i first = load(lengths + i), second = load(lengths + i + VECTOR_NMATCHES / 2);
+        __m256i values = narrow(first & splat(UINT16_MAX), second & splat(UINT16_MAX));
+        __m256i slots = narrow(_mm256_srli_epi32(first, 16), _mm256_srli_epi32(second, 16));
+        __m256i nbytes = plus(values, each(MIN_MATCH_NBYTES));
+        __m256i distances = plus(load(queue->distances + cursor.nmatches + i), each(1));
 
-        __m256i slots = _mm256_srli_epi32(lengths, 16);
-        __m256i starts = permute(add(slots, splat(1)), _mm256_setr_epi32(7, 0, 1, 2, 3, 4, 5, 6));
-        __m256i run_from = _mm256_blend_epi32(starts, earlier_starts, 1);
-        earlier_starts = starts;
-
-        __m256i own_growth = running_sums(growth);
-        __m256i shifts = add(subtract(own_growth, growth), earlier_growth);
-        earlier_growth = add(earlier_growth, permute(own_growth, splat(7)));
-        __m256i match_to = add(slots, shifts);
+        __m256i earlier = next_slots;
+        next_slots = plus(slots, each(1));
+        __m256i run_from = predecessors(earlier, next_slots);
+        __m256i run_nbytes = minus(slots, run_from);
+        __m256i ends = running_sums(plus(run_nbytes, nbytes), &total);
+        __m256i match_to = minus(ends, nbytes);
         store(plan->run_from + i, run_from);
-        store(plan->run_to + i, add(run_from, shifts));
-        store(plan->match_from + i, subtract(match_to, distances));
+        store(plan->run_to + i + 1, ends);
+        store(plan->match_from + i, minus(match_to, distances));
         store(plan->match_to + i, match_to);
 
-        __m256i sizes = subtract(lengths, _mm256_slli_epi32(run_from, SIZES_RUN_SHIFT));
-        sizes = _mm256_adds_epu16(sizes, splat(MIN_MATCH_NBYTES - 1));
-        sizes |= ~exceeds(distances, growth) & splat(SIZES_OVERLAP);
-        sizes |=
-            exceeds(distances, match_to) | exceeds(add(match_to, growth), splat((int)limit - 1));
-        store(plan->sizes + i, sizes);
-        i += 8;
-    } while (i < nmatches);
-
-    struct queued last = queue->lengths[cursor.nmatches + nmatches - 1];
-    plan->run_from[nmatches] = last.slot + 1;
-    plan->run_to[nmatches] = plan->match_to[nmatches - 1] + queued_nbytes(last);
-    plan->sizes[nmatches] = UINT32_MAX;
+        __m256i sizes = _mm256_slli_epi16(least(run_nbytes, each(UINT8_MAX)), SIZES_RUN_SHIFT) |
+                        least(minus(nbytes, each(1)), each(SIZES_OVERLAP - 1)) |
+                        (~at_most(nbytes, distances) & each(SIZES_OVERLAP));
+        store(plan->sizes + i,
+              sizes | ~(at_most(distances, match_to) & at_most(ends, each(limit))));
+    }
+    plan->run_from[nmatches] = lengths[nmatches - 1].slot + 1;
+    plan->sizes[nmatches] = UINT16_MAX;
 }
 
 AVX2 static inline __m256i planned_distances(const struct plan *plan, size_t i)
 {
-    return subtract(load(plan->match_to + i), load(plan->match_from + i));
+    return minus(load(plan->match_to + i), load(plan->match_from + i));
+}
+
+AVX2 static inline __m256i are_near(__m256i distances)
+{
+    return at_most(distances, each(HISTORY_NBYTES));
+}
+
+AVX2 static inline size_t sum_of_bytes(__m256i bytes)
+{
+    __m256i sums = _mm256_sad_epu8(bytes, _mm256_setzero_si256());
+    return (size_t)(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
 AVX2 static inline enum plan_style choose_style(const struct plan *plan)
 {
-    /* The halves of `wide` count the matches and the runs that take just two narrow moves. */
-    _Static_assert(NARROW_NBYTES == 1 << 4 && SIZES_RUN_SHIFT == 16, "the halves are alike");
-    __m256i wide = splat(0), nearby = splat(0);
-    for (size_t i = 0; i + 8 <= plan->nmatches; i += 8) {
-        __m256i extra_moves = _mm256_srli_epi16(load(plan->sizes + i), 4);
-        wide = _mm256_sub_epi16(wide, _mm256_cmpeq_epi16(extra_moves, _mm256_set1_epi16(1)));
-        nearby = subtract(nearby, exceeds(splat(HISTORY_NBYTES + 1), planned_distances(plan, i)));
+    /* The bytes of `wide` count the matches and the runs that take just two narrow moves. */
+    __m256i wide = each(0), nearby = each(0);
+    for (size_t i = 0; i + VECTOR_NMATCHES <= plan->nmatches; i += VECTOR_NMATCHES) {
+        __m256i excess = load(plan->sizes + i) & _mm256_set1_epi8(-NARROW_NBYTES);
+        wide = _mm256_sub_epi8(wide, _mm256_cmpeq_epi8(excess, _mm256_set1_epi8(NARROW_NBYTES)));
+        nearby = minus(nearby, are_near(planned_distances(plan, i)));
     }
-    if (sum(nearby) > plan->nmatches / NEAR_ONE_IN)
+    if (sum_of_bytes(nearby) > plan->nmatches / NEAR_ONE_IN)
         return PLAN_NEAR;
-    uint32_t nwide = sum(wide);
-    if (nwide >> SIZES_RUN_SHIFT > plan->nmatches / WIDE_ONE_IN)
+    if (sum_of_bytes(_mm256_srli_epi16(wide, SIZES_RUN_SHIFT)) > plan->nmatches / WIDE_ONE_IN)
         return PLAN_WIDE;
-    return (uint16_t)nwide > plan->nmatches / WIDE_ONE_IN ? PLAN_WIDE_MATCHES : PLAN_NARROW;
+    return sum_of_bytes(wide & each(UINT8_MAX)) > plan->nmatches / WIDE_ONE_IN ? PLAN_WIDE_MATCHES
+                                                                               : PLAN_NARROW;
 }
 
 AVX2 static inline void part_near_from_far(struct plan *plan)
 {
-    for (size_t i = 0; i < plan->nmatches; i += 8) {
+    for (size_t i = 0; i < plan->nmatches; i += VECTOR_NMATCHES) {
         __m256i distances = planned_distances(plan, i);
-        __m256i is_far = exceeds(distances, splat(HISTORY_NBYTES));
-        store(plan->far_from + i, is_far & load(plan->match_from + i));
-        store(plan->near_rows + i, ~is_far & _mm256_mullo_epi16(distances, splat(CHUNK_NBYTES)));
+        __m256i is_near = are_near(distances);
+        store(plan->far_from + i, ~is_near & load(plan->match_from + i));
+        store(plan->near_rows + i, is_near & _mm256_mullo_epi16(distances, each(CHUNK_NBYTES)));
+        store(plan->sizes + i, load(plan->sizes + i) & each(~SIZES_OVERLAP));
     }
 }
 

@@ -1,5 +1,5 @@
-/* All the arithmetic and all the checks for a stretch of the queue's matches, done eight at a time
- * before any is written. */
+/* All the arithmetic and all the checks for a stretch of the queue's matches, done sixteen at a
+ * time before any is written. */
 #ifndef GDTOOL_CODEC_DECODE_AVX2_PLAN_H
 #define GDTOOL_CODEC_DECODE_AVX2_PLAN_H
 
@@ -7,10 +7,11 @@
 
 enum {
     PLAN_NMATCHES = 256,
+    VECTOR_NMATCHES = 16,
     HISTORY_NBYTES = NARROW_NBYTES, /* a match is near if its distance is no more than this */
 
-    SIZES_RUN_SHIFT = 16,
-    SIZES_OVERLAP = 1 << 30,
+    SIZES_RUN_SHIFT = 8,
+    SIZES_OVERLAP = 1 << 7,
 };
 
 /* How to write the usual match and the run of literals before it. A wide move spares a mispredicted
@@ -25,18 +26,19 @@ enum plan_style {
 /* Offsets in the queue's literals and in the output. The first two arrays have one more element,
  * for where the last match leaves off. */
 struct plan {
-    alignas(32) uint32_t run_from[PLAN_NMATCHES + 8];
-    uint32_t run_to[PLAN_NMATCHES + 8];
-    int32_t match_from[PLAN_NMATCHES];
-    uint32_t match_to[PLAN_NMATCHES];
+    alignas(32) uint16_t run_from[PLAN_NMATCHES + VECTOR_NMATCHES];
+    uint16_t run_to[PLAN_NMATCHES + VECTOR_NMATCHES];
+    uint16_t match_from[PLAN_NMATCHES];
+    uint16_t match_to[PLAN_NMATCHES];
 
-    /* The length less 1, the size of the run, and whether the match overlaps its source. All ones
-     * for a match that is invalid or ends past the limit, and after the last. */
-    uint32_t sizes[PLAN_NMATCHES + 8];
+    /* The length less 1 and the size of the run, as far as they fit, and whether the match overlaps
+     * its source, unless the style copes with that. Too large for any style if the match is invalid
+     * or ends past the limit, and after the last. */
+    uint16_t sizes[PLAN_NMATCHES + VECTOR_NMATCHES];
 
     /* Only for PLAN_NEAR. Each is 0 for the other kind of match. */
-    uint32_t far_from[PLAN_NMATCHES];
-    uint32_t near_rows[PLAN_NMATCHES]; /* the distance times CHUNK_NBYTES */
+    uint16_t far_from[PLAN_NMATCHES];
+    uint16_t near_rows[PLAN_NMATCHES]; /* the distance times CHUNK_NBYTES */
 
     size_t nmatches;
     enum plan_style style;

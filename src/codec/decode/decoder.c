@@ -60,10 +60,10 @@ static uint32_t take_turn(struct decoder *decoder, struct turn *turn)
 
     uint32_t value = entry_value(entry, window);
     if (owes) {
-        queue->distances[queue->ndistances++].value = value;
+        queue->distances[queue->ndistances++] = value;
     } else {
         if (entry & ENTRY_LENGTH)
-            queue->lengths[queue->nlengths++] = (struct queued){value, queue->nslots};
+            queue->lengths[queue->nlengths++] = (struct queued_length){value, queue->nslots};
         queue->slots[queue->nslots++] = (uint8_t)value;
     }
     turn->owing = entry & ENTRY_LENGTH ? turn->owing | lane_bit : turn->owing & ~lane_bit;

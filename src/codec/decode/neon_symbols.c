@@ -87,17 +87,12 @@ static inline void skip(struct lanes *lanes, size_t lane, uint32x4_t nbits)
     vst1q_u32(lanes->newer + lane, vbslq_u32(refills, words, newer));
 }
 
-/* Stores the mask's items first. Returns how many those are. */
-static inline size_t append(struct queued *to, uint16x8_t values, uint16x8_t slots, size_t mask)
+/* Moves the mask's items to the front. */
+static inline uint16x8_t pack(uint16x8_t items, size_t mask)
 {
     uint16x8_t order = vmovl_u8(vcreate_u8(shuffles.pack[mask]));
     uint8x16_t offsets = vreinterpretq_u8_u16(order * 0x0202 + 0x0100);
-    uint16x8x2_t items = {{
-        vreinterpretq_u16_u8(vqtbl1q_u8(vreinterpretq_u8_u16(values), offsets)),
-        vreinterpretq_u16_u8(vqtbl1q_u8(vreinterpretq_u8_u16(slots), offsets)),
-    }};
-    vst2q_u16((void *)to, items);
-    return (size_t)__builtin_popcountl(mask);
+    return vreinterpretq_u16_u8(vqtbl1q_u8(vreinterpretq_u8_u16(items), offsets));
 }
 
 /* Queues the symbols, none of them special. Returns which lanes now owe a distance. */
@@ -111,8 +106,11 @@ static inline size_t queue_symbols(const struct group *group, size_t owing, stru
     uint16x8_t slots =
         vaddw_u8(vdupq_n_u16((uint16_t)queue->nslots), vcreate_u8(shuffles.deal[takers]));
 
-    queue->ndistances += append(queue->distances + queue->ndistances, values, values, owing);
-    queue->nlengths += append(queue->lengths + queue->nlengths, values, slots, lengths);
+    vst1q_u16(queue->distances + queue->ndistances, pack(values, owing));
+    queue->ndistances += (size_t)__builtin_popcountl(owing);
+    uint16x8x2_t fields = {{pack(values, lengths), pack(slots, lengths)}};
+    vst2q_u16((void *)(queue->lengths + queue->nlengths), fields);
+    queue->nlengths += (size_t)__builtin_popcountl(lengths);
     vst1_u8(queue->slots + queue->nslots,
             vtbl1_u8(vmovn_u16(values), vcreate_u8(shuffles.pack[takers])));
     queue->nslots += (size_t)__builtin_popcountl(takers);

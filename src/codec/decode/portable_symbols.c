@@ -130,8 +130,8 @@ static inline const uint8_t *refill(struct round *round, uint64_t *bits, const u
 static inline void queue_matches(struct round *round, const uint64_t *before, uint64_t matching,
                                  struct queue *queue)
 {
-    struct queued *length = queue->lengths + queue->nlengths;
-    struct queued *distance = queue->distances + queue->ndistances;
+    struct queued_length *length = queue->lengths + queue->nlengths;
+    uint16_t *distance = queue->distances + queue->ndistances;
     for (size_t nslots = queue->nslots; matching; matching &= matching - 1) {
         size_t lane = (unsigned)__builtin_ctzll(matching);
         const uint32_t *entry = &round->entries[lane];
@@ -140,7 +140,7 @@ static inline void queue_matches(struct round *round, const uint64_t *before, ui
         uint16_t value = (uint16_t)(*entry + (step >> codeword_nbits));
 
         /* The value is written down as both, and stays as one. */
-        length->value = distance->value = value;
+        length->value = *distance = value;
         length->slot = (uint16_t)(nslots + lane);
         ptrdiff_t minus_owed = round->slot_skips[lane];
         nslots += (size_t)minus_owed;

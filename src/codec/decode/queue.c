@@ -20,7 +20,7 @@ static bool write_literals(const struct queue *queue, struct queue_cursor *curso
 static enum tile_status write_match(const struct queue *queue, struct queue_cursor *cursor,
                                     struct output *output)
 {
-    struct queued length = queue->lengths[cursor->nmatches];
+    struct queued_length length = queue->lengths[cursor->nmatches];
     size_t nbytes = queued_nbytes(length);
     size_t distance = queued_distance(queue->distances[cursor->nmatches]);
     if (!write_literals(queue, cursor, output, length.slot) || nbytes > output_room(output))
@@ -46,8 +46,8 @@ static void remove_written(struct queue *queue, struct queue_cursor cursor)
     queue->ndistances = 0;
     queue->nlengths -= cursor.nmatches;
     for (size_t i = 0; i < queue->nlengths; i++) {
-        struct queued length = queue->lengths[cursor.nmatches + i];
-        queue->lengths[i] = (struct queued){length.value, length.slot - cursor.nslots};
+        struct queued_length length = queue->lengths[cursor.nmatches + i];
+        queue->lengths[i] = (struct queued_length){length.value, length.slot - cursor.nslots};
     }
     queue->nslots -= cursor.nslots;
     memmove(queue->slots, queue->slots + cursor.nslots, queue->nslots);
@@ -58,7 +58,7 @@ static size_t count_covered_matches(const struct queue *queue)
 {
     size_t nmatches = queue->nlengths;
     for (size_t later_nbytes = 0; nmatches > 0; nmatches--) {
-        struct queued last = queue->lengths[nmatches - 1];
+        struct queued_length last = queue->lengths[nmatches - 1];
         if (later_nbytes + (queue->nslots - last.slot - 1) >= CHUNK_NBYTES)
             break;
         later_nbytes += queued_nbytes(last) - 1;

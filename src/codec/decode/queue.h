@@ -21,28 +21,28 @@ enum {
     QUEUE_SLACK = (BURST_NROUNDS + 4) * TILE_NLANES,
 };
 
-/* Half of a match, the size of a vector's element. */
-struct queued {
-    uint16_t value; /* a length less 3, or a distance less 1 */
-    uint16_t slot;  /* only for a length */
+/* The size of a vector's element. */
+struct queued_length {
+    uint16_t value; /* the length less 3 */
+    uint16_t slot;
 };
 
-static inline size_t queued_nbytes(struct queued length)
+static inline size_t queued_nbytes(struct queued_length length)
 {
     return (size_t)length.value + MIN_MATCH_NBYTES;
 }
 
-static inline size_t queued_distance(struct queued distance)
+static inline size_t queued_distance(uint16_t value)
 {
-    return (size_t)distance.value + 1;
+    return (size_t)value + 1;
 }
 
 /* Each literal and each length takes the next slot. A length leaves junk in it, which is cheaper to
  * step over than to squeeze out. Distances arrive in the order of their lengths, so match i is
  * lengths[i] and distances[i]. */
 struct queue {
-    alignas(32) struct queued lengths[QUEUE_NMATCHES + QUEUE_SLACK];
-    struct queued distances[QUEUE_NMATCHES + QUEUE_SLACK];
+    alignas(32) struct queued_length lengths[QUEUE_NMATCHES + QUEUE_SLACK];
+    uint16_t distances[QUEUE_NMATCHES + QUEUE_SLACK];
     uint8_t slots[QUEUE_NSLOTS + QUEUE_SLACK];
     size_t nlengths, ndistances, nslots;
 };
