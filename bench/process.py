@@ -1,6 +1,7 @@
 """process.py GDTOOL FILE...: times gdtool as a whole process, beside its peers."""
 
 import os
+import re
 import shlex
 import shutil
 import statistics
@@ -62,9 +63,49 @@ def large_file(data: bytes) -> None:
     race("Decompress 1 GiB", ["gdtool -dc large.gdt", "gdtool -dc -T1 large.gdt",
                               "zstd -dc large.zst", "libdeflate-gunzip -c large.gz",
                               "pigz -dc large.gz"], 5)
+    race("Find 1 GiB up to date", ["gdtool -t large.gdt", "gdtool --update=changed large"], 5)
+    stages(data)
     shell("rm large.zst large.gz && cat large.gdt large.gdt large.gdt large.gdt >joined.gdt")
     race("4 KiB from the middle of 4 GiB", ["gdtool -c --range=2600M:4K joined.gdt"], 20)
     os.remove("joined.gdt")
+
+
+def stage_seconds(arguments: str) -> dict[str, float]:
+    said = shell(f"gdtool -vv {arguments} 2>&1")
+    return {stage: float(seconds) for seconds, stage in re.findall(r"([0-9.]+) s (\w+ing)", said)}
+
+
+def plain_write_seconds(data: bytes) -> float:
+    """The CPU time of writing a GiB to a new file, in pieces as large as gdtool's batches."""
+    view, nbytes = memoryview(data), 512 * KIB
+    starts = range(0, len(data) - nbytes + 1, nbytes)
+    with open("out", "wb", buffering=0) as file:
+        started = time.thread_time()
+        for index in range(GIB // nbytes):
+            start = starts[index % len(starts)]
+            file.write(view[start:start + nbytes])
+        return time.thread_time() - started
+
+
+def stages(data: bytes) -> None:
+    """A stage that only one core can be in allows as many as the decoding is longer than it. Writes
+    to one file take turns in the kernel, so the workers' storing counts as one with the writing."""
+    rounds: dict[str, list[dict[str, float]]] = {"-t": [], "-d -o out": [], "plain writes": []}
+    for _ in range(5):
+        for name, samples in rounds.items():
+            shell("rm -f out; sync; cat large.gdt >/dev/null")
+            samples.append(stage_seconds(f"{name} large.gdt") if name.startswith("-") else
+                           {"coding": rounds["-d -o out"][-1]["coding"],
+                            "writing": plain_write_seconds(data)})
+    os.remove("out")
+    columns = ("reading", "coding", "storing", "writing")
+    print(f"\nCPU seconds for 1 GiB, by stage\n{'':16}" + "".join(f"{name:>9}" for name in columns)
+          + "  cores allowed")
+    for name, samples in rounds.items():
+        reading, coding, storing, writing = medians = [
+            statistics.median(sample.get(stage, 0) for sample in samples) for stage in columns]
+        print(f"{name:16}" + "".join(f"{seconds:9.3f}" for seconds in medians)
+              + f"{coding / max(reading, storing + writing):15.1f}", flush=True)
 
 
 def threads(data: bytes) -> None:
@@ -93,6 +134,18 @@ def many_files(data: bytes) -> None:
          lambda: shell("find many -name '*.*' -delete; sync"))
 
 
+def deep_tree() -> None:
+    path = "deep"
+    for _ in range(800):
+        os.mkdir(path)
+        Path(path, "file").write_text(path)
+        path += "/d"
+    race("A file in each of 800 nested folders",
+         ["gdtool -r -O copy deep", "zstd -qr --output-dir-mirror copy deep"], 5,
+         lambda: shell("rm -rf copy; sync"))
+    shell("rm -rf copy deep")
+
+
 def pipes() -> None:
     print(f"\nThrough pipes, each side on two threads\n{'':10}{'seconds':>10}{'-z peak MiB':>14}"
           f"{'-d peak MiB':>14}")
@@ -118,6 +171,7 @@ def main() -> None:
         os.chdir(scratch)
         tiny_file(data)
         many_files(data)
+        deep_tree()
         threads(data)
         large_file(data)
         pipes()

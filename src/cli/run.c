@@ -187,22 +187,21 @@ static bool any_goes_to(const struct items *items, enum destination destination)
     return false;
 }
 
-static void start_progress(const struct run *run)
+void run_start_progress(const struct items *items, const struct options *options,
+                        struct console *console, bool uses_stdout)
 {
-    const struct options *options = run->options;
-    bool shares_terminal = any_goes_to(run->items, DESTINATION_STDOUT) && os_is_terminal(OS_STDOUT);
-    if (options->no_progress || console_is_json(run->console) ||
-        (!options->progress && (options->verbosity < 0 || shares_terminal)))
+    bool is_unwanted = options->verbosity < 0 || (uses_stdout && os_is_terminal(OS_STDOUT));
+    if (options->no_progress || console_is_json(console) || (is_unwanted && !options->progress))
         return;
-    struct tally goal = {.nfiles = run->items->count};
+    struct tally goal = {.nfiles = items->count};
     bool is_known = !reads_part(options);
-    for (size_t i = 0; i < run->items->count; i++) {
-        goal.in_nbytes += run->items->at[i].status.nbytes;
-        is_known &= run->items->at[i].status.kind == FILE_REGULAR;
+    for (size_t i = 0; i < items->count; i++) {
+        goal.in_nbytes += items->at[i].status.nbytes;
+        is_known &= items->at[i].status.kind == FILE_REGULAR;
     }
     if (!is_known)
         goal.in_nbytes = 0;
-    progress_start(&run->console->progress, goal, options->progress);
+    progress_start(&console->progress, goal, options->progress);
 }
 
 static void report_speed(const struct run *run, double seconds,
@@ -216,8 +215,9 @@ static void report_speed(const struct run *run, double seconds,
     struct ring_times times = statistics->times;
     if (times.working > 0)
         console_print(run->console, MESSAGE_DEBUG, NULL,
-                      "CPU time: %.4f s reading, %.4f s working, %.4f s writing", times.reading,
-                      times.working, times.writing);
+                      "CPU time: %.4f s reading, %.4f s coding, %.4f s storing, %.4f s writing",
+                      times.reading, times.working - statistics->storing_seconds,
+                      statistics->storing_seconds, times.writing);
 }
 
 static bool transfer_items(struct run *run, struct error *error)
@@ -234,7 +234,8 @@ static bool transfer_items(struct run *run, struct error *error)
         .statistics = &statistics,
     };
     double started = clock_seconds();
-    start_progress(run);
+    run_start_progress(run->items, run->options, run->console,
+                       any_goes_to(run->items, DESTINATION_STDOUT));
     if (!transfer_run(&run->setup.transfer, &client, error))
         return false;
     progress_erase(&run->console->progress);

@@ -10,4 +10,8 @@
 bool run_items(const struct items *items, const struct options *options, struct console *console,
                struct error *error);
 
+/* Starts the bar, if the options and the terminal allow one. */
+void run_start_progress(const struct items *items, const struct options *options,
+                        struct console *console, bool uses_stdout);
+
 #endif

@@ -42,6 +42,9 @@ void piece_read(struct piece *piece, struct batch *batch, const struct transfer_
 void piece_load(struct piece *piece, struct batch *batch);
 void piece_settle(struct piece *piece, struct batch *batch, const struct transfer_options *options);
 
+/* Writes the plain bytes out of order, where the output has write_at. */
+void piece_store(struct piece *piece, const struct batch *batch, struct range range);
+
 /* In its task's order. Sets the task's error if the piece has failed, or fails now. */
 bool piece_write(const struct piece *piece, const struct batch *batch,
                  const struct transfer_options *options);

@@ -58,10 +58,13 @@ void piece_settle(struct piece *piece, struct batch *batch, const struct transfe
         if (tiles.faults[i])
             memset(tiles.plain + tiles.regions[i].dst_offset, 0,
                    tiles.regions[i].decompressed_size);
+}
 
-    /* Here the bytes are still in this core's cache. */
-    piece->is_stored = options->mode == TRANSFER_DECOMPRESS && piece->task->output.write_at;
-    if (piece->is_stored && !write_plain(piece, &tiles, options->reader.range, &piece->error))
+void piece_store(struct piece *piece, const struct batch *batch, struct range range)
+{
+    struct batch tiles = tiles_of(piece, batch);
+    piece->is_stored = true;
+    if (!write_plain(piece, &tiles, range, &piece->error))
         piece->has_failed = true;
 }
 

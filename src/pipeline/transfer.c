@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
+#include "base/clock.h"
 #include "pipeline/piece.h"
 #include "pipeline/sizing.h"
 
@@ -23,6 +24,7 @@ struct transfer {
     struct task *tasks; /* task n is at n % max_nopen, since each one that is open has a piece */
     struct backend_worker *workers;
     atomic_bool is_stopped;
+    _Atomic uint64_t storing_nanoseconds;
 
     /* The reading thread's. */
     struct piece_source source;
@@ -155,6 +157,18 @@ static bool code_batch(struct transfer *transfer, struct batch *batch, size_t nu
                : backend_decode_each(backend, worker, batch, error);
 }
 
+/* Here the bytes are still in this core's cache. */
+static void store_piece(struct transfer *transfer, struct piece *piece, const struct batch *batch)
+{
+    if (transfer->options.mode != TRANSFER_DECOMPRESS || !piece->task->output.write_at)
+        return;
+    bool is_timed = transfer->client->statistics;
+    double started = is_timed ? clock_thread_seconds() : 0;
+    piece_store(piece, batch, transfer->options.reader.range);
+    if (is_timed)
+        transfer->storing_nanoseconds += (uint64_t)(1e9 * (clock_thread_seconds() - started));
+}
+
 static void work_slot(void *context, size_t number, size_t worker)
 {
     struct transfer *transfer = context;
@@ -179,6 +193,7 @@ static void work_slot(void *context, size_t number, size_t worker)
             piece->ntiles = 0;
         }
         piece_settle(piece, &slot->batch, &transfer->options);
+        store_piece(transfer, piece, &slot->batch);
         /* A whole file need not wait its turn, and creating it costs as much as the work. */
         if (piece->is_first && piece->is_last && !piece->task->is_shared_output)
             write_piece(transfer, piece, &slot->batch);
@@ -237,7 +252,8 @@ bool transfer_run(const struct transfer_options *options, const struct transfer_
                                      write_slot, add_slot,  add_worker};
         struct ring_times times = ring_run(&stages, sizing.nslots, sizing.nworkers);
         if (client->statistics)
-            *client->statistics = (struct transfer_statistics){nworkers, times};
+            *client->statistics = (struct transfer_statistics){
+                nworkers, times, 1e-9 * (double)transfer.storing_nanoseconds};
     }
 
     for (size_t i = 0; transfer.slots && i < sizing.nslots; i++) {

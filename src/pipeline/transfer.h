@@ -9,6 +9,7 @@
 struct transfer_statistics {
     size_t nthreads; /* that the limits allowed */
     struct ring_times times;
+    double storing_seconds; /* of the workers' CPU time, in write_at */
 };
 
 /* `open` is called on the caller's thread, `progress` and `report` on the writing one, and the two
