@@ -148,8 +148,10 @@ static void report_done(struct run *run, const struct item *item, const struct t
         .unchecked = why_unchecked(run->options, task),
         .is_copy = task->is_copy,
     };
-    if (task->totals.has_unchecked_sums && run->options->reader.check)
-        console_print(run->console, MESSAGE_WARNING, report_name(item->input),
+    bool has_sums = task->totals.has_unchecked_sums;
+    if ((has_sums || task->totals.format == FORMAT_NVCOMP) && run->options->reader.check)
+        console_print(run->console, has_sums ? MESSAGE_WARNING : MESSAGE_DETAIL,
+                      report_name(item->input),
                       "nvCOMP's checksums are not checked: their method is not public");
     if (task->losses.count)
         report_losses(run->console, &success, &task->losses);

@@ -35,7 +35,7 @@ static size_t nslots_for(const struct transfer_options *options, size_t nworkers
                                                          : min_u64(4 * nworkers, MAX_NSLOTS);
 }
 
-static bool fits(const struct transfer_options *options, const struct sizing *sizing)
+static bool fits_memory(const struct transfer_options *options, const struct sizing *sizing)
 {
     uint64_t batch_nbytes = sizing->limits.compressed_nbytes + sizing->limits.ntiles * TILE_NBYTES;
     uint64_t worker_nbytes = RING_STACK_NBYTES + DECODER_NBYTES;
@@ -45,27 +45,21 @@ static bool fits(const struct transfer_options *options, const struct sizing *si
         worker_nbytes += batch_nbytes; /* what the device sees of the host's memory */
     uint64_t nbytes = SHARED_NBYTES + sizing->nslots * batch_nbytes +
                       max_u64(sizing->nworkers, 1) * worker_nbytes;
-
-    /* A batch keeps one input and one output open, and where it spans files, two more inputs. */
-    uint64_t nfiles = SHARED_NFILES + sizing->nslots * (sizing->npieces > 1 ? 4 : 2);
-    return (!options->max_nbytes || nbytes <= options->max_nbytes) &&
-           (!options->max_nfiles || nfiles <= options->max_nfiles);
+    return !options->max_nbytes || nbytes <= options->max_nbytes;
 }
 
-/* Gives up what is missed least. Returns false if nothing is left to give. */
-static bool shrink(const struct transfer_options *options, struct sizing *sizing)
+/* A batch keeps one input and one output open, and where it spans files, two more inputs. */
+static bool fits_files(const struct transfer_options *options, const struct sizing *sizing)
 {
-    struct batch_limits *limits = &sizing->limits;
-    if (limits->ntiles > DECODE_BATCH_NTILES) {
-        struct batch_limits half = batch_limits_for(limits->ntiles / 2);
-        *limits = (struct batch_limits){half.ntiles,
-                                        min_u64(half.compressed_nbytes, limits->compressed_nbytes)};
-        return true;
-    }
-    if (!sizing->nworkers)
-        return false;
-    sizing->nslots = nslots_for(options, --sizing->nworkers);
-    return true;
+    uint64_t nfiles = SHARED_NFILES + sizing->nslots * (sizing->npieces > 1 ? 4 : 2);
+    return !options->max_nfiles || nfiles <= options->max_nfiles;
+}
+
+static struct batch_limits halve(struct batch_limits limits)
+{
+    struct batch_limits half = batch_limits_for(limits.ntiles / 2);
+    half.compressed_nbytes = min_u64(half.compressed_nbytes, limits.compressed_nbytes);
+    return half;
 }
 
 struct sizing sizing_for(const struct transfer_options *options, size_t ntasks)
@@ -79,7 +73,10 @@ struct sizing sizing_for(const struct transfer_options *options, size_t ntasks)
     /* On the CPU, small files are better spread over the workers. */
     if (options->backend.gpu && !options->passes_through && ntasks > 1)
         sizing.npieces = min_u64(min_u64(ntasks, sizing.limits.ntiles), MAX_NPIECES);
-    while (!fits(options, &sizing) && shrink(options, &sizing))
-        continue;
+    /* Large batches are missed less than threads. */
+    while (sizing.limits.ntiles > DECODE_BATCH_NTILES && !fits_memory(options, &sizing))
+        sizing.limits = halve(sizing.limits);
+    while (sizing.nworkers && !(fits_memory(options, &sizing) && fits_files(options, &sizing)))
+        sizing.nslots = nslots_for(options, --sizing.nworkers);
     return sizing;
 }
