@@ -47,4 +47,7 @@ struct decode_result {
 struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, size_t in_nbytes,
                                     uint8_t *out, size_t out_capacity);
 
+/* How many blocks the last call of decoder_decode began. */
+size_t decoder_nblocks(const struct decoder *decoder);
+
 #endif

@@ -14,6 +14,7 @@ struct decoder {
     struct table table;
     bool table_is_fixed;
     struct output output;
+    size_t nblocks;
     const struct kernel *kernel;
     void *allocation;
 };
@@ -29,6 +30,7 @@ struct decoder *decoder_new(enum simd simd)
     decoder->allocation = allocation;
     decoder->kernel = kernel_find(simd == SIMD_AUTO ? simd_best() : simd);
     decoder->table_is_fixed = false;
+    decoder->nblocks = 0;
     return decoder;
 }
 
@@ -137,6 +139,7 @@ static enum tile_status decode_block(struct decoder *decoder, unsigned type)
 struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, size_t in_nbytes,
                                     uint8_t *out, size_t out_capacity)
 {
+    decoder->nblocks = 0;
     if (in_nbytes < ROUND_MAX_NBYTES)
         return (struct decode_result){.status = TILE_TRUNCATED};
     struct lanes *lanes = &decoder->lanes;
@@ -145,6 +148,7 @@ struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, 
     decoder->output = (struct output){out, out, out + out_capacity};
 
     for (bool final = false; !final;) {
+        decoder->nblocks++;
         final = lanes_take(lanes, 0, 1);
         enum tile_status status = decode_block(decoder, lanes_take(lanes, 0, 2));
         if (lanes->truncated)
@@ -154,4 +158,9 @@ struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, 
     }
     return (struct decode_result){TILE_OK, (size_t)(lanes->next - in),
                                   (size_t)(decoder->output.next - out)};
+}
+
+size_t decoder_nblocks(const struct decoder *decoder)
+{
+    return decoder->nblocks;
 }
