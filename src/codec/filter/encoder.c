@@ -154,8 +154,10 @@ size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, 
             *filter = search.ranking[i].filter;
         }
     }
-    /* Last, since it mostly loses and is then never written out. It wins a tie. */
-    size_t plain_nbytes = encoder_encode_below(encoder->encoder, in, in_nbytes, nbytes + 1, out);
+    /* Last, since it mostly loses and is then never written out. It wins a near tie, since undoing
+     * takes time. */
+    size_t limit_nbytes = nbytes + nbytes / 512 + 1;
+    size_t plain_nbytes = encoder_encode_below(encoder->encoder, in, in_nbytes, limit_nbytes, out);
     if (!plain_nbytes)
         return nbytes;
     *filter = FILTER_NONE;

@@ -5,7 +5,7 @@
 /* A filter of numbers with its distances in bytes, and its skip still to be found. */
 struct shape {
     unsigned word_nbytes, nplanes;
-    unsigned order, far, near;
+    unsigned order, far_nbytes, near_nbytes;
 };
 
 static unsigned widest_word(unsigned nbytes)
@@ -29,35 +29,47 @@ static unsigned find_word_start(const struct periods *periods, unsigned word_nby
     return best;
 }
 
+/* The bytes of a pixel change about alike, but a word's low byte far more than its top one. */
+static unsigned find_word_nbytes(const struct periods *periods, unsigned distance)
+{
+    int32_t noise[PERIOD_NCOLUMNS];
+    period_column_noise(periods, distance, noise);
+    unsigned nleaps = 0;
+    for (unsigned low = 1; low <= 4; low++)
+        nleaps += noise[low] > 8 * noise[low - 1] + 1000;
+    unsigned word_nbytes = nleaps == 0 ? 1 : nleaps == 1 ? 4 : 2;
+    return distance % word_nbytes ? 1 : word_nbytes;
+}
+
 static bool shape_makes_sense(struct shape shape)
 {
-    unsigned word_nbytes = shape.word_nbytes;
-    bool has_far = shape.far && shape.far % word_nbytes == 0 &&
-                   shape.far / word_nbytes <= FILTER_MAX_DISTANCE_NWORDS;
-    return shape.order <= FILTER_MAX_ORDER && (shape.order ? has_far : shape.nplanes > 1) &&
-           shape.near % word_nbytes == 0 && shape.near / word_nbytes <= FILTER_MAX_NEAR_NWORDS &&
-           shape.nplanes >= word_nbytes && shape.nplanes <= FILTER_MAX_NPLANES &&
-           shape.nplanes % word_nbytes == 0;
+    unsigned word_nbytes = shape.word_nbytes, far_nbytes = shape.order ? shape.far_nbytes : 0;
+    bool has_whole_words = !((far_nbytes | shape.near_nbytes | shape.nplanes) & (word_nbytes - 1));
+    return has_whole_words && (shape.order ? far_nbytes && shape.nplanes : shape.nplanes > 1) &&
+           shape.order <= FILTER_MAX_ORDER && shape.nplanes <= FILTER_MAX_NPLANES &&
+           far_nbytes <= FILTER_MAX_DISTANCE_NWORDS * word_nbytes &&
+           shape.near_nbytes <= FILTER_MAX_NEAR_NWORDS * word_nbytes;
 }
 
 static uint32_t filter_of_shape(const struct periods *periods, struct shape shape)
 {
     /* One spelling for the same deltas, so that they are tried once. */
-    if (shape.near && (!shape.order || shape.near == shape.far)) {
+    if (shape.near_nbytes && (!shape.order || shape.near_nbytes == shape.far_nbytes)) {
         shape.order++;
-        shape.far = shape.near;
-        shape.near = 0;
+        shape.far_nbytes = shape.near_nbytes;
+        shape.near_nbytes = 0;
     }
     if (!shape_makes_sense(shape))
         return FILTER_NONE;
+    unsigned word_log = shape.word_nbytes / 2;
     return filter_of_numbers((struct numbers){
         .word_nbytes = shape.word_nbytes,
-        .skip_nbytes =
-            find_word_start(periods, shape.word_nbytes, shape.order ? shape.far : shape.nplanes),
+        .skip_nbytes = find_word_start(periods, shape.word_nbytes,
+                                       shape.order ? shape.far_nbytes : shape.nplanes),
         .nplanes = shape.nplanes,
         .order = shape.order,
-        .distance_nwords = shape.far / shape.word_nbytes,
-        .near_nwords = shape.near / shape.word_nbytes,
+        .distance_nwords = shape.far_nbytes >> word_log,
+        .near_nwords = shape.near_nbytes >> word_log,
     });
 }
 
@@ -104,12 +116,13 @@ size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFI
     unsigned record = periods->record_nbytes, row = periods->row_nbytes;
     struct shape rising = {widest_word(record), record, 1, record, 0};
     struct shape unordered = {1, record, 0, 0, 0};
-    struct shape frames = {widest_word(row), widest_word(row), 1, row, 0};
+    unsigned word = record > 4 ? widest_word(row) : find_word_nbytes(periods, row);
+    struct shape frames = {word, word, 1, row, 0};
     /* Data with no records comes out as having the least size. */
     struct shape pixels = {1, record == 2 ? 1 : record, 1, row, record == 4 ? 4 : 1};
     filters[0] = filter_of_shape(periods, rising);
     filters[1] = filter_of_shape(periods, unordered);
-    filters[2] = filter_of_shape(periods, record <= 4 ? pixels : frames);
+    filters[2] = filter_of_shape(periods, record > 4 || word > 1 ? frames : pixels);
     if (record % 8 == 0)
         return 3 + guess_blocks(periods, filters + 3);
 
@@ -154,29 +167,29 @@ static struct shape change_shape(const struct periods *periods, struct shape sha
         shape.nplanes = shape.nplanes == word ? record : word;
         break;
     case OTHER_DIMENSION:
-        if (shape.order && shape.far <= 4)
-            return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, shape.far};
-        shape.near = shape.near ? 0 : word;
+        if (shape.order && shape.far_nbytes <= 4)
+            return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, shape.far_nbytes};
+        shape.near_nbytes = shape.near_nbytes ? 0 : word;
         break;
     case LOWER_ORDER:
         shape.order -= shape.order > 0;
         break;
     case RIVAL_RECORD:
-        shape.nplanes = shape.far = periods->rival_nbytes;
+        shape.nplanes = shape.far_nbytes = periods->rival_nbytes;
         break;
     case OTHER_WORD:
         shape.word_nbytes = word > 1 ? 1 : widest_word(shape.nplanes);
         break;
     case OTHER_DISTANCE:
-        if (!shape.near)
+        if (!shape.near_nbytes)
             return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, 0};
-        shape.near = shape.near == word ? record : word;
+        shape.near_nbytes = shape.near_nbytes == word ? record : word;
         break;
     case RECORD_PLANES:
         shape.nplanes = record;
         break;
     case OTHER_NEAR:
-        shape.near = shape.near ? 0 : word;
+        shape.near_nbytes = shape.near_nbytes ? 0 : word;
         break;
     case FEW_PLANES:
         shape.nplanes = shape.nplanes == 3 ? 1 : shape.nplanes % 4 ? 3 : 4;
@@ -185,17 +198,17 @@ static struct shape change_shape(const struct periods *periods, struct shape sha
         shape.nplanes /= 2;
         break;
     case RECORD_NEAR:
-        shape.near = record;
+        shape.near_nbytes = record;
         break;
     case DOUBLE_RECORD:
-        shape.far *= shape.far == shape.nplanes ? 2 : 1;
+        shape.far_nbytes *= shape.far_nbytes == shape.nplanes ? 2 : 1;
         shape.nplanes *= 2;
         break;
     case NO_PLANES:
         shape.nplanes = shape.word_nbytes = 1;
         break;
     case DOUBLE_FAR:
-        shape.far *= 2;
+        shape.far_nbytes *= 2;
         break;
     case HALF_WORD:
         shape.word_nbytes = word == 2 ? 4 : 2;

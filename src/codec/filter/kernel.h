@@ -64,4 +64,12 @@ split_fn portable_split;
 merge_fn portable_merge;
 sum_fn portable_sum;
 
+split_fn avx2_split;
+merge_fn avx2_merge;
+sum_fn avx2_sum;
+
+split_fn neon_split;
+merge_fn neon_merge;
+sum_fn neon_sum;
+
 #endif

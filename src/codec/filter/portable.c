@@ -173,13 +173,3 @@ void portable_sum(struct sum sum)
 {
     FOR_WORD_SIZE(sum.word_nbytes, sum_words, sum);
 }
-
-void sum_singly(struct sum sum, size_t start, size_t end)
-{
-    for (size_t at = start; at < end; at += sum.word_nbytes) {
-        uint32_t word = word_load(sum.word_nbytes, sum.from + at) - sum.bias;
-        if (at >= sum.distance)
-            word += word_load(sum.word_nbytes, sum.to + at - sum.distance);
-        word_store(sum.word_nbytes, sum.to + at, word);
-    }
-}

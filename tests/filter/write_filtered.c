@@ -1,0 +1,41 @@
+/* write_filtered WORD...: compresses standard input to a .gdt stream of version 2, with these
+ * filters for its tiles and none for the rest. A word that is not valid is recorded all the same.
+ */
+#include "codec/encoder.h"
+#include "filter/model.h"
+#include "format/gdt_writer.h"
+#include "support/check.h"
+
+static bool write_out(void *context, const uint8_t *from, size_t nbytes, struct error *error)
+{
+    return fwrite(from, 1, nbytes, context) == nbytes || error_set(error, "cannot write");
+}
+
+int main(int argc, char **argv)
+{
+    static uint8_t plain[TILE_NBYTES], filtered[TILE_NBYTES], tile[TILE_MAX_ENCODED_NBYTES];
+    struct encoder *encoder = encoder_new(ENCODER_DEFAULT_LEVEL, SIMD_AUTO);
+    CHECK(encoder);
+    struct gdt_writer writer = {.allows_filters = true};
+    struct output output = {.context = stdout, .write = write_out};
+    struct error error;
+    size_t nbytes;
+    for (int i = 1; (nbytes = fread(plain, 1, sizeof plain, stdin)) > 0; i++) {
+        uint32_t filter = i < argc ? (uint32_t)strtoul(argv[i], NULL, 16) : 0;
+        model_apply(model_is_valid(filter) ? filter : 0, plain, nbytes, filtered);
+        struct region region = {
+            .compressed_size = encoder_encode(encoder, filtered, nbytes, tile),
+            .decompressed_size = nbytes,
+        };
+        struct tile_origin origin = {
+            .filter = filter,
+            .compressed_crc = libdeflate_crc32(0, tile, region.compressed_size),
+            .plain_crc = libdeflate_crc32(0, plain, nbytes),
+        };
+        CHECK(gdt_writer_add(&writer, &output, tile, &region, &origin, &error));
+    }
+    CHECK(gdt_writer_end_stream(&writer, &output, &error));
+    gdt_writer_release(&writer);
+    encoder_free(encoder);
+    return 0;
+}
