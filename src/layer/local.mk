@@ -63,3 +63,5 @@ src/layer/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY)
 CLEANFILES += src/layer/$(LAYER_MANIFEST) $(layer_DATA)
 endif
 endif
+
+include tests/layer/local.mk
