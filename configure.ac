@@ -23,6 +23,19 @@ WARN_CFLAGS='-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wv
 AS_IF([test "$enable_werror" = yes], [WARN_CFLAGS="$WARN_CFLAGS -Werror"])
 AC_SUBST([WARN_CFLAGS])
 
+# Intel CPUs from Skylake to Comet Lake cannot cache the decoded form of a jump that touches a
+# 32-byte boundary. The first spelling is clang's and the second GNU as's; only x86 knows either.
+AC_CACHE_CHECK([how to keep jumps within 32-byte boundaries], [gdtool_cv_branch_flag], [
+  saved_CFLAGS=$CFLAGS
+  for gdtool_cv_branch_flag in -mbranches-within-32B-boundaries \
+      -Wa,-mbranches-within-32B-boundaries none; do
+    CFLAGS="$saved_CFLAGS -Werror $gdtool_cv_branch_flag"
+    AC_COMPILE_IFELSE([AC_LANG_SOURCE([[extern int unused;]])], [break])
+  done
+  CFLAGS=$saved_CFLAGS])
+AS_IF([test "$gdtool_cv_branch_flag" != none], [BRANCH_CFLAGS=$gdtool_cv_branch_flag])
+AC_SUBST([BRANCH_CFLAGS])
+
 AC_CHECK_HEADER([libdeflate.h], [],
   [AC_MSG_ERROR([libdeflate.h is missing (Debian: libdeflate-dev)])])
 AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
