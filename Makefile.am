@@ -38,7 +38,7 @@ include_HEADERS =
 EXTRA_DIST = bootstrap examples/assets \
 	docs/architecture.md docs/builds.md docs/container.md docs/performance.md
 
-dist_man_MANS = man/gdtool.1
+dist_man_MANS = man/gdtool.1 man/gdtool.3
 
 include src/local.mk
 include src/codec/decode/local.mk
@@ -49,13 +49,16 @@ include src/backend/vulkan/local.mk
 include src/api/local.mk
 include src/benchmark/local.mk
 include src/layer/local.mk
+include src/python/local.mk
 include tests/local.mk
 include tests/decode/local.mk
 include tests/encode/local.mk
 include tests/vulkan/local.mk
 include tests/format/local.mk
 include tests/cli/local.mk
+include tests/api/local.mk
 include bench/local.mk
+include bench/library.mk
 include data/local.mk
 include build-aux/local.mk
 

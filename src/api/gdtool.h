@@ -146,9 +146,9 @@ enum gdtool_result gdtool_decompress(const void *in, size_t in_nbytes, void *out
 
 /* ---- A reader ----
  *
- * The caller's functions, here and for the writer, are called one at a time, and only during a call
- * on their object. Unless nthreads is 1, that may be on another thread. They return 0, or anything
- * else to fail the call with GDTOOL_IO_FAILED, and must not throw or call their own object. */
+ * The caller's functions, here and for the writer, are called only during a call on their object,
+ * and on the thread that made it. They return 0, or anything else to fail the call with
+ * GDTOOL_IO_FAILED. They must not throw, or call their own object. */
 
 /* Reads 1 to `nbytes` bytes from `offset` and sets *nread, which is 0 only at the end. */
 typedef int gdtool_read_function(void *context, uint64_t offset, void *to, size_t nbytes,

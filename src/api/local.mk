@@ -1,1 +1,64 @@
-EXTRA_DIST += src/api/gdtool.h
+# libgdtool. It compiles the core a second time, so that the program needs no PIC and no loading.
+lib_LTLIBRARIES += libgdtool.la
+include_HEADERS += src/api/gdtool.h
+pkginclude_HEADERS = src/api/gdtool/libdeflate.h
+
+libgdtool_la_SOURCES = $(CORE_FILES) src/backend/vulkan/disabled.c \
+	src/api/cursor.c src/api/cursor.h \
+	src/api/drop_in.c \
+	src/api/exported.h \
+	src/api/reading.c src/api/reading.h \
+	src/api/result.c src/api/result.h \
+	src/api/settings.c src/api/settings.h \
+	src/api/single_task.c src/api/single_task.h \
+	src/api/streams.c src/api/streams.h \
+	src/api/tables.c \
+	src/api/tile.c \
+	src/api/writing.c
+
+# No gnulib: it is under the LGPL, and engines link statically.
+libgdtool_la_CPPFLAGS = -include config.h -I$(srcdir)/src $(LIBRARY_PIC)
+libgdtool_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+
+# One set of objects serves both libraries, so the static one can go into a plug-in.
+if SHARED
+LIBRARY_PIC = -shared
+else
+LIBRARY_PIC = -prefer-pic
+endif
+
+# The soname stays libgdtool.so.1. A release that adds functions raises the first and last numbers.
+libgdtool_la_LDFLAGS = -version-info 1:0:0 -no-undefined $(LIBRARY_EXPORTS)
+EXTRA_libgdtool_la_DEPENDENCIES = src/api/libgdtool.map
+PUBLIC_SYMBOLS = ^(gdtool_|libdeflate_.*gdeflate)
+if WINDOWS
+LIBRARY_EXPORTS = -export-symbols-regex '$(PUBLIC_SYMBOLS)'
+else
+LIBRARY_EXPORTS = -Wl,--version-script=$(srcdir)/src/api/libgdtool.map
+endif
+
+# These hold the folders, which `make install` may be the first to know.
+PACKAGE_FILES = pkgconfig/gdtool.pc cmake/gdtool/gdtool-config.cmake \
+	cmake/gdtool/gdtool-config-version.cmake
+
+install-exec-hook: install-library-extras
+uninstall-hook: uninstall-library-extras
+.PHONY: install-library-extras uninstall-library-extras
+
+install-library-extras:
+	test ! -f '$(DESTDIR)$(libdir)/libgdtool.a' || NM='$(NM)' OBJCOPY='$(OBJCOPY)' \
+		$(srcdir)/src/api/hide-symbols '$(DESTDIR)$(libdir)/libgdtool.a' '$(PUBLIC_SYMBOLS)'
+	$(MKDIR_P) '$(DESTDIR)$(libdir)/pkgconfig' '$(DESTDIR)$(libdir)/cmake/gdtool'
+	for file in $(PACKAGE_FILES); do \
+		sed -e 's|@''prefix@|$(prefix)|' -e 's|@''bindir@|$(bindir)|' \
+			-e 's|@''libdir@|$(libdir)|' -e 's|@''includedir@|$(includedir)|' \
+			-e 's|@''version@|$(VERSION)|' \
+			"$(srcdir)/src/api/$${file##*/}.in" >'$(DESTDIR)$(libdir)'/$$file && \
+		chmod 644 '$(DESTDIR)$(libdir)'/$$file || exit 1; \
+	done
+
+uninstall-library-extras:
+	for file in $(PACKAGE_FILES); do rm -f '$(DESTDIR)$(libdir)'/$$file; done
+
+EXTRA_DIST += docs/library.md src/api/gdtool.pc.in src/api/gdtool-config.cmake.in \
+	src/api/gdtool-config-version.cmake.in src/api/hide-symbols src/api/libgdtool.map

@@ -1,0 +1,70 @@
+#include "api/result.h"
+
+#include <stdio.h>
+#include <string.h>
+
+#include "base/bytes.h"
+
+const char *gdtool_version(void)
+{
+    return PACKAGE_VERSION;
+}
+
+const char *gdtool_result_text(enum gdtool_result result)
+{
+    static const char *const texts[] = {
+        [GDTOOL_OK] = "success",
+        [GDTOOL_BAD_DATA] = "bad data",
+        [GDTOOL_NO_ROOM] = "the output buffer is too small",
+        [GDTOOL_NO_MEMORY] = "out of memory",
+        [GDTOOL_BAD_ARGUMENT] = "bad argument",
+        [GDTOOL_IO_FAILED] = "reading or writing failed",
+        [GDTOOL_OVER_LIMIT] = "the plain data is over the limit",
+        [GDTOOL_FILTERED] = "a tile has a filter, which this loader does not undo",
+        [GDTOOL_UNALIGNED] = "a tile is not at a multiple of 4 bytes, as Vulkan needs",
+    };
+    return (size_t)result < ARRAY_LENGTH(texts) ? texts[result] : "unknown result";
+}
+
+static enum gdtool_result result_for(enum error_kind kind)
+{
+    switch (kind) {
+    case ERROR_MEMORY:
+        return GDTOOL_NO_MEMORY;
+    case ERROR_IO:
+        return GDTOOL_IO_FAILED;
+    case ERROR_NO_ROOM:
+        return GDTOOL_NO_ROOM;
+    case ERROR_LIMIT:
+        return GDTOOL_OVER_LIMIT;
+    case ERROR_ARGUMENT:
+        return GDTOOL_BAD_ARGUMENT;
+    default:
+        return GDTOOL_BAD_DATA;
+    }
+}
+
+/* A text's last clauses may advise one of the program's options, which our caller does not have. */
+static void cut_advice(char *text)
+{
+    for (char *clause; (clause = strrchr(text, ';')) && strstr(text, "--");)
+        *clause = '\0';
+}
+
+enum gdtool_result result_of(bool ok, const struct error *error, struct gdtool_error *to)
+{
+    if (ok)
+        return GDTOOL_OK;
+    if (to) {
+        snprintf(to->text, sizeof to->text, "%s", error->text);
+        cut_advice(to->text);
+    }
+    return result_for(error->kind);
+}
+
+enum gdtool_result result_plain(enum gdtool_result result, struct gdtool_error *to)
+{
+    if (to)
+        snprintf(to->text, sizeof to->text, "%s", gdtool_result_text(result));
+    return result;
+}

@@ -1,0 +1,173 @@
+/* The writer of gdtool.h, and compressing a whole buffer. */
+#include <stdlib.h>
+
+#include "api/result.h"
+#include "api/settings.h"
+#include "api/single_task.h"
+#include "api/streams.h"
+#include "base/buffer.h"
+#include "base/bytes.h"
+
+enum {
+    /* More than any container adds to a tile, and to a file. */
+    TILE_FRAMING_NBYTES = 64,
+    FILE_FRAMING_NBYTES = 256,
+
+    /* One batch, which the pipeline gives to one thread. */
+    MAX_UNTHREADED_NBYTES = 4 * TILE_NBYTES,
+
+    /* Each run starts its threads and encoders anew, so small writes are gathered. */
+    RUN_NBYTES_PER_THREAD = 32 * TILE_NBYTES,
+    MAX_RUN_NBYTES = 1024 * TILE_NBYTES,
+};
+
+struct gdtool_writer {
+    struct settings settings;
+    struct caller_output output;
+    struct writer writer;
+    struct buffer gathered;
+    bool is_closed;
+    struct error why_closed;
+};
+
+/* `task` has the output or the writer. */
+static bool compress(struct settings *settings, const void *in, size_t nbytes, struct task *task,
+                     struct error *error)
+{
+    struct caller_input input = caller_input_in_memory(in, nbytes);
+    task->input = caller_input_start(&input);
+    size_t nthreads = nbytes > MAX_UNTHREADED_NBYTES ? settings_nthreads(settings) : 1;
+    return single_task_run(settings->transfer, nthreads, task, error);
+}
+
+/* No plain data is bad. What a format refuses is a size that it cannot hold. */
+static enum gdtool_result result_of_writing(bool ok, struct error *cause,
+                                            struct gdtool_error *error)
+{
+    if (!ok && (cause->kind == ERROR_DATA || cause->kind == ERROR_LIMIT))
+        cause->kind = ERROR_ARGUMENT;
+    return result_of(ok, cause, error);
+}
+
+size_t gdtool_compress_bound(size_t plain_nbytes)
+{
+    size_t tile_extra = TILE_MAX_ENCODED_NBYTES - TILE_NBYTES + TILE_FRAMING_NBYTES;
+    size_t extra = divide_up(plain_nbytes, TILE_NBYTES) * tile_extra + FILE_FRAMING_NBYTES;
+    return plain_nbytes <= SIZE_MAX - extra ? plain_nbytes + extra : 0;
+}
+
+enum gdtool_result gdtool_compress(const void *in, size_t in_nbytes, void *out, size_t out_capacity,
+                                   size_t *out_nbytes, const struct gdtool_options *options,
+                                   struct gdtool_error *error)
+{
+    struct settings settings;
+    struct caller_output output = {.bytes = out, .capacity = out_capacity};
+    struct task task = {.output = caller_output_start(&output)};
+    struct error cause;
+    bool ok = settings_for_writing(&settings, options, &cause) &&
+              compress(&settings, in, in_nbytes, &task, &cause);
+    *out_nbytes = ok ? output.nbytes : 0;
+    return result_of_writing(ok, &cause, error);
+}
+
+static enum gdtool_result open_writer(struct gdtool_writer **writer, struct caller_output output,
+                                      const struct gdtool_options *options,
+                                      struct gdtool_error *error)
+{
+    struct settings settings;
+    struct error cause;
+    *writer = NULL;
+    if (!settings_for_writing(&settings, options, &cause))
+        return result_of(false, &cause, error);
+    struct gdtool_writer *made = malloc(sizeof *made);
+    if (!made)
+        return result_plain(GDTOOL_NO_MEMORY, error);
+    *made = (struct gdtool_writer){.settings = settings, .output = output};
+    writer_init(&made->writer, &settings.transfer.writer, caller_output_start(&made->output),
+                SIZE_UNKNOWN);
+    *writer = made;
+    return GDTOOL_OK;
+}
+
+enum gdtool_result gdtool_writer_new(struct gdtool_writer **writer, gdtool_write_function *write,
+                                     void *context, const struct gdtool_options *options,
+                                     struct gdtool_error *error)
+{
+    return open_writer(writer, (struct caller_output){.write = write, .context = context}, options,
+                       error);
+}
+
+enum gdtool_result gdtool_writer_new_memory(struct gdtool_writer **writer, void *out,
+                                            size_t out_capacity,
+                                            const struct gdtool_options *options,
+                                            struct gdtool_error *error)
+{
+    return open_writer(writer, (struct caller_output){.bytes = out, .capacity = out_capacity},
+                       options, error);
+}
+
+void gdtool_writer_free(struct gdtool_writer *writer)
+{
+    if (!writer)
+        return;
+    writer_release(&writer->writer);
+    buffer_release(&writer->gathered);
+    buffer_release(&writer->output.held);
+    free(writer);
+}
+
+static bool add_tiles(struct gdtool_writer *writer, const uint8_t *in, size_t nbytes)
+{
+    struct task task = {.open_writer = &writer->writer};
+    writer->output.is_holding = nbytes > MAX_UNTHREADED_NBYTES;
+    return (!nbytes || compress(&writer->settings, in, nbytes, &task, &writer->why_closed)) &&
+           caller_output_flush(&writer->output, &writer->why_closed);
+}
+
+static bool add_gathered(struct gdtool_writer *writer)
+{
+    struct buffer all = writer->gathered;
+    writer->gathered.nbytes = 0;
+
+    /* A short tile ends the stream, and what that sets free may be too much to hold. */
+    size_t short_nbytes = all.nbytes % TILE_NBYTES, whole_nbytes = all.nbytes - short_nbytes;
+    return add_tiles(writer, all.bytes, whole_nbytes) &&
+           (!short_nbytes || add_tiles(writer, all.bytes + whole_nbytes, short_nbytes));
+}
+
+static bool take(struct gdtool_writer *writer, const uint8_t *in, size_t nbytes)
+{
+    struct buffer *gathered = &writer->gathered;
+    size_t run_nbytes =
+        min_u64(settings_nthreads(&writer->settings) * RUN_NBYTES_PER_THREAD, MAX_RUN_NBYTES);
+    for (size_t ntaken; nbytes; in += ntaken, nbytes -= ntaken) {
+        ntaken = min_u64(nbytes, run_nbytes - gathered->nbytes);
+        bool ok = ntaken == run_nbytes
+                      ? add_tiles(writer, in, ntaken)
+                      : buffer_append(gathered, in, ntaken, &writer->why_closed) &&
+                            (gathered->nbytes < run_nbytes || add_gathered(writer));
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+enum gdtool_result gdtool_writer_write(struct gdtool_writer *writer, const void *in,
+                                       size_t in_nbytes, struct gdtool_error *error)
+{
+    writer->is_closed = writer->is_closed || !take(writer, in, in_nbytes);
+    return result_of_writing(!writer->is_closed, &writer->why_closed, error);
+}
+
+enum gdtool_result gdtool_writer_finish(struct gdtool_writer *writer, uint64_t *out_nbytes,
+                                        struct gdtool_error *error)
+{
+    bool ok = !writer->is_closed && add_gathered(writer) &&
+              writer_finish(&writer->writer, &writer->why_closed);
+    if (ok)
+        error_format_kind(&writer->why_closed, ERROR_ARGUMENT, "the writer has been finished");
+    writer->is_closed = true;
+    if (out_nbytes)
+        *out_nbytes = ok ? writer->output.nbytes : 0;
+    return result_of_writing(ok, &writer->why_closed, error);
+}
