@@ -3,88 +3,87 @@
 // A match is whole only when its lane reads the distance, a round after the length. Literals wait
 // a round too, so that tokens come out in the order of their positions. The bytes of a stored
 // block go the same way, as literals of 8 bits.
+//
+// Whatever the lanes read, the steps and chunks stay in bounds. So faults are only noted on the
+// way, and judged when the block is over.
 
 // A literal or a match.
 struct Token {
-    uint position;
-    uint mark;      // NO_MARK if the lane claimed nothing
+    uint position;  // NOWHERE if the lane claimed nothing
+    int mark;       // LENGTH while the lane owes the distance
     uint slice_end; // uniform: where the bytes claimed by the token's slice end
 };
 
-const uint OWES_DISTANCE = 0xFFFFFFFFu; // in place of a waiting token's mark
+const uint NOWHERE = 1u << 30;
 
-Token waiting[NSLICES]; // from the previous round; rotates with the queues
-Token ready;            // from the latest step; all tokens before ready.slice_end are whole
-uint claimed_nbytes;    // uniform
-
-// Uniform: how far the block has got.
+// How far the block has got.
 struct Progress {
-    bool is_open;       // its end has not been read
-    uint nslices_left;  // once it has: the rest of that round, and one more for waiting tokens
-    int stored_nbytes;  // still to read
+    Token ready;       // from the latest step; all tokens before ready.slice_end are whole
+    uint nslices_left; // uniform: under 2 * NSLICES once the block's end has been read
+    int stored_nbytes; // uniform: still to read
+    int highest_kind;  // of this invocation's symbols
+    bool has_strayed;  // whether one of its matches reached before the tile
 };
 
-void start_data()
+Token waiting[NSLICES]; // from the previous round; rotates with the queues
+uint claimed_nbytes;    // uniform
+
+Progress start_block(Block block)
 {
-    ready = Token(0u, NO_MARK, 0u);
+    Progress progress;
+    progress.ready = Token(NOWHERE, LITERAL, claimed_nbytes);
     [[unroll]] for (uint i = 0u; i < NSLICES; i++)
-        waiting[i] = ready;
-    claimed_nbytes = 0u;
+        waiting[i] = progress.ready;
+    progress.nslices_left = ~0u;
+    progress.stored_nbytes = int(block.stored_nbytes);
+    progress.highest_kind = LENGTH;
+    progress.has_strayed = false;
+    return progress;
 }
 
-Symbol stored_symbol(int nbytes_left)
+Symbol stored_symbol(uint bits, int nbytes_left)
 {
-    return int(invocation) < nbytes_left ? Symbol(LITERAL, peek_bits() & 0xFFu, 8u)
-                                         : Symbol(END_OF_BLOCK, 0u, 0u);
+    bool is_byte = int(invocation) < nbytes_left;
+    return Symbol(mix(END_OF_BLOCK, LITERAL + int(bits & 0xFFu), is_byte), is_byte ? 1u : 0u,
+                  is_byte ? 8u : 0u);
 }
 
 // Claims the next output bytes for a literal or a length.
-Token claim(Symbol symbol)
+Token claim(int kind, uint nbytes)
 {
-    bool is_literal = symbol.kind == LITERAL, is_length = symbol.kind == LENGTH;
-    uint nbytes = is_literal ? 1u : is_length ? symbol.value : 0u;
     uint end = claimed_nbytes + subgroupInclusiveAdd(nbytes);
     claimed_nbytes = from_last(end);
-    uint mark = is_literal ? LITERAL_MARK | symbol.value : is_length ? OWES_DISTANCE : NO_MARK;
-    return Token(end - nbytes, mark, claimed_nbytes);
-}
-
-uint fault_in(Symbol symbol, Token token)
-{
-    uint room = plain_nbytes - min(token.position, plain_nbytes);
-    return symbol.kind == UNASSIGNED                                  ? STATUS_UNASSIGNED_CODEWORD
-           : symbol.kind == RESERVED                                  ? STATUS_RESERVED_LENGTH_SYMBOL
-           : symbol.kind == DISTANCE && symbol.value > ready.position ? STATUS_DISTANCE_BEFORE_START
-           : symbol.kind == LENGTH && symbol.value > room             ? STATUS_TOO_LONG
-           : symbol.kind == LITERAL && room == 0u                     ? STATUS_TOO_LONG
-                                                                      : STATUS_OK;
+    return Token(mix(end - nbytes, NOWHERE, nbytes == 0u), kind, claimed_nbytes);
 }
 
 void step_slice(bool is_stored, inout Progress progress)
 {
-    ready = waiting[0];
-    bool owes_distance = ready.mark == OWES_DISTANCE;
+    Token ready = waiting[0];
+    bool owes_distance = ready.mark == LENGTH;
     Symbol symbol;
     if (is_stored)
-        symbol = stored_symbol(progress.stored_nbytes);
+        symbol = stored_symbol(peek_bits(), progress.stored_nbytes);
     else
         symbol = decode_symbol(peek_bits(), owes_distance);
+    progress.stored_nbytes -= int(SLICE_NLANES);
 
-    // Past the end of the block, only a lane that owes a distance takes a step.
-    uint enders = those_with(symbol.kind == END_OF_BLOCK);
-    if (!owes_distance && (!progress.is_open || those_before(enders) != 0u))
-        symbol = Symbol(END_OF_BLOCK, 0u, 0u);
-    if (owes_distance)
-        ready.mark = symbol.value;
+    // Past the end of the block, only a lane that owes a distance takes a step. What is left then
+    // is the rest of that round, and one more for the waiting tokens.
+    uint enders = those_with(symbol.kind > LENGTH);
+    uint closed = progress.nslices_left < 2u * NSLICES ? 1u : 0u;
+    bool is_past_end = (those_before(enders) | closed) != 0u;
+    bool sits_out = !has_lane() || (is_past_end && !owes_distance);
+    progress.nslices_left =
+        min(progress.nslices_left - 1u, enders == 0u ? ~0u : 2u * NSLICES - 1u - slice);
 
-    Token token = claim(symbol);
-    uint fault = take_bits(symbol.nbits);
-    refuse_earliest(fault != STATUS_OK ? fault : fault_in(symbol, token));
-
-    progress.nslices_left = progress.is_open ? 2u * NSLICES - 1u - slice
-                                             : progress.nslices_left - 1u;
-    progress.is_open = progress.is_open && enders == 0u;
-    progress.stored_nbytes -= int(WIDTH);
+    take_bits(sits_out ? 0u : symbol.nbits);
+    Token token = claim(mix(symbol.kind, LITERAL, sits_out),
+                        mix(symbol.value, 0u, sits_out || owes_distance));
+    ready.mark = mix(ready.mark, int(symbol.value), owes_distance);
+    progress.ready = ready;
+    progress.highest_kind = max(progress.highest_kind, token.mark);
+    bool strays = ready.mark > int(ready.position);
+    progress.has_strayed = progress.has_strayed || strays;
 
     [[unroll]] for (uint i = 1u; i < NSLICES; i++)
         waiting[i - 1u] = waiting[i];
@@ -92,14 +91,25 @@ void step_slice(bool is_stored, inout Progress progress)
     next_slice();
 }
 
-bool is_chunk_full()
+bool is_chunk_full(Progress progress)
 {
-    return ready.slice_end >= chunk_start + CHUNK_NBYTES;
+    return progress.ready.slice_end >= chunk_start + CHUNK_NBYTES;
 }
 
 bool wants_tokens(Progress progress)
 {
-    return is_sound() && progress.nslices_left != 0u && !is_chunk_full();
+    bool is_full = is_chunk_full(progress);
+    return progress.nslices_left != 0u && !is_full;
+}
+
+// What is read past the end of a tile can look like any fault but the first of these.
+void judge_block(Progress progress)
+{
+    refuse_if(has_any(progress.highest_kind == UNASSIGNED), STATUS_UNASSIGNED_CODEWORD);
+    refuse_if_truncated();
+    refuse_if(has_any(progress.highest_kind == RESERVED), STATUS_RESERVED_LENGTH_SYMBOL);
+    refuse_if(has_any(progress.has_strayed), STATUS_DISTANCE_BEFORE_START);
+    refuse_if(claimed_nbytes > plain_nbytes, STATUS_TOO_LONG);
 }
 
 // Starts and ends at the first slice. A last chunk that is not full waits for the next block.
@@ -107,21 +117,21 @@ bool wants_tokens(Progress progress)
 // The loops end on any input: every second round at the least claims a byte or closes the block.
 void decode_data(Block block)
 {
-    Progress progress = Progress(true, 1u, int(block.stored_nbytes));
+    Progress progress = start_block(block);
     bool has_chunk;
     do {
         // Not a `while`, whose last test costs a software driver a whole pass.
         if (wants_tokens(progress)) {
             do {
                 step_slice(block.type == BLOCK_STORED, progress);
-                place_mark(ready.position, ready.mark);
+                place_mark(progress.ready.position, progress.ready.mark);
             } while (wants_tokens(progress));
         }
-        has_chunk = is_sound() &&
-                    (is_chunk_full() || (block.is_final && chunk_start < ready.slice_end));
+        has_chunk = chunk_start + CHUNK_NBYTES <= min(progress.ready.slice_end, plain_nbytes);
         if (has_chunk) {
-            write_chunk(ready.slice_end);
-            place_mark(ready.position, ready.mark);
+            write_chunk();
+            place_mark(progress.ready.position, progress.ready.mark);
         }
     } while (has_chunk);
+    judge_block(progress);
 }

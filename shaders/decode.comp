@@ -40,7 +40,7 @@ void main()
     Region region = regions[gl_WorkGroupID.x];
     first_compressed_word = region.src_offset.x / 4u;
     first_plain_word = region.dst_offset.x / 4u;
-    decode_tile(region.compressed_size.x, region.decompressed_size.x);
+    decode_tile(region.compressed_size.x, region.decompressed_size.x, SHADER_MAX_NBLOCKS);
     refuse_if(claimed_nbytes < region.decompressed_size.x, STATUS_TOO_SHORT);
     if (gl_LocalInvocationIndex == 0u)
         statuses[gl_WorkGroupID.x] = status;

@@ -25,13 +25,16 @@ uvec2 src_address, dst_address;
 
 const uvec2 NO_ADDRESS = uvec2(0u);
 
+// No host is there to take over a tile, so only its size bounds the work.
+const uint NO_BLOCK_LIMIT = ~0u;
+
 void decode_region(uint index)
 {
     uvec2 region = element_address(arguments.table, index, arguments.stride);
     src_address = field_of(region, SRC_ADDRESS);
     dst_address = field_of(region, DST_ADDRESS);
     decode_tile(at_most(field_of(region, COMPRESSED_SIZE), SHADER_MAX_COMPRESSED_NBYTES),
-                at_most(field_of(region, DECOMPRESSED_SIZE), SHADER_TILE_NBYTES));
+                at_most(field_of(region, DECOMPRESSED_SIZE), SHADER_TILE_NBYTES), NO_BLOCK_LIMIT);
     if (arguments.statuses != NO_ADDRESS && gl_LocalInvocationIndex == 0u)
         Output(element_address(arguments.statuses, index, 4u)).words[0] = status;
 }

@@ -7,7 +7,7 @@ const uint PRECODE_NSYMBOLS = 19u;
 const uint EVERY_NIBBLE = 0x11111111u;
 
 struct Block {
-    bool is_final;
+    bool is_final, has_no_data;
     uint type;
     uint stored_nbytes;
 };
@@ -53,58 +53,69 @@ void read_precode(uint nlengths)
 {
     clear_code_lengths(PRECODE_NSYMBOLS);
     do {
-        uint lane = slice * WIDTH + invocation;
+        uint lane = slice * SLICE_NLANES + invocation;
         if (lane < nlengths)
             set_code_lengths(precode_symbol_of(lane), 1u, peek_bits() & 7u);
-        refuse_earliest(take_bits(lane < nlengths ? 3u : 0u));
+        take_bits(lane < nlengths ? 3u : 0u);
         next_slice();
     } while (slice != 0u);
+    refuse_if_truncated();
     build_codes(PRECODE_NSYMBOLS, PRECODE_NSYMBOLS, true);
 }
 
 void read_code_lengths(uint nlengths)
 {
     clear_code_lengths(nlengths);
-    uint nread = 0u, last_nbits = 0u;
+    uint nread = 0u;
+    int last_nbits = 0;
     do {
         Symbol symbol = decode_symbol(peek_bits(), false);
-        uint count = symbol.kind == LITERAL ? 1u : symbol.value;
-        uint end = nread + subgroupInclusiveAdd(count);
-        uint first = end - count;
-        bool steps = first < nlengths;
+        uint count = has_lane() ? symbol.value : 0u;
+        uint end = nread + subgroupInclusiveAdd(count), first = end - count;
+        bool steps = has_lane() && first < nlengths, repeats = symbol.kind == REPEAT;
 
-        uint nbits = symbol.kind == LITERAL ? symbol.value : 0u;
-        uint previous_nbits = inherit(symbol.kind != REPEAT, nbits, last_nbits);
-        nbits = symbol.kind == REPEAT ? previous_nbits : nbits;
-        if (nbits != 0u && end <= nlengths)
-            set_code_lengths(first, count, nbits);
+        int previous_nbits = inherit(!repeats, symbol.kind, last_nbits);
+        int nbits = repeats ? previous_nbits : symbol.kind;
+        if (nbits != 0 && count != 0u && end <= nlengths)
+            set_code_lengths(first, count, uint(nbits));
 
-        uint fault = take_bits(steps ? symbol.nbits : 0u);
-        refuse_earliest(!steps || fault != STATUS_OK           ? fault
-                        : symbol.kind == UNASSIGNED            ? STATUS_UNASSIGNED_CODEWORD
-                        : symbol.kind == REPEAT && first == 0u ? STATUS_REPEAT_COMES_FIRST
-                        : end > nlengths                       ? STATUS_RUN_PAST_LAST_LENGTH
-                                                               : STATUS_OK);
+        // Stops at the first fault, as a serial decoder would.
+        uint fault = !steps                      ? STATUS_OK
+                     : symbol.kind == UNASSIGNED ? STATUS_UNASSIGNED_CODEWORD
+                     : repeats && first == 0u    ? STATUS_REPEAT_COMES_FIRST
+                     : end > nlengths            ? STATUS_RUN_PAST_LAST_LENGTH
+                                                 : STATUS_OK;
+        uint faulty = those_with(fault != STATUS_OK);
+        bool is_in_time = those_before(faulty) == 0u;
+        take_bits(steps && is_in_time && fault == STATUS_OK ? symbol.nbits : 0u);
+        refuse_if_truncated();
+        refuse_if(faulty != 0u, subgroupShuffle(fault, uint(findLSB(faulty)) % WIDTH));
+
         nread = from_last(end);
-        last_nbits = from_last(nbits);
+        last_nbits = subgroupShuffle(nbits, SLICE_NLANES - 1u);
         next_slice();
     } while (is_sound() && (nread < nlengths || slice != 0u));
     subgroupBarrier();
     refuse_if(code_length(END_OF_BLOCK_SYMBOL) == 0u, STATUS_NO_END_OF_BLOCK_CODE);
 }
 
-// Starts and ends at the first slice, and leaves the block's codes built.
+// Starts and ends at the first slice, and leaves the codes built for a block that has data.
 Block read_block_header()
 {
-    uint bits = subgroupBroadcastFirst(peek_bits());
-    Block block = Block((bits & 1u) != 0u, bitfieldExtract(bits, 1, 2),
-                        bitfieldExtract(bits, 3, 16));
-    uint nbits = 3u + (block.type == BLOCK_STORED ? 16u : block.type == BLOCK_DYNAMIC ? 14u : 0u);
-    refuse_earliest(take_bits(invocation == 0u ? nbits : 0u));
-    refuse_if(block.type > BLOCK_DYNAMIC, STATUS_RESERVED_BLOCK_TYPE);
+    uint bits = subgroupBroadcastFirst(peek_bits()), type = bitfieldExtract(bits, 1, 2);
+    bool is_stored = type == BLOCK_STORED, is_fixed = type == BLOCK_FIXED;
+    uint stored_nbytes = bitfieldExtract(bits, 3, 16);
 
-    bool is_fixed = block.type == BLOCK_FIXED;
-    if (is_sound() && block.type != BLOCK_STORED && !(is_fixed && has_fixed_codes)) {
+    // The fixed codeword for the end of a block is 7 zeros, and would be lane 0's next step.
+    bool has_no_data =
+        is_stored ? stored_nbytes == 0u : is_fixed && bitfieldExtract(bits, 3, 7) == 0u;
+    uint nbits =
+        3u + (is_stored ? 16u : type == BLOCK_DYNAMIC ? 14u : has_no_data ? 7u : 0u);
+    take_bits(invocation == 0u ? nbits : 0u);
+    refuse_if_truncated();
+    refuse_if(type > BLOCK_DYNAMIC, STATUS_RESERVED_BLOCK_TYPE);
+
+    if (is_sound() && !is_stored && !has_no_data && !(is_fixed && has_fixed_codes)) {
         uint litlen_nlengths = LITLEN_MAX_NLENGTHS, nlengths = MAX_NLENGTHS;
         if (is_fixed) {
             set_fixed_lengths();
@@ -117,5 +128,5 @@ Block read_block_header()
         build_codes(litlen_nlengths, nlengths, false);
         has_fixed_codes = is_fixed;
     }
-    return block;
+    return Block((bits & 1u) != 0u, has_no_data, type, stored_nbytes);
 }

@@ -5,11 +5,16 @@
 /* The specialization constant: how many invocations decode a tile. A power of two. */
 #define SHADER_WIDTH_ID 0
 #define SHADER_MIN_WIDTH 4
-#define SHADER_MAX_WIDTH 32
+#define SHADER_MAX_WIDTH 64
 
 /* TILE_NBYTES and TILE_MAX_COMPRESSED_NBYTES. */
 #define SHADER_TILE_NBYTES 65536
 #define SHADER_MAX_COMPRESSED_NBYTES 262144
+
+/* decode.comp leaves a tile of more blocks to the CPU, so that none can keep a device for long. A
+ * dynamic block counts as several. */
+#define SHADER_MAX_NBLOCKS 2048
+#define SHADER_DYNAMIC_BLOCK_WEIGHT 8
 
 /* The storage buffers of decode.comp. Workgroup i decodes region i and writes status i. */
 #define BINDING_REGIONS 0

@@ -1,67 +1,68 @@
 // The 32 lanes' bit queues, and their refills from the compressed tile.
 //
-// A slice is WIDTH neighbouring lanes that step at once, so a round is NSLICES slices. Each
-// invocation keeps one lane of every slice, and rotates them to keep the current one in front.
-// At width 32 there is one slice and nothing to rotate.
+// A round is NSLICES slices. Each invocation keeps one lane of every slice, and rotates them to
+// keep the current one in front. From width 32 there is one slice and nothing to rotate.
 
-const uint NLANES = 32u;
-const uint NSLICES = NLANES / WIDTH;
+const uint NSLICES = NLANES / SLICE_NLANES;
 
+// A lane holds the top `spare_nbits` of the older word, 0 to 31, and then all of the newer.
 struct Queue {
-    uint low, high;
-    uint nbits; // 32 to 63 between steps
+    uint older, newer;
+    uint spare_nbits;
 };
 
 Queue queues[NSLICES];
-uint slice;               // uniform
-uint next_word, end_word; // uniform: indices in the tile
+uint slice;                // uniform
+uint next_word, last_word; // uniform: indices in the tile
 
-// Word next_word + invocation. Loading it a step early hides the memory's latency.
+// The next WIDTH words, each in the invocation of its index modulo WIDTH. One that is taken is
+// replaced at once, which is steps before its successor is needed.
 uint word_ahead;
 
 uint load_word(uint index)
 {
-    return COMPRESSED_WORD(min(index, end_word - 1u));
+    return COMPRESSED_WORD(min(index, last_word));
 }
 
 // The tile has a word for each lane.
 void start_lanes(uint nwords)
 {
-    end_word = nwords;
+    last_word = nwords - 1u;
     [[unroll]] for (uint i = 0u; i < NSLICES; i++)
-        queues[i] = Queue(load_word(i * WIDTH + invocation), 0u, 32u);
+        queues[i] = Queue(0u, load_word(i * SLICE_NLANES + invocation), 0u);
     slice = 0u;
     next_word = NLANES;
-    word_ahead = load_word(next_word + invocation);
+    word_ahead = load_word(next_word + (invocation - next_word) % WIDTH);
 }
 
 // The current lane's next 32 bits.
 uint peek_bits()
 {
-    return queues[0].low;
+    Queue queue = queues[0];
+    return queue.newer << queue.spare_nbits | queue.older >> 1 >> (queue.spare_nbits ^ 31u);
 }
 
-// One step of up to 31 bits; a lane that sits out takes 0. Returns the lane's fault, if any.
-uint take_bits(uint nbits)
+// One step of up to 31 bits. A lane that sits out takes 0.
+void take_bits(uint nbits)
 {
     Queue queue = queues[0];
-    queue.low = queue.low >> nbits | queue.high << 1 << (31u - nbits);
-    queue.high >>= nbits;
-    queue.nbits -= nbits;
-
-    bool refills = queue.nbits < 32u;
+    bool refills = nbits > queue.spare_nbits;
     uint refilling = those_with(refills);
-    uint rank = bitCount(those_before(refilling));
-    uint word = subgroupShuffle(word_ahead, rank);
-    if (refills)
-        queue = Queue(queue.low | word << queue.nbits, word >> (32u - queue.nbits),
-                      queue.nbits + 32u);
-    queues[0] = queue;
+    uint rank = bitCount(those_before(refilling)), ntaken = bitCount(refilling);
+    uint word = subgroupShuffle(word_ahead, (next_word + rank) % WIDTH);
+    queues[0] = Queue(refills ? queue.newer : queue.older, refills ? word : queue.newer,
+                      (queue.spare_nbits - nbits) % 32u);
 
-    bool is_truncated = refills && next_word + rank >= end_word;
-    next_word += bitCount(refilling);
-    word_ahead = load_word(next_word + invocation);
-    return is_truncated ? STATUS_TRUNCATED : STATUS_OK;
+    uint turn = (invocation - next_word) % WIDTH;
+    if (turn < ntaken)
+        word_ahead = load_word(next_word + turn + WIDTH);
+    next_word += ntaken;
+}
+
+// Refills past the end repeat the last word, so this need not follow every step.
+void refuse_if_truncated()
+{
+    refuse_if(next_word > last_word + 1u, STATUS_TRUNCATED);
 }
 
 void next_slice()

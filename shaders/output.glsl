@@ -6,52 +6,49 @@
 const uint CHUNK_NBYTES = 4u * WIDTH;
 
 // A mark says how bytes are made, from its position up to the next mark: it is a distance, or
-// LITERAL_MARK with a byte.
-const uint NO_MARK = 0u;
-const uint LITERAL_MARK = 1u << 16;
+// LITERAL plus a byte, which is negative. They are here by position in the chunk. Each has
+// chunk_tag() added, which lifts it above all marks of earlier chunks, so those need no clearing.
+shared ivec4 marks[WIDTH];
 
-// By position in the chunk. Each has chunk_tag() added, so that stale ones need no clearing.
-shared uint marks[CHUNK_NBYTES];
-
-uint plain_nbytes; // uniform
+uint plain_nbytes; // uniform: the room for the tile
 uint chunk_start;  // uniform: a position in the tile
-uint carried_mark; // uniform: the mark of the byte before the chunk
+int carried_mark;  // uniform: the mark of the byte before the chunk
 
-uint chunk_tag()
+int chunk_tag()
 {
-    return chunk_start << 16;
+    return int(chunk_start + CHUNK_NBYTES) << 13;
 }
 
 void start_output(uint nbytes)
 {
     plain_nbytes = nbytes;
     chunk_start = 0u;
-    carried_mark = LITERAL_MARK;
-    [[unroll]] for (uint i = 0u; i < 4u; i++)
-        marks[4u * invocation + i] = NO_MARK;
+    carried_mark = LITERAL;
+    marks[invocation] = ivec4(0);
     subgroupBarrier();
 }
 
 // Does nothing for a position outside the chunk.
-void place_mark(uint position, uint mark)
+void place_mark(uint position, int mark)
 {
-    if (mark != NO_MARK && position - chunk_start < CHUNK_NBYTES)
-        marks[position - chunk_start] = chunk_tag() + mark;
+    uint offset = position - chunk_start;
+    if (offset < CHUNK_NBYTES)
+        marks[offset / 4u][offset % 4u] = chunk_tag() + mark;
 }
 
 // The marks in force at this invocation's four bytes.
-uvec4 spread_marks()
+ivec4 spread_marks()
 {
-    uvec4 own;
-    uint latest = NO_MARK;
-    [[unroll]] for (uint i = 0u; i < 4u; i++) {
-        uint mark = marks[4u * invocation + i] ^ chunk_tag();
-        latest = mark != NO_MARK && mark < 2u * LITERAL_MARK ? mark : latest;
-        own[i] = latest;
-    }
-    uint earlier = inherit(latest != NO_MARK, latest, carried_mark);
-    own = mix(own, uvec4(earlier), equal(own, uvec4(NO_MARK)));
-    carried_mark = from_last(own.w);
+    ivec4 own = marks[invocation] - chunk_tag();
+    bvec4 is_marked = greaterThanEqual(own, ivec4(LITERAL));
+
+    int latest = own.x;
+    [[unroll]] for (uint i = 1u; i < 4u; i++)
+        latest = mix(latest, own[i], is_marked[i]);
+    int mark = inherit(latest >= LITERAL, latest, carried_mark);
+    [[unroll]] for (uint i = 0u; i < 4u; i++)
+        own[i] = mark = mix(mark, own[i], is_marked[i]);
+    carried_mark = from_last(mark);
     return own;
 }
 
@@ -60,12 +57,17 @@ uint pack_bytes(uvec4 bytes)
     return bytes.x | bytes.y << 8 | bytes.z << 16 | bytes.w << 24;
 }
 
-// Bytes of earlier chunks. The loads stand together so that they overlap.
-uvec4 load_bytes(uvec4 positions)
+uvec4 unpack_bytes(uint word)
 {
-    uvec4 at = min(positions, plain_nbytes - 1u) / 4u;
-    uvec4 words = uvec4(PLAIN_WORD(at.x), PLAIN_WORD(at.y), PLAIN_WORD(at.z), PLAIN_WORD(at.w));
-    return words >> positions % 4u * 8u & 0xFFu;
+    return uvec4(word) >> uvec4(0u, 8u, 16u, 24u) & 0xFFu;
+}
+
+uvec4 pick_bytes(uvec4 words, uvec4 positions)
+{
+    uvec4 bytes;
+    [[unroll]] for (uint i = 0u; i < 4u; i++)
+        bytes[i] = bitfieldExtract(words[i], int(positions[i] * 8u % 32u), 8);
+    return bytes;
 }
 
 // Bytes at `offsets` of a chunk that the invocations hold in `word`.
@@ -74,52 +76,65 @@ uvec4 gather_bytes(uint word, uvec4 offsets)
     uvec4 words;
     [[unroll]] for (uint i = 0u; i < 4u; i++)
         words[i] = subgroupShuffle(word, offsets[i] / 4u);
-    return words >> offsets % 4u * 8u & 0xFFu;
+    return pick_bytes(words, offsets);
 }
 
-// Each byte names the byte of the chunk that it copies, or itself if its value is known. Asking
-// the source for its source halves every chain, so even a run takes few passes.
+// Each byte names the earlier byte of the chunk that it copies, or itself if its value is known.
+// Asking the source for its source halves every chain, so even a run takes few passes.
 uvec4 follow_chains(uvec4 sources)
 {
-    uint span = 1u;
-    bool has_moved;
+    uint word = pack_bytes(sources), before;
     [[dont_unroll]] do {
-        uvec4 further = gather_bytes(pack_bytes(sources), sources);
-        has_moved = further != sources;
-        sources = further;
-        span *= 2u;
-    } while (those_with(has_moved) != 0u && span < CHUNK_NBYTES);
+        before = word;
+        sources = gather_bytes(word, sources);
+        word = pack_bytes(sources);
+    } while (has_any(word != before));
     return sources;
 }
 
-// Bytes from `end` on are not ours, even in the same word, and another may be writing them.
-void store_word(uint position, uint word, uint end)
-{
-    if (position + 4u <= end) {
-        PLAIN_WORD(position / 4u) = word;
-    } else if (position < end) {
-        uint ours = (1u << end % 4u * 8u) - 1u;
-        atomicXor(PLAIN_WORD(position / 4u), (PLAIN_WORD(position / 4u) ^ word) & ours);
-    }
-}
-
-// Every mark of the chunk has been placed, and none reaches before the start of the tile.
-void write_chunk(uint end)
+// This invocation's word of a chunk that starts within the room, and whose marks are all placed.
+uint make_word()
 {
     subgroupBarrier(); // the marks and the previous chunk are in place
-    uvec4 own = spread_marks();
+    ivec4 own = spread_marks();
     uvec4 offsets = 4u * invocation + uvec4(0u, 1u, 2u, 3u);
-    uvec4 distances = mix(own, uvec4(0u), greaterThanEqual(own, uvec4(LITERAL_MARK)));
-    bvec4 is_far = greaterThan(distances, offsets);
+    uvec4 sources = offsets - uvec4(own); // these wrap if in an earlier chunk
+    bvec4 is_far = lessThan(ivec4(sources), ivec4(0));
 
-    uvec4 bytes = own & 0xFFu;
-    if (any(is_far))
-        bytes = mix(bytes, load_bytes(chunk_start + offsets - distances), is_far);
-    uvec4 sources = mix(offsets - distances, offsets, is_far);
-    if (those_with(sources != offsets) != 0u)
-        bytes = gather_bytes(pack_bytes(bytes), follow_chains(sources));
+    // Every byte loads a word, so that the loads overlap each other and the work on chains. The
+    // bound keeps those that need none, and distances before the start, within the tile.
+    uvec4 at = min(chunk_start + sources, chunk_start) / 4u;
+    uvec4 words = uvec4(PLAIN_WORD(at.x), PLAIN_WORD(at.y), PLAIN_WORD(at.z), PLAIN_WORD(at.w));
 
+    // Meanwhile one register holds each literal, or where a far byte is in its word.
+    uint notes = pack_bytes(mix(uvec4(own), sources, is_far) & 0xFFu);
+    uvec4 roots = min(sources, offsets);
+    bool has_chains = has_any(pack_bytes(roots) != invocation * 0x04040404u + 0x03020100u);
+    if (has_chains)
+        roots = follow_chains(roots);
+
+    uvec4 bytes = unpack_bytes(notes);
+    uint word = pack_bytes(mix(bytes, pick_bytes(words, bytes), is_far));
+    if (has_chains)
+        word = pack_bytes(gather_bytes(word, roots));
     subgroupBarrier(); // all have read what is about to be overwritten
-    store_word(chunk_start + offsets.x, pack_bytes(bytes), end);
+    return word;
+}
+
+// The whole chunk is within the room.
+void write_chunk()
+{
+    uint word = make_word();
+    PLAIN_WORD(chunk_start / 4u + invocation) = word;
     chunk_start += CHUNK_NBYTES;
+}
+
+// Bytes from `end` on are not ours, even in the same word, and another may be writing them.
+void write_last_chunk(uint end)
+{
+    uint word = make_word(), index = chunk_start / 4u + invocation;
+    if (index < end / 4u)
+        PLAIN_WORD(index) = word;
+    else if (4u * index < end)
+        atomicXor(PLAIN_WORD(index), (PLAIN_WORD(index) ^ word) & ((1u << end % 4u * 8u) - 1u));
 }

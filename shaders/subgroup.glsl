@@ -2,6 +2,10 @@
 //
 // The workgroup is one subgroup, or its first WIDTH invocations. Every function in this shader is
 // called by all of them together, and variables marked "uniform" have the same value in each.
+//
+// Vulkan promises that invocations which part meet again only if they were all together before,
+// and all leave by the end of the `if` or loop. So nothing here returns early, breaks or continues,
+// and only a uniform condition may guard a subgroup operation.
 
 layout(local_size_x_id = SHADER_WIDTH_ID) in;
 const uint WIDTH = gl_WorkGroupSize.x;
@@ -10,34 +14,49 @@ const uint WIDTH = gl_WorkGroupSize.x;
 
 uint status; // uniform: the first fault found
 
-// A set of invocations, one bit for each.
+// A slice is as many of the tile's lanes as step at once. At width 64, half the invocations have
+// none, and help with the output only.
+const uint NLANES = 32u;
+const uint SLICE_NLANES = WIDTH < NLANES ? WIDTH : NLANES;
+
+bool has_lane()
+{
+    return WIDTH <= NLANES || invocation < NLANES;
+}
+
+// A set of invocations that have a lane, one bit for each.
 uint those_with(bool condition)
 {
-    return subgroupBallot(condition).x;
+    bool counts = has_lane();
+    return subgroupBallot(condition && counts).x;
 }
 
 uint those_before(uint set)
 {
-    return set & ((1u << invocation) - 1u);
+    return set & ((1u << invocation % NLANES) - 1u);
 }
 
-uint from_last(uint value)
+bool has_any(bool condition)
 {
-    return subgroupShuffle(value, WIDTH - 1u);
+    uvec4 set = subgroupBallot(condition);
+    return (set.x | (WIDTH > NLANES ? set.y : 0u)) != 0u;
 }
+
+#define from_last(value) subgroupShuffle(value, WIDTH - 1u)
 
 // The value of the nearest earlier invocation that has one, or else `fallback`.
-uint inherit(bool has_value, uint value, uint fallback)
+int inherit(bool has_value, int value, int fallback)
 {
-    uint givers = those_before(those_with(has_value));
-    uint given = subgroupShuffle(value, uint(findMSB(givers | 1u)));
-    return givers != 0u ? given : fallback;
+    int giver = WIDTH > NLANES ? subgroupExclusiveMax(has_value ? int(invocation) : -1)
+                               : findMSB(those_before(those_with(has_value)));
+    int given = subgroupShuffle(value, uint(max(giver, 0)));
+    return giver < 0 ? fallback : given;
 }
 
 // Some drivers run another subgroup size than they report.
 bool is_one_subgroup()
 {
-    return those_with(true) == 0xFFFFFFFFu >> (32u - WIDTH);
+    return subgroupAdd(invocation < WIDTH ? 1u : 0u) == WIDTH;
 }
 
 bool is_sound()
@@ -48,14 +67,5 @@ bool is_sound()
 // `condition` is uniform.
 void refuse_if(bool condition, uint fault)
 {
-    if (condition && is_sound())
-        status = fault;
-}
-
-// Keeps the fault of the earliest invocation, which a serial decoder would have met first.
-void refuse_earliest(uint fault)
-{
-    uint faulty = those_with(fault != STATUS_OK);
-    if (faulty != 0u && is_sound())
-        status = subgroupShuffle(fault, uint(findLSB(faulty)));
+    status = condition && status == STATUS_OK ? fault : status;
 }

@@ -24,24 +24,35 @@ bool do_loops_still_run()
     return npasses > 8u;
 }
 
+void decode_blocks(uint max_nblocks)
+{
+    // Every header takes bits from lane 0, so the end of the tile ends this loop too.
+    uint nblocks = 0u;
+    Block block;
+    do {
+        block = read_block_header();
+        nblocks += block.type == BLOCK_DYNAMIC ? SHADER_DYNAMIC_BLOCK_WEIGHT : 1u;
+        refuse_if(nblocks > max_nblocks, STATUS_TOO_MANY_BLOCKS);
+        if (is_sound() && !block.has_no_data)
+            decode_data(block);
+    } while (is_sound() && !block.is_final);
+}
+
 // Leaves the verdict in `status`, and the number of plain bytes in `claimed_nbytes`.
-void decode_tile(uint compressed_nbytes, uint room_nbytes)
+void decode_tile(uint compressed_nbytes, uint room_nbytes, uint max_nblocks)
 {
     status = STATUS_OK;
+    claimed_nbytes = 0u;
     refuse_if(!is_one_subgroup(), STATUS_SPLIT_WORKGROUP);
     refuse_if(compressed_nbytes < 4u * NLANES, STATUS_TRUNCATED);
     if (is_sound()) {
         start_lanes(compressed_nbytes / 4u);
+        start_codes();
         start_output(room_nbytes);
-        start_data();
         has_fixed_codes = false;
-
-        // Every header takes bits from lane 0, so the end of the tile ends this loop too.
-        Block block;
-        do {
-            block = read_block_header();
-            decode_data(block);
-        } while (is_sound() && !block.is_final);
+        decode_blocks(max_nblocks);
+        if (is_sound() && chunk_start < claimed_nbytes)
+            write_last_chunk(claimed_nbytes);
         if (!do_loops_still_run())
             status = STATUS_CUT_SHORT;
     }

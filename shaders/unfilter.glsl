@@ -11,6 +11,7 @@ const uint NINVOCATIONS = gl_WorkGroupSize.x;
 
 #define invocation gl_LocalInvocationIndex
 
+const uint KIND_BITS = 7u;
 const uint KIND_NUMBERS = 1u;
 const uint KIND_FIELDS = 2u;
 
@@ -28,18 +29,19 @@ uint numbers_nbytes; // the part of the body that is whole numbers
 
 shared uint totals[NINVOCATIONS];
 
-Steps steps_of(uint word)
+Steps steps_of_fields(uint word)
 {
-    uint kind = word & 7u;
-    if (kind == KIND_FIELDS) {
-        uint skip_nbytes = bitfieldExtract(word, 3, 4), ends = word >> 16;
-        bool is_valid = bitfieldExtract(word, 7, 9) == 0u && ends >> skip_nbytes != 0u;
-        return Steps(is_valid, skip_nbytes, 1u, uint(findMSB(ends) + 1), ends, 0u, 0u, 0u);
-    }
+    uint skip_nbytes = bitfieldExtract(word, 3, 4), ends = word >> 16;
+    bool is_valid = bitfieldExtract(word, 7, 9) == 0u && ends >> skip_nbytes != 0u;
+    return Steps(is_valid, skip_nbytes, 1u, uint(findMSB(ends) + 1), ends, 0u, 0u, 0u);
+}
+
+Steps steps_of_numbers(uint word)
+{
     uint nbytes = 1u << bitfieldExtract(word, 3, 2), skip_nbytes = bitfieldExtract(word, 5, 2);
     uint order = bitfieldExtract(word, 13, 2), far = word >> 18;
-    bool is_valid =
-        kind == KIND_NUMBERS && nbytes <= 4u && skip_nbytes < nbytes && (order != 0u || far == 0u);
+    bool is_valid = (word & KIND_BITS) == KIND_NUMBERS && nbytes <= 4u && skip_nbytes < nbytes &&
+                    (order != 0u || far == 0u);
     return Steps(is_valid, skip_nbytes, nbytes, bitfieldExtract(word, 7, 6) + 1u, 0u, order,
                  (far + 1u) * nbytes, bitfieldExtract(word, 15, 3) * nbytes);
 }
@@ -208,7 +210,7 @@ void store_body()
 // Leaves the tile as it is if the filter is none or not valid, or the size is not a tile's.
 void undo_filter(uint word, uint nbytes)
 {
-    steps = steps_of(word);
+    steps = (word & KIND_BITS) == KIND_FIELDS ? steps_of_fields(word) : steps_of_numbers(word);
     if (steps.is_valid && nbytes > steps.skip_nbytes && nbytes <= 65536u) {
         body_nbytes = nbytes - steps.skip_nbytes;
         numbers_nbytes = body_nbytes - body_nbytes % steps.number_nbytes;

@@ -128,6 +128,21 @@ static void legal_cases_decode(void)
     }
 }
 
+/* More than decode.comp takes. */
+static void there_is_no_limit_on_blocks(void)
+{
+    struct builder builder;
+    builder_start(&builder, &tile);
+    for (unsigned i = 0; i < 2 * SHADER_MAX_NBLOCKS; i++) {
+        builder_begin_fixed(&builder, MORE_BLOCKS);
+        builder_end_block(&builder);
+    }
+    builder_stored(&builder, FINAL_BLOCK, "end", 3);
+    clear_regions();
+    add_region(tile.nbytes, tile.plain_nbytes);
+    expect_all_decoded();
+}
+
 static void any_stride_and_any_number_of_workgroups_will_do(void)
 {
     static const uint32_t strides[] = {32, 36, 40, 96, MAX_STRIDE}, ngroups[] = {1, 3, 11, 12, 99};
@@ -206,6 +221,7 @@ int main(int argc, char **argv)
     rig_shader_init(&rig, &shader);
 
     RUN(legal_cases_decode);
+    RUN(there_is_no_limit_on_blocks);
     RUN(any_stride_and_any_number_of_workgroups_will_do);
     RUN(the_lesser_count_holds);
     RUN(sizes_may_be_larger_than_the_tile);

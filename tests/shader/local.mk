@@ -1,5 +1,8 @@
 SHADER_SHELL_TESTS = tests/shader/addresses.sh tests/shader/unfilter.sh tests/shader/wide.sh
-EXTRA_DIST += $(SHADER_SHELL_TESTS) tests/shader/count.py
+EXTRA_DIST += $(SHADER_SHELL_TESTS) tests/shader/count.py tests/shader/reconvergence.sh
+TESTS += tests/shader/reconvergence.sh
+
+.PHONY: bench-shader
 
 if VULKAN_TESTS
 TESTS += $(SHADER_SHELL_TESTS)
@@ -14,5 +17,14 @@ tests/shader/unfilter.$(OBJEXT): shaders/unfilter_addresses.inc
 
 EXTRA_PROGRAMS += tests/shader/profile
 tests_shader_profile_SOURCES = tests/shader/profile.c $(RIG_FILES)
-CLEANFILES += tests/shader/profile
+CLEANFILES += tests/shader/profile tests/shader/*.spv
+
+# GDTOOL_OTHER_SPIRV may name another build of decode.comp, to time beside this one.
+bench-shader: bench-files
+	@$(MAKE) $(AM_MAKEFLAGS) tests/shader/profile
+	@$(GLSLANG) --quiet --target-env vulkan1.1 -o tests/shader/decode.spv \
+		$(srcdir)/shaders/decode.comp
+	@$(srcdir)/tests/shader/count.py tests/shader/decode.spv tests/shader/counting.spv
+	LP_NUM_THREADS=1 tests/shader/profile \
+		"$$GDTOOL_OTHER_SPIRV,tests/shader/decode.spv,tests/shader/counting.spv" $(BENCH_FILES)
 endif

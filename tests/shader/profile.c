@@ -1,11 +1,11 @@
-/* profile WIDTH SPIRV[,SPIRV]... FILE...: runs builds of decode.comp in turn on every 16th tile of
- * the files, and checks their output. For a build that count.py has been over it prints the
- * counts, and for any other the speed. */
+/* profile SPIRV[:WIDTH][,SPIRV[:WIDTH]]... FILE...: runs builds of decode.comp in turn on every
+ * 16th tile of the files, and checks their output. For a build that count.py has been over it
+ * prints the counts, and for any other the speed. */
 #include <string.h>
+#include <time.h>
 
 #include "base/batch.h"
 #include "base/bytes.h"
-#include "base/clock.h"
 #include "base/gdeflate.h"
 #include "codec/encoder.h"
 #include "shader/rig.h"
@@ -44,8 +44,14 @@ static struct rig rig;
 static struct build builds[MAX_NBUILDS];
 static size_t nbuilds;
 
-static void add_build(const char *path, uint32_t width)
+static void add_build(char *path)
 {
+    uint32_t width = shader_default_width(&rig.subgroups);
+    char *colon = strchr(path, ':');
+    if (colon) {
+        *colon = '\0';
+        width = strtoul(colon + 1, NULL, 10);
+    }
     CHECK(nbuilds < MAX_NBUILDS);
     struct build *build = &builds[nbuilds++];
     FILE *file = fopen(path, "rb");
@@ -62,7 +68,8 @@ static void add_build(const char *path, uint32_t width)
     rig_shader_init(&rig, &build->shader);
 }
 
-/* The best of a few short runs is steady even on a busy machine. */
+/* Times are the CPU's, so they suit a software driver only. The best of a few short runs is steady
+ * even on a busy machine. */
 static void run_builds(struct memory *memory, const uint8_t *plain)
 {
     double best[MAX_NBUILDS];
@@ -73,9 +80,9 @@ static void run_builds(struct memory *memory, const uint8_t *plain)
             memset(memory->plain, 0, sizeof memory->plain);
             memset(memory->counters, 0, sizeof memory->counters);
             memory->status = STATUS_NOT_RUN;
-            double start = clock_seconds();
+            clock_t start = clock();
             rig_dispatch(&rig, &builds[i].shader, NULL, 1);
-            double seconds = clock_seconds() - start;
+            double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
             CHECK_THAT(memory->status == STATUS_OK && !memcmp(memory->plain, plain, TILE_NBYTES),
                        "%s: status %u", builds[i].path, memory->status);
             best[i] = round == 0 || seconds < best[i] ? seconds : best[i];
@@ -123,14 +130,14 @@ static void report(const struct build *build, size_t ntiles)
 
 int main(int argc, char **argv)
 {
-    CHECK(argc > 3);
+    CHECK(argc > 2);
     rig_open(&rig, sizeof(struct memory));
-    for (char *path = strtok(argv[2], ","); path; path = strtok(NULL, ","))
-        add_build(path, strtoul(argv[1], NULL, 10));
+    for (char *path = strtok(argv[1], ","); path; path = strtok(NULL, ","))
+        add_build(path);
     struct encoder *encoder = encoder_new(LEVEL, SIMD_AUTO);
     CHECK(encoder);
     size_t ntiles = 0;
-    for (int i = 3; i < argc; i++)
+    for (int i = 2; i < argc; i++)
         ntiles += profile_file(argv[i], encoder);
     CHECK(ntiles > 0);
     for (size_t i = 0; i < nbuilds; i++) {

@@ -6,9 +6,9 @@
 #include "base/bytes.h"
 #include "base/gdeflate.h"
 #include "codec/filter/steps.h"
+#include "self_test/random.h"
 #include "shader/rig.h"
 #include "support/check.h"
-#include "support/random.h"
 
 enum {
     MAX_NTILES = 64,

@@ -10,6 +10,21 @@ manifest=$(python3 "$widen" "$scratch/wide") || skip 'wide-lavapipe does not kno
 use_driver "$manifest"
 
 ntiles=${GDTOOL_SHADER_NTILES:-200}
-use_subgroups 32
-"$programs/compare" compute direct $((ntiles / 4)) "$ntiles" | tee "$out"
-grep -q "width 32\$" "$out"
+vectors=("$GDTOOL_TEST_DATA"/vectors/{{public,edge}/*.gdeflate,public/*.tile})
+gdtool -dc "${vectors[@]}" >plain
+
+# compare SUBGROUP_SIZE WIDTH
+compare() {
+    use_subgroups "$1"
+    "$programs/compare" compute direct $((ntiles / 4)) "$ntiles" "$2"
+    gdtool -dc --backend=compute --width="$2" "${vectors[@]}" | cmp - plain
+}
+
+compare 32 32
+compare 64 64
+compare 64 32
+
+# Unasked, the shader takes a whole subgroup.
+sample 1000 | gdtool >a.gdt
+expect 0 gdtool -tv --backend=compute a.gdt
+grep -q 'width 64' "$err"

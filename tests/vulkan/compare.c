@@ -1,10 +1,11 @@
-/* compare METHOD direct|indirect NRANDOM NDAMAGED: holds a method to the CPU decoder, on the
- * builder's tiles and on that many seeded ones. Only `compute` may be given bad tiles. */
+/* compare METHOD direct|indirect NRANDOM NDAMAGED [WIDTH]: holds a method to the CPU decoder, on
+ * the builder's tiles and on that many seeded ones. Only `compute` may be given bad tiles. */
 #include <string.h>
 
 #include "backend/gpu.h"
 #include "self_test/cases.h"
 #include "self_test/random_tile.h"
+#include "shaders/interface.h"
 #include "support/check.h"
 
 enum {
@@ -103,26 +104,62 @@ static void random_tiles_decode(void)
     expect_batch_to_decode();
 }
 
-/* These tiles take more loop passes than some versions of lavapipe allow. */
-static void many_blocks_decode_or_the_driver_is_blamed(void)
+/* One dynamic block, and then stored and fixed ones, of which every other is empty. */
+static void build_tiny_blocks(unsigned nblocks)
 {
     struct block_codes codes = block_codes_for_all_symbols();
-    for (unsigned nblocks = 128; nblocks <= 1024; nblocks *= 2) {
+    struct builder builder;
+    builder_start(&builder, &tile);
+    builder_begin_dynamic(&builder, MORE_BLOCKS, &codes);
+    builder_end_block(&builder);
+    for (unsigned i = SHADER_DYNAMIC_BLOCK_WEIGHT + 1; i <= nblocks; i++) {
+        enum block_place place = i < nblocks ? MORE_BLOCKS : FINAL_BLOCK;
+        if (i % 5 < 2) {
+            builder_stored(&builder, place, &i, i % 2);
+        } else {
+            builder_begin_fixed(&builder, place);
+            builder_text(&builder, i % 2 ? "x" : "");
+            builder_end_block(&builder);
+        }
+    }
+}
+
+static void a_tile_past_the_block_limit_is_declined(void)
+{
+    build_tiny_blocks(SHADER_MAX_NBLOCKS);
+    add_legal_tile(0);
+    expect_batch_to_decode();
+
+    build_tiny_blocks(SHADER_MAX_NBLOCKS + 1);
+    add_legal_tile(1);
+    struct error error;
+    CHECK_THAT(gpu_decode_each(slot, &batch, NULL, &error), "%s", error.text);
+    CHECK(gpu_has_declined(batch.faults[0]));
+    batch_clear(&batch);
+}
+
+/* At a small width, these tiles take more loop passes than some versions of lavapipe allow. */
+static void many_dynamic_blocks_decode_or_are_declined(void)
+{
+    struct block_codes codes = block_codes_for_all_symbols();
+    for (unsigned nblocks = 16; nblocks <= SHADER_MAX_NBLOCKS / SHADER_DYNAMIC_BLOCK_WEIGHT;
+         nblocks *= 4) {
         struct builder builder;
         builder_start(&builder, &tile);
         for (unsigned i = 1; i <= nblocks; i++) {
             builder_begin_dynamic(&builder, i < nblocks ? MORE_BLOCKS : FINAL_BLOCK, &codes);
-            builder_literal(&builder, i);
+            for (unsigned j = 0; j < TILE_NBYTES / nblocks; j++)
+                builder_literal(&builder, i + j);
             builder_end_block(&builder);
         }
         add_legal_tile(nblocks);
         struct error error;
-        if (gpu_decode(slot, &batch, NULL, &error)) {
-            CHECK_THAT(memcmp(batch.plain, expected, nblocks) == 0, "%u blocks", nblocks);
-        } else {
-            printf("%u blocks: %s\n", nblocks, error.text);
-            CHECK_THAT(strstr(error.text, "loop limit"), "%s", error.text);
-        }
+        CHECK_THAT(gpu_decode_each(slot, &batch, NULL, &error), "%s", error.text);
+        if (nblocks > 16 && gpu_has_declined(batch.faults[0]))
+            printf("%u blocks were declined\n", nblocks);
+        else
+            CHECK_THAT(!batch.faults[0] && memcmp(batch.plain, expected, TILE_NBYTES) == 0,
+                       "%u blocks", nblocks);
         batch_clear(&batch);
     }
 }
@@ -161,11 +198,12 @@ static void damaged_tiles_get_the_cpu_verdict(void)
 
 int main(int argc, char **argv)
 {
-    CHECK(argc == 5);
+    CHECK(argc == 5 || argc == 6);
     struct gpu_options options = {.batch_ntiles = BATCH_NTILES};
     while (strcmp(argv[1], gpu_method_name(options.method)) != 0)
         CHECK(++options.method < GPU_NMETHODS);
     options.indirect = strcmp(argv[2], "indirect") == 0;
+    options.width = argc == 6 ? strtoul(argv[5], NULL, 10) : 0;
     nrandom = strtoul(argv[3], NULL, 10);
     ndamaged = strtoul(argv[4], NULL, 10);
 
@@ -181,7 +219,8 @@ int main(int argc, char **argv)
     RUN(legal_cases_decode);
     RUN(random_tiles_decode);
     if (options.method == GPU_COMPUTE) {
-        RUN(many_blocks_decode_or_the_driver_is_blamed);
+        RUN(a_tile_past_the_block_limit_is_declined);
+        RUN(many_dynamic_blocks_decode_or_are_declined);
         RUN(broken_cases_are_refused);
         RUN(a_wrong_size_is_refused);
         RUN(damaged_tiles_get_the_cpu_verdict);

@@ -17,15 +17,17 @@ uint32_t shader_max_width(const struct shader_subgroups *subgroups)
     return min_u64(SHADER_MAX_WIDTH, subgroups->can_pin ? subgroups->max_size : subgroups->size);
 }
 
-uint32_t shader_default_width(const struct shader_subgroups *subgroups)
-{
-    return shader_max_width(subgroups);
-}
-
 /* The size of the subgroup that runs a workgroup of `width`. */
 static uint32_t subgroup_size_for(const struct shader_subgroups *subgroups, uint32_t width)
 {
     return subgroups->can_pin ? max_u64(width, subgroups->min_size) : subgroups->size;
+}
+
+/* Given a choice, the least from 16 up: Intel's GPUs prefer 16, and at 64 half the invocations have
+ * no lane. */
+uint32_t shader_default_width(const struct shader_subgroups *subgroups)
+{
+    return min_u64(shader_max_width(subgroups), subgroup_size_for(subgroups, 16));
 }
 
 static VkResult create_pipeline(const struct shader_request *request, VkShaderModule module,
