@@ -6,57 +6,95 @@
 #include "format/gdt.h"
 #include "format/nvcomp_parser.h"
 
-#define INLINE static inline __attribute__((always_inline))
-
-enum {
-    BLOCK_NBYTES = 256
-};
-
-/* All ones or 0, with no branch, which is what a vector comparison gives. */
-INLINE uint16_t match(const uint8_t *bytes, const char *magic)
-{
-    return load_le16(bytes) == load_le16(magic) ? UINT16_MAX : 0;
-}
+#ifdef __x86_64__
+#include <immintrin.h>
+#endif
 
 /* DSTORAGE_DEMO_MAGIC starts as GDEF_MAGIC does. */
-INLINE uint16_t match_any(const uint8_t *bytes)
+static const char *const magics[] = {DSTORAGE_MAGIC, DSTORAGE_OTHER_MAGIC, GDT_MAGIC, GDEF_MAGIC,
+                                     NVCOMP_MAGIC};
+
+enum {
+    BLOCK_NBYTES = 64
+};
+
+typedef uint16_t pairs __attribute__((vector_size(16)));
+
+static inline pairs match_pairs(const uint8_t *bytes)
 {
-    return match(bytes, DSTORAGE_MAGIC) | match(bytes, DSTORAGE_OTHER_MAGIC) |
-           match(bytes, GDT_MAGIC) | match(bytes, GDEF_MAGIC) | match(bytes, NVCOMP_MAGIC);
+    pairs here, hits = {0};
+    memcpy(&here, bytes, sizeof here);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < ARRAY_LENGTH(magics); i++)
+        hits |= (pairs)(here == load_le16(magics[i]));
+    return hits;
 }
 
-/* A loop of fixed length with no exit, so that the compiler makes vector code of it. */
-INLINE bool block_has_match(const uint8_t *bytes)
-{
-    uint16_t any = 0;
-    for (size_t i = 0; i < BLOCK_NBYTES / 2; i++)
-        any |= match_any(bytes + 2 * i) | match_any(bytes + 2 * i + 1);
-    return any;
-}
+/* These two pass over the whole blocks that have no match. */
 
-INLINE size_t search(const uint8_t *bytes, size_t count)
+static size_t skip_blocks(const uint8_t *bytes, size_t count)
 {
     size_t at = 0;
-    while (count - at >= BLOCK_NBYTES && !block_has_match(bytes + at))
-        at += BLOCK_NBYTES;
-    while (at < count && !match_any(bytes + at))
-        at++;
+    for (; count - at >= BLOCK_NBYTES; at += BLOCK_NBYTES) {
+        pairs hits = {0};
+#pragma GCC unroll 4
+        for (size_t i = 0; i < BLOCK_NBYTES; i += sizeof hits)
+            hits |= match_pairs(bytes + at + i) | match_pairs(bytes + at + i + 1);
+        uint64_t halves[2];
+        memcpy(halves, &hits, sizeof hits);
+        if (halves[0] | halves[1])
+            break;
+    }
     return at;
 }
 
 #ifdef __x86_64__
-__attribute__((target("avx2"))) static size_t search_avx2(const uint8_t *bytes, size_t count)
+/* The first bytes all differ in their low four bits, which so pick the one pair to compare. */
+__attribute__((target("avx2"))) static size_t skip_blocks_avx2(const uint8_t *bytes, size_t count)
 {
-    return search(bytes, count);
+    char wanted[2][16] = {{1}}; /* no byte equals the entry that it picks, unless that is set */
+    for (size_t i = 0; i < ARRAY_LENGTH(magics); i++)
+        for (size_t j = 0; j < 2; j++)
+            wanted[j][magics[i][0] & 15] = magics[i][j];
+    __m256i firsts = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)wanted[0]));
+    __m256i seconds = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)wanted[1]));
+
+    size_t at = 0;
+    for (; count - at >= BLOCK_NBYTES; at += BLOCK_NBYTES) {
+        __m256i hits = _mm256_setzero_si256();
+#pragma GCC unroll 2
+        for (size_t i = 0; i < BLOCK_NBYTES; i += sizeof hits) {
+            __m256i first = _mm256_loadu_si256((const void *)(bytes + at + i));
+            __m256i second = _mm256_loadu_si256((const void *)(bytes + at + i + 1));
+            __m256i key = first & _mm256_set1_epi8(15);
+            hits |= _mm256_cmpeq_epi8(first, _mm256_shuffle_epi8(firsts, key)) &
+                    _mm256_cmpeq_epi8(second, _mm256_shuffle_epi8(seconds, key));
+        }
+        if (_mm256_movemask_epi8(hits))
+            break;
+    }
+    return at;
 }
 #endif
+
+static bool is_match(const uint8_t *bytes)
+{
+#pragma GCC unroll 8
+    for (size_t i = 0; i < ARRAY_LENGTH(magics); i++)
+        if (load_le16(bytes) == load_le16(magics[i]))
+            return true;
+    return false;
+}
 
 size_t magic_search(enum simd simd, const uint8_t *bytes, size_t count)
 {
 #ifdef __x86_64__
-    if (simd != SIMD_NONE)
-        return search_avx2(bytes, count);
-#endif
+    size_t at = simd == SIMD_NONE ? skip_blocks(bytes, count) : skip_blocks_avx2(bytes, count);
+#else
     (void)simd;
-    return search(bytes, count);
+    size_t at = skip_blocks(bytes, count);
+#endif
+    while (at < count && !is_match(bytes + at))
+        at++;
+    return at;
 }
