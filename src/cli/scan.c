@@ -3,11 +3,11 @@
 #include <inttypes.h>
 
 #include "cli/report.h"
+#include "cli/run.h"
 #include "cli/scan_output.h"
 #include "cli/text.h"
 #include "files/input_file.h"
 #include "format/scanner.h"
-#include "os/process.h"
 
 #define CAUSE_NOTHING "no GDeflate stream was found"
 
@@ -89,22 +89,12 @@ static void show_progress(void *context, uint64_t offset)
     progress_update(&scan->console->progress, tally);
 }
 
-static void start_progress(const struct scan *scan, const struct items *items)
+static bool uses_stdout(const struct scan *scan, const struct items *items)
 {
-    const struct options *options = scan->options;
-    struct tally goal = {.nfiles = items->count};
-    bool is_known = true, uses_stdout = options->files.to_stdout;
-    for (size_t i = 0; i < items->count; i++) {
-        goal.in_nbytes += items->at[i].status.nbytes;
-        is_known &= items->at[i].status.kind == FILE_REGULAR;
-        uses_stdout |= !items->at[i].input;
-    }
-    goal.in_nbytes = is_known ? goal.in_nbytes : 0;
-    bool is_unwanted =
-        options->verbosity < 0 || (scan->extracts && uses_stdout && os_is_terminal(OS_STDOUT));
-    if (!options->no_progress && !console_is_json(scan->console) &&
-        (options->progress || !is_unwanted))
-        progress_start(&scan->console->progress, goal, options->progress);
+    bool reads_stdin = false;
+    for (size_t i = 0; i < items->count; i++)
+        reads_stdin |= !items->at[i].input;
+    return scan->extracts && (scan->options->files.to_stdout || reads_stdin);
 }
 
 static bool read_item(struct scan *scan, uint64_t *nabandoned, struct error *error)
@@ -159,7 +149,7 @@ bool scan_items(const struct items *items, const struct options *options, struct
     bool ok = scan.scanner &&
               (!scan.extracts || scan_output_open(&scan.output, items, options, console, error));
     if (ok) {
-        start_progress(&scan, items);
+        run_start_progress(items, options, console, uses_stdout(&scan, items));
         for (size_t i = 0; i < items->count && !scan.is_stopped; i++)
             scan_item(&scan, &items->at[i]);
         progress_erase(&console->progress);

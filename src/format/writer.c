@@ -1,6 +1,6 @@
 #include "format/writer.h"
 
-#define CAUSE_NOT_ONE_TILE "--format=raw holds one tile, of 1 to 65536 bytes"
+#define CAUSE_NOT_ONE_TILE "the raw format holds one tile, of 1 to 65536 bytes"
 #define CAUSE_NO_FILTERS "only the gdt format has a place for filters"
 
 bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
@@ -43,7 +43,7 @@ void writer_init(struct writer *writer, const struct writer_options *options, st
     *writer = (struct writer){
         .options = *options,
         .destination = output,
-        .output = {writer, write_counted, output.rewrite ? pass_rewrite : NULL},
+        .output = {writer, write_counted, .rewrite = output.rewrite ? pass_rewrite : NULL},
         .expected_nbytes = expected_nbytes,
         .gdt.allows_filters = options->filter,
     };

@@ -40,7 +40,7 @@ rm large*
 
 head -c 64K a >full
 gdtool --convert -F raw -c <(gdtool <full) | cmp - <(gdtool -F raw <full)
-expect_error 'too large: --format=raw holds one tile' gdtool -F raw a
+expect_error 'too large: the raw format holds one tile' gdtool -F raw a
 expect_error 'too large' piped a gdtool -F raw
 expect_equal "$(wc -c <"$out")" 0
 expect_error 'too large' gdtool --convert -F raw a.gdt
