@@ -1,59 +1,95 @@
-/* libFuzzer target for the container readers. A file and a pipe must give the same answer, and
- * whatever decodes must also list, seek and convert to the same bytes. */
-#include "format/detect.h"
-#include "format/in_memory.h"
+/* A libFuzzer target for reading, converting, salvaging and scanning; see format/fuzz_input.h.
+ * A file and a pipe must give the same answer, and so must all the ways to read a sound file. */
+#include "format/fuzz_input.h"
+#include "format/reading.h"
 #include "support/check.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes);
 
-static struct outcome run(enum transfer_mode mode, struct view in, enum medium medium, bool check,
-                          struct range range)
+static struct reading read_input(struct fuzz_input input, enum way way, enum medium medium,
+                                 uint64_t start)
 {
-    struct transfer_options options = default_options(mode);
-    options.backend.check = options.reader.check = check;
-    options.reader.range = range;
-    bool is_raw = in.nbytes % 4 == 0 && detect_stream(in) == STREAM_UNKNOWN;
-    return transfer_in_memory(&options, in, medium, is_raw);
+    return read_file(input.file, (struct reading){way, medium, input.is_raw, .start = start});
 }
 
-static void expect_conversion(struct view in, struct view plain, bool check)
+/* The advice, after a semicolon, may differ. */
+static void expect_same(struct reading a, struct reading b)
 {
-    struct outcome gdt = run(TRANSFER_CONVERT, in, MEDIUM_FILE, check, RANGE_ALL);
-    CHECK(gdt.ok);
-    struct outcome back = run(TRANSFER_DECOMPRESS, view_of(gdt.out), MEDIUM_FILE, check, RANGE_ALL);
-    CHECK(back.ok && views_are_equal(view_of(back.out), plain));
-    buffer_release(&gdt.out);
-    buffer_release(&back.out);
+    CHECK_THAT(a.ok == b.ok && strncmp(a.error.text, b.error.text, strcspn(a.error.text, ";")) == 0,
+               "'%s' and '%s'", a.error.text, b.error.text);
+    CHECK(a.digest == b.digest && a.may_be_more == b.may_be_more);
+    CHECK(!a.ok || (a.totals.compressed_nbytes == b.totals.compressed_nbytes &&
+                    a.totals.ntiles == b.totals.ntiles));
 }
 
-static void decode_every_way(struct view in, bool check)
+static void read_whole_and_part(struct fuzz_input input)
 {
-    struct outcome file = run(TRANSFER_DECOMPRESS, in, MEDIUM_FILE, check, RANGE_ALL);
-    struct outcome pipe = run(TRANSFER_DECOMPRESS, in, MEDIUM_PIPE, check, RANGE_ALL);
-    CHECK(file.ok == pipe.ok && strcmp(file.error.text, pipe.error.text) == 0);
-    CHECK(views_are_equal(view_of(file.out), view_of(pipe.out)));
+    bool checks = input.variant % 2;
+    struct reading file = read_input(input, checks ? WAY_DEFERRED : WAY_UNCHECKED, MEDIUM_FILE, 0);
+    expect_same(file, read_input(input, checks ? WAY_CHECKED : WAY_UNCHECKED, MEDIUM_PIPE, 0));
+    if (input.variant < 8)
+        return;
+    uint64_t start = file.end - (file.ok && file.end);
+    struct reading part = read_input(input, WAY_CHECKED, MEDIUM_FILE, start);
+    CHECK(!file.ok || !checks || (part.ok && part.end == file.end));
+}
 
-    size_t start = file.out.nbytes / 2 + !file.ok;
-    struct outcome part =
-        run(TRANSFER_DECOMPRESS, in, MEDIUM_FILE, check, (struct range){start, UINT64_MAX});
-    struct outcome listed = skim_in_memory(in, MEDIUM_FILE);
-    if (file.ok && check) {
-        CHECK(part.ok && part.out.nbytes == file.out.nbytes - start);
-        CHECK(!start || memcmp(part.out.bytes, file.out.bytes + start, part.out.nbytes) == 0);
-        CHECK(file.totals.format == FORMAT_RAW ||
-              (listed.ok && listed.totals.plain_nbytes == file.out.nbytes));
+static void list_and_convert(struct fuzz_input input)
+{
+    struct outcome listed = skim_in_memory(input.file, MEDIUM_FILE);
+    struct transfer_options options = default_options(TRANSFER_CONVERT);
+    options.nthreads = 0;
+    options.batch_ntiles = 1;
+    options.writer.format = input.variant % FORMAT_NWRITABLE;
+    struct outcome converted =
+        transfer_in_memory(&options, input.file, input.variant / 8, input.is_raw);
+    if (converted.ok) {
+        struct reading before = read_input(input, WAY_CHECKED, MEDIUM_FILE, 0);
+        bool is_raw = options.writer.format == FORMAT_RAW;
+        struct reading after =
+            read_file(view_of(converted.out), (struct reading){.is_raw = is_raw});
+        CHECK(before.ok && after.ok && before.digest == after.digest);
+        CHECK(input.is_raw || (listed.ok && listed.totals.plain_nbytes == before.end));
     }
-    if (file.ok)
-        expect_conversion(in, view_of(file.out), check);
-    buffer_release(&file.out);
-    buffer_release(&pipe.out);
-    buffer_release(&part.out);
+    buffer_release(&converted.out);
+}
+
+static void salvage(struct fuzz_input input)
+{
+    enum way way = input.variant % 4 ? WAY_SALVAGE : WAY_LIGHT_SALVAGE;
+    struct reading file = read_input(input, way, MEDIUM_FILE, 0);
+    struct reading pipe = read_input(input, way, MEDIUM_PIPE, 0);
+    if (way == WAY_SALVAGE)
+        expect_same(file, pipe);
+
+    /* Damage is always told, and only damage. */
+    struct reading strict = read_input(input, WAY_CHECKED, MEDIUM_FILE, 0);
+    CHECK_THAT(strict.ok == (file.ok && !file.nlosses), "%s", strict.error.text);
+    CHECK(!strict.ok || strict.digest == file.digest);
+}
+
+static void scan(struct fuzz_input input)
+{
+    struct findings file = scan_file(input.file, MEDIUM_FILE);
+    struct findings pipe = scan_file(input.file, MEDIUM_PIPE);
+    CHECK(file.nstreams == pipe.nstreams);
+    for (size_t i = 0; i < min_u64(file.nstreams, FINDINGS_MAX_NSTREAMS); i++) {
+        struct stream_info stream = file.streams[i];
+        CHECK(streams_are_equal(stream, pipe.streams[i]));
+        struct view bytes = {input.file.bytes + stream.offset, stream.compressed_nbytes};
+        struct reading reading = read_file(bytes, (struct reading){0});
+        CHECK_THAT(reading.ok && reading.end == stream.plain_nbytes, "%s", reading.error.text);
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes)
 {
-    /* Without checksums, mutations reach the checks behind them. */
-    decode_every_way((struct view){data, nbytes}, false);
-    decode_every_way((struct view){data, nbytes}, true);
+    static void (*const actions[])(struct fuzz_input) = {read_whole_and_part, list_and_convert,
+                                                         salvage, scan};
+    if (!nbytes)
+        return 0;
+    struct fuzz_input input = fuzz_input_new(data, nbytes);
+    actions[input.action](input);
+    fuzz_input_free(input);
     return 0;
 }

@@ -1,5 +1,6 @@
 check_LIBRARIES += tests/format/libmemory.a
 tests_format_libmemory_a_SOURCES = \
+	tests/format/fuzz_input.c tests/format/fuzz_input.h \
 	tests/format/in_memory.c tests/format/in_memory.h \
 	tests/format/reading.c tests/format/reading.h \
 	tests/format/specimen.c tests/format/specimen.h

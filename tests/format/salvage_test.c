@@ -1,8 +1,8 @@
 /* Salvage gives each good tile at its own place, zeros for the rest, and tells of all damage. */
 #include "format/reading.h"
 #include "format/specimen.h"
+#include "self_test/random.h"
 #include "support/check.h"
-#include "support/random.h"
 
 enum {
     SEGMENT_NBYTES = GDT_SEGMENT_PLAIN_NBYTES,

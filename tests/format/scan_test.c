@@ -2,9 +2,9 @@
 #include "format/magic_search.h"
 #include "format/reading.h"
 #include "format/specimen.h"
+#include "self_test/random.h"
 #include "support/check.h"
 #include "support/guarded.h"
-#include "support/random.h"
 
 static void expect_streams(struct buffer file, const struct stream_info *streams, size_t nstreams)
 {

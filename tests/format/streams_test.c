@@ -1,7 +1,7 @@
 /* Seeded round trips through each container: whole, joined, in part, and rewrapped. */
 #include "format/in_memory.h"
+#include "self_test/random.h"
 #include "support/check.h"
-#include "support/random.h"
 #include "support/sample.h"
 
 enum {
