@@ -12,8 +12,8 @@ struct transfer_statistics {
     double storing_seconds; /* of the workers' CPU time, in write_at */
 };
 
-/* `open` is called on the caller's thread, `progress` and `report` on the writing one, and the two
- * that close on any. */
+/* `open`, and an input's `read` and `seek`, are called on the caller's thread, `progress` and
+ * `report` on the writing one, and the two that close on any. */
 struct transfer_client {
     void *context;
     size_t ntasks;

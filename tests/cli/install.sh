@@ -4,9 +4,18 @@
 
 unset MAKEFLAGS MAKELEVEL
 make -s -C "$BUILD_DIR" install-am DESTDIR="$PWD" prefix=/usr >/dev/null
-expect_files usr/bin/gdtool usr/share/bash-completion/completions/gdtool \
-    usr/share/fish/vendor_completions.d/gdtool.fish usr/share/gdtool/magic/gdtool \
-    usr/share/man/man1/gdtool.1 usr/share/zsh/site-functions/_gdtool
+layer=VkLayer_gdtool_memory_decompression
+files=(bin/gdtool include/gdtool.h include/gdtool/libdeflate.h
+    lib/cmake/gdtool/gdtool-config{,-version}.cmake lib/libgdtool.{a,la,so,so.1,so.1.0.0}
+    lib/pkgconfig/gdtool.pc share/bash-completion/completions/gdtool
+    share/fish/vendor_completions.d/gdtool.fish share/gdtool/magic/gdtool
+    share/man/{man1/gdtool.1,man3/gdtool.3} share/zsh/site-functions/_gdtool)
+if grep -qx 'VULKAN_TRUE=..' "$BUILD_DIR/config.log"; then
+    files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/$layer.json"
+        share/gdtool/shaders/{addresses.glsl,unfilter.glsl,unfilter_addresses.{comp,spv}})
+fi
+mapfile -t files < <(printf 'usr/%s\n' "${files[@]}" | LC_ALL=C sort)
+expect_files "${files[@]}"
 expect_equal "$(echo text | usr/bin/gdtool | usr/bin/gdtool -d)" text
 make -s -C "$BUILD_DIR" uninstall-am DESTDIR="$PWD" prefix=/usr >/dev/null
 expect_files ''
