@@ -9,6 +9,7 @@
 decode_symbols_fn avx2_decode_symbols;
 copy_matches_fn avx2_copy_matches;
 copy_stored_fn avx2_copy_stored;
+read_lengths_fn avx2_read_lengths;
 
 AVX2 static inline __m256i gather_pair(const uint8_t *words, ptrdiff_t even, ptrdiff_t odd)
 {
@@ -26,6 +27,12 @@ AVX2 static inline __m256i gather(const void *words, const volatile int32_t indi
     __m256i high = _mm256_blend_epi32(gather_pair(words, indices[4], indices[5]),
                                       gather_pair(words, indices[6], indices[7]), 0xCC);
     return _mm256_blend_epi32(low, high, 0xF0);
+}
+
+AVX2 static inline size_t sum_of_bytes(__m256i bytes)
+{
+    __m256i sums = _mm256_sad_epu8(bytes, _mm256_setzero_si256());
+    return (size_t)(sums[0] + sums[1] + sums[2] + sums[3]);
 }
 
 /* As lanes_peek, for eight lanes. */

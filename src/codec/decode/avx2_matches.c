@@ -40,10 +40,13 @@ AVX2 static inline void store_narrow(uint8_t *to, __m128i bytes)
 
 AVX2 static inline void move(uint8_t *to, const uint8_t *from, size_t nbytes)
 {
-    if (nbytes == CHUNK_NBYTES)
-        store(to, load(from));
-    else
+    if (nbytes == NARROW_NBYTES) {
         store_narrow(to, load_narrow(from));
+        return;
+    }
+#pragma GCC unroll 4
+    for (size_t at = 0; at < nbytes; at += CHUNK_NBYTES)
+        store(to + at, load(from + at));
 }
 
 AVX2 static inline void move_chunks(uint8_t *to, const uint8_t *from, size_t nbytes)
@@ -137,6 +140,8 @@ AVX2 ALWAYS_INLINE size_t write_in_style(const struct plan *plan, enum plan_styl
                                          const uint8_t *literals, uint8_t *out, size_t limit)
 {
     size_t run_nbytes = style == PLAN_WIDE ? CHUNK_NBYTES : NARROW_NBYTES;
+    if (style == PLAN_LONG_RUNS)
+        run_nbytes = LONG_RUN_NBYTES;
     size_t match_nbytes = style == PLAN_NARROW ? NARROW_NBYTES : CHUNK_NBYTES;
     for (size_t i = 0, nmatches = plan->nmatches;; i++) {
         i = style == PLAN_NEAR ? shuffle_usual(plan, i, literals, out)
@@ -161,6 +166,8 @@ AVX2 static inline size_t follow_plan(const struct plan *plan, const uint8_t *li
         return write_in_style(plan, PLAN_WIDE_MATCHES, literals, out, limit);
     case PLAN_WIDE:
         return write_in_style(plan, PLAN_WIDE, literals, out, limit);
+    case PLAN_LONG_RUNS:
+        return write_in_style(plan, PLAN_LONG_RUNS, literals, out, limit);
     default:
         return write_in_style(plan, PLAN_NEAR, literals, out, limit);
     }

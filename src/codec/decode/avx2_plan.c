@@ -11,6 +11,10 @@ enum {
     WIDE_ONE_IN = 24,
 };
 
+enum {
+    LONG_RUNS_MEAN_NBYTES = 16
+};
+
 AVX2 static inline __m256i each(size_t value)
 {
     return _mm256_set1_epi16((short)value);
@@ -106,12 +110,6 @@ AVX2 static inline __m256i are_near(__m256i distances)
     return at_most(distances, each(HISTORY_NBYTES));
 }
 
-AVX2 static inline size_t sum_of_bytes(__m256i bytes)
-{
-    __m256i sums = _mm256_sad_epu8(bytes, _mm256_setzero_si256());
-    return (size_t)(sums[0] + sums[1] + sums[2] + sums[3]);
-}
-
 AVX2 static inline enum plan_style choose_style(const struct plan *plan)
 {
     /* The bytes of `wide` count the matches and the runs that take just two narrow moves. */
@@ -123,6 +121,9 @@ AVX2 static inline enum plan_style choose_style(const struct plan *plan)
     }
     if (sum_of_bytes(nearby) > plan->nmatches / NEAR_ONE_IN)
         return PLAN_NEAR;
+    size_t nslots = plan->run_from[plan->nmatches] - plan->run_from[0];
+    if (nslots > plan->nmatches * LONG_RUNS_MEAN_NBYTES)
+        return PLAN_LONG_RUNS;
     if (sum_of_bytes(_mm256_srli_epi16(wide, SIZES_RUN_SHIFT)) > plan->nmatches / WIDE_ONE_IN)
         return PLAN_WIDE;
     return sum_of_bytes(wide & each(UINT8_MAX)) > plan->nmatches / WIDE_ONE_IN ? PLAN_WIDE_MATCHES
@@ -140,6 +141,14 @@ AVX2 static inline void part_near_from_far(struct plan *plan)
     }
 }
 
+/* A kernel may scribble on just one chunk past its last match. */
+static inline void exclude_last_runs(struct plan *plan, size_t limit)
+{
+    size_t end = min_u64(plan->run_to[plan->nmatches], limit) + CHUNK_NBYTES;
+    for (size_t i = plan->nmatches; i-- > 0 && (size_t)plan->run_to[i] + LONG_RUN_NBYTES > end;)
+        plan->sizes[i] = UINT16_MAX;
+}
+
 AVX2 void avx2_make_plan(struct plan *plan, const struct queue *queue, struct queue_cursor cursor,
                          size_t end, size_t at, size_t limit)
 {
@@ -148,5 +157,7 @@ AVX2 void avx2_make_plan(struct plan *plan, const struct queue *queue, struct qu
     plan->style = choose_style(plan);
     if (plan->style == PLAN_NEAR)
         part_near_from_far(plan);
+    if (plan->style == PLAN_LONG_RUNS)
+        exclude_last_runs(plan, limit);
 }
 #endif

@@ -10,6 +10,7 @@ enum {
     VECTOR_NMATCHES = 16,
     HISTORY_NBYTES = NARROW_NBYTES, /* a match is near if its distance is no more than this */
 
+    LONG_RUN_NBYTES = 2 * CHUNK_NBYTES,
     SIZES_RUN_SHIFT = 8,
     SIZES_OVERLAP = 1 << 7,
 };
@@ -20,6 +21,7 @@ enum plan_style {
     PLAN_NARROW,
     PLAN_WIDE_MATCHES,
     PLAN_WIDE,
+    PLAN_LONG_RUNS,
     PLAN_NEAR, /* even narrow moves would keep waiting, so near matches come from a register */
 };
 

@@ -3,17 +3,12 @@
 #include "codec/decode/avx2.h"
 
 #include "codec/decode/avx2_burst.h"
-#include "codec/shuffles.h"
-
-/* Eight lanes. Their windows stand in for the older words. */
-struct group {
-    __m256i windows, newer, spare_nbits;
-    size_t owing;
-};
+#include "codec/decode/avx2_group.h"
 
 /* All that the steps change, kept apart from the lanes so that it can stay in registers. */
 struct state {
     struct group groups[NGROUPS];
+    size_t owings[NGROUPS];
     __m256i upcoming; /* the next group's entries, loaded early to be ready for its turn */
     const uint8_t *word, *last_words;
 
@@ -31,37 +26,6 @@ AVX2 static inline __m256i opaque(__m256i vector)
     return vector;
 }
 
-AVX2 static inline bool any_special(__m256i entries)
-{
-    return _mm256_movemask_epi8(entries) & 0x44444444;
-}
-
-/* Each entry's step, and for a length, ones from bit 7 up. */
-AVX2 static inline __m256i top_bytes(__m256i entries)
-{
-    return _mm256_srai_epi32(entries, ENTRY_STEP_SHIFT);
-}
-
-AVX2 static inline __m256i step_nbits(__m256i entries)
-{
-    return top_bytes(entries) & splat(WORD_NBITS - 1);
-}
-
-/* The third byte of each entry, which has no other bits unless the entry is special. */
-AVX2 static inline __m256i codeword_nbits(__m256i entries)
-{
-    __m256i third_bytes = _mm256_setr_epi32(2, 6, 10, 14, 2, 6, 10, 14) | splat(~0xFF);
-    return _mm256_shuffle_epi8(entries, third_bytes);
-}
-
-/* Each entry, with entry_value in its low half. None is special. */
-AVX2 static inline __m256i entry_values(__m256i entries, __m256i windows)
-{
-    __m256i nbits = step_nbits(entries);
-    __m256i steps = windows ^ _mm256_sllv_epi32(_mm256_srlv_epi32(windows, nbits), nbits);
-    return add(entries, _mm256_srlv_epi32(steps, codeword_nbits(entries)));
-}
-
 /* Above its low byte, `owes` is all ones for a lane that owes a distance, and else zero. */
 AVX2 static inline __m256i table_indices(__m256i windows, __m256i owes)
 {
@@ -75,22 +39,6 @@ AVX2 static inline __m256i follow_links(const uint32_t *origin, __m256i entries,
     int32_t indices[GROUP_NLANES];
     store(indices, targets & splat(0xFFFF) & is_link);
     return where_negative(is_link, gather(origin, indices), entries);
-}
-
-/* As lanes_skip. A shift by a negative count gives zero, so the word that a refill replaces shows
- * in the window only where there is a refill, or where it is the whole window anyway. */
-AVX2 static inline void skip(struct group *group, __m256i nbits, const uint8_t **word)
-{
-    __m256i spare_nbits = subtract(group->spare_nbits, nbits);
-    size_t refills = sign_mask(spare_nbits);
-    __m256i words = permute(load(*word), widen_row(&shuffles.deal[refills]));
-    *word += shuffles.nbytes[refills];
-
-    __m256i rest = _mm256_srlv_epi32(group->windows, nbits) |
-                   _mm256_srlv_epi32(group->newer, subtract(nbits, group->spare_nbits));
-    group->newer = where_negative(spare_nbits, words, group->newer);
-    group->spare_nbits = spare_nbits & splat(WORD_NBITS - 1);
-    group->windows = rest | _mm256_sllv_epi32(group->newer, group->spare_nbits);
 }
 
 /* Takes a step on each lane of group i, or returns false where a kernel must stop. */
@@ -113,11 +61,11 @@ AVX2 ALWAYS_INLINE bool take_steps(struct state *state, size_t i, const uint32_t
     skip(group, step_nbits(entries), &state->word);
     store(indices[i], table_indices(group->windows, top_bytes(entries)));
 
-    values = permute(values, widen_row(&shuffles.part[group->owing]));
+    values = permute(values, widen_row(&shuffles.part[state->owings[i]]));
     store(state->round + state->back + i * sizeof values, values);
     store(state->end + state->back - sizeof values, values);
-    state->back -= (ptrdiff_t)shuffles.nbytes[group->owing];
-    group->owing = sign_mask(entries);
+    state->back -= (ptrdiff_t)shuffles.nbytes[state->owings[i]];
+    state->owings[i] = sign_mask(entries);
     return true;
 }
 
@@ -134,21 +82,6 @@ AVX2 ALWAYS_INLINE unsigned take_round(struct state *state, const uint32_t *orig
     return take_steps(state, 3, origin, indices) ? NGROUPS : 3;
 }
 
-AVX2 static inline struct group load_group(const struct lanes *lanes, size_t lane, uint32_t owing)
-{
-    __m256i newer = load(lanes->newer + lane), spare_nbits = load(lanes->spare_nbits + lane);
-    return (struct group){make_windows(load(lanes->older + lane), newer, spare_nbits), newer,
-                          spare_nbits, (owing >> lane) % GROUP_NMASKS};
-}
-
-AVX2 static inline void save_group(const struct group *group, struct lanes *lanes, size_t lane)
-{
-    __m256i used_nbits = subtract(splat(WORD_NBITS), group->spare_nbits);
-    store(lanes->older + lane, _mm256_sllv_epi32(group->windows, used_nbits));
-    store(lanes->newer + lane, group->newer);
-    store(lanes->spare_nbits + lane, group->spare_nbits);
-}
-
 /* All ones in the mask's lanes. */
 AVX2 static inline __m256i spread(size_t mask)
 {
@@ -157,14 +90,15 @@ AVX2 static inline __m256i spread(size_t mask)
 }
 
 AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *origin,
-                                         struct burst *burst, uint32_t owing, struct output ahead)
+                                         struct burst *burst, uint32_t owing, const uint8_t *ahead)
 {
     struct state state;
     alignas(32) int32_t indices[NGROUPS][GROUP_NLANES];
 #pragma GCC unroll 4
     for (size_t i = 0; i < NGROUPS; i++) {
-        state.groups[i] = load_group(lanes, i * GROUP_NLANES, owing);
-        store(indices[i], table_indices(state.groups[i].windows, spread(state.groups[i].owing)));
+        state.groups[i] = load_group(lanes, i * GROUP_NLANES);
+        state.owings[i] = (owing >> i * GROUP_NLANES) % GROUP_NMASKS;
+        store(indices[i], table_indices(state.groups[i].windows, spread(state.owings[i])));
     }
     state.upcoming = gather(origin, indices[0]);
     state.word = lanes->next;
@@ -175,7 +109,8 @@ AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *or
 
     unsigned ngroups;
     do {
-        output_prefetch(&ahead);
+        _Static_assert(PREFETCH_ROUND_NBYTES == sizeof(uint32_t[TILE_NLANES]), "they keep pace");
+        prefetch_round(ahead + (state.round - (uint8_t *)burst->values));
         ngroups = take_round(&state, origin, indices);
         state.round += ngroups * sizeof(__m256i);
     } while (ngroups == NGROUPS && state.round < (uint8_t *)(burst->values + BURST_NSTEPS));
@@ -183,7 +118,7 @@ AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *or
     struct turn turn = {ngroups % NGROUPS * GROUP_NLANES, 0};
 #pragma GCC unroll 4
     for (size_t i = 0; i < NGROUPS; i++) {
-        turn.owing |= state.groups[i].owing << i * GROUP_NLANES;
+        turn.owing |= state.owings[i] << i * GROUP_NLANES;
         save_group(&state.groups[i], lanes, i * GROUP_NLANES);
     }
     lanes->next = state.word;
@@ -197,8 +132,11 @@ AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct table *ta
 {
     struct turn turn = {0, owing};
     while (!queue_is_full(queue)) {
+        /* Near the end, the burst stands in for the output, which spares each round a test. */
         struct burst burst;
-        turn = take_burst(lanes, table_origin(table), &burst, turn.owing, ahead);
+        bool has_room = output_room(&ahead) >= sizeof burst.values;
+        turn = take_burst(lanes, table_origin(table), &burst, turn.owing,
+                          has_room ? ahead.next : (uint8_t *)burst.values);
         ahead.next += min_u64(output_room(&ahead), BURST_NROUNDS * PREFETCH_ROUND_NBYTES);
         avx2_queue_burst(queue, &burst);
         if (burst.nslots + burst.ndistances < BURST_NSTEPS)

@@ -129,7 +129,8 @@ static enum tile_status decode_block(struct decoder *decoder, unsigned type)
         return decode_data(decoder);
     case BLOCK_DYNAMIC:
         decoder->table_is_fixed = false;
-        enum tile_status status = header_read_codes(&decoder->lanes, &decoder->table);
+        enum tile_status status =
+            header_read_codes(&decoder->lanes, &decoder->table, decoder->kernel->read_lengths);
         return status == TILE_OK ? decode_data(decoder) : status;
     default:
         return TILE_RESERVED_BLOCK_TYPE;

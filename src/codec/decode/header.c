@@ -1,10 +1,6 @@
 /* Gets the code lengths of a fixed or dynamic block. */
 #include "codec/decode/header.h"
 
-enum {
-    MAX_NLENGTHS = LITLEN_MAX_NLENGTHS + DISTANCE_NSYMBOLS
-};
-
 static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uint32_t *precode)
 {
     uint8_t lengths[PRECODE_NSYMBOLS] = {0};
@@ -13,36 +9,31 @@ static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uin
     return table_build_precode(precode, lengths);
 }
 
-static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precode, uint8_t *lengths,
-                                     size_t nlengths)
+static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precode,
+                                     struct code_lengths lengths, read_lengths_fn *read_bulk)
 {
-    for (size_t lane = 0, at = 0; at < nlengths; lane = (lane + 1) % TILE_NLANES) {
+    uint32_t first = precode[lanes_peek(lanes, 0) % PRECODE_NENTRIES];
+    if (first & PRECODE_REPEAT) {
+        lanes_skip(lanes, 0, entry_step_nbits(first));
+        return TILE_REPEAT_COMES_FIRST;
+    }
+    size_t lane = read_bulk ? read_bulk(lanes, precode, &lengths) : 0;
+    for (; lengths.next < lengths.end; lane = (lane + 1) % TILE_NLANES) {
         uint32_t window = lanes_peek(lanes, lane);
         uint32_t entry = precode[window % PRECODE_NENTRIES];
-        if (!(entry & (ENTRY_SPECIAL | PRECODE_REPEAT | PRECODE_ZEROS))) {
-            lanes_skip(lanes, lane, entry_step_nbits(entry));
-            lengths[at++] = (uint8_t)entry;
-            continue;
-        }
         if (entry & ENTRY_SPECIAL)
             return TILE_UNASSIGNED_CODEWORD;
         lanes_skip(lanes, lane, entry_step_nbits(entry));
-
-        size_t count = entry_value(entry, window) & 0xFF;
-        if (entry & PRECODE_REPEAT && at == 0)
-            return TILE_REPEAT_COMES_FIRST;
-        if (count > nlengths - at)
+        uint16_t value = entry_value(entry, window);
+        if ((uint8_t)value > lengths.end - lengths.next)
             return TILE_RUN_PAST_LAST_LENGTH;
-        /* A repeat is short enough for one store, which leaves zeros after it. */
-        if (entry & PRECODE_REPEAT)
-            store_le64(lengths + at,
-                       lengths[at - 1] * (UINT64_C(0x0101010101010101) >> (64 - 8 * count)));
-        at += count;
+        code_lengths_append(&lengths, (entry & PRECODE_REPEAT) | value);
     }
     return TILE_OK;
 }
 
-enum tile_status header_read_codes(struct lanes *lanes, struct table *table)
+enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
+                                   read_lengths_fn *read_bulk)
 {
     unsigned litlen_nlengths = LITLEN_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
     unsigned distance_nlengths = DISTANCE_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
@@ -54,7 +45,8 @@ enum tile_status header_read_codes(struct lanes *lanes, struct table *table)
         return status;
 
     uint8_t lengths[MAX_NLENGTHS + sizeof(uint64_t)] = {0};
-    status = read_lengths(lanes, precode, lengths, litlen_nlengths + distance_nlengths);
+    uint8_t *end = lengths + litlen_nlengths + distance_nlengths;
+    status = read_lengths(lanes, precode, (struct code_lengths){lengths, end, 0}, read_bulk);
     if (status != TILE_OK)
         return status;
     if (lengths[END_OF_BLOCK_SYMBOL] == 0)

@@ -2,11 +2,11 @@
 #ifndef GDTOOL_CODEC_DECODE_HEADER_H
 #define GDTOOL_CODEC_DECODE_HEADER_H
 
-#include "codec/decode/lanes.h"
-#include "codec/decode/table.h"
+#include "codec/decode/kernel.h"
 
 /* Reads what follows a dynamic block's type. The caller checks `lanes->truncated`. */
-enum tile_status header_read_codes(struct lanes *lanes, struct table *table);
+enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
+                                   read_lengths_fn *read_bulk);
 
 void header_use_fixed_codes(struct table *table);
 

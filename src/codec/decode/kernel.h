@@ -3,6 +3,7 @@
 #ifndef GDTOOL_CODEC_DECODE_KERNEL_H
 #define GDTOOL_CODEC_DECODE_KERNEL_H
 
+#include "codec/decode/code_lengths.h"
 #include "codec/decode/lanes.h"
 #include "codec/decode/queue.h"
 #include "codec/decode/table.h"
@@ -15,7 +16,7 @@ struct turn {
 
 /* Queues symbols, from lane 0 on. Stops at the end of a round that fills the queue; and no later in
  * its round than a special entry other than a link, or the tile's last words. Each round calls
- * output_prefetch on `ahead`. */
+ * prefetch_round on more of `ahead`. */
 typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct table *table,
                                       struct queue *queue, uint32_t owing, struct output ahead);
 
@@ -29,10 +30,16 @@ static inline bool kernel_may_take_round(const struct lanes *lanes, const struct
 typedef void copy_stored_fn(struct lanes *lanes, const int32_t order[TILE_NLANES], uint8_t *out,
                             size_t nbytes);
 
+/* Reads precode symbols from lane 0 on, and returns the next lane. Stops before a special entry, a
+ * run that does not fit, or the tile's last words. */
+typedef size_t read_lengths_fn(struct lanes *lanes, const uint32_t *precode,
+                               struct code_lengths *lengths);
+
 struct kernel {
     decode_symbols_fn *decode_symbols;
     copy_matches_fn *copy_matches;
     copy_stored_fn *copy_stored;
+    read_lengths_fn *read_lengths; /* may be NULL */
 };
 
 /* The kernel must be available, and not SIMD_AUTO. */

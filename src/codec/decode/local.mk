@@ -9,10 +9,13 @@ DECODER_FILES = \
 	src/codec/symbols.h \
 	src/codec/decode/avx2.h \
 	src/codec/decode/avx2_burst.c src/codec/decode/avx2_burst.h \
+	src/codec/decode/avx2_group.h \
+	src/codec/decode/avx2_lengths.c \
 	src/codec/decode/avx2_matches.c \
 	src/codec/decode/avx2_plan.c src/codec/decode/avx2_plan.h \
 	src/codec/decode/avx2_stored.c \
 	src/codec/decode/avx2_symbols.c \
+	src/codec/decode/code_lengths.h \
 	src/codec/decode/decoder.c \
 	src/codec/decode/header.c src/codec/decode/header.h \
 	src/codec/decode/kernel.c src/codec/decode/kernel.h \

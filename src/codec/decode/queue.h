@@ -12,12 +12,12 @@
 #include "codec/hints.h"
 #include "codec/symbols.h"
 
-/* Small enough to stay in the first-level cache. The slack takes one more burst of rounds, and the
- * surplus of a kernel's whole-vector loads and stores. */
+/* Small enough to stay in the first-level cache, since few blocks fill both parts. The slack takes
+ * one more burst of rounds, and the surplus of a kernel's whole-vector loads and stores. */
 enum {
-    QUEUE_NSLOTS = 4096,
+    QUEUE_NSLOTS = 8192,
     QUEUE_NMATCHES = 1024,
-    BURST_NROUNDS = 32,
+    BURST_NROUNDS = 48,
     QUEUE_SLACK = (BURST_NROUNDS + 4) * TILE_NLANES,
 };
 
@@ -60,13 +60,17 @@ enum {
     PREFETCH_ROUND_NBYTES = 2 * CACHE_LINE_NBYTES, /* about twice what a round yields */
 };
 
-/* Moves on by a round, and asks for those bytes to be cached. Decoding symbols leaves the memory
- * bus idle, and writing them would otherwise wait for it. */
+/* Decoding symbols leaves the memory bus idle, and writing them would otherwise wait for it. */
+static inline void prefetch_round(const uint8_t *out)
+{
+    __builtin_prefetch(out, 1, 2);
+    __builtin_prefetch(out + CACHE_LINE_NBYTES, 1, 2);
+}
+
 static inline void output_prefetch(struct output *ahead)
 {
     if (output_room(ahead) >= PREFETCH_ROUND_NBYTES) {
-        __builtin_prefetch(ahead->next, 1, 2);
-        __builtin_prefetch(ahead->next + CACHE_LINE_NBYTES, 1, 2);
+        prefetch_round(ahead->next);
         ahead->next += PREFETCH_ROUND_NBYTES;
     }
 }

@@ -66,9 +66,11 @@ static inline size_t lane_bits(size_t codeword)
 /* May scribble on the next few entries too. For one large memcpy, gcc picks a slow string move. */
 static inline void double_table(uint32_t *entries, size_t nentries)
 {
+    for (uint32_t *from = entries; from < entries + nentries; from += 16) {
 #pragma GCC unroll 4
-    for (size_t at = 0; at < nentries; at += 4)
-        memmove(entries + nentries + at, entries + at, 4 * sizeof *entries);
+        for (size_t at = 0; at < 16; at += 4)
+            memmove(from + nentries + at, from + at, 4 * sizeof *entries);
+    }
 }
 
 /* Fills `root` from the lengths and the code's meanings. The entries of longer codewords go in
@@ -138,11 +140,10 @@ static void set_distance_meanings(uint32_t *meanings)
 static void set_precode_meanings(uint32_t *meanings)
 {
     for (unsigned symbol = 0; symbol < REPEAT_SYMBOL; symbol++)
-        meanings[symbol] = symbol;
-    for (unsigned symbol = REPEAT_SYMBOL; symbol < PRECODE_NSYMBOLS; symbol++) {
-        int kind = symbol == REPEAT_SYMBOL ? PRECODE_REPEAT : PRECODE_ZEROS;
-        meanings[symbol] = range_meaning(run_ranges[symbol - REPEAT_SYMBOL], kind);
-    }
+        meanings[symbol] = symbol << PRECODE_LENGTH_SHIFT | 1;
+    for (unsigned symbol = REPEAT_SYMBOL; symbol < PRECODE_NSYMBOLS; symbol++)
+        meanings[symbol] = range_meaning(run_ranges[symbol - REPEAT_SYMBOL], 0);
+    meanings[REPEAT_SYMBOL] |= PRECODE_REPEAT;
 }
 
 enum tile_status table_build(struct table *table, const uint8_t *lengths, unsigned litlen_nlengths,

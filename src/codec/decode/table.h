@@ -79,10 +79,11 @@ static inline uint32_t table_follow(const uint32_t *origin, uint32_t entry, uint
 enum tile_status table_build(struct table *table, const uint8_t *lengths, unsigned litlen_nlengths,
                              unsigned distance_nlengths);
 
-/* A precode entry's value is a code length; or, for a run, its count plus one of these. */
+/* The low byte of a precode entry's value is how many code lengths it stands for. The next byte is
+ * their length, unless they repeat the one before. */
+#define PRECODE_REPEAT 0x80000000U
 enum {
-    PRECODE_REPEAT = 0x100,
-    PRECODE_ZEROS = 0x200,
+    PRECODE_LENGTH_SHIFT = 8,
     PRECODE_NENTRIES = 1 << PRECODE_MAX_CODEWORD_NBITS,
 };
 
