@@ -28,7 +28,7 @@ shaders/unfilter_addresses.inc: $(ENGINE_GLSL)
 shaders/unfilter_addresses.spv: $(ENGINE_GLSL)
 	$(AM_V_GEN)$(COMPILE_SHADER) $(srcdir)/shaders/unfilter_addresses.comp && mv $@.tmp $@
 
-EXTRA_DIST += $(DECODER_GLSL) $(ENGINE_GLSL) $(SPIRV_FILES) \
+EXTRA_DIST += $(DECODER_GLSL) $(ENGINE_GLSL) $(SPIRV_FILES) docs/shader.md \
 	shaders/decode.comp shaders/decode_addresses.comp shaders/unfilter.comp
 MAINTAINERCLEANFILES += $(SPIRV_FILES)
 
