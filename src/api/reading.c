@@ -74,9 +74,9 @@ static bool decode_tile(struct gdtool_reader *reader, uint64_t offset, uint8_t *
     struct batch batch = reader->batch;
     batch.plain = to;
     uint64_t start;
-    *held = (struct range){0};
     if (!cursor_aim(cursor, (struct range){offset, offset + 1}, error))
         return false;
+    *held = (struct range){0};
     bool ok = reader_fill(cursor->reader, &batch, &start, error) &&
               backend_decode(&reader->settings.transfer.backend, &reader->worker, &batch, error) &&
               checksum_verify_streams(&batch, &cursor->running_crc, error);
@@ -122,7 +122,7 @@ static bool read_some(struct gdtool_reader *reader, uint64_t offset, uint8_t *to
             settings_nthreads(&reader->settings) > 1)
             return decode_on_threads(reader, offset, to, nallowed, nread, error);
 
-        struct range held;
+        struct range held = {0};
         if (starts_tile && nbytes >= TILE_NBYTES) {
             bool ok = decode_tile(reader, offset, to, &held, error);
             *nread = held.end - held.start;
