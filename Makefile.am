@@ -8,6 +8,10 @@ ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/tests -Ilib -I$(srcdir)/lib
 AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS) $(BRANCH_CFLAGS)
 LDADD = libcore.a lib/libgnu.a
+if WINDOWS
+# Libtool would otherwise hide each program in .libs, behind a wrapper.
+AM_LDFLAGS = -static
+endif
 
 # Everything below the command line, which the tests and benchmarks link too.
 noinst_LIBRARIES = libcore.a

@@ -30,4 +30,5 @@ endif
 endif
 
 EXTRA_DIST += tests/api/installed.sh tests/api/beside_libdeflate.c \
-	tests/python/wheel.sh tests/python/test_gdtool.py examples/library
+	tests/python/load_library.c tests/python/test_gdtool.py tests/python/wheel.sh \
+	examples/library
