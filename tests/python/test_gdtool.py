@@ -65,6 +65,8 @@ class Buffers(unittest.TestCase):
         with mmap.mmap(-1, len(PACKED)) as mapped:
             mapped.write(PACKED)
             self.assertEqual(gdtool.decompress(mapped), PLAIN)
+        with self.assertRaises(gdtool.Error), mmap.mmap(-1, 100) as mapped:
+            gdtool.decompress(mapped)
         self.assertRaises(TypeError, gdtool.compress, "text")
 
     def test_filter(self):
@@ -138,8 +140,9 @@ class Buffers(unittest.TestCase):
                 if "archive" in name:
                     continue
                 path, format = sums.parent / name, "raw" if ".tile" in name else "gdt"
-                with self.subTest(name), gdtool.open(Pipe(path.read_bytes()), format=format) as file:
-                    data = gdtool.decompress(path.read_bytes(), format)
+                packed = path.read_bytes()
+                with self.subTest(name), gdtool.open(Pipe(packed), format=format) as file:
+                    data = gdtool.decompress(packed, format)
                     self.assertEqual(hashlib.sha256(data).hexdigest(), digest)
                     self.assertEqual(b"".join(iter(lambda: file.read(9999), b"")), data)
         for path in [*vectors.glob("invalid/*.gdeflate"), *vectors.glob("invalid/*.tile")]:

@@ -6,15 +6,15 @@
 need_command "$PYTHON"
 "$PYTHON" -c 'import ensurepip' || skip "$PYTHON cannot make a venv (Debian: python3-venv)"
 read -ra cc <<<"$BUILD_CC"
-[ -f "$BUILD_DIR/.libs/libgdtool.a" ] && [ -f "$("${cc[@]}" -print-file-name=libdeflate.a)" ] ||
+[[ -f $BUILD_DIR/.libs/libgdtool.a && -f $("${cc[@]}" -print-file-name=libdeflate.a) ]] ||
     skip 'the wheel needs the static libgdtool and libdeflate'
 
 unset MAKEFLAGS MAKELEVEL PYTHONPATH
 wheel=$(make -s -C "$BUILD_DIR" wheel | tail -n 1)
 [[ $wheel == */gdtool-*-py3-none-manylinux_2_*.whl ]] || fail "a wheel named $wheel"
 
-for python in "$PYTHON" ${GDTOOL_PYTHONS:-}; do
-    "$python" -m venv --clear venv
+for interpreter in "$PYTHON" ${GDTOOL_PYTHONS:-}; do
+    "$interpreter" -m venv --clear venv
     venv/bin/python -m pip install -q --no-index --disable-pip-version-check "$wheel"
     venv/bin/python -B -X dev -W error "$SOURCE_DIR/tests/python/test_gdtool.py"
 done

@@ -166,4 +166,6 @@ def open(  # type: ignore[misc]  # the last overload takes any keyword
             raise ValueError("offset and max_size are for reading")
         options = _library.writing_options(level, format, threads, filter)
         binary = io.BufferedWriter(_files.Writer(open_file, is_path, options), _library.TILE_NBYTES)
-    return io.TextIOWrapper(binary, encoding, errors, newline) if kind == "t" else binary
+    if kind == "t":
+        return io.TextIOWrapper(binary, encoding, errors, newline)
+    return binary

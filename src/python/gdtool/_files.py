@@ -106,7 +106,7 @@ class Reader(io.RawIOBase):
 
     def readall(self) -> bytes:
         if not self._is_seekable:
-            return b"".join(iter(lambda: self.read(4 << 20), b""))
+            return b"".join(iter(lambda: self.read(4 << 20) or b"", b""))
         result = _library.new_bytes(max(self._size() - self._position, 0))
         return result[: self._read(result, len(result))]
 

@@ -137,19 +137,20 @@ def _python_function(name: str, result: Any, *arguments: Any) -> Any:
 _get_buffer = _python_function("PyObject_GetBuffer", c_int, ctypes.py_object, c_void_p, c_int)
 _release_buffer = _python_function("PyBuffer_Release", None, c_void_p)
 _new_bytes = _python_function("PyBytes_FromStringAndSize", ctypes.py_object, c_void_p, c_ssize_t)
-_PyBuffer = c_void_p * 11  # Py_buffer is no larger, and starts with the address
+_PyBuffer = c_void_p * 11  # as large as a Py_buffer, which starts: address, owner, size
 
 
 @contextlib.contextmanager
 def borrow(data: ReadableBuffer, writable: bool = False) -> Iterator[tuple[int, int]]:
     """The address and size of a buffer, which cannot move or be resized meanwhile."""
-    with memoryview(data) as view:
-        exported = _PyBuffer()
-        _get_buffer(view if view.c_contiguous or writable else view.tobytes(), exported, writable)
-        try:
-            yield exported[0] or 0, view.nbytes
-        finally:
-            _release_buffer(exported)
+    if not writable and not memoryview(data).c_contiguous:
+        data = memoryview(data).tobytes()
+    exported = _PyBuffer()
+    try:
+        _get_buffer(data, exported, writable)
+        yield exported[0] or 0, exported[2] or 0
+    finally:
+        _release_buffer(exported)
 
 
 def new_bytes(nbytes: int) -> bytes:
@@ -173,7 +174,9 @@ def _serve(
         except GeneratorExit:
             return
         except BaseException as exception:
-            raised.append(exception)
+            # Without this frame, since whoever clears a traceback's frames would end the generator.
+            trace = exception.__traceback__
+            raised.append(exception.with_traceback(trace.tb_next if trace else None))
 
 
 class Callback:
