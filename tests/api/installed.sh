@@ -8,7 +8,7 @@ done
 unset MAKEFLAGS MAKELEVEL
 prefix=$PWD/prefix examples=$SOURCE_DIR/examples/library
 make -s -C "$BUILD_DIR" install-am prefix="$prefix" libdir="$prefix/lib" >/dev/null
-[ -f "$prefix/lib/libgdtool.so" ] && [ -f "$prefix/lib/libgdtool.a" ] ||
+[[ -f $prefix/lib/libgdtool.so && -f $prefix/lib/libgdtool.a ]] ||
     skip 'the library is not built both shared and static'
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
 read -ra cc <<<"$BUILD_CC"
@@ -40,7 +40,7 @@ gdtool -c plain >plain.gdt
 check_examples() {
     "$1/tile" <plain | grep -q '^65536 bytes make a tile of'
     "$1/buffer" | grep -q '^To be, or not to be'
-    "$1/range" plain.gdt 131000 | cmp - <(tail -c +131001 plain | head -c 4096)
+    "$1/range" plain.gdt 131000 | cmp - <(head -c $((131000 + 4096)) plain | tail -c 4096)
     expect_error '^plain: not a GDeflate' "$1/range" plain 0
 }
 
