@@ -20,7 +20,7 @@ const uint NOWHERE = 1u << 30;
 struct Progress {
     Token ready;       // from the latest step; all tokens before ready.slice_end are whole
     uint nslices_left; // uniform: under 2 * NSLICES once the block's end has been read
-    int stored_nbytes; // uniform: still to read
+    uint stored_end;   // uniform: where a stored block's bytes end
     int highest_kind;  // of this invocation's symbols
     bool has_strayed;  // whether one of its matches reached before the tile
 };
@@ -35,15 +35,15 @@ Progress start_block(Block block)
     [[unroll]] for (uint i = 0u; i < NSLICES; i++)
         waiting[i] = progress.ready;
     progress.nslices_left = ~0u;
-    progress.stored_nbytes = int(block.stored_nbytes);
+    progress.stored_end = claimed_nbytes + block.stored_nbytes;
     progress.highest_kind = LENGTH;
     progress.has_strayed = false;
     return progress;
 }
 
-Symbol stored_symbol(uint bits, int nbytes_left)
+Symbol stored_symbol(uint bits, uint end)
 {
-    bool is_byte = int(invocation) < nbytes_left;
+    bool is_byte = claimed_nbytes + invocation < end;
     return Symbol(mix(END_OF_BLOCK, LITERAL + int(bits & 0xFFu), is_byte), is_byte ? 1u : 0u,
                   is_byte ? 8u : 0u);
 }
@@ -62,10 +62,9 @@ void step_slice(bool is_stored, inout Progress progress)
     bool owes_distance = ready.mark == LENGTH;
     Symbol symbol;
     if (is_stored)
-        symbol = stored_symbol(peek_bits(), progress.stored_nbytes);
+        symbol = stored_symbol(peek_bits(), progress.stored_end);
     else
         symbol = decode_symbol(peek_bits(), owes_distance);
-    progress.stored_nbytes -= int(SLICE_NLANES);
 
     // Past the end of the block, only a lane that owes a distance takes a step. What is left then
     // is the rest of that round, and one more for the waiting tokens.

@@ -41,13 +41,9 @@ void decode_region(uint index)
 
 void main()
 {
-    uint count = arguments.max_count;
-    if (arguments.count != NO_ADDRESS)
-        count = min(count, Input(arguments.count).words[0]);
-
-    // The step stops at the count, so that the index cannot wrap.
-    for (uint i = gl_WorkGroupID.x; i < count; i += min(gl_NumWorkGroups.x, count - i)) {
-        decode_region(i);
-        barrier(); // all have finished with the shared memory, and are together again
-    }
+    // Some drivers load even where a short branch is not taken, so the address is always valid.
+    bool has_count = arguments.count != NO_ADDRESS;
+    uint count = Input(has_count ? arguments.count : arguments.table).words[0];
+    if (gl_WorkGroupID.x < min(has_count ? count : ~0u, arguments.max_count))
+        decode_region(gl_WorkGroupID.x);
 }

@@ -49,7 +49,7 @@ int inherit(bool has_value, int value, int fallback)
 {
     int giver = WIDTH > NLANES ? subgroupExclusiveMax(has_value ? int(invocation) : -1)
                                : findMSB(those_before(those_with(has_value)));
-    int given = subgroupShuffle(value, uint(max(giver, 0)));
+    int given = subgroupShuffle(value, uint(giver) % WIDTH);
     return giver < 0 ? fallback : given;
 }
 

@@ -31,11 +31,13 @@ uvec2 plain_address, scratch_address;
 void main()
 {
     scratch_address = element_address(arguments.scratch, gl_WorkGroupID.x, 65536u);
-    uint count = arguments.count;
+    uint count = arguments.count, last = max(count, 1u) - 1u;
+
+    // Some drivers load even where a branch is not taken, so the index stays within the tables.
     for (uint i = gl_WorkGroupID.x; i < count; i += min(gl_NumWorkGroups.x, count - i)) {
-        uvec2 region = element_address(arguments.regions, i, arguments.stride);
+        uvec2 region = element_address(arguments.regions, min(i, last), arguments.stride);
         plain_address = field_of(region, DST_ADDRESS);
-        undo_filter(Input(element_address(arguments.filters, i, 4u)).words[0],
+        undo_filter(Input(element_address(arguments.filters, min(i, last), 4u)).words[0],
                     at_most(field_of(region, DECOMPRESSED_SIZE), ~0u));
     }
 }

@@ -143,13 +143,12 @@ static void there_is_no_limit_on_blocks(void)
     expect_all_decoded();
 }
 
-static void any_stride_and_any_number_of_workgroups_will_do(void)
+static void any_stride_will_do(void)
 {
-    static const uint32_t strides[] = {32, 36, 40, 96, MAX_STRIDE}, ngroups[] = {1, 3, 11, 12, 99};
+    static const uint32_t strides[] = {32, 36, 40, 96, MAX_STRIDE};
     for (size_t i = 0; i < ARRAY_LENGTH(strides); i++) {
         add_small_regions(12);
-        expect_decoded(12, (struct shader_arguments){.max_count = 12, .stride = strides[i]},
-                       ngroups[i]);
+        expect_decoded(12, (struct shader_arguments){.max_count = 12, .stride = strides[i]}, 12);
     }
 }
 
@@ -165,7 +164,7 @@ static void the_lesser_count_holds(void)
             .max_count = counts[i][1],
             .stride = sizeof *regions,
         };
-        expect_decoded(min_u64(counts[i][0], counts[i][1]), arguments, 4);
+        expect_decoded(min_u64(counts[i][0], counts[i][1]), arguments, 20);
     }
 }
 
@@ -222,7 +221,7 @@ int main(int argc, char **argv)
 
     RUN(legal_cases_decode);
     RUN(there_is_no_limit_on_blocks);
-    RUN(any_stride_and_any_number_of_workgroups_will_do);
+    RUN(any_stride_will_do);
     RUN(the_lesser_count_holds);
     RUN(sizes_may_be_larger_than_the_tile);
     RUN(sizes_that_are_too_small_are_kept_to);

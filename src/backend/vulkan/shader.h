@@ -48,7 +48,7 @@ struct shader_request {
 VkResult shader_create_pipeline(const struct shader_request *request, VkPipeline *pipeline);
 
 /* The push constants of decode_addresses.comp, which has no descriptors. Addresses and the stride
- * are multiples of 4. Workgroup i of n, in x alone, decodes regions i, i + n, i + 2n... */
+ * are multiples of 4. Workgroup i, in x alone, decodes region i if that is below both counts. */
 struct shader_arguments {
     VkDeviceAddress table;    /* each entry starts as VkDecompressMemoryRegionEXT does */
     VkDeviceAddress count;    /* of a uint32_t, or 0 to take max_count */
