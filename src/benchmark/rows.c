@@ -61,7 +61,8 @@ static void add_sweep(struct results *results, const struct rig *rig, struct row
     size_t largest = gpu ? min_u64(gpu_get_info(gpu)->max_batch_ntiles, MAX_SWEEP_NTILES) : 0;
     largest = min_u64(largest, results->workload->ntiles);
     row.nbatches = MAX_SWEEP_NBATCHES;
-    for (size_t ntiles = 1; !is_only_largest && ntiles < largest; ntiles *= SWEEP_FACTOR) {
+    /* A size that is close to the largest would tell nothing more. */
+    for (size_t ntiles = 1; !is_only_largest && 3 * ntiles <= 2 * largest; ntiles *= SWEEP_FACTOR) {
         row.asked_ntiles = ntiles;
         add_gpu_row(results, rig, row);
     }

@@ -249,8 +249,7 @@ static void draw_baseline(struct canvas *canvas, const struct panel *panel)
         "<line x1=\"0\" x2=\"%d\" y1=\"%.1f\" y2=\"%.1f\" stroke=\"" CPU_COLOUR
         "\" stroke-width=\"2\"/>\n",
         PANEL_WIDTH, y, y);
-    put(canvas, "<text x=\"4\" y=\"%.1f\">CPU, %zu thread%s: %.0f MB/s</text>\n", y - 6,
-        row->nthreads, words_plural(row->nthreads), speed);
+    put(canvas, "<text x=\"4\" y=\"%.1f\">CPU: %.0f MB/s</text>\n", y - 6, speed);
 }
 
 static void draw_panel(struct canvas *canvas, struct panel panel, enum use use)
@@ -316,7 +315,8 @@ static void draw_head(struct canvas *canvas, const struct results *results, cons
         results->is_data_too_small ? ", too few to fill the device" : "");
     put(canvas, "<text x=\"%d\" y=\"%d\">CPU: ", MARGIN, y + 4 + 2 * LINE_HEIGHT);
     put_name(canvas, results->cpu, sizeof results->cpu);
-    put(canvas, "</text>\n");
+    size_t nthreads = results->baseline ? results->baseline->nthreads : results->nthreads;
+    put(canvas, ", %zu thread%s</text>\n", nthreads, words_plural(nthreads));
     if (!results->has_device)
         return;
     put(canvas, "<text x=\"%d\" y=\"%d\">GPU: ", MARGIN, y + 4 + 3 * LINE_HEIGHT);

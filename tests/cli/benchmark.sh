@@ -26,7 +26,7 @@ expect_error 'Vulkan' gdtool -b --backend=compute a
 # With no GPU there is no verdict, and the plot has the CPU alone.
 expect 0 gdtool -b --json --simd=none -T1 --plot=plot.svg a.gdt
 expect_json '.verdict == null'
-grep -q '>CPU, 1 thread: ' plot.svg
+grep -q '>CPU: [0-9]* MB/s<' plot.svg
 grep -q 'No GPU was timed' plot.svg
 
 # A plot replaces an earlier plot, and nothing else without -f. A bad name costs no measuring.
