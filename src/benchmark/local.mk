@@ -18,4 +18,6 @@ PROGRAM_FILES += \
 	src/cli/benchmark_words.c src/cli/benchmark_words.h \
 	src/cli/devices.c src/cli/devices.h
 
+EXTRA_DIST += docs/benchmark.md
+
 include src/self_test/local.mk

@@ -1,4 +1,4 @@
-/* -b: times every decoder on the same tiles, in memory. docs/performance.md has the method. */
+/* -b: loads the files, runs the benchmark at each level, and shows its results. */
 #ifndef GDTOOL_CLI_BENCHMARK_H
 #define GDTOOL_CLI_BENCHMARK_H
 
