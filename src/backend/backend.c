@@ -13,11 +13,6 @@ const char *backend_simd_name(enum simd simd)
     return names[simd];
 }
 
-const char *backend_name(const struct backend *backend)
-{
-    return backend->gpu ? gpu_method_name(gpu_get_info(backend->gpu)->method) : "cpu";
-}
-
 bool backend_prepare_to_encode(const struct backend *backend, struct backend_worker *worker,
                                struct error *error)
 {

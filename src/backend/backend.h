@@ -18,8 +18,6 @@ struct backend {
     bool stamp;  /* give checksums to the tiles that have none, for a container to store */
 };
 
-/* "cpu", "ext", "nv" or "compute". */
-const char *backend_name(const struct backend *backend);
 const char *backend_simd_name(enum simd simd);
 
 /* What one thread needs. A zeroed one is ready, and fills itself at its first batch. */

@@ -11,4 +11,3 @@ PROGRAM_FILES += $(BUILDER_FILES) \
 	src/cli/self_test.c src/cli/self_test.h \
 	src/self_test/self_test.c src/self_test/self_test.h \
 	src/self_test/suite.c src/self_test/suite.h
-EXTRA_DIST += tests/decode/builder.h tests/decode/cases.h tests/decode/random_tile.h

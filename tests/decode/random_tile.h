@@ -1,2 +1,0 @@
-/* Moved. */
-#include "self_test/random_tile.h"
