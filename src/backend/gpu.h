@@ -14,6 +14,9 @@ enum {
     /* Batches on the device at once: one uploading, one decoding, one coming back. */
     GPU_NBAYS = 3,
     GPU_MAX_NSLOTS = 16,
+
+    /* A caller that has counted more blocks in a tile should mark it GPU_DECLINED. */
+    GPU_MAX_NBLOCKS = 2048,
 };
 
 /* In order of preference. */
@@ -110,7 +113,7 @@ bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct err
  * GPU_COMPUTE, which starts at the first. Any thread may call. */
 enum gpu_method gpu_method_for(struct gpu *gpu, const struct batch *batch);
 
-/* How many tiles gpu_decode_each has declined. */
+/* How many tiles have come out of gpu_decode_each as declined. */
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu);
 
 /* What one thread needs to take batches through the device. Threads may create and use different

@@ -16,6 +16,8 @@ static const char *guard_tile(struct backend_worker *worker, struct batch *batch
     const char *fault = on_cpu_decode_tile(worker, batch, i);
     if (fault)
         return fault;
+    if (decoder_nblocks(worker->decoder) > GPU_MAX_NBLOCKS)
+        return GPU_DECLINED;
     checksum_stamp(batch, i);
     /* The CPU's bytes must never pass for the GPU's. */
     memset(batch->plain + batch->regions[i].dst_offset, 0, batch->regions[i].decompressed_size);

@@ -73,7 +73,7 @@ static bool lay_out(struct batch *packed, const struct workload *workload, struc
         const struct region *region = &workload_regions(workload)[i];
         size_t worst_nbytes = region->decompressed_size + (TILE_MAX_ENCODED_NBYTES - TILE_NBYTES);
         batch_add(packed, max_u64(region->compressed_size, worst_nbytes), region->decompressed_size,
-                  (struct tile_origin){.index = i, .filter = workload_filters(workload)[i]});
+                  (struct tile_origin){.index = i, .filter = workload_traits(workload)[i].filter});
     }
     if (!packed->compressed)
         packed->compressed = malloc(packed->compressed_nbytes + 1);

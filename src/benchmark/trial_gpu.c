@@ -24,11 +24,14 @@ static struct batch batch_at(const struct trial *trial, size_t index)
     return batch;
 }
 
-static bool decode_batch(struct backend_worker *worker, struct batch batch, struct gpu_times *sum,
-                         struct error *error)
+static bool decode_batch(const struct workload *workload, struct backend_worker *worker,
+                         struct batch batch, struct gpu_times *sum, struct error *error)
 {
     struct gpu_times times;
-    memset(batch.faults, 0, batch.ntiles * sizeof *batch.faults);
+    for (size_t i = 0; i < batch.ntiles; i++) {
+        bool is_heavy = workload_traits(workload)[batch.origins[i].index].has_many_blocks;
+        batch.faults[i] = is_heavy ? GPU_DECLINED : NULL;
+    }
     if (!gpu_decode_each(worker->slot, &batch, &times, error))
         return false;
     for (size_t i = 0; i < batch.ntiles; i++) {
@@ -53,8 +56,8 @@ static bool decode_share(struct member member, struct error *error)
     trial->sums[member.index] = (struct gpu_times){0};
     for (size_t pass = 0; pass < trial->npasses; pass++)
         for (size_t i = member.index; i < trial->nbatches; i += member.nmembers)
-            if (!decode_batch(&trial->workers[member.index], batch_at(trial, i),
-                              &trial->sums[member.index], error))
+            if (!decode_batch(trial->arena->workload, &trial->workers[member.index],
+                              batch_at(trial, i), &trial->sums[member.index], error))
                 return false;
     return true;
 }

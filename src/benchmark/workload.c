@@ -6,12 +6,8 @@
 #include "format/detect.h"
 #include "format/memory_input.h"
 
-enum {
-    LOAD_BATCH_NTILES = 16
-};
-
 static bool add_tile(struct workload *workload, struct view plain, struct view given,
-                     uint32_t filter, struct error *error)
+                     struct tile_traits traits, struct error *error)
 {
     if (workload->plain.nbytes + plain.nbytes > WORKLOAD_MAX_NBYTES ||
         workload->given.nbytes > WORKLOAD_MAX_NBYTES)
@@ -25,7 +21,7 @@ static bool add_tile(struct workload *workload, struct view plain, struct view g
         workload->given_plain_nbytes += plain.nbytes;
     }
     return buffer_append(&workload->regions, &region, sizeof region, error) &&
-           buffer_append(&workload->filters, &filter, sizeof filter, error) &&
+           buffer_append(&workload->traits, &traits, sizeof traits, error) &&
            buffer_append(&workload->given, given.bytes, given.nbytes, error) &&
            buffer_append(&workload->plain, plain.bytes, plain.nbytes, error) &&
            buffer_append(&workload->plain, "\0\0\0", -plain.nbytes % 4, error);
@@ -35,13 +31,14 @@ static bool add_plain(struct workload *workload, struct view file, struct error 
 {
     for (size_t offset = 0; offset < file.nbytes; offset += TILE_NBYTES) {
         struct view plain = {file.bytes + offset, min_u64(TILE_NBYTES, file.nbytes - offset)};
-        if (!add_tile(workload, plain, (struct view){0}, FILTER_NONE, error))
+        if (!add_tile(workload, plain, (struct view){0}, (struct tile_traits){0}, error))
             return false;
     }
     return true;
 }
 
-/* Decoding here gives the plain bytes, and makes the tiles safe for the native commands. */
+/* Decoding here gives the plain bytes, and makes the tiles safe for the native commands. They come
+ * one to a batch, so that the decoder can tell the blocks of each. */
 static bool add_batches(struct workload *workload, struct reader *reader, struct batch *batch,
                         struct error *error)
 {
@@ -54,14 +51,12 @@ static bool add_batches(struct workload *workload, struct reader *reader, struct
         ok = reader_fill(reader, batch, &plain_offset, error) &&
              backend_decode(&backend, &worker, batch, error) &&
              checksum_verify_streams(batch, &running_crc, error);
-        for (size_t i = 0; ok && i < batch->ntiles; i++) {
-            const struct region *region = &batch->regions[i];
-            ok = add_tile(
-                workload,
-                (struct view){batch->plain + region->dst_offset, region->decompressed_size},
-                (struct view){batch->compressed + region->src_offset, region->compressed_size},
-                batch->origins[i].filter, error);
-        }
+        if (ok && batch->ntiles)
+            ok = add_tile(workload, (struct view){batch->plain, batch->regions->decompressed_size},
+                          (struct view){batch->compressed, batch->regions->compressed_size},
+                          (struct tile_traits){batch->origins->filter,
+                                               decoder_nblocks(worker.decoder) > GPU_MAX_NBLOCKS},
+                          error);
     }
     backend_worker_release(&worker);
     return ok;
@@ -73,8 +68,7 @@ static bool add_compressed(struct workload *workload, struct view file, bool is_
     struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
     struct batch batch = {0};
     struct reader *reader = reader_new(options, error);
-    bool ok = reader &&
-              (batch_init(&batch, batch_limits_for(LOAD_BATCH_NTILES)) || error_no_memory(error)) &&
+    bool ok = reader && (batch_init(&batch, batch_limits_for(1)) || error_no_memory(error)) &&
               reader_start(reader, memory_input(&cursor), is_raw, error) &&
               add_batches(workload, reader, &batch, error);
     batch_release(&batch);
@@ -84,9 +78,9 @@ static bool add_compressed(struct workload *workload, struct view file, bool is_
 
 static void roll_back(struct workload *workload, struct workload before)
 {
-    struct buffer *olds[] = {&before.plain, &before.given, &before.regions, &before.filters};
+    struct buffer *olds[] = {&before.plain, &before.given, &before.regions, &before.traits};
     struct buffer *news[] = {&workload->plain, &workload->given, &workload->regions,
-                             &workload->filters};
+                             &workload->traits};
     for (size_t i = 0; i < ARRAY_LENGTH(olds); i++)
         *olds[i] = (struct buffer){news[i]->bytes, olds[i]->nbytes, news[i]->capacity};
     *workload = before;
@@ -118,7 +112,7 @@ void workload_release(struct workload *workload)
     buffer_release(&workload->plain);
     buffer_release(&workload->given);
     buffer_release(&workload->regions);
-    buffer_release(&workload->filters);
+    buffer_release(&workload->traits);
 }
 
 void workload_spoil(const struct workload *workload, const struct batch *output)

@@ -9,6 +9,12 @@ enum {
     WORKLOAD_MAX_NBYTES = 1 << 30
 };
 
+/* All zero unless the tile is given. */
+struct tile_traits {
+    uint32_t filter;
+    bool has_many_blocks; /* too many for a GPU */
+};
+
 /* A zeroed workload is empty. */
 struct workload {
     size_t nfiles;
@@ -17,7 +23,7 @@ struct workload {
     struct buffer plain;   /* each tile at a multiple of 4 */
     struct buffer given;   /* the given tiles */
     struct buffer regions; /* into those two; compressed_size is 0 unless the tile is given */
-    struct buffer filters; /* a uint32_t for each tile; FILTER_NONE unless it is given */
+    struct buffer traits;
 };
 
 /* What a file's name says of it. */
@@ -42,9 +48,9 @@ static inline uint64_t workload_encoded_nbytes(const struct workload *workload)
     return workload->plain_nbytes - workload->given_plain_nbytes;
 }
 
-static inline const uint32_t *workload_filters(const struct workload *workload)
+static inline const struct tile_traits *workload_traits(const struct workload *workload)
 {
-    return (const uint32_t *)workload->filters.bytes;
+    return (const struct tile_traits *)workload->traits.bytes;
 }
 
 /* Both take some of the workload's tiles, at their own offsets. Output that has been spoiled cannot

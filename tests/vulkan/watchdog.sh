@@ -5,6 +5,7 @@
 use_test_layer
 "$programs/write_blocks" 200000 >heavy.tile
 "$programs/write_blocks" 20 >light.tile
+"$programs/write_blocks" 3000 >short.tile
 gdtool --convert heavy.tile light.tile
 cat light.gdt heavy.gdt light.gdt >mixed.gdt
 
@@ -19,9 +20,17 @@ for backend in ext nv compute; do
     # After the self-test, a native command sees only the tile on each side.
     [ $backend = compute ] || expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3,1,1
 
+    # Its size does not give this one away, but the CPU's trial or the shader counts its blocks.
+    expect 0 gdtool -dc --backend=$backend short.tile
+    expect_equal "$(cat "$out")" heavy
+    grep -q 'the CPU decoded 1 tile' "$err"
+    [ $backend = compute ] || expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3
+
     expect 0 gdtool -dcq --backend=$backend --no-check heavy.tile
     expect_equal "$(cat "$out" "$err")" heavy
 done
 
-expect 0 gdtool -b --json --backend=nv --indirect heavy.gdt
+take_trace . >/dev/null
+expect 0 gdtool -b --json --backend=nv --indirect heavy.gdt short.tile
+expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3
 expect_json 'all(.rows[]; .status == "ok")'

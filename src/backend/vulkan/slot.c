@@ -55,18 +55,12 @@ static struct batch next_piece(struct gpu_slot *slot, const struct batch *batch,
     return piece;
 }
 
-static void decline(struct gpu *gpu, const char **fault)
-{
-    *fault = GPU_DECLINED;
-    gpu->ntiles_left_to_cpu++;
-}
-
 static bool read_statuses(const struct trip *trip, struct batch *piece, struct error *error)
 {
     for (size_t i = 0; i < piece->ntiles; i++) {
         uint32_t status = compute_status(&trip->submission, i);
         if (status == STATUS_TOO_MANY_BLOCKS || status == STATUS_CUT_SHORT)
-            decline(trip->gpu, &piece->faults[i]);
+            piece->faults[i] = GPU_DECLINED;
         else if (status > STATUS_TOO_SHORT)
             return tile_origin_blame(&piece->origins[i], compute_status_text(status), error);
         else if (status != STATUS_OK)
@@ -80,7 +74,7 @@ bool slot_decode(struct gpu_slot *slot, enum gpu_method method, struct batch *ba
 {
     for (size_t i = 0; method != GPU_COMPUTE && i < batch->ntiles; i++)
         if (!batch->faults[i] && batch->regions[i].compressed_size > SIZING_MAX_NATIVE_TILE_NBYTES)
-            decline(slot->trip.gpu, &batch->faults[i]);
+            batch->faults[i] = GPU_DECLINED;
 
     struct gpu_times sum = {.decode = slot->trip.timestamps ? 0 : -1};
     for (size_t first = 0; first < batch->ntiles;) {
@@ -90,6 +84,9 @@ bool slot_decode(struct gpu_slot *slot, enum gpu_method method, struct batch *ba
             return false;
         first += max_u64(piece.ntiles, 1);
     }
+    for (size_t i = 0; i < batch->ntiles; i++)
+        if (gpu_has_declined(batch->faults[i]))
+            slot->trip.gpu->ntiles_left_to_cpu++;
     if (times)
         *times = sum;
     return true;
