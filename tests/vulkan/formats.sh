@@ -9,9 +9,8 @@ for level in 0 1 6 12; do
     gdtool -$level -o good/$level.gdt plain
 done
 "$programs/write_inputs" 1 | gdtool -9 -o good/hard.gdt
-seq 60000 | awk '{ printf "%c%c%c%c", 1 + $1 % 127, 1 + int($1 / 127) % 127, 1, 2 }' >numbers
-cat numbers plain | gdtool --filter -o good/filtered.gdt
-gdtool -lv --json good/filtered.gdt | grep -qE 'delta|planes|fields'
+cp "$SOURCE_DIR"/tests/format/v2/{kinds,chosen}.gdt good
+"$BUILD_DIR/tests/filter/write_filtered" 7 <plain >bad/unknown-filter.gdt
 gdtool -o good/empty.gdt </dev/null
 cat good/{1,empty,6}.gdt >good/joined.gdt
 gdtool -F dstorage --chunk-size=70001 -o good/chunks.gdeflate plain

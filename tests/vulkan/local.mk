@@ -46,7 +46,7 @@ tests_vulkan_layer_so_SOURCES = $(DECODER_FILES) \
 	tests/vulkan/layer/switches.c tests/vulkan/layer/switches.h
 tests_vulkan_layer_so_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/tests
 tests_vulkan_layer_so_CFLAGS = $(AM_CFLAGS) -fPIC -fvisibility=hidden
-tests_vulkan_layer_so_LDFLAGS = -Xcompiler -shared
+tests_vulkan_layer_so_LDFLAGS = -Wc,-shared
 tests_vulkan_layer_so_LDADD =
 
 EXTRA_PROGRAMS += tests/vulkan/declarations
