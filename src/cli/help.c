@@ -29,7 +29,7 @@ void help_print_usage(void)
           "      --backend=NAME      cpu (default), gpu, ext, nv or compute\n"
           "      --device=N|NAME     which GPU; implies --backend=gpu\n"
           "      --indirect          use the GPU's indirect commands\n"
-          "      --batch=TILES       tiles in each submission\n"
+          "      --batch=TILES       tiles in each batch\n"
           "      --width=N           invocations on a tile in our shader: 4, 8, 16, 32, 64\n"
           "      --no-check          skip checksums, and the checks that guard ext and nv\n"
           "      --simd=KERNEL       auto (default), none, avx2 or neon\n"

@@ -1,6 +1,5 @@
 #include "cli/transfer_setup.h"
 
-#include "base/bytes.h"
 #include "cli/devices.h"
 #include "os/process.h"
 
@@ -68,9 +67,7 @@ bool transfer_setup_open(struct transfer_setup *setup, const struct options *opt
                             error);
     if (!backend->gpu)
         return false;
-    /* Enough to keep the device busy, and then more to copy and check its bytes. */
-    transfer->nthreads =
-        min_u64(max_u64(transfer->nthreads, GPU_NBAYS), gpu_get_info(backend->gpu)->max_nslots);
+    transfer->nthreads = gpu_nthreads(gpu_get_info(backend->gpu), transfer->nthreads);
     take_limits(transfer); /* the driver has taken its share */
     return true;
 }
