@@ -72,15 +72,11 @@ void app_furnish(struct app *app)
                                     VK_COMMAND_POOL_CREATE_RESET_COMMAND_BUFFER_BIT, 0};
     MUST(vkCreateCommandPool(app->device, &pool, NULL, &app->pool));
 
-    bool has_conditions = false;
-    for (const char **name = app->extensions; *name; name++)
-        has_conditions |= strcmp(*name, VK_EXT_CONDITIONAL_RENDERING_EXTENSION_NAME) == 0;
     VkBufferCreateInfo buffer = {
         .sType = TYPE(BUFFER_CREATE_INFO),
         .size = BUFFER_NBYTES,
         .usage = VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | VK_BUFFER_USAGE_STORAGE_BUFFER_BIT |
-                 VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT |
-                 (has_conditions ? VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT : 0),
+                 VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT | app->more_usage,
     };
     MUST(vkCreateBuffer(app->device, &buffer, NULL, &app->buffer));
     VkMemoryRequirements requirements;

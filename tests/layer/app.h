@@ -29,6 +29,7 @@ struct app {
     const char *extensions[8];
     const void *instance_chain, *device_chain; /* the second replaces the usual features */
     const VkAllocationCallbacks *allocator;
+    VkBufferUsageFlags more_usage;
 
     VkInstance instance;
     VkPhysicalDevice physical;

@@ -4,6 +4,7 @@
 
 "$programs/commands"
 "$programs/state"
+"$programs/heaps"
 "$programs/threads"
 
 # At 32, lavapipe runs two subgroups of 16, which the layer's self-test must find out.

@@ -3,6 +3,7 @@ LAYER_TESTS = \
 	tests/layer/below.sh \
 	tests/layer/commands.sh \
 	tests/layer/cts.sh \
+	tests/layer/example.sh \
 	tests/layer/manifest.sh
 EXTRA_DIST += $(LAYER_TESTS) tests/layer/lib.sh tests/layer/work.comp tests/layer/work.inc
 MAINTAINERCLEANFILES += tests/layer/work.inc
@@ -16,9 +17,11 @@ tests/layer/work.inc: tests/layer/work.comp
 if VULKAN_TESTS
 if SHARED
 TESTS += $(LAYER_TESTS)
+BUILT_SOURCES += tests/layer/work.inc
 check_PROGRAMS += \
 	tests/layer/commands \
 	tests/layer/cts \
+	tests/layer/heaps \
 	tests/layer/memory \
 	tests/layer/offer \
 	tests/layer/replay \
@@ -34,6 +37,8 @@ tests_layer_commands_SOURCES = tests/layer/commands.c $(APP_FILES)
 tests_layer_commands_LDADD = $(TEST_LDADD)
 tests_layer_cts_SOURCES = tests/layer/cts.c $(APP_FILES)
 tests_layer_cts_LDADD = $(TEST_LDADD)
+tests_layer_heaps_SOURCES = tests/layer/heaps.c $(APP_FILES)
+tests_layer_heaps_LDADD = $(TEST_LDADD)
 tests_layer_memory_SOURCES = tests/layer/memory.c $(APP_FILES)
 tests_layer_memory_LDADD = $(TEST_LDADD)
 tests_layer_offer_SOURCES = tests/layer/offer.c $(APP_FILES)
@@ -46,7 +51,7 @@ tests_layer_threads_SOURCES = tests/layer/threads.c $(APP_FILES)
 tests_layer_threads_LDADD = $(TEST_LDADD)
 tests_layer_translation_SOURCES = tests/layer/translation.c $(APP_FILES)
 tests_layer_translation_LDADD = $(TEST_LDADD)
-$(tests_layer_state_OBJECTS): tests/layer/work.inc
+tests/layer/heaps.$(OBJEXT) tests/layer/state.$(OBJEXT): tests/layer/work.inc
 
 # The spy finds this one function in the program. volk's variables must stay hidden from the loader.
 EXPORT_TO_SPY = -Wl,--export-dynamic-symbol=spy_intercept
@@ -61,6 +66,11 @@ check_LTLIBRARIES += tests/layer/spy.la
 tests_layer_spy_la_SOURCES = tests/layer/spy_layer.c
 tests_layer_spy_la_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/tests
 tests_layer_spy_la_LDFLAGS = -module -avoid-version -shared -rpath /nowhere
+
+check_PROGRAMS += examples/vulkan_load
+examples_vulkan_load_CPPFLAGS = -I$(srcdir)/src/api -I$(srcdir)/src
+examples_vulkan_load_LDADD = libgdtool.la -lvulkan
+examples_vulkan_load_LDFLAGS = -static
 
 check-layer:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(LAYER_TESTS)'

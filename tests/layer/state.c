@@ -182,6 +182,7 @@ int main(void)
         .extensions = {EXT_NAME, NV_NAME, VK_KHR_PUSH_DESCRIPTOR_EXTENSION_NAME,
                        VK_EXT_CONDITIONAL_RENDERING_EXTENSION_NAME},
         .device_chain = &decompression,
+        .more_usage = VK_BUFFER_USAGE_CONDITIONAL_RENDERING_BIT_EXT,
     };
     app_open(&app);
     tile_make(&tile, 1001, 6, 1);
