@@ -4,6 +4,7 @@
 
 #include "layer/chain.h"
 #include "layer/recorder.h"
+#include "layer/usage.h"
 
 enum {
     MAX_NADDED_EXTENSIONS = 2,
@@ -103,9 +104,11 @@ static VkResult write_request(struct request *request, struct device *device,
     request->info.enabledExtensionCount = 0;
 
     unsigned enabled = 0;
+    device->takes_usage_2 = survey->version >= VULKAN_1_4;
     for (uint32_t i = 0; i < given->enabledExtensionCount; i++) {
         const char *name = given->ppEnabledExtensionNames[i];
         enabled |= extension_named(name);
+        device->takes_usage_2 |= usage_2_comes_with(name);
         if (!(extension_named(name) & survey->from_layer))
             request->extensions[request->info.enabledExtensionCount++] = name;
     }

@@ -16,8 +16,9 @@ struct device {
 
     struct survey survey;
     VkPhysicalDeviceMemoryProperties memory;
-    unsigned served; /* the enabled extensions that are ours */
-    bool has_heaps;  /* descriptorHeap is enabled */
+    unsigned served;    /* the enabled extensions that are ours */
+    bool takes_usage_2; /* with what is enabled */
+    bool has_heaps;     /* descriptorHeap is enabled */
 
     struct pipelines pipelines;
     struct tables tables;

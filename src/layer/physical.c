@@ -127,12 +127,11 @@ static void survey_with(VkPhysicalDevice physical, const struct list *list, stru
     VkPhysicalDeviceProperties properties;
     instance->next.GetPhysicalDeviceProperties(physical, &properties);
     survey->version = min_u64(instance->version, properties.apiVersion);
-    survey->takes_usage_2 = survey->version >= VULKAN_1_4 ||
-                            is_listed(list, VK_KHR_MAINTENANCE_5_EXTENSION_NAME) ||
-                            is_listed(list, "VK_KHR_extended_flags");
-
-    for (uint32_t i = 0; i < list->count; i++)
+    survey->takes_usage_2 = survey->version >= VULKAN_1_4;
+    for (uint32_t i = 0; i < list->count; i++) {
         survey->from_driver |= extension_named(list->extensions[i].extensionName);
+        survey->takes_usage_2 |= usage_2_comes_with(list->extensions[i].extensionName);
+    }
     if (survey_shader(physical, list, survey)) {
         if (instance->is_forced)
             survey->from_driver = 0;

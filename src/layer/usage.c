@@ -1,9 +1,17 @@
 #include "layer/usage.h"
 
+#include <string.h>
+
 #include "layer/chain.h"
 #include "layer/recorder.h"
 
 #define USAGE_2 VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR
+
+bool usage_2_comes_with(const char *extension)
+{
+    return strcmp(extension, VK_KHR_MAINTENANCE_5_EXTENSION_NAME) == 0 ||
+           strcmp(extension, "VK_KHR_extended_flags") == 0;
+}
 
 bool usage_is_chained(const void *head)
 {
@@ -38,7 +46,7 @@ static VkResult VKAPI_CALL create_buffer(VkDevice handle, const VkBufferCreateIn
     const struct device *device = device_of(handle);
     struct scratch scratch = {.host = &device->host};
     VkBufferCreateInfo info = *given;
-    usage_translate(&scratch, device->survey.takes_usage_2, &info, &info.usage);
+    usage_translate(&scratch, device->takes_usage_2, &info, &info.usage);
     VkResult result = scratch.has_failed
                           ? VK_ERROR_OUT_OF_HOST_MEMORY
                           : device->next.CreateBuffer(handle, &info, allocator, buffer);
@@ -53,7 +61,7 @@ static void VKAPI_CALL get_requirements(VkDevice handle,
     const struct device *device = device_of(handle);
     struct scratch scratch = {.host = &device->host};
     VkBufferCreateInfo buffer = *given->pCreateInfo;
-    usage_translate(&scratch, device->survey.takes_usage_2, &buffer, &buffer.usage);
+    usage_translate(&scratch, device->takes_usage_2, &buffer, &buffer.usage);
     VkDeviceBufferMemoryRequirements info = *given;
     info.pCreateInfo = &buffer;
     device->next.GetDeviceBufferMemoryRequirements(handle, &info, requirements);
@@ -71,7 +79,7 @@ static void VKAPI_CALL bind_descriptor_buffers(VkCommandBuffer commands, uint32_
     struct scratch scratch = {.host = &device->host};
     VkDescriptorBufferBindingInfoEXT *infos = scratch_copy(&scratch, given, count * sizeof *infos);
     for (uint32_t i = 0; infos && i < count; i++)
-        usage_translate(&scratch, device->survey.takes_usage_2, &infos[i], &infos[i].usage);
+        usage_translate(&scratch, device->takes_usage_2, &infos[i], &infos[i].usage);
     if (recorder_check(recorder, &scratch))
         device->next.CmdBindDescriptorBuffersEXT(commands, count, infos);
     scratch_release(&scratch);

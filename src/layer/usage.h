@@ -4,6 +4,9 @@
 
 #include "layer/host.h"
 
+/* Whether this extension lets a device below Vulkan 1.4 take VkBufferUsageFlags2CreateInfo. */
+bool usage_2_comes_with(const char *extension);
+
 bool usage_is_chained(const void *head);
 
 /* `head` is the caller's own copy of a structure, and `usage` is the 32-bit field in it. That takes

@@ -185,6 +185,15 @@ static VkResult VKAPI_CALL list_extensions(VkPhysicalDevice physical, const char
     return result;
 }
 
+static VkResult VKAPI_CALL create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *given,
+                                         const VkAllocationCallbacks *allocator, VkDevice *device)
+{
+    VkDeviceCreateInfo info = *given;
+    CHECK(info.enabledExtensionCount == has_maintenance5);
+    info.enabledExtensionCount = 0;
+    return REAL(vkCreateDevice)(physical, &info, allocator, device);
+}
+
 #define COMMAND(name) ((PFN_##name)vkGetDeviceProcAddr(app.device, #name))
 
 static const VkMemoryBarrier2 barriers[] = {{TYPE(MEMORY_BARRIER_2), NULL, OTHER_MASKS},
@@ -288,6 +297,7 @@ int main(void)
     FAKE(vkCmdWriteBufferMarker2AMD, write_marker);
     FAKE(vkCmdWriteTimestamp2, write_timestamp);
     FAKE(vkCreateBuffer, create_buffer);
+    FAKE(vkCreateDevice, create_device);
     FAKE(vkCreateRenderPass2, create_render_pass);
     FAKE(vkEnumerateDeviceExtensionProperties, list_extensions);
     FAKE(vkGetDeviceBufferMemoryRequirements, get_requirements);
@@ -296,6 +306,8 @@ int main(void)
     for (int i = 0; i < 2; i++) {
         has_maintenance5 = i;
         is_open = false;
+        app =
+            (struct app){.extensions = {EXT_NAME, i ? VK_KHR_MAINTENANCE_5_EXTENSION_NAME : NULL}};
         app_open(&app);
         is_open = true;
         commands = app_begin(&app, VK_COMMAND_BUFFER_LEVEL_PRIMARY, 0);
