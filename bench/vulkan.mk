@@ -7,8 +7,12 @@ CLEANFILES += bench/vulkan_bench$(EXEEXT)
 .PHONY: bench-vulkan
 bench-vulkan: bench-files
 if VULKAN
+if SHARED
 	@$(MAKE) $(AM_MAKEFLAGS) bench/vulkan_bench$(EXEEXT)
-	bench/vulkan_bench$(EXEEXT) $(BENCH_FILES)
+	bench/vulkan_bench$(EXEEXT) src/layer $(BENCH_FILES)
+else
+	@echo 'No benchmark of the shader: this build has no layer.'
+endif
 else
 	@echo 'No benchmark of the shader: this build has no Vulkan.'
 endif

@@ -1,9 +1,9 @@
-/* vulkan_bench FILE...: our shader against Khronos's on the same tiles of plain files, and our
- * shader on our tiles against the reference encoder's. */
+/* vulkan_bench LAYER_FOLDER FILE...: our shader, directly and through our layer, against Khronos's
+ * layer on the same tiles of plain files; and our shader on the reference encoder's tiles. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
+#include <time.h>
 
 #include "backend/gpu.h"
 #include "base/bytes.h"
@@ -11,79 +11,98 @@
 #include "codec/encoder.h"
 #include "support.h"
 
+#define OURS "VK_LAYER_GDTOOL_memory_decompression"
+#define THEIRS "VK_LAYER_KHRONOS_memory_decompression"
+
 enum {
     OUR_LEVEL = 12,
     REFERENCE_LEVEL = 9,
     NRUNS = 3,
+    SOFTWARE_STEP = 4, /* a software device gets one tile in so many */
 };
 
-enum column {
-    OURS,
-    KHRONOS,
+enum {
+    COMPUTE,
+    KHRONOS = 5,
     ON_REFERENCE_TILES,
-    NCOLUMNS,
+    NPATHS,
 };
 
-struct shader {
-    struct gpu *gpu;
+static struct path {
+    const char *name, *layer;
+    struct gpu_options options;
+    struct gpu *gpu; /* NULL for a path that is left out */
     struct gpu_slot *slot;
+    double seconds;
+} paths[NPATHS] = {
+    [COMPUTE] = {.name = "compute", .layer = "", .options.method = GPU_COMPUTE},
+    {.name = "our layer, ext", .layer = OURS, .options.method = GPU_EXT},
+    {.name = "our layer, ext indirect",
+     .layer = OURS,
+     .options = {.method = GPU_EXT, .indirect = true}},
+    {.name = "our layer, nv", .layer = OURS, .options.method = GPU_NV},
+    {.name = "our layer, nv indirect",
+     .layer = OURS,
+     .options = {.method = GPU_NV, .indirect = true}},
+    [KHRONOS] = {.name = "Khronos's layer, nv", .layer = THEIRS, .options.method = GPU_NV},
+    [ON_REFERENCE_TILES] = {.name = "compute, reference -9",
+                            .layer = "",
+                            .options.method = GPU_COMPUTE},
 };
 
 struct rig {
-    struct shader ours, khronos; /* the second may be zeroed */
+    const struct gpu_info *info;
     struct encoder *encoder;
     struct reference *reference; /* may be NULL */
     struct batch our_tiles, reference_tiles;
-    size_t batch_ntiles;
+    size_t step, plain_nbytes;
 };
 
-static struct shader open_shader(enum gpu_method method)
+static void open_path(struct path *path)
 {
     struct error error;
-    struct shader shader = {.gpu = gpu_open(&(struct gpu_options){.method = method}, &error)};
-    if (!shader.gpu || !(shader.slot = gpu_slot_new(shader.gpu, &error)))
-        bench_fail("%s", error.text);
-    return shader;
+    path->gpu = gpu_open(&path->options, &error);
+    if (!path->gpu || !(path->slot = gpu_slot_new(path->gpu, &error)))
+        bench_fail("%s: %s", path->name, error.text);
+    /* The loader passes over a missing layer, which could leave a driver's own commands. */
+    if (strcmp(gpu_get_info(path->gpu)->device.methods[path->options.method].layer, path->layer) !=
+        0)
+        bench_fail("%s: the commands do not come from that layer", path->name);
 }
 
-static void close_shader(struct shader shader)
-{
-    gpu_slot_free(shader.slot);
-    gpu_close(shader.gpu);
-}
-
-/* Khronos's layer runs its shader for the NV commands. */
-static struct shader open_khronos(void)
+static void open_khronos(void)
 {
     const char *folder = getenv("GDTOOL_KHRONOS_LAYER");
     if (!folder || !*folder) {
-        puts("No comparison with Khronos's shader: GDTOOL_KHRONOS_LAYER names no folder.");
-        return (struct shader){0};
+        puts("No comparison with Khronos's layer: GDTOOL_KHRONOS_LAYER names no folder.");
+        return;
     }
-    /* The loader passes over a missing layer, which could leave a driver's own commands. */
-    char manifest[4096];
-    snprintf(manifest, sizeof manifest, "%s/VkLayer_khronos_memory_decompression.json", folder);
-    if (access(manifest, R_OK) != 0)
-        bench_fail("GDTOOL_KHRONOS_LAYER: cannot read %s", manifest);
     setenv("VK_LAYER_PATH", folder, 1);
-    setenv("VK_INSTANCE_LAYERS", "VK_LAYER_KHRONOS_memory_decompression", 1);
+    setenv("VK_INSTANCE_LAYERS", THEIRS, 1);
     setenv("VK_MEMORY_DECOMPRESSION_FORCE_ENABLE", "true", 1);
-    return open_shader(GPU_NV);
+    open_path(&paths[KHRONOS]);
 }
 
-static void open_rig(struct rig *rig)
+static void open_rig(struct rig *rig, const char *layer_folder)
 {
     /* So that lavapipe's figures do not depend on the number of cores. */
     setenv("LP_NUM_THREADS", "1", 0);
-    rig->ours = open_shader(GPU_COMPUTE);
-    rig->khronos = open_khronos();
-    rig->reference = reference_open();
-    rig->encoder = encoder_new(OUR_LEVEL, SIMD_AUTO);
+    setenv("VK_LAYER_PATH", layer_folder, 1);
+    setenv("GDTOOL_LAYER_FORCE", "1", 1);
+    for (int i = 0; i < KHRONOS; i++)
+        open_path(&paths[i]);
+    *rig = (struct rig){
+        .info = gpu_get_info(paths[COMPUTE].gpu),
+        .encoder = encoder_new(OUR_LEVEL, SIMD_AUTO),
+        .reference = reference_open(),
+    };
+    if (rig->reference)
+        open_path(&paths[ON_REFERENCE_TILES]);
+    open_khronos();
 
-    struct batch_limits limits = gpu_get_info(rig->ours.gpu)->limits;
-    rig->batch_ntiles = limits.ntiles;
-    if (!rig->encoder || !batch_init(&rig->our_tiles, limits) ||
-        !batch_init(&rig->reference_tiles, limits))
+    rig->step = rig->info->device.is_software ? SOFTWARE_STEP : 1;
+    if (!rig->encoder || !batch_init(&rig->our_tiles, rig->info->limits) ||
+        !batch_init(&rig->reference_tiles, rig->info->limits))
         bench_fail("out of memory");
 }
 
@@ -93,8 +112,10 @@ static void close_rig(struct rig *rig)
     batch_release(&rig->reference_tiles);
     encoder_free(rig->encoder);
     reference_close(rig->reference);
-    close_shader(rig->khronos);
-    close_shader(rig->ours);
+    for (struct path *path = paths; path < paths + NPATHS; path++) {
+        gpu_slot_free(path->slot);
+        gpu_close(path->gpu);
+    }
 }
 
 static void add_tile(struct batch *batch, const uint8_t *tile, size_t nbytes, size_t plain_nbytes,
@@ -107,12 +128,14 @@ static void add_tile(struct batch *batch, const uint8_t *tile, size_t nbytes, si
     memcpy(batch->compressed + region->src_offset, tile, nbytes);
 }
 
-static void encode_batches(struct rig *rig, const struct bench_file *file, size_t first)
+/* Returns the first tile that is left. */
+static size_t encode_batches(struct rig *rig, const struct bench_file *file, size_t first)
 {
     static uint8_t tile[REFERENCE_MAX_ENCODED_NBYTES];
     batch_clear(&rig->our_tiles);
     batch_clear(&rig->reference_tiles);
-    for (size_t i = first; i < min_u64(first + rig->batch_ntiles, file->ntiles); i++) {
+    size_t i = first;
+    for (; i < file->ntiles && rig->our_tiles.ntiles < rig->info->limits.ntiles; i += rig->step) {
         struct bench_tile plain = bench_tile(file, i);
         size_t nbytes = encoder_encode(rig->encoder, plain.bytes, plain.nbytes, tile);
         add_tile(&rig->our_tiles, tile, nbytes, plain.nbytes, i);
@@ -120,97 +143,89 @@ static void encode_batches(struct rig *rig, const struct bench_file *file, size_
             nbytes = reference_encode(rig->reference, REFERENCE_LEVEL, plain, tile);
             add_tile(&rig->reference_tiles, tile, nbytes, plain.nbytes, i);
         }
+        rig->plain_nbytes += plain.nbytes;
     }
+    return i;
 }
 
-/* Checks the bytes, and keeps the least time in `best_seconds`, which starts as 0. */
-static void time_batch(struct shader shader, struct batch *batch, const struct bench_file *file,
-                       double *best_seconds)
+/* A software device works in our process, whose CPU time is steadier than the clock. */
+static double now(const struct rig *rig)
 {
+    return rig->info->device.is_software ? (double)clock() / CLOCKS_PER_SEC : clock_seconds();
+}
+
+static double time_batch(struct rig *rig, const struct path *path, const struct bench_file *file)
+{
+    struct batch *batch =
+        path == &paths[ON_REFERENCE_TILES] ? &rig->reference_tiles : &rig->our_tiles;
+    memset(batch->plain, 0, batch->plain_nbytes);
     struct error error;
-    double start = clock_seconds();
-    if (!gpu_decode(shader.slot, batch, NULL, &error))
-        bench_fail("%s: %s", file->name, error.text);
-    double seconds = clock_seconds() - start;
-    if (*best_seconds == 0 || seconds < *best_seconds)
-        *best_seconds = seconds;
+    double start = now(rig);
+    if (!gpu_decode(path->slot, batch, NULL, &error))
+        bench_fail("%s: %s: %s", file->name, path->name, error.text);
+    double seconds = now(rig) - start;
 
     for (size_t i = 0; i < batch->ntiles; i++) {
         size_t index = batch->origins[i].index;
         struct bench_tile plain = bench_tile(file, index);
         if (memcmp(batch->plain + batch->regions[i].dst_offset, plain.bytes, plain.nbytes) != 0)
-            bench_fail("%s: %s gave the wrong bytes for tile %zu", file->name,
-                       gpu_method_name(gpu_get_info(shader.gpu)->method), index);
+            bench_fail("%s: %s gave the wrong bytes for tile %zu", file->name, path->name, index);
     }
+    return seconds;
 }
 
-/* The columns take turns at each batch, so that all meet the same noise. */
-static void time_file(struct rig *rig, const struct bench_file *file, double seconds[NCOLUMNS])
+/* The paths take turns at each batch, so that all meet the same noise. */
+static void time_file(struct rig *rig, const struct bench_file *file)
 {
-    for (size_t first = 0; first < file->ntiles; first += rig->batch_ntiles) {
-        encode_batches(rig, file, first);
-        double best[NCOLUMNS] = {0};
+    for (size_t first = 0; first < file->ntiles;) {
+        first = encode_batches(rig, file, first);
+        double best[NPATHS] = {0};
         for (int run = 0; run < NRUNS; run++) {
-            time_batch(rig->ours, &rig->our_tiles, file, &best[OURS]);
-            if (rig->reference)
-                time_batch(rig->ours, &rig->reference_tiles, file, &best[ON_REFERENCE_TILES]);
+            for (int i = 0; i < NPATHS; i++) {
+                double seconds = paths[i].gpu ? time_batch(rig, &paths[i], file) : 0;
+                if (run == 0 || seconds < best[i])
+                    best[i] = seconds;
+            }
         }
-        if (rig->khronos.gpu)
-            time_batch(rig->khronos, &rig->our_tiles, file, &best[KHRONOS]);
-        for (int column = 0; column < NCOLUMNS; column++)
-            seconds[column] += best[column];
+        for (int i = 0; i < NPATHS; i++)
+            paths[i].seconds += best[i];
     }
 }
 
-static void print_heading(const struct gpu_info *info)
+static void print_table(const struct rig *rig)
 {
-    printf("%s%s, %s, width %u.\n", info->device.name,
-           info->device.is_software ? " (software device, not a GPU)" : "", info->device.driver,
-           info->shader_width);
-    printf("Batches of %zu tiles, one at a time, copies included. Our shader: best of %d runs.\n"
-           "Khronos's: one run. Each ratio is the first column over the one to its left.\n\n",
-           info->limits.ntiles, NRUNS);
-    printf("%-12s%14s%14s%8s%14s\n", "shader", "ours", "Khronos's", "", "ours");
-    printf("%-12s%11s%3d%11s%3d%8s%12s%2d\n", "tiles", "gdtool", OUR_LEVEL, "gdtool", OUR_LEVEL, "",
-           "reference", REFERENCE_LEVEL);
-    printf("%-12s%14s%14s%8s%14s%8s\n", "", "MB/s", "MB/s", "ratio", "MB/s", "ratio");
-}
-
-static void print_row(const char *name, size_t nbytes, const double seconds[NCOLUMNS])
-{
-    printf("%-12.12s%14.2f", name, megabytes_per_second(nbytes, seconds[OURS]));
-    for (int column = OURS + 1; column < NCOLUMNS; column++) {
-        if (seconds[column] > 0)
-            printf("%14.2f%8.2f", megabytes_per_second(nbytes, seconds[column]),
-                   seconds[column] / seconds[OURS]);
-        else
-            printf("%14s%8s", "-", "-");
+    const struct gpu_device *device = &rig->info->device;
+    printf("%s%s, %s, width %u.\n", device->name,
+           device->is_software ? " (software device, not a GPU)" : "", device->driver,
+           rig->info->shader_width);
+    printf(
+        "%.1f MB of our level %d tiles, a batch at a time, copies included. Best of %d runs.\n\n",
+        rig->plain_nbytes * 1e-6, OUR_LEVEL, NRUNS);
+    printf("%-26s%10s%12s%12s\n", "", "MB/s", "x compute", "x Khronos");
+    for (const struct path *path = paths; path < paths + NPATHS; path++) {
+        if (!path->gpu)
+            continue;
+        printf("%-26s%10.2f%12.2f", path->name,
+               megabytes_per_second(rig->plain_nbytes, path->seconds),
+               paths[COMPUTE].seconds / path->seconds);
+        if (paths[KHRONOS].gpu)
+            printf("%12.1f", paths[KHRONOS].seconds / path->seconds);
+        putchar('\n');
     }
-    putchar('\n');
-    fflush(stdout);
 }
 
 int main(int argc, char **argv)
 {
-    if (argc < 2)
-        bench_fail("usage: vulkan_bench FILE...");
+    if (argc < 3)
+        bench_fail("usage: vulkan_bench LAYER_FOLDER FILE...");
     struct rig rig;
-    open_rig(&rig);
-    print_heading(gpu_get_info(rig.ours.gpu));
-
-    size_t total_nbytes = 0;
-    double total_seconds[NCOLUMNS] = {0};
-    for (int i = 1; i < argc; i++) {
+    open_rig(&rig, argv[1]);
+    for (int i = 2; i < argc; i++) {
         struct bench_file file = bench_load(argv[i]);
-        double seconds[NCOLUMNS] = {0};
-        time_file(&rig, &file, seconds);
-        print_row(file.name, file.nbytes, seconds);
-        total_nbytes += file.nbytes;
-        for (int column = 0; column < NCOLUMNS; column++)
-            total_seconds[column] += seconds[column];
+        time_file(&rig, &file);
         free(file.bytes);
     }
-    print_row("total", total_nbytes, total_seconds);
+    print_table(&rig);
     close_rig(&rig);
     return 0;
 }
