@@ -1,20 +1,25 @@
 EXTRA_DIST += build-aux/fuzz build-aux/setup build-aux/windows
 
-# build-aux/fuzz builds these, with clang and its sanitizers.
+# build-aux/fuzz builds these, with clang and its sanitizers. That is slow, so all take the core
+# from the library, and it is compiled once.
 FUZZERS = tests/api/library_fuzz tests/decode/decode_fuzz tests/encode/roundtrip_fuzz \
 	tests/format/container_fuzz
-EXTRA_PROGRAMS += $(FUZZERS) tests/format/write_seeds
-CLEANFILES += $(FUZZERS) tests/format/write_seeds tests/decode/neon_fuzz
-# The archive from the tests comes first, and takes the codec from the library's own copy.
-tests_api_library_fuzz_LDADD = tests/format/libmemory.a libgdtool.la
-tests_api_library_fuzz_LDFLAGS = -static -fsanitize=fuzzer
-tests_decode_decode_fuzz_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
+SEED_WRITERS = tests/decode/fuzz_seeds tests/format/fuzz_seeds
+EXTRA_PROGRAMS += $(FUZZERS) $(SEED_WRITERS)
+CLEANFILES += $(FUZZERS) $(SEED_WRITERS) tests/decode/neon_fuzz
+FUZZ_LDADD = tests/libsupport.a libgdtool.la
+tests_api_library_fuzz_LDADD = tests/format/libmemory.a $(FUZZ_LDADD)
+tests_api_library_fuzz_LDFLAGS = -fsanitize=fuzzer
+tests_decode_decode_fuzz_LDADD = tests/decode/libbuilder.a $(FUZZ_LDADD)
 tests_decode_decode_fuzz_LDFLAGS = -fsanitize=fuzzer
-tests_encode_roundtrip_fuzz_LDADD = $(TRIP_LDADD)
+tests_encode_roundtrip_fuzz_LDADD = tests/encode/libtrip.a $(FUZZ_LDADD)
 tests_encode_roundtrip_fuzz_LDFLAGS = -fsanitize=fuzzer
-tests_format_container_fuzz_LDADD = $(FORMAT_LDADD)
+tests_format_container_fuzz_LDADD = tests/format/libmemory.a $(FUZZ_LDADD)
 tests_format_container_fuzz_LDFLAGS = -fsanitize=fuzzer
-tests_format_write_seeds_LDADD = $(FORMAT_LDADD)
+tests_decode_fuzz_seeds_SOURCES = tests/decode/write_seeds.c
+tests_decode_fuzz_seeds_LDADD = tests/decode/libbuilder.a $(FUZZ_LDADD)
+tests_format_fuzz_seeds_SOURCES = tests/format/write_seeds.c
+tests_format_fuzz_seeds_LDADD = tests/format/libmemory.a $(FUZZ_LDADD)
 
 EXTRA_DIST += tests/format/mutate.c
 NEON_FUZZ_FILES = $(DECODER_FILES) $(ENCODER_FILES) $(FILTER_FILES) tests/decode/decode_fuzz.c \
@@ -29,7 +34,7 @@ tests/decode/neon_fuzz: $(NEON_FUZZ_FILES)
 # These are no prerequisites: under `make -j`, gnulib's headers must be made first.
 fuzzers: config.h
 	$(MAKE) $(AM_MAKEFLAGS) -C lib
-	$(MAKE) $(AM_MAKEFLAGS) $(FUZZERS) tests/decode/write_seeds tests/format/write_seeds
+	$(MAKE) $(AM_MAKEFLAGS) $(FUZZERS) $(SEED_WRITERS)
 
 # Cross-builds with MinGW-w64 and runs the CPU tests under Wine.
 check-windows: all
