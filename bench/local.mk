@@ -16,8 +16,10 @@ BENCH_LDADD = $(LDADD) -ldl
 bench:
 	@$(MAKE) $(AM_MAKEFLAGS) bench-decode
 	@$(MAKE) $(AM_MAKEFLAGS) bench-encode
+	@$(MAKE) $(AM_MAKEFLAGS) bench-filter
 	@$(MAKE) $(AM_MAKEFLAGS) bench-vulkan
 	@$(MAKE) $(AM_MAKEFLAGS) bench-process
+	@$(MAKE) $(AM_MAKEFLAGS) bench-library
 
 # Each bench-* target depends on this, which builds the libraries and unpacks the test data.
 bench-files: all

@@ -12,7 +12,7 @@ enum {
 };
 
 enum {
-    LONG_RUNS_MEAN_NBYTES = 16
+    LONG_RUNS_MEAN_NBYTES = 16 /* longer runs than this, on average, are worth two moves each */
 };
 
 AVX2 static inline __m256i each(size_t value)

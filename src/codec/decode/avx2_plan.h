@@ -21,8 +21,8 @@ enum plan_style {
     PLAN_NARROW,
     PLAN_WIDE_MATCHES,
     PLAN_WIDE,
-    PLAN_LONG_RUNS,
-    PLAN_NEAR, /* even narrow moves would keep waiting, so near matches come from a register */
+    PLAN_LONG_RUNS, /* two wide moves for each run */
+    PLAN_NEAR,      /* even narrow moves would keep waiting, so near matches come from a register */
 };
 
 /* Offsets in the queue's literals and in the output. The first two arrays have one more element,

@@ -14,16 +14,11 @@ struct turn {
     uint32_t owing; /* bit i is set if lane i owes a distance */
 };
 
-/* Queues symbols, from lane 0 on. Stops at the end of a round that fills the queue; and no later in
- * its round than a special entry other than a link, or the tile's last words. Each round calls
- * prefetch_round on more of `ahead`. */
+/* Queues symbols, from lane 0 on. Stops within a burst of the round that fills the queue; and no
+ * later in its round than a special entry other than a link, or the tile's last words. Each round
+ * calls prefetch_round on more of `ahead`. */
 typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct table *table,
                                       struct queue *queue, uint32_t owing, struct output ahead);
-
-static inline bool kernel_may_take_round(const struct lanes *lanes, const struct queue *queue)
-{
-    return !queue_is_full(queue) && lanes_unread_nbytes(lanes) >= ROUND_MAX_NBYTES;
-}
 
 /* Copies `nbytes` of a stored block: a multiple of ROUND_MAX_NBYTES, and no more than are unread.
  * Of every 32 words, lane i takes word order[i]. */

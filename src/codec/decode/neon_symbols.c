@@ -121,7 +121,7 @@ struct turn neon_decode_symbols(struct lanes *lanes, const struct table *table, 
                                 uint32_t owing, struct output ahead)
 {
     const uint32_t *origin = table_origin(table);
-    while (kernel_may_take_round(lanes, queue)) {
+    while (!queue_is_full(queue) && lanes_unread_nbytes(lanes) >= ROUND_MAX_NBYTES) {
         output_prefetch(&ahead);
         for (unsigned lane = 0; lane < TILE_NLANES; lane += GROUP_NLANES) {
             struct group group = look_up(lanes, lane, origin, owing);

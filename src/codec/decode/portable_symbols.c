@@ -36,10 +36,18 @@ static inline uint32_t top_bits(const uint8_t bytes[TILE_NLANES])
     return mask;
 }
 
+/* Widening an int would cost an instruction more. */
+static inline size_t lowest_lane(uint32_t mask)
+{
+    unsigned lane = (unsigned)__builtin_ctz(mask);
+    COMPUTE_NOW(lane);
+    return lane;
+}
+
 static inline void set_owing(struct round *round, size_t lane, int64_t minus_owes)
 {
-    round->index_bits[lane] = minus_owes & TABLE_DISTANCE_INDEX;
     round->slot_skips[lane] = (ptrdiff_t)minus_owes;
+    round->index_bits[lane] = minus_owes * DISTANCE_ROOT_NENTRIES;
 }
 
 static void load_lanes(struct round *round, const struct lanes *lanes, uint32_t owing)
@@ -111,45 +119,56 @@ static inline bool follow_links(struct round *round, const uint32_t *origin, con
     return true;
 }
 
-/* Returns the first word that is left. */
-static inline const uint8_t *refill(struct round *round, uint64_t *bits, const uint8_t *word)
+/* What each lane has to spare after its step: negative if it must refill. */
+static inline void find_left(const struct round *round, uint8_t left[TILE_NLANES])
 {
-    uint8_t left[TILE_NLANES];
-    for (size_t lane = 0; lane < TILE_NLANES; lane++) {
+    for (size_t lane = 0; lane < TILE_NLANES; lane++)
         left[lane] = (uint8_t)(round->spare_nbits[lane] - round->tops[lane] % WORD_NBITS);
+}
+
+static inline bool has_words_for(const struct lanes *lanes, uint32_t refills)
+{
+    size_t nbytes = lanes_unread_nbytes(lanes);
+    return !RARELY(nbytes < ROUND_MAX_NBYTES) ||
+           nbytes >= (size_t)__builtin_popcount(refills) * WORD_NBYTES;
+}
+
+/* Returns the first word that is left. */
+static inline const uint8_t *refill(struct round *round, uint64_t *bits, const uint8_t *left,
+                                    uint32_t refills, const uint8_t *word)
+{
+    for (size_t lane = 0; lane < TILE_NLANES; lane++)
         round->spare_nbits[lane] = left[lane] % WORD_NBITS;
-    }
-    for (uint64_t refills = top_bits(left); refills; refills &= refills - 1) {
-        size_t lane = (unsigned)__builtin_ctzll(refills);
+    for (; refills; refills &= refills - 1, word += WORD_NBYTES) {
+        size_t lane = lowest_lane(refills);
         bits[lane] |= (uint64_t)load_le32(word) << round->spare_nbits[lane];
-        word += WORD_NBYTES;
     }
     return word;
 }
 
-static inline void queue_matches(struct round *round, const uint64_t *before, uint64_t matching,
+static inline void queue_matches(struct round *round, const uint64_t *before, uint32_t matching,
                                  struct queue *queue)
 {
-    struct queued_length *length = queue->lengths + queue->nlengths;
-    uint16_t *distance = queue->distances + queue->ndistances;
+    size_t nlengths = queue->nlengths, ndistances = queue->ndistances;
     for (size_t nslots = queue->nslots; matching; matching &= matching - 1) {
-        size_t lane = (unsigned)__builtin_ctzll(matching);
+        size_t lane = lowest_lane(matching);
         const uint32_t *entry = &round->entries[lane];
         uint32_t step = (uint32_t)before[lane] & round->masks[round->tops[lane]];
         unsigned codeword_nbits = ((const uint8_t *)entry)[ENTRY_CODEWORD_SHIFT / 8];
-        uint16_t value = (uint16_t)(*entry + (step >> codeword_nbits));
+        uint32_t value = *entry + (step >> codeword_nbits);
+        COMPUTE_NOW(value);
 
         /* The value is written down as both, and stays as one. */
-        length->value = *distance = value;
-        length->slot = (uint16_t)(nslots + lane);
-        ptrdiff_t minus_owed = round->slot_skips[lane];
-        nslots += (size_t)minus_owed;
-        distance -= minus_owed;
-        length += 1 + minus_owed;
-        set_owing(round, lane, ~minus_owed);
+        queue->lengths[nlengths].value = queue->distances[ndistances] = (uint16_t)value;
+        queue->lengths[nlengths].slot = (uint16_t)(nslots + lane);
+        size_t minus_owed = (size_t)round->slot_skips[lane];
+        nslots += minus_owed;
+        ndistances -= minus_owed;
+        nlengths += 1 + minus_owed;
+        set_owing(round, lane, ~(ptrdiff_t)minus_owed);
     }
-    queue->nlengths = (size_t)(length - queue->lengths);
-    queue->ndistances = (size_t)(distance - queue->distances);
+    queue->nlengths = nlengths;
+    queue->ndistances = ndistances;
 }
 
 struct turn portable_decode_symbols(struct lanes *lanes, const struct table *table,
@@ -162,14 +181,20 @@ struct turn portable_decode_symbols(struct lanes *lanes, const struct table *tab
             (1U << nbits) - 1;
     load_lanes(&round, lanes, owing);
     uint64_t *before = round.bits[0], *after = round.bits[1];
-    while (kernel_may_take_round(lanes, queue)) {
+    while (!queue_is_full(queue)) {
         uint8_t *slots = queue->slots + queue->nslots;
         uint8_t *end = take_steps(&round, origin, before, after, slots);
         if (RARELY(any_special(&round)) && !follow_links(&round, origin, before, after, slots))
             break;
+        uint8_t left[TILE_NLANES];
+        find_left(&round, left);
+        uint32_t refills = top_bits(left);
+        if (!has_words_for(lanes, refills))
+            break;
+
         output_prefetch(&ahead);
         uint32_t lengths = top_bits(round.tops);
-        lanes->next = refill(&round, after, lanes->next);
+        lanes->next = refill(&round, after, left, refills, lanes->next);
         queue_matches(&round, before, owing | lengths, queue);
         queue->nslots = (size_t)(end - queue->slots);
         owing = lengths;

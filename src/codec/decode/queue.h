@@ -17,7 +17,7 @@
 enum {
     QUEUE_NSLOTS = 8192,
     QUEUE_NMATCHES = 1024,
-    BURST_NROUNDS = 48,
+    BURST_NROUNDS = 48, /* the most that a kernel takes with no look at the queue */
     QUEUE_SLACK = (BURST_NROUNDS + 4) * TILE_NLANES,
 };
 
