@@ -74,6 +74,43 @@ static void random_tiles_decode(void)
     }
 }
 
+/* The size of the runs picks a kernel's moves, which are at their most wasteful on short matches. */
+static void no_move_passes_the_last_byte(void)
+{
+    for (unsigned run_nbytes = 0; run_nbytes <= 80; run_nbytes += 10) {
+        for (unsigned nlast = 0; nlast <= 24; nlast++) {
+            struct builder builder;
+            builder_start(&builder, &tile);
+            builder_begin_fixed(&builder, FINAL_BLOCK);
+            builder_text(&builder, "something for the matches to copy");
+            for (unsigned i = 0; i < 100; i++) {
+                for (unsigned j = 0; j < run_nbytes; j++)
+                    builder_literal(&builder, (uint8_t)(i + j));
+                builder_match(&builder, MIN_MATCH_NBYTES, 20);
+            }
+            for (unsigned i = 0; i < nlast; i++)
+                builder_match(&builder, MIN_MATCH_NBYTES, 30);
+            builder_end_block(&builder);
+            expect_legal(seed_label(100 * run_nbytes + nlast));
+        }
+    }
+}
+
+/* Sums of these lengths wrap round to small numbers in 16 bits. */
+static void long_matches_among_short_are_too_long(void)
+{
+    for (unsigned nbytes = TILE_NBYTES - 64; nbytes <= TILE_NBYTES + 2; nbytes++) {
+        struct builder builder;
+        builder_start(&builder, &tile);
+        builder_begin_fixed(&builder, FINAL_BLOCK);
+        builder_text(&builder, "something for the matches to copy");
+        for (unsigned i = 0; i < 80; i++)
+            builder_match(&builder, i == nbytes % 40 ? nbytes : MIN_MATCH_NBYTES, 20);
+        builder_end_block(&builder);
+        expect_status(seed_label(nbytes), tile.nbytes, TILE_NBYTES, TILE_TOO_LONG);
+    }
+}
+
 static void a_cut_at_any_byte_is_truncation(void)
 {
     for (unsigned seed = 0; seed < 20; seed++) {
@@ -130,6 +167,8 @@ int main(void)
     RUN(legal_cases_decode);
     RUN(each_broken_rule_has_its_status);
     RUN(random_tiles_decode);
+    RUN(no_move_passes_the_last_byte);
+    RUN(long_matches_among_short_are_too_long);
     RUN(a_cut_at_any_byte_is_truncation);
     RUN(any_lack_of_room_is_too_long);
     RUN(kernels_agree_on_damaged_tiles);
