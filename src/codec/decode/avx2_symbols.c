@@ -58,6 +58,7 @@ AVX2 ALWAYS_INLINE bool take_steps(struct state *state, size_t i, const uint32_t
     state->upcoming = opaque(gather(origin, indices[(i + 1) % NGROUPS]));
 
     __m256i values = entry_values(entries, group->windows);
+    group->newer = opaque(group->newer);
     skip(group, step_nbits(entries), &state->word);
     store(indices[i], table_indices(group->windows, top_bytes(entries)));
 
