@@ -70,10 +70,10 @@ static void put_name(struct canvas *canvas, const char *name, size_t max_ncharac
 static double log2_of(double value)
 {
     double result = 0;
-    for (; value >= 2; value /= 2)
-        result++;
-    for (; value < 1; value *= 2)
-        result--;
+    for (; value >= 2; result++)
+        value /= 2;
+    for (; value < 1; result--)
+        value *= 2;
     double weight = 1;
     for (int bit = 0; bit < 10; bit++) {
         weight /= 2;
