@@ -124,6 +124,8 @@ static uint32_t rank_by_trials(struct search *search, struct effort effort)
 /* Returns how many of the search's best filters to encode. */
 static size_t find_finalists(struct search *search, struct effort effort)
 {
+    if (search->periods.is_noise && !effort.ntrials)
+        return 0;
     uint32_t limit = rank_by_estimates(search, effort);
     if (effort.ntrials && search->ranking[0].cost < limit)
         limit = rank_by_trials(search, effort);

@@ -95,6 +95,7 @@ static unsigned find_block_start(const int32_t noise[PERIOD_NCOLUMNS], unsigned 
     return best;
 }
 
+/* Fields that suit the blocks of compressed textures. */
 static size_t guess_blocks(const struct periods *periods, uint32_t *filters)
 {
     int32_t noise[PERIOD_NCOLUMNS];
@@ -132,6 +133,7 @@ size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFI
     return 5;
 }
 
+/* In the order of what they gain for each try. */
 enum change {
     HIGHER_ORDER,
     OTHER_PLANES,
@@ -213,7 +215,7 @@ static struct shape change_shape(const struct periods *periods, struct shape sha
     case HALF_WORD:
         shape.word_nbytes = word == 2 ? 4 : 2;
         break;
-    default:
+    default: /* PLANES_FAR */
         return (struct shape){word, shape.nplanes, 1, shape.nplanes, 0};
     }
     return shape;
@@ -234,16 +236,17 @@ static uint32_t vary_numbers(const struct periods *periods, struct numbers numbe
 /* Makes or mends one cut, moves the start, or takes two blocks of 8 bytes as one. */
 static uint32_t vary_fields(struct steps steps, unsigned number)
 {
-    static const uint8_t cuts[] = {2, 6, 1, 10, 4, 8, 14, 9, 12, 3, 7, 5, 11, 13, 15};
+    /* The bytes of a record before each cut. A 0 stands for starting 4 bytes later. */
+    static const uint8_t cuts[] = {2, 6, 0, 1, 10, 4, 8, 14, 9, 12, 3, 7, 5, 11, 13, 15};
     unsigned ends = steps.field_ends, skip_nbytes = steps.skip_nbytes;
-    if (number == 2)
-        skip_nbytes += 4;
-    else if (number == ARRAY_LENGTH(cuts) + 1 && steps.record_nbytes == 8)
+    if (number == ARRAY_LENGTH(cuts) && steps.record_nbytes == 8)
         ends |= ends << 8;
-    else if (number > ARRAY_LENGTH(cuts))
+    else if (number >= ARRAY_LENGTH(cuts))
         skip_nbytes += number % 4;
-    else if (cuts[number - (number > 2)] < steps.record_nbytes)
-        ends ^= 1U << (cuts[number - (number > 2)] - 1);
+    else if (cuts[number] == 0)
+        skip_nbytes += 4;
+    else if (cuts[number] < steps.record_nbytes)
+        ends ^= 1U << (cuts[number] - 1);
     bool splits = ends & (ends - 1);
     return splits ? filter_of_fields(skip_nbytes % steps.record_nbytes, ends) : FILTER_NONE;
 }

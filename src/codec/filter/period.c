@@ -48,6 +48,12 @@ static uint32_t unlikeness(const struct places *places, size_t distance)
     return parts_total(total);
 }
 
+/* Between random bytes, the mean gap is 27.25. */
+static bool is_like_noise(const struct places *places, size_t distance)
+{
+    return 4 * (size_t)unlikeness(places, distance) > 105 * places->count * PLACE_NBYTES;
+}
+
 /* The best of the sizes that are no multiple of `shunned`; or its least divisor that is nearly as
  * good. */
 static unsigned best_record(const uint32_t *scores, unsigned shunned)
@@ -161,6 +167,10 @@ struct periods period_find(const uint8_t *tile, size_t nbytes)
     periods.record_nbytes = best_record(scores, FILTER_MAX_NPLANES + 1);
     periods.rival_nbytes = best_record(scores, periods.record_nbytes);
     periods.row_nbytes = best_row(tile, nbytes, periods.record_nbytes);
+    if (periods.row_nbytes && is_like_noise(&places, periods.record_nbytes)) {
+        places = spread_places(tile + nbytes / 4, nbytes - nbytes / 4, RECORD_NPLACES);
+        periods.is_noise = is_like_noise(&places, periods.row_nbytes);
+    }
     return periods;
 }
 

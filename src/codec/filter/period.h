@@ -16,6 +16,7 @@ struct periods {
     unsigned record_nbytes; /* 2 to FILTER_MAX_NPLANES */
     unsigned rival_nbytes;  /* the next best that is no multiple of it */
     unsigned row_nbytes;    /* longer: a row of pixels, or a frame. 0 in a very short tile */
+    bool is_noise;          /* neither the record nor the row does better than chance */
 };
 
 /* The tile has at least PERIOD_MIN_TILE_NBYTES. */
