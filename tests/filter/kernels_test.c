@@ -10,6 +10,10 @@
 #include "support/check.h"
 #include "support/guarded.h"
 
+#ifndef __has_feature
+#define __has_feature(name) 0
+#endif
+
 static struct guarded plain, filtered, undone;
 static struct random seeded = {15};
 static enum simd kernels[SIMD_NEON];
@@ -175,6 +179,9 @@ static void every_length_comes_back(void)
 
 int main(int argc, char **argv)
 {
+#if defined __SANITIZE_ADDRESS__ || __has_feature(address_sanitizer)
+    length_step = 13; /* it is ten times as slow, and the guard pages watch the same bytes */
+#endif
     if (argc > 1)
         length_step = strtoul(argv[1], NULL, 10);
     for (enum simd simd = SIMD_NONE; simd <= SIMD_NEON; simd++) {
