@@ -28,8 +28,8 @@ struct finder {
     size_t nwanted;
 };
 
-static bool tell(const struct finder *finder, enum notice_kind kind, const char *path,
-                 const char *cause)
+static bool give_notice(const struct finder *finder, enum notice_kind kind, const char *path,
+                        const char *cause)
 {
     listener_tell(finder->listener, kind, path, NULL, cause);
     return true;
@@ -91,7 +91,7 @@ static bool push_folder(struct finder *finder, const char *path)
     if (!os_list_folder(path, push_name, finder)) {
         if (errno == ENOMEM)
             return error_no_memory(finder->error);
-        tell(finder, NOTICE_FAILURE, path, strerror(errno));
+        give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
     }
     if (npending(finder) > first)
         qsort(pending_paths(finder) + first, npending(finder) - first, sizeof(char *),
@@ -111,7 +111,7 @@ static bool is_output_dir(struct finder *finder, const struct file_status *folde
 static bool add_or_skip(struct finder *finder, struct item item)
 {
     const char *cause = selection_why_skipped(finder->options, &item);
-    return cause ? tell(finder, NOTICE_SKIP, item.input, cause) : add_item(finder, item);
+    return cause ? give_notice(finder, NOTICE_SKIP, item.input, cause) : add_item(finder, item);
 }
 
 static struct item start_item(const struct finder *finder, char *path)
@@ -138,7 +138,7 @@ static bool visit_found(struct finder *finder, char *path)
         return !out_of_memory || error_no_memory(finder->error);
     /* What has gone since the listing is as if the listing had come a moment later. */
     if (!exists)
-        return cause == ENOENT || tell(finder, NOTICE_FAILURE, path, strerror(cause));
+        return cause == ENOENT || give_notice(finder, NOTICE_FAILURE, path, strerror(cause));
     if (is_folder)
         return is_output_dir(finder, &item.status) || push_folder(finder, path);
     if (!selection_wants_from_folder(options, path))
@@ -146,7 +146,7 @@ static bool visit_found(struct finder *finder, char *path)
 
     finder->nwanted++;
     if (item.status.kind == FILE_SYMLINK && !os_status(path, item.links, &item.status))
-        return tell(finder, NOTICE_FAILURE, path, strerror(errno));
+        return give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
     return add_or_skip(finder, item);
 }
 
@@ -163,8 +163,8 @@ static bool walk(struct finder *finder, const char *root)
     }
     enum file_purpose purpose = finder->options->purpose;
     if (ok && !finder->nwanted && purpose != PURPOSE_COMPRESS && purpose != PURPOSE_READ_ANY)
-        tell(finder, NOTICE_WARNING, root,
-             "no compressed file found in it; -S names another suffix");
+        give_notice(finder, NOTICE_WARNING, root,
+                    "no compressed file found in it; -S names another suffix");
     return ok;
 }
 
@@ -172,7 +172,7 @@ static bool visit_path(struct finder *finder, char *path)
 {
     struct item item = start_item(finder, path);
     if (!os_status(path, item.links, &item.status))
-        return tell(finder, NOTICE_FAILURE, path, strerror(errno));
+        return give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
     if (item.status.kind == FILE_FOLDER && finder->options->recursive)
         return walk(finder, path);
 
@@ -180,7 +180,7 @@ static bool visit_path(struct finder *finder, char *path)
     if (item.is_descriptor) {
         item.links = OS_FOLLOW_LINKS;
         if (!os_status(path, item.links, &item.status))
-            return tell(finder, NOTICE_FAILURE, path, strerror(errno));
+            return give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
     }
     return add_or_skip(finder, item);
 }
@@ -227,8 +227,8 @@ static bool visit_line(struct finder *finder, char *line)
     if (exists || text_is_utf8(line))
         return visit_name(finder, line);
     /* Nothing in the list says which code page it is in. */
-    return tell(finder, NOTICE_FAILURE, line,
-                "no such file; if the name is in a code page, save the list as UTF-8");
+    return give_notice(finder, NOTICE_FAILURE, line,
+                       "no such file; if the name is in a code page, save the list as UTF-8");
 }
 
 static bool visit_list(struct finder *finder, const char *path)
@@ -237,7 +237,7 @@ static bool visit_list(struct finder *finder, const char *path)
     struct error cause;
     if (!input_file_load(path, SIZE_MAX, &list, &cause) ||
         !file_list_split(&list, finder->options->null, &cause)) {
-        tell(finder, NOTICE_BAD_LIST, path, cause.text);
+        give_notice(finder, NOTICE_BAD_LIST, path, cause.text);
         list.nbytes = 0;
     }
     bool ok = true;
@@ -256,7 +256,7 @@ static bool visit_stdin(struct finder *finder)
     struct item item = {.links = OS_FOLLOW_LINKS, .is_descriptor = true};
     return os_status_of(OS_STDIN, &item.status)
                ? add_item(finder, item)
-               : tell(finder, NOTICE_FAILURE, NULL, strerror(errno));
+               : give_notice(finder, NOTICE_FAILURE, NULL, strerror(errno));
 }
 
 bool items_find(struct items *items, const struct file_options *options,

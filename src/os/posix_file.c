@@ -134,7 +134,7 @@ int os_open_scratch(void)
         folder = "/tmp";
 #ifdef O_TMPFILE
     /* This one never has a name, so not even a signal can leave it behind. */
-    int nameless = open(folder, O_TMPFILE | O_RDWR, 0600);
+    int nameless = open(folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
     if (nameless >= 0)
         return nameless;
 #endif
@@ -143,7 +143,7 @@ int os_open_scratch(void)
         errno = ENAMETOOLONG;
         return -1;
     }
-    int file = mkstemp(path);
+    int file = mkostemp(path, O_CLOEXEC);
     if (file >= 0)
         unlink(path);
     return file;
