@@ -7,18 +7,16 @@
 // Whatever the lanes read, the steps and chunks stay in bounds. So faults are only noted on the
 // way, and judged when the block is over.
 
-// A literal or a match.
+// A literal, a match, or nothing.
 struct Token {
-    uint position;  // NOWHERE if the lane claimed nothing
-    int mark;       // LENGTH while the lane owes the distance
-    uint slice_end; // uniform: where the bytes claimed by the token's slice end
+    uint position;
+    int mark; // LENGTH while the lane owes the distance
 };
-
-const uint NOWHERE = 1u << 30;
 
 // How far the block has got.
 struct Progress {
-    Token ready;       // from the latest step; all tokens before ready.slice_end are whole
+    Token ready;       // from the latest step
+    uint ready_end;    // uniform: all tokens before this position are whole
     uint nslices_left; // uniform: under 2 * NSLICES once the block's end has been read
     uint stored_end;   // uniform: where a stored block's bytes end
     int highest_kind;  // of this invocation's symbols
@@ -31,7 +29,8 @@ uint claimed_nbytes;    // uniform
 Progress start_block(Block block)
 {
     Progress progress;
-    progress.ready = Token(NOWHERE, LITERAL, claimed_nbytes);
+    progress.ready = Token(claimed_nbytes, NO_MARK);
+    progress.ready_end = claimed_nbytes;
     [[unroll]] for (uint i = 0u; i < NSLICES; i++)
         waiting[i] = progress.ready;
     progress.nslices_left = ~0u;
@@ -53,7 +52,7 @@ Token claim(int kind, uint nbytes)
 {
     uint end = claimed_nbytes + subgroupInclusiveAdd(nbytes);
     claimed_nbytes = from_last(end);
-    return Token(mix(end - nbytes, NOWHERE, nbytes == 0u), kind, claimed_nbytes);
+    return Token(end - nbytes, mix(kind, NO_MARK, nbytes == 0u));
 }
 
 void step_slice(bool is_stored, inout Progress progress)
@@ -76,23 +75,23 @@ void step_slice(bool is_stored, inout Progress progress)
         min(progress.nslices_left - 1u, enders == 0u ? ~0u : 2u * NSLICES - 1u - slice);
 
     take_bits(sits_out ? 0u : symbol.nbits);
-    Token token = claim(mix(symbol.kind, LITERAL, sits_out),
-                        mix(symbol.value, 0u, sits_out || owes_distance));
+    Token token = claim(symbol.kind, mix(symbol.value, 0u, sits_out || owes_distance));
     ready.mark = mix(ready.mark, int(symbol.value), owes_distance);
     progress.ready = ready;
-    progress.highest_kind = max(progress.highest_kind, token.mark);
+    progress.highest_kind = max(progress.highest_kind, mix(symbol.kind, LENGTH, sits_out));
     bool strays = ready.mark > int(ready.position);
     progress.has_strayed = progress.has_strayed || strays;
 
     [[unroll]] for (uint i = 1u; i < NSLICES; i++)
         waiting[i - 1u] = waiting[i];
     waiting[NSLICES - 1u] = token;
+    progress.ready_end = subgroupShuffle(waiting[0].position, 0u);
     next_slice();
 }
 
 bool is_chunk_full(Progress progress)
 {
-    return progress.ready.slice_end >= chunk_start + CHUNK_NBYTES;
+    return progress.ready_end >= chunk_start + CHUNK_NBYTES;
 }
 
 bool wants_tokens(Progress progress)
@@ -126,7 +125,7 @@ void decode_data(Block block)
                 place_mark(progress.ready.position, progress.ready.mark);
             } while (wants_tokens(progress));
         }
-        has_chunk = chunk_start + CHUNK_NBYTES <= min(progress.ready.slice_end, plain_nbytes);
+        has_chunk = chunk_start + CHUNK_NBYTES <= min(progress.ready_end, plain_nbytes);
         if (has_chunk) {
             write_chunk();
             place_mark(progress.ready.position, progress.ready.mark);

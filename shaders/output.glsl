@@ -9,6 +9,7 @@ const uint CHUNK_NBYTES = 4u * WIDTH;
 // LITERAL plus a byte, which is negative. They are here by position in the chunk. Each has
 // chunk_tag() added, which lifts it above all marks of earlier chunks, so those need no clearing.
 shared ivec4 marks[WIDTH];
+const int NO_MARK = LITERAL - 1;
 
 uint plain_nbytes; // uniform: the room for the tile
 uint chunk_start;  // uniform: a position in the tile
@@ -32,7 +33,7 @@ void start_output(uint nbytes)
 void place_mark(uint position, int mark)
 {
     uint offset = position - chunk_start;
-    if (offset < CHUNK_NBYTES)
+    if (offset < CHUNK_NBYTES && mark != NO_MARK)
         marks[offset / 4u][offset % 4u] = chunk_tag() + mark;
 }
 
@@ -40,12 +41,12 @@ void place_mark(uint position, int mark)
 ivec4 spread_marks()
 {
     ivec4 own = marks[invocation] - chunk_tag();
-    bvec4 is_marked = greaterThanEqual(own, ivec4(LITERAL));
+    bvec4 is_marked = greaterThan(own, ivec4(NO_MARK));
 
     int latest = own.x;
     [[unroll]] for (uint i = 1u; i < 4u; i++)
         latest = mix(latest, own[i], is_marked[i]);
-    int mark = inherit(latest >= LITERAL, latest, carried_mark);
+    int mark = inherit(latest > NO_MARK, latest, carried_mark);
     [[unroll]] for (uint i = 0u; i < 4u; i++)
         own[i] = mark = mix(mark, own[i], is_marked[i]);
     carried_mark = from_last(mark);
