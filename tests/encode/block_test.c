@@ -3,8 +3,8 @@
 #include "codec/encode/block.h"
 #include "codec/encode/huffman.h"
 #include "codec/encode/smooth.h"
+#include "self_test/random.h"
 #include "support/check.h"
-#include "support/random.h"
 
 enum {
     NSEEDS = 3000,

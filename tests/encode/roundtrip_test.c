@@ -4,8 +4,8 @@
 #include "codec/encoder.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"
+#include "self_test/random.h"
 #include "support/check.h"
-#include "support/random.h"
 
 static uint8_t plain[TILE_NBYTES];
 

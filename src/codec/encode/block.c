@@ -4,13 +4,11 @@
 
 #include "codec/encode/huffman.h"
 #include "codec/encode/smooth.h"
+#include "codec/encode/tolls.h"
 
 enum {
     BLOCK_START_NBITS = 3,
     STORED_HEADER_NBITS = BLOCK_START_NBITS + 16,
-
-    /* A codeword beyond the root takes a decoder a second look-up, worth a few bits to avoid. */
-    SLOW_CODE_TOLL_NBITS = 80,
 };
 
 static uint32_t block_start(enum block_type type, bool is_final)
@@ -30,13 +28,22 @@ static void get_fixed_lengths(uint8_t *lengths)
     memset(lengths + FIRST_DISTANCE_SYMBOL, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
 }
 
-static void prefer_short_codewords(const uint32_t *counts, unsigned nsymbols, unsigned max_nbits,
-                                   uint8_t *lengths)
+/* A code whose codewords all fit a decoder's root table, unless that costs more than their toll. */
+static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root_nbits,
+                        uint8_t *lengths)
 {
+    huffman_lengths(counts, nsymbols, MAX_CODEWORD_NBITS, lengths);
+    uint32_t nslow = 0;
+    for (unsigned symbol = 0; symbol < nsymbols; symbol++)
+        nslow += counts[symbol] * (lengths[symbol] > root_nbits);
+    if (nslow == 0)
+        return;
+
     uint8_t short_lengths[LITLEN_MAX_NLENGTHS];
-    huffman_lengths(counts, nsymbols, max_nbits, short_lengths);
+    huffman_lengths(counts, nsymbols, root_nbits, short_lengths);
+    uint32_t toll_nbits = SUBTABLES_TOLL_NBITS + SLOW_CODEWORD_TOLL_NBITS * nslow;
     if (huffman_nbits(counts, short_lengths, nsymbols) <=
-        huffman_nbits(counts, lengths, nsymbols) + SLOW_CODE_TOLL_NBITS)
+        huffman_nbits(counts, lengths, nsymbols) + toll_nbits)
         memcpy(lengths, short_lengths, nsymbols);
 }
 
@@ -50,14 +57,9 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
     for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < NSYMBOLS; symbol++)
         common_nbits += counts[symbol] * symbol_extra_nbits(symbol);
 
-    huffman_lengths(counts, LITLEN_MAX_NLENGTHS, MAX_CODEWORD_NBITS, block->lengths);
-    huffman_lengths(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, MAX_CODEWORD_NBITS,
-                    block->lengths + FIRST_DISTANCE_SYMBOL);
-    if (nsmoothings > 0) {
-        prefer_short_codewords(counts, LITLEN_MAX_NLENGTHS, LITLEN_ROOT_NBITS, block->lengths);
-        prefer_short_codewords(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS,
-                               DISTANCE_ROOT_NBITS, block->lengths + FIRST_DISTANCE_SYMBOL);
-    }
+    choose_code(counts, LITLEN_MAX_NLENGTHS, LITLEN_ROOT_NBITS, block->lengths);
+    choose_code(counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, DISTANCE_ROOT_NBITS,
+                block->lengths + FIRST_DISTANCE_SYMBOL);
     header_pack(&block->header, block->lengths);
     if (nsmoothings > 0)
         smooth_lengths(counts, block->lengths, &block->header, nsmoothings);
@@ -75,7 +77,7 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
     }
 
     uint32_t stored_nbits = stored_headers_nbits(nbytes) + 8 * nbytes;
-    if (stored_nbits <= block->nbits) {
+    if (stored_nbits <= block->nbits + nbytes / CODED_NBYTES_PER_TOLL_BIT) {
         block->type = BLOCK_STORED;
         block->nbits = stored_nbits;
     }

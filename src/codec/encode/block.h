@@ -16,9 +16,8 @@ struct block {
     struct header header;      /* if dynamic */
 };
 
-/* The smallest block for tokens with this histogram that stand for `nbytes` plain bytes. With
- * any `nsmoothings`, its codes are kept short where that is cheap, and get so many rounds of
- * smooth_lengths. */
+/* The smallest block, counting tolls, for tokens with this histogram that stand for `nbytes` plain
+ * bytes. Its codes get `nsmoothings` rounds of smooth_lengths. */
 void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
                 unsigned nsmoothings);
 

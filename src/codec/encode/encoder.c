@@ -7,6 +7,10 @@
 #include "codec/encode/noise.h"
 #include "codec/encode/trim.h"
 
+enum {
+    POLISH_HEAT = COST_OF_BIT * 3 / 4, /* which cools to none by the last polish */
+};
+
 struct encoder {
     const struct level *level; /* NULL to store */
     struct optimal *optimal;   /* if the level has it */
@@ -25,7 +29,7 @@ static bool is_optimal(const struct level *level)
     return level && level->optimal.nrounds > 0;
 }
 
-static bool trims(const struct level *level)
+static bool has_trim(const struct level *level)
 {
     return level && level->trims;
 }
@@ -34,7 +38,7 @@ size_t encoder_max_nbytes(int level)
 {
     const struct level *plan = level_find(level);
     return sizeof(struct encoder) + (is_optimal(plan) ? optimal_nbytes() : 0) +
-           (trims(plan) ? trim_nbytes() : 0);
+           (has_trim(plan) ? trim_nbytes() : 0);
 }
 
 struct encoder *encoder_new(int level, enum simd simd)
@@ -44,8 +48,8 @@ struct encoder *encoder_new(int level, enum simd simd)
         return NULL;
     const struct level *plan = encoder->level = level_find(level);
     encoder->optimal = is_optimal(plan) ? optimal_new() : NULL;
-    encoder->trim = trims(plan) ? trim_new() : NULL;
-    if ((is_optimal(plan) && !encoder->optimal) || (trims(plan) && !encoder->trim)) {
+    encoder->trim = has_trim(plan) ? trim_new() : NULL;
+    if ((is_optimal(plan) && !encoder->optimal) || (has_trim(plan) && !encoder->trim)) {
         encoder_free(encoder);
         return NULL;
     }
@@ -99,7 +103,7 @@ static struct lanes_totals put_blocks(struct encoder *encoder)
 
 /* Writes the parse in hand if its tile is smaller than `nbytes`, and returns the lesser size. Only
  * the lanes can tell: fewer bits may still take more words, once they are dealt out. */
-static size_t write_if_smaller(struct encoder *encoder, uint8_t *out, size_t nbytes)
+static size_t write_if_smaller(struct encoder *encoder, bool trims, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
     size_t nbits = 0;
@@ -107,10 +111,10 @@ static size_t write_if_smaller(struct encoder *encoder, uint8_t *out, size_t nby
         split_plan(&encoder->split, span, level->nsmoothings, &encoder->blocks[span]);
         nbits += encoder->blocks[span].nbits;
     }
-    if (!encoder->trim && lanes_least_tile_nbytes(nbits) >= nbytes)
+    if (!trims && lanes_least_tile_nbytes(nbits) >= nbytes)
         return nbytes;
     struct lanes_totals totals = put_blocks(encoder);
-    if (encoder->trim) {
+    if (trims) {
         trim_codes(encoder->trim, encoder->blocks, &encoder->split, &encoder->tokens, &totals,
                    &encoder->lanes);
         totals = put_blocks(encoder);
@@ -131,18 +135,18 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     /* The lazy parser is quick to show that data does not compress. */
     parse_lazily(encoder, grams);
     if (!encoder->optimal || is_best_stored(&encoder->split))
-        return write_if_smaller(encoder, out, nbytes);
+        return write_if_smaller(encoder, level->trims, out, nbytes);
 
     window_link(window, grams->further);
     optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
-    nbytes = write_if_smaller(encoder, out, nbytes);
-    for (int left = level->npolishes; left-- > 0;) {
+    for (int left = level->npolishes; left > 0; left--) {
+        nbytes = write_if_smaller(encoder, level->trims && left == 1, out, nbytes);
         optimal_polish(encoder->optimal, window, &encoder->entropy, encoder->blocks,
-                       COST_OF_BIT * left / level->npolishes, &encoder->tokens, &encoder->split);
-        nbytes = write_if_smaller(encoder, out, nbytes);
+                       POLISH_HEAT * (left - 1) / level->npolishes, &encoder->tokens,
+                       &encoder->split);
     }
-    return nbytes;
+    return write_if_smaller(encoder, level->trims, out, nbytes);
 }
 
 size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t in_nbytes,

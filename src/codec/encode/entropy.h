@@ -69,7 +69,8 @@ void entropy_costs(const struct entropy *entropy, const struct histogram *histog
 /* Costs in a real code. */
 void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs);
 
-/* Moves the costs of some symbols' codewords so many quarters of the way to their mean. */
+/* Moves the costs of some symbols' codewords so many quarters of the way to their mean, or away
+ * from it if that is negative. */
 void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
                    unsigned nsymbols, int nquarters);
 

@@ -1,11 +1,12 @@
 #include "codec/encode/lazy.h"
 
+#include "codec/encode/tolls.h"
+
 enum {
     LATER_START_COST = COST_OF_BIT, /* a rival that leaves a literal behind must gain this more */
     MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
-    MATCH_TOLL = COST_OF_BIT / 2,
-    MAX_NTRIES = 8,      /* to improve one match */
-    NBYTES_PER_LINK = 4, /* of a match, that earn it a deeper search */
+    MAX_NTRIES = 8,                     /* to improve one match */
+    NBYTES_PER_LINK = 4,                /* of a match, that earn it a deeper search */
     FIRST_SPAN_NBYTES = 1024,
 
     /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
@@ -216,11 +217,13 @@ void lazy_init(struct lazy *lazy, const struct lazy_effort *effort)
         lazy->length_tokens[length] = token_of_length(length);
 }
 
-/* Spans start short, so that real counts soon replace the guess. */
+/* Spans start short, so that real counts soon replace the guess. Then they keep to a grid, as the
+ * planes and fields of a filtered tile do. */
 static size_t span_stop(const struct lazy *lazy, const struct window *window, size_t start)
 {
     size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, 3 * start), lazy->effort.span_nbytes);
-    return min_u64(start + nbytes, window->nbytes);
+    size_t line = round_up(start + FIRST_SPAN_NBYTES / 2, lazy->effort.span_nbytes);
+    return min_u64(min_u64(start + nbytes, line), window->nbytes);
 }
 
 void lazy_parse(struct lazy *lazy, const struct window *window, const struct entropy *entropy,

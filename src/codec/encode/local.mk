@@ -16,7 +16,7 @@ ENCODER_FILES = \
 	src/codec/encode/path.c src/codec/encode/path.h \
 	src/codec/encode/smooth.c src/codec/encode/smooth.h \
 	src/codec/encode/split.c src/codec/encode/split.h \
-	src/codec/encode/tokens.h \
+	src/codec/encode/tokens.h src/codec/encode/tolls.h \
 	src/codec/encode/trim.c src/codec/encode/trim.h \
 	src/codec/encode/vector.h \
 	src/codec/encode/window.c src/codec/encode/window.h \

@@ -3,6 +3,10 @@
  * length, which is worth far more than a deep search at its start. */
 #include "codec/encode/matches.h"
 
+enum {
+    RIVAL_NSYMBOLS = 8, /* a distance this many symbols beyond another is hardly ever cheaper */
+};
+
 /* A find is a match's length above the position that it copies from. The greater of two finds is
  * the longer, or else the nearer. */
 static inline uint32_t find_of(size_t length, size_t from)
@@ -33,9 +37,15 @@ static inline uint32_t carry_back(const struct window *window, size_t at, uint32
     return (find + find_of(1, 0) - 1) & -(uint32_t)holds;
 }
 
+/* A distance symbol is the exponent and the first bit of a float, and these numbers are small
+ * enough to convert exactly. */
 static inline unsigned distance_symbol(size_t distance)
 {
-    return token_symbol(token_of_distance((uint32_t)distance)) - FIRST_DISTANCE_SYMBOL;
+    float odd = (float)(int32_t)(2 * distance - 1);
+    int32_t bits;
+    memcpy(&bits, &odd, sizeof bits);
+    int32_t symbol = (bits >> 22) - 256;
+    return symbol > 0 ? (unsigned)symbol : 0;
 }
 
 static inline struct match match_of(size_t at, uint32_t find, unsigned symbol)
@@ -44,8 +54,7 @@ static inline struct match match_of(size_t at, uint32_t find, unsigned symbol)
                           (uint16_t)(at - find_from(find))};
 }
 
-/* Four times match_of. A distance symbol is the exponent and the first bit of a float, and these
- * numbers are small enough to convert exactly. */
+/* Four times match_of. */
 static inline i32x4 matches_of(size_t at, i32x4 finds)
 {
     i32x4 distances = (int32_t)at - (finds & 0xFFFF);
@@ -139,12 +148,14 @@ static void carry_shelf_back(struct shelf *shelf, const struct window *window, s
     }
 }
 
-static void search_tier(struct shelf *shelf, const struct window *window, const struct tier *tier,
-                        size_t at, unsigned depth)
+/* Returns whether it came to the last link, and so saw every match that a longer gram leads to. */
+static inline bool search_tier(struct shelf *shelf, const struct window *window,
+                               const struct tier *tier, size_t at, unsigned depth)
 {
     const uint8_t *bytes = window->bytes;
-    for (size_t from = at; depth > 0 && from > 0; depth--) {
-        from = tier->links[from];
+    for (size_t from = tier->links[at]; from > 0; from = tier->links[from]) {
+        if (depth-- == 0)
+            return false;
         unsigned symbol = distance_symbol(at - from);
         /* To be longer than what is shelved, it must agree up to the byte after that. */
         size_t last = max_u64(find_nbytes(shelf->finds[symbol]), MIN_MATCH_NBYTES - 1);
@@ -154,18 +165,29 @@ static void search_tier(struct shelf *shelf, const struct window *window, const 
         if (find_nbytes(find) >= MIN_MATCH_NBYTES)
             shelve(shelf, symbol, find);
     }
+    return true;
 }
 
+/* Leaves out a match that is far beyond one as long. */
 static void list_shelf(struct matches *matches, const struct shelf *shelf, size_t at)
 {
     memset(matches->first[at], 0, sizeof matches->first[at]);
-    uint32_t left = shelf->symbols, end = matches->more_ends[at + 1];
-    if (left != 0)
+    uint32_t end = matches->more_ends[at + 1];
+    if (shelf->symbols != 0)
         set_longest(matches, at, shelf->longest);
-    for (unsigned i = 1; left != 0; i++, left &= left - 1) {
+    uint32_t nearer_nbytes = 0;
+    unsigned nlisted = 1, too_far = 0;
+    for (uint32_t left = shelf->symbols; left != 0; left &= left - 1) {
         unsigned symbol = (unsigned)__builtin_ctz(left);
-        struct match *match = i < MATCHES_NFIRST ? &matches->first[at][i] : &matches->more[end++];
-        *match = match_of(at, shelf->finds[symbol], symbol);
+        uint32_t find = shelf->finds[symbol];
+        bool is_longer = find_nbytes(find) > nearer_nbytes;
+        nearer_nbytes = is_longer ? find_nbytes(find) : nearer_nbytes;
+        too_far = is_longer ? symbol + RIVAL_NSYMBOLS : too_far;
+        if (symbol >= too_far || find == shelf->longest)
+            continue;
+        struct match *match =
+            nlisted < MATCHES_NFIRST ? &matches->first[at][nlisted++] : &matches->more[end++];
+        *match = match_of(at, find, symbol);
     }
     matches->more_ends[at] = end;
 }
@@ -173,14 +195,21 @@ static void list_shelf(struct matches *matches, const struct shelf *shelf, size_
 static void find_deeply(struct matches *matches, const struct window *window,
                         const struct matches_effort *effort)
 {
+    const struct tier *tiers[WINDOW_MAX_NTIERS]; /* from the shortest gram to the longest */
+    for (unsigned tier = 0; tier < window->ntiers; tier++) {
+        unsigned rank = 0;
+        for (unsigned other = 0; other < window->ntiers; other++)
+            rank += window->tiers[other].gram_nbytes < window->tiers[tier].gram_nbytes;
+        tiers[rank] = &window->tiers[tier];
+    }
+
     struct shelf shelf = {0};
     matches->more_ends[window->nbytes] = 0;
     for (size_t at = window->nbytes - 1; at > 0; at--) {
         carry_shelf_back(&shelf, window, at);
-        if (find_nbytes(shelf.longest) < effort->enough_nbytes) {
-            for (unsigned tier = 0; tier < window->ntiers; tier++)
-                search_tier(&shelf, window, &window->tiers[tier], at, effort->depth);
-        }
+        bool is_done = find_nbytes(shelf.longest) >= effort->enough_nbytes;
+        for (unsigned rank = 0; !is_done && rank < window->ntiers; rank++)
+            is_done = search_tier(&shelf, window, tiers[rank], at, effort->depths[rank]);
 
         list_shelf(matches, &shelf, at);
         carry_forth(matches, at, shelf.longest);
@@ -191,7 +220,7 @@ static void find_deeply(struct matches *matches, const struct window *window,
 void matches_find(struct matches *matches, const struct window *window,
                   const struct matches_effort *effort)
 {
-    matches->has_more = effort->depth > 1;
+    matches->has_more = effort->depths[0] > 0;
     if (matches->has_more)
         find_deeply(matches, window, effort);
     else if (window->ntiers == 2)

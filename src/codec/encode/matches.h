@@ -29,8 +29,9 @@ struct matches {
 };
 
 struct matches_effort {
-    /* Links followed in each tier. With 1, there must be two or three tiers. */
-    uint8_t depth;
+    /* Links followed in each tier, from the shortest gram up. With none, only the first link of
+     * each is listed, and there must be two or three tiers. */
+    uint8_t depths[WINDOW_MAX_NTIERS];
     uint16_t enough_nbytes; /* no deep search where a match this long is already known */
 };
 

@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "codec/encode/path.h"
+#include "codec/encode/tolls.h"
 
 enum {
     SETTLED_SHARE = 160, /* a parse is settled if fresh costs save less than one part in this */
@@ -34,6 +35,15 @@ static void forget_habits(struct costs *costs, const struct histogram *histogram
 {
     costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 1 : 3);
     costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
+    for (unsigned symbol = FIRST_DISTANCE_SYMBOL; symbol < NSYMBOLS; symbol++)
+        costs_adjust(costs, symbol, -COST_OF_BIT / 2);
+}
+
+/* Later, the common symbols only grow more common. To overstate their lead saves passes. */
+static void firm_habits(struct costs *costs, const struct histogram *histogram)
+{
+    costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, -2);
+    costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, -2);
 }
 
 /* Costs creep the same way for many passes. Doubling each step gets there in fewer. */
@@ -57,6 +67,16 @@ static bool is_unsettled(const struct optimal *optimal, const struct entropy *en
     return stale_cost > cost + cost / SETTLED_SHARE;
 }
 
+static void parse_with_tolls(struct optimal *optimal, const struct window *window,
+                             struct tokens *tokens, struct split *split)
+{
+    for (unsigned span = 0; span < split->nspans; span++) {
+        for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
+            optimal->costs[span].of[FIRST_DISTANCE_SYMBOL + i] += toll_of_match(i);
+    }
+    path_parse(&optimal->path, window, &optimal->matches, optimal->costs, tokens, split);
+}
+
 static void make_passes(struct optimal *optimal, const struct window *window,
                         const struct optimal_effort *effort, bool forgets,
                         const struct entropy *entropy, struct tokens *tokens, struct split *split)
@@ -72,12 +92,14 @@ static void make_passes(struct optimal *optimal, const struct window *window,
             if (forgets && pass == 0)
                 forget_habits(&optimal->costs[span], &split->histograms[span],
                               effort->nrounds * effort->npasses == 1);
+            else if (pass == 0)
+                firm_habits(&optimal->costs[span], &split->histograms[span]);
             else if (split->nspans == last_nspans)
                 extrapolate(&optimal->costs[span], &optimal->ideal[span]);
             optimal->ideal[span] = ideal;
         }
         last_nspans = split->nspans;
-        path_parse(&optimal->path, window, &optimal->matches, optimal->costs, tokens, split);
+        parse_with_tolls(optimal, window, tokens, split);
     }
 }
 
@@ -122,5 +144,5 @@ void optimal_polish(struct optimal *optimal, const struct window *window,
         for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < NSYMBOLS; symbol++)
             costs_adjust(costs, symbol, jitter(optimal, heat));
     }
-    path_parse(&optimal->path, window, &optimal->matches, optimal->costs, tokens, split);
+    parse_with_tolls(optimal, window, tokens, split);
 }

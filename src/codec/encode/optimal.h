@@ -9,7 +9,7 @@ struct optimal_effort {
     struct matches_effort matches;
 
     /* Each round makes passes under ideal costs, and then cuts the blocks anew. Those of the first
-     * half start from flattened costs. */
+     * half start from flattened costs, and the rest from sharpened ones. */
     uint8_t nrounds, npasses;
     uint8_t nspare_passes;  /* for a round whose costs are still on the move */
     uint16_t span_nlitlens; /* the grain of the cuts; with 0 they only move */

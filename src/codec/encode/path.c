@@ -7,7 +7,6 @@ enum {
     NEAR_MAX_NBYTES = MIN_MATCH_NBYTES + NEAR_NLENGTHS - 1,
     TAG_NBITS = 4,
     TAG_MASK = NEAR_NLENGTHS - 1,
-    MATCH_TOLL = 3, /* a match that saves less is not worth its time in the decoder */
     DEEP_NCUTS = 6, /* bytes that may come off a far length, after a deep search */
 };
 
@@ -46,8 +45,7 @@ static void set_prices(struct prices *prices, const struct costs *costs)
     for (unsigned byte = 0; byte < 256; byte++)
         prices->literal_keys[byte] = costs->of[byte] << TAG_NBITS;
     for (uint32_t length = MIN_MATCH_NBYTES; length < ARRAY_LENGTH(prices->length_keys); length++)
-        prices->length_keys[length] =
-            (costs->of[token_symbol(token_of_length(length))] + MATCH_TOLL) << TAG_NBITS;
+        prices->length_keys[length] = costs->of[token_symbol(token_of_length(length))] << TAG_NBITS;
     for (unsigned i = 0; i < NEAR_NLENGTHS; i += 2) {
         const uint16_t *keys = &prices->length_keys[MIN_MATCH_NBYTES + i];
         prices->near_keys.odd[i / 2] = (uint16_t)(keys[0] + TAG_MASK - i);
@@ -136,13 +134,18 @@ ALWAYS_INLINE int32_t weigh_far(struct path *path, const struct prices *prices,
 
 ALWAYS_INLINE struct horizon weigh_span(struct path *path, const struct window *window,
                                         const struct matches *matches, bool has_more,
-                                        const struct prices *prices, struct horizon horizon,
-                                        size_t start, size_t end)
+                                        bool skips_literals, const struct prices *prices,
+                                        struct horizon horizon, size_t start, size_t end)
 {
 #pragma GCC unroll 2
     for (size_t at = end; at-- > start;) {
         horizon.near = (struct near_keys){
             vector_push_u16(horizon.near.even, (uint16_t)horizon.third), horizon.near.odd};
+        if (skips_literals && matches->first[at][0].length < MIN_MATCH_NBYTES) {
+            int32_t key = path->keys[at] = horizon.first + prices->literal_keys[window->bytes[at]];
+            horizon = (struct horizon){key, horizon.first, horizon.second, horizon.near};
+            continue;
+        }
         int32_t key = horizon.third + weigh_near(path, prices, matches, has_more, at, &horizon);
         int32_t literal_key = horizon.first + prices->literal_keys[window->bytes[at]];
         key = literal_key < key ? literal_key : key;
@@ -214,6 +217,12 @@ static void follow(const struct path *path, const struct window *window,
     }
 }
 
+/* A branch past the positions that have no match pays only where it is seldom missed. */
+static bool is_mostly_literals(const struct mark *start)
+{
+    return 4 * (start[1].nlitlens - start->nlitlens) > 3 * (start[1].nbytes - start->nbytes);
+}
+
 void path_parse(struct path *path, const struct window *window, const struct matches *matches,
                 const struct costs *costs, struct tokens *tokens, struct split *split)
 {
@@ -223,9 +232,16 @@ void path_parse(struct path *path, const struct window *window, const struct mat
     for (unsigned span = split->nspans; span-- > 0;) {
         size_t start = split->marks[span].nbytes, end = split->marks[span + 1].nbytes;
         set_prices(&prices, &costs[span]);
-        horizon = matches->has_more
-                      ? weigh_span(path, window, matches, true, &prices, horizon, start, end)
-                      : weigh_span(path, window, matches, false, &prices, horizon, start, end);
+        if (is_mostly_literals(&split->marks[span]))
+            horizon =
+                matches->has_more
+                    ? weigh_span(path, window, matches, true, true, &prices, horizon, start, end)
+                    : weigh_span(path, window, matches, false, true, &prices, horizon, start, end);
+        else
+            horizon =
+                matches->has_more
+                    ? weigh_span(path, window, matches, true, false, &prices, horizon, start, end)
+                    : weigh_span(path, window, matches, false, false, &prices, horizon, start, end);
     }
     follow(path, window, matches, costs, tokens, split);
 }

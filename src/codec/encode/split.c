@@ -1,12 +1,12 @@
 #include "codec/encode/split.h"
 
 #include "base/bytes.h"
+#include "codec/encode/tolls.h"
 
 enum {
-    /* What a cut must save by estimate, for the next block's header and the decoder's tables. */
-    CUT_NBITS = 500,
+    /* What a cut must save by estimate, which leaves out the fixed part of a header. */
+    CUT_NBITS = 150 + BLOCK_TOLL_NBITS,
     DOUBTFUL_CUT_NBITS = 50, /* to be worth a look at its real cost */
-    BLOCK_TOLL_NBITS = 350,  /* added to a real cost, for the decoder's time on tables */
 
     MOVE_MAX_NLITLENS = 1024,
 };
