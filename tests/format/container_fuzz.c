@@ -1,6 +1,7 @@
 /* A libFuzzer target for reading, converting, salvaging and scanning; see format/fuzz_input.h.
  * A file and a pipe must give the same answer, and so must all the ways to read a sound file. */
 #include "format/fuzz_input.h"
+#include "format/magic_search.h"
 #include "format/reading.h"
 #include "support/check.h"
 
@@ -34,8 +35,44 @@ static void read_whole_and_part(struct fuzz_input input)
     CHECK(!file.ok || !checks || (part.ok && part.end == file.end));
 }
 
+static bool add_stream(void *context, const struct stream_info *stream, struct error *error)
+{
+    (void)error;
+    struct stream_info *sum = context;
+    CHECK(stream->offset >= sum->offset && stream->plain_offset == sum->plain_nbytes);
+    sum->offset = stream->offset + stream->compressed_nbytes;
+    sum->plain_nbytes += stream->plain_nbytes;
+    return true;
+}
+
+/* The streams add up to the file; and a file that is not ours passes through whole. */
+static void list_streams(struct fuzz_input input)
+{
+    static struct reader *reader;
+    struct error error;
+    if (!reader)
+        reader = reader_new(&(struct reader_options){.check = true, .range = RANGE_ALL}, &error);
+    CHECK(reader);
+    struct memory_cursor cursor = {input.file.bytes, input.file.nbytes, 0};
+    struct stream_info sum = {0};
+    reader_watch_streams(reader, add_stream, &sum);
+    bool ok = reader_start(reader, input_of(&cursor, input.variant % 2), input.is_raw, &error);
+    if (!ok && reader_found_nothing(reader)) {
+        uint8_t *copy = malloc(input.file.nbytes + 1);
+        size_t nread;
+        CHECK(copy && reader_copy(reader, copy, input.file.nbytes + 1, &nread, &error));
+        CHECK(views_are_equal((struct view){copy, nread}, input.file));
+        free(copy);
+    }
+    for (struct tile_entry tile; ok && !reader_is_done(reader);)
+        ok = reader_next(reader, &tile, &error);
+    CHECK(sum.offset <= input.file.nbytes);
+    CHECK(!ok || sum.plain_nbytes == reader_get_totals(reader).plain_nbytes);
+}
+
 static void list_and_convert(struct fuzz_input input)
 {
+    list_streams(input);
     struct outcome listed = skim_in_memory(input.file, MEDIUM_FILE);
     struct transfer_options options = default_options(TRANSFER_CONVERT);
     options.nthreads = 0;
@@ -73,6 +110,12 @@ static void scan(struct fuzz_input input)
     struct findings file = scan_file(input.file, MEDIUM_FILE);
     struct findings pipe = scan_file(input.file, MEDIUM_PIPE);
     CHECK(file.nstreams == pipe.nstreams);
+    for (size_t at = 0; at + 1 < input.file.nbytes; at++) {
+        size_t count = input.file.nbytes - 1 - at;
+        size_t nskipped = magic_search(SIMD_NONE, input.file.bytes + at, count);
+        CHECK(nskipped == magic_search(simd_best(), input.file.bytes + at, count));
+        at += nskipped;
+    }
     for (size_t i = 0; i < min_u64(file.nstreams, FINDINGS_MAX_NSTREAMS); i++) {
         struct stream_info stream = file.streams[i];
         CHECK(streams_are_equal(stream, pipe.streams[i]));
@@ -90,6 +133,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes)
         return 0;
     struct fuzz_input input = fuzz_input_new(data, nbytes);
     actions[input.action](input);
+    if (input.variant % 2) {
+        size_t bad_offset = libdeflate_crc32(0, data, nbytes) % nbytes;
+        check_read_error(input.file, input.variant / 2 % 2, input.is_raw, bad_offset);
+    }
     fuzz_input_free(input);
     return 0;
 }

@@ -58,6 +58,17 @@ static void streams_may_be_joined_and_padded(void)
     }
 }
 
+static void a_table_may_hold_the_last_plain_size(void)
+{
+    struct specimen specimen = {0};
+    for (size_t nbytes = TILE_NBYTES; nbytes <= TILE_NBYTES + 900; nbytes += 900) {
+        size_t offset = specimen_add(&specimen, SPECIMEN_DSTORAGE, nbytes).offset;
+        store_le32(specimen.file.bytes + offset + 8, nbytes % TILE_NBYTES);
+    }
+    expect_plain(&specimen, false);
+    specimen_release(&specimen);
+}
+
 static void bare_tiles_may_be_short_and_padded(void)
 {
     struct specimen specimen = {0};
@@ -151,6 +162,7 @@ int main(void)
 {
     RUN(each_kind_reads_back);
     RUN(streams_may_be_joined_and_padded);
+    RUN(a_table_may_hold_the_last_plain_size);
     RUN(bare_tiles_may_be_short_and_padded);
     RUN(a_range_gives_the_tiles_that_hold_it);
     RUN(every_cut_is_detected);

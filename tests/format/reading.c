@@ -40,7 +40,7 @@ static bool add_tiles(struct reading *reading, uint64_t offset, bool salvage)
     return true;
 }
 
-struct reading read_file(struct view file, struct reading reading)
+static struct reading read_input(struct input input, struct reading reading)
 {
     struct reader_options options = {
         .check = reading.way != WAY_UNCHECKED,
@@ -53,8 +53,6 @@ struct reading read_file(struct view file, struct reading reading)
         *reader = reader_new(&options, &reading.error);
     CHECK(*reader && (batch.regions || batch_init(&batch, batch_limits_for(5))));
 
-    struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
-    struct input input = input_of(&cursor, reading.medium);
     reader_set_range(*reader, (struct range){reading.start, UINT64_MAX});
     reading.ok = reader_start(*reader, input, reading.is_raw, &reading.error);
     while (reading.ok && !reader_is_done(*reader)) {
@@ -77,6 +75,21 @@ struct reading read_file(struct view file, struct reading reading)
     if (reading.ok)
         reading.error.text[0] = '\0';
     return reading;
+}
+
+struct reading read_file(struct view file, struct reading reading)
+{
+    struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
+    return read_input(input_of(&cursor, reading.medium), reading);
+}
+
+static struct scanner *get_scanner(void)
+{
+    struct error error;
+    if (!scanner)
+        scanner = scanner_new(SIMD_AUTO, &error);
+    CHECK(scanner);
+    return scanner;
 }
 
 struct scan {
@@ -126,13 +139,58 @@ static bool note_stream(void *context, const struct stream_info *stream, struct 
 struct findings scan_file(struct view file, enum medium medium)
 {
     struct error error;
-    if (!scanner)
-        scanner = scanner_new(SIMD_AUTO, &error);
     struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
     struct scan scan = {file, .input = input_of(&cursor, medium)};
     struct input counted = {&scan, read_counted, pass_seek, .nbytes = scan.input.nbytes};
-    CHECK(scanner &&
-          scanner_run(scanner, counted, &(struct scanner_client){&scan, .found = note_stream},
+    CHECK(scanner_run(get_scanner(), counted, &(struct scanner_client){&scan, .found = note_stream},
                       &scan.findings.nabandoned, &error));
     return scan.findings;
+}
+
+struct bad_disk {
+    struct memory_cursor cursor; /* first, so that memory_input's seek takes this too */
+    size_t bad_offset;
+    bool has_failed;
+};
+
+static bool read_bad_disk(void *context, uint8_t *to, size_t nbytes, size_t *nread,
+                          struct error *error)
+{
+    struct bad_disk *disk = context;
+    CHECK(!disk->has_failed);
+    disk->has_failed = disk->cursor.offset == disk->bad_offset;
+    if (disk->has_failed)
+        return error_set(error, "bad sector");
+    if (disk->cursor.offset < disk->bad_offset)
+        nbytes = min_u64(nbytes, disk->bad_offset - disk->cursor.offset);
+    return memory_input(&disk->cursor).read(&disk->cursor, to, nbytes, nread, error);
+}
+
+static bool ignore_stream(void *context, const struct stream_info *stream, struct input bytes,
+                          struct error *error)
+{
+    (void)context, (void)stream, (void)bytes, (void)error;
+    return true;
+}
+
+void check_read_error(struct view file, enum medium medium, bool is_raw, size_t bad_offset)
+{
+    for (unsigned job = 0; job < 4; job++) {
+        struct bad_disk disk = {{file.bytes, file.nbytes, 0}, .bad_offset = bad_offset};
+        struct input input = input_of(&disk.cursor, medium);
+        input.read = read_bad_disk;
+        struct reading reading = {job == 2 ? WAY_SALVAGE : WAY_CHECKED, medium, is_raw,
+                                  .start = job == 1};
+        uint64_t nabandoned;
+        if (job < 3)
+            reading = read_input(input, reading);
+        else
+            reading.ok =
+                scanner_run(get_scanner(), input, &(struct scanner_client){.found = ignore_stream},
+                            &nabandoned, &reading.error);
+        /* Without salvage, a bad tile before that byte is told first. */
+        CHECK_THAT(!disk.has_failed ||
+                       (!reading.ok && (job < 2 || strstr(reading.error.text, "bad sector"))),
+                   "job %u, byte %zu: %s", job, bad_offset, reading.error.text);
+    }
 }

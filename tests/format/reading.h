@@ -47,6 +47,10 @@ struct findings {
 /* Checks too that each stream comes with its own bytes. */
 struct findings scan_file(struct view file, enum medium medium);
 
+/* Reads, salvages and scans a file in which the byte at `bad_offset` cannot be read, and checks
+ * that no such error is ever taken for damage or for the end. */
+void check_read_error(struct view file, enum medium medium, bool is_raw, size_t bad_offset);
+
 static inline bool streams_are_equal(struct stream_info a, struct stream_info b)
 {
     return a.format == b.format && a.offset == b.offset &&

@@ -220,6 +220,19 @@ static void with_nothing_to_save_the_error_stands(void)
     CHECK(!reading.ok && strstr(reading.error.text, "not a GDeflate container"));
 }
 
+static void a_read_error_is_not_damage(void)
+{
+    for (unsigned kind = 0; kind < SPECIMEN_NKINDS; kind++) {
+        struct specimen specimen = {0};
+        specimen_add(&specimen, kind, TILE_NBYTES + 5);
+        specimen_add(&specimen, kind, 5);
+        specimen.file.bytes[30] ^= kind < SPECIMEN_DSTORAGE;
+        for (size_t at = 0; at <= specimen.file.nbytes; at += 7)
+            check_read_error(view_of(specimen.file), at % 2, kind == SPECIMEN_RAW, at);
+        specimen_release(&specimen);
+    }
+}
+
 int main(void)
 {
     RUN(one_bad_byte_outside_the_tiles_costs_nothing);
@@ -230,5 +243,6 @@ int main(void)
     RUN(a_cut_stream_gives_its_start_and_the_next_is_found);
     RUN(a_wild_claim_gives_no_zeros);
     RUN(with_nothing_to_save_the_error_stands);
+    RUN(a_read_error_is_not_damage);
     return 0;
 }
