@@ -74,7 +74,8 @@ static void random_tiles_decode(void)
     }
 }
 
-/* The size of the runs picks a kernel's moves, which are at their most wasteful on short matches. */
+/* The size of the runs picks a kernel's moves, which are at their most wasteful on short matches.
+ */
 static void no_move_passes_the_last_byte(void)
 {
     for (unsigned run_nbytes = 0; run_nbytes <= 80; run_nbytes += 10) {
