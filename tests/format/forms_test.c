@@ -20,8 +20,10 @@ static void expect_plain(const struct specimen *specimen, bool is_raw)
 static void expect_refusal(struct view file, bool is_raw, const char *cause)
 {
     for (unsigned i = 0; i < 4; i++) {
-        struct reading reading = read_file(
-            file, (struct reading){i / 2 ? WAY_DEFERRED : WAY_CHECKED, i % 2, .is_raw = is_raw});
+        struct reading reading =
+            read_file(file, (struct reading){i / 2 ? WAY_DEFERRED : WAY_CHECKED, i % 2,
+                                             .is_raw = is_raw, .error.kind = ERROR_IO});
+        CHECK(reading.error.kind == ERROR_DATA);
         CHECK_THAT(!reading.ok && strstr(reading.error.text, cause), "'%s', not '%s'",
                    reading.error.text, cause);
     }
