@@ -8,3 +8,6 @@ EXTRA_DIST += bench/plot.py docs/compression.svg docs/encoder.md
 bench-encode: bench-files
 	@$(MAKE) $(AM_MAKEFLAGS) bench/encode_bench$(EXEEXT)
 	bench/encode_bench$(EXEEXT) $(BENCH_FILES)
+	test '$(BENCH_FILES)' != 'bench/corpus/*.bin' || \
+		bench/encode_bench$(EXEEXT) bench/textures/*.bin
+	@$(MAKE) $(AM_MAKEFLAGS) bench-filter

@@ -9,6 +9,7 @@
 #include "base/bytes.h"
 #include "codec/decoder.h"
 #include "codec/encoder.h"
+#include "codec/filter.h"
 #include "encode/inputs.h"
 #include "support.h"
 
@@ -22,10 +23,12 @@ enum {
     /* A tile stream's overhead, which every tool is charged. */
     STREAM_HEADER_NBYTES = 8,
     STREAM_ENTRY_NBYTES = 4,
+    FILTER_NBYTES = 4, /* more for each tile, where it may have a filter */
 };
 
 enum tool {
     GDTOOL,
+    FILTERED, /* gdtool --filter */
     REFERENCE,
     LIBDEFLATE,
     LIBZSTD,
@@ -37,6 +40,7 @@ static const struct {
     int levels[ENCODER_MAX_LEVEL + 1]; /* ends with 0 */
 } tools[NTOOLS] = {
     [GDTOOL] = {"gdtool", {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}},
+    [FILTERED] = {"filtered", {1, 6, 9, 12}},
     [REFERENCE] = {"reference", {1, 3, 6, 7, 8, 9, 12}},
     [LIBDEFLATE] = {"libdeflate", {1, 3, 6, 8, 9, 10, 12}},
     [LIBZSTD] = {"zstd", {1, 3, 6, 9, 13, 16, 19}},
@@ -58,6 +62,7 @@ struct entrant {
     struct piece piece;
     uint8_t *encoded, *decoded; /* a slot for each tile of the piece */
     size_t tile_nbytes[PIECE_NTILES];
+    uint32_t filters[PIECE_NTILES];
 
     size_t nbytes, *file_nbytes;
     double encode_seconds, decode_seconds;
@@ -73,6 +78,8 @@ static void *new_encoder(enum tool tool, int level, struct reference *reference)
     switch (tool) {
     case GDTOOL:
         return encoder_new(level, SIMD_AUTO);
+    case FILTERED:
+        return filter_encoder_new(level, SIMD_AUTO);
     case REFERENCE:
         return reference;
     case LIBDEFLATE:
@@ -84,7 +91,7 @@ static void *new_encoder(enum tool tool, int level, struct reference *reference)
 
 static void enter(struct race *race, enum tool tool, int level, struct reference *reference)
 {
-    bool is_gdeflate = tool == GDTOOL || tool == REFERENCE;
+    bool is_gdeflate = tool == GDTOOL || tool == FILTERED || tool == REFERENCE;
     struct entrant *entrant = &race->entrants[race->nentrants++];
     *entrant = (struct entrant){
         .tool = tool,
@@ -103,6 +110,8 @@ static void leave(struct entrant *entrant)
 {
     if (entrant->tool == GDTOOL)
         encoder_free(entrant->encoder);
+    else if (entrant->tool == FILTERED)
+        filter_encoder_free(entrant->encoder);
     else if (entrant->tool == LIBDEFLATE)
         libdeflate_free_compressor(entrant->encoder);
     else if (entrant->tool == LIBZSTD)
@@ -121,11 +130,14 @@ static struct entrant *find(struct race *race, enum tool tool, int level)
     return entrant;
 }
 
-static size_t encode_tile(const struct entrant *entrant, struct bench_tile plain, uint8_t *out)
+static size_t encode_tile(const struct entrant *entrant, struct bench_tile plain, uint8_t *out,
+                          uint32_t *filter)
 {
     switch (entrant->tool) {
     case GDTOOL:
         return encoder_encode(entrant->encoder, plain.bytes, plain.nbytes, out);
+    case FILTERED:
+        return filter_encoder_encode(entrant->encoder, plain.bytes, plain.nbytes, out, filter);
     case REFERENCE:
         return reference_encode(entrant->encoder, entrant->level, plain, out);
     case LIBDEFLATE:
@@ -142,8 +154,9 @@ static void encode_piece(void *context)
     struct entrant *entrant = context;
     struct piece piece = entrant->piece;
     for (size_t i = 0; i < piece.ntiles; i++) {
-        size_t nbytes = encode_tile(entrant, bench_tile(piece.file, piece.first + i),
-                                    entrant->encoded + i * REFERENCE_MAX_ENCODED_NBYTES);
+        size_t nbytes =
+            encode_tile(entrant, bench_tile(piece.file, piece.first + i),
+                        entrant->encoded + i * REFERENCE_MAX_ENCODED_NBYTES, &entrant->filters[i]);
         if (nbytes == 0 || nbytes > REFERENCE_MAX_ENCODED_NBYTES)
             bench_fail("%s: %s failed", piece.file->name, tools[entrant->tool].name);
         entrant->tile_nbytes[i] = nbytes;
@@ -154,11 +167,17 @@ static void decode_piece(void *context)
 {
     const struct entrant *entrant = context;
     for (size_t i = 0; entrant->decoder && i < entrant->piece.ntiles; i++) {
-        if (decoder_decode(entrant->decoder, entrant->encoded + i * REFERENCE_MAX_ENCODED_NBYTES,
-                           entrant->tile_nbytes[i], entrant->decoded + i * TILE_NBYTES, TILE_NBYTES)
-                .status != TILE_OK)
+        static uint8_t filtered[TILE_NBYTES];
+        uint32_t filter = entrant->filters[i];
+        uint8_t *plain = entrant->decoded + i * TILE_NBYTES;
+        struct decode_result result = decoder_decode(
+            entrant->decoder, entrant->encoded + i * REFERENCE_MAX_ENCODED_NBYTES,
+            entrant->tile_nbytes[i], filter == FILTER_NONE ? plain : filtered, TILE_NBYTES);
+        if (result.status != TILE_OK)
             bench_fail("%s: a tile from %s is invalid", entrant->piece.file->name,
                        tools[entrant->tool].name);
+        if (filter != FILTER_NONE)
+            filter_undo(SIMD_AUTO, filter, filtered, result.out_nbytes, plain);
     }
 }
 
@@ -183,7 +202,7 @@ static void race_piece(struct race *race, size_t file_index, struct piece piece)
 
         /* Warms up: the first tile pays for an encoder's pages. */
         if (entrant->nbytes == 0)
-            encode_tile(entrant, bench_tile(piece.file, 0), entrant->encoded);
+            encode_tile(entrant, bench_tile(piece.file, 0), entrant->encoded, entrant->filters);
     }
     bench_time(encoders, race->nentrants, 1);
     bench_time(decoders, race->nentrants, DECODE_NRUNS);
@@ -196,6 +215,8 @@ static void race_piece(struct race *race, size_t file_index, struct piece piece)
         size_t nbytes = piece.first == 0 ? STREAM_HEADER_NBYTES : 0;
         for (size_t tile = 0; tile < piece.ntiles; tile++)
             nbytes += STREAM_ENTRY_NBYTES + entrant->tile_nbytes[tile];
+        if (entrant->tool == FILTERED)
+            nbytes += FILTER_NBYTES * piece.ntiles;
         entrant->nbytes += nbytes;
         entrant->file_nbytes[file_index] += nbytes;
     }

@@ -1,13 +1,16 @@
-"""plot.py <REPORT >SVG: draws size against speed from what encode_bench printed."""
+"""plot.py <REPORT >SVG: draws size against speed from encode_bench's first table."""
 
+import itertools
 import math
 import re
 import sys
 from typing import Iterator, NamedTuple
 
-WIDTH, HEIGHT = 800, 500
+WIDTH, HEIGHT = 800, 720
 LEFT, RIGHT, TOP, BOTTOM = 70, WIDTH - 20, 20, HEIGHT - 55
-COLOURS = {"gdtool": "#d55e00", "reference": "#009e73", "libdeflate": "#0072b2", "zstd": "#777777"}
+COLOURS = {"gdtool": "#d55e00", "filtered": "#cc79a7", "reference": "#009e73",
+           "libdeflate": "#0072b2", "zstd": "#777777"}
+LEGENDS = {"filtered": "gdtool --filter"}
 ROW = re.compile(rf"({'|'.join(COLOURS)}) +(\d+) +\d+ +([\d.]+) +([\d.]+)")
 
 
@@ -64,12 +67,13 @@ def draw_tool(axes: Axes, tool: str, points: list[Point], legend_y: int) -> Iter
         yield f'<circle cx="{x}" cy="{y}" r="3.5"/>'
         yield text(x + label_dx, y + label_dy, point.level, more=' font-size="11"')
     yield f'<path d="M{LEFT + 20} {legend_y}h30" {stroke}/>'
-    yield text(LEFT + 58, legend_y + 4, tool, "start")
+    yield text(LEFT + 58, legend_y + 4, LEGENDS.get(tool, tool), "start")
     yield "</g>"
 
 
 def main() -> None:
-    rows = filter(None, map(ROW.match, sys.stdin))
+    matches = itertools.dropwhile(lambda row: not row, map(ROW.match, sys.stdin.readlines()))
+    rows = filter(None, itertools.takewhile(bool, matches))
     points = [Point(row[1], int(row[2]), float(row[3]), float(row[4])) for row in rows]
     if not points:
         sys.exit("plot.py: standard input has no table from encode_bench")

@@ -7,12 +7,13 @@ tests_encode_libtrip_a_SOURCES = \
 TRIP_LDADD = tests/encode/libtrip.a $(TEST_LDADD)
 
 ENCODE_TESTS = tests/encode/block_test tests/encode/choices_test tests/encode/pinned_test \
-	tests/encode/roundtrip_test
+	tests/encode/roundtrip_test tests/encode/sizes_test
 check_PROGRAMS += $(ENCODE_TESTS) tests/encode/write_tiles
 tests_encode_block_test_LDADD = $(TRIP_LDADD)
 tests_encode_choices_test_LDADD = $(TRIP_LDADD)
 tests_encode_pinned_test_LDADD = $(TRIP_LDADD)
 tests_encode_roundtrip_test_LDADD = $(TRIP_LDADD)
+tests_encode_sizes_test_LDADD = $(TRIP_LDADD)
 tests_encode_write_tiles_LDADD = $(TRIP_LDADD)
 
 TESTS += $(ENCODE_TESTS) tests/encode/model.sh tests/encode/reference.sh

@@ -92,6 +92,21 @@ static void layouts_are_found_at_any_alignment(void)
     }
 }
 
+/* Most of the gain on textures needs the encoder to start a block just where a plane does. */
+static void each_plane_gets_its_own_code(void)
+{
+    static uint8_t filtered[TILE_NBYTES], tile[TILE_MAX_ENCODED_NBYTES];
+    struct random random = {6};
+    for (size_t at = 0; at < TILE_NBYTES; at++)
+        input.start[at] = (uint8_t)(at % 4 * 64 + random_below(&random, 64));
+    struct coders coders = coders_new(ENCODER_DEFAULT_LEVEL, SIMD_AUTO);
+    filter_apply(SIMD_AUTO, filter_of_numbers((struct numbers){.word_nbytes = 1, .nplanes = 4}),
+                 input.start, TILE_NBYTES, filtered);
+    size_t nbytes = encoder_encode(coders.without, filtered, TILE_NBYTES, tile);
+    CHECK_THAT(nbytes < TILE_NBYTES * 6 / 8 + 800, "%zu bytes", nbytes);
+    coders_free(coders);
+}
+
 static void fill_any(uint8_t *out, size_t nbytes, struct random *random)
 {
     enum array array = random_below(random, NARRAYS + 2);
@@ -165,6 +180,7 @@ int main(void)
     RUN(short_tiles_stay_in_bounds);
     RUN(neither_the_kernel_nor_the_past_matters);
     RUN(layouts_are_found_at_any_alignment);
+    RUN(each_plane_gets_its_own_code);
     RUN(guesses_and_estimates_are_pinned);
     guarded_free(input);
     return 0;

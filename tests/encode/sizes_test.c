@@ -1,0 +1,105 @@
+/* On ordinary kinds of data, no level is more than 1% larger than NVIDIA's encoder at that level.
+ */
+#include <stdio.h>
+
+#include "base/bytes.h"
+#include "base/gdeflate.h"
+#include "codec/encoder.h"
+#include "encode/trip.h"
+#include "self_test/random.h"
+#include "support/check.h"
+
+enum {
+    MAX_RECORD_NBYTES = 256,
+};
+
+/* Each writes record number `i`, and returns its size. */
+typedef int record_writer(char *out, unsigned i, struct random *random);
+
+static int write_rising_number(char *out, unsigned i, struct random *random)
+{
+    store_le32((uint8_t *)out, 100000 + 20 * i + random_below(random, 20));
+    return 4;
+}
+
+/* The corners of two triangles for each square of a grid. */
+static int write_index(char *out, unsigned i, struct random *random)
+{
+    static const unsigned corners[] = {0, 1, 101, 1, 102, 101};
+    (void)random;
+    store_le16((uint8_t *)out, (uint16_t)(i / 6 + i / 600 + corners[i % 6]));
+    return 2;
+}
+
+static int write_line_number(char *out, unsigned i, struct random *random)
+{
+    (void)random;
+    return snprintf(out, MAX_RECORD_NBYTES, "%u\n", 100000 + i);
+}
+
+static int write_json(char *out, unsigned i, struct random *random)
+{
+    static const char *const names[] = {"wall", "door", "lamp", "crate", "barrel", "tree", "rock"};
+    uint32_t name = random_below(random, ARRAY_LENGTH(names)), is_active = random_below(random, 2);
+    uint32_t x = random_below(random, 1000), y = random_below(random, 10);
+    return snprintf(out, MAX_RECORD_NBYTES,
+                    "{\n    \"id\": %u,\n    \"name\": \"%s\",\n    \"active\": %s,\n"
+                    "    \"position\": {\n        \"x\": %u,\n        \"y\": %u\n    }\n},\n",
+                    i, names[name], is_active ? "true" : "false", (unsigned)x, (unsigned)y);
+}
+
+/* A flat BC3 texture, whose short grams recur inside each block, with a few blocks of detail. */
+static int write_texture_block(char *out, unsigned i, struct random *random)
+{
+    static const uint8_t flat[16] = {255, 255, 0, 0, 0, 0, 0, 0, 255, 255, 255, 255, 0, 0, 0, 0};
+    for (size_t at = 0; at < sizeof flat; at++)
+        out[at] = (char)(i % 1024 < 64 ? random_below(random, 256) : flat[at]);
+    return sizeof flat;
+}
+
+/* The reference's sizes are those of NVIDIA/libdeflate 3bb5c69, from level 1 up. */
+static const struct kind {
+    const char *name;
+    record_writer *write;
+    size_t reference_nbytes[ENCODER_MAX_LEVEL];
+} kinds[] = {
+    {"rising numbers",
+     write_rising_number,
+     {24768, 24768, 24768, 24768, 24768, 24768, 24768, 25024, 25004, 25004, 25004, 25004}},
+    {"index buffer",
+     write_index,
+     {32500, 32500, 32500, 32500, 32500, 32500, 32500, 30764, 30652, 30652, 30648, 30644}},
+    {"line numbers",
+     write_line_number,
+     {16340, 16340, 16344, 16344, 19660, 19880, 19880, 9760, 9596, 9596, 9604, 9592}},
+    {"JSON", write_json, {7168, 6316, 6252, 5568, 5084, 4692, 4408, 4548, 4544, 4084, 3996, 3968}},
+    {"flat texture",
+     write_texture_block,
+     {4384, 4372, 4372, 4372, 4392, 4392, 4392, 4380, 4380, 4376, 4376, 4376}},
+};
+
+static const uint8_t *make_tile(const struct kind *kind)
+{
+    static char plain[TILE_NBYTES + MAX_RECORD_NBYTES];
+    struct random random = {1};
+    for (unsigned i = 0, at = 0; at < TILE_NBYTES; i++)
+        at += (unsigned)kind->write(plain + at, i, &random);
+    return (const uint8_t *)plain;
+}
+
+int main(void)
+{
+    bool all_fit = true;
+    for (const struct kind *kind = kinds; kind < kinds + ARRAY_LENGTH(kinds); kind++) {
+        const uint8_t *plain = make_tile(kind);
+        for (int level = 1; level <= ENCODER_MAX_LEVEL; level++) {
+            size_t nbytes = trip_take(kind->name, level, plain, TILE_NBYTES).tile_nbytes;
+            size_t reference_nbytes = kind->reference_nbytes[level - 1];
+            bool fits = 100 * nbytes <= 101 * reference_nbytes;
+            printf("%s %s, level %d: %zu bytes against %zu\n", fits ? "ok" : "LARGER", kind->name,
+                   level, nbytes, reference_nbytes);
+            all_fit &= fits;
+        }
+    }
+    return !all_fit;
+}
