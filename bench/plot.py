@@ -63,9 +63,12 @@ def draw_tool(axes: Axes, tool: str, points: list[Point], legend_y: int) -> Iter
     label_dx, label_dy = (7, 15) if tool == "gdtool" else (-7, -6)
     yield f'<g fill="{colour}">'
     yield f'<polyline points="{line}" {stroke}/>'
+    labelled = (math.inf, math.inf)
     for point, (x, y) in zip(points, places):
         yield f'<circle cx="{x}" cy="{y}" r="3.5"/>'
-        yield text(x + label_dx, y + label_dy, point.level, more=' font-size="11"')
+        if math.dist(labelled, (x, y)) >= 9:  # or the labels would overlap
+            labelled = (x, y)
+            yield text(x + label_dx, y + label_dy, point.level, more=' font-size="11"')
     yield f'<path d="M{LEFT + 20} {legend_y}h30" {stroke}/>'
     yield text(LEFT + 58, legend_y + 4, LEGENDS.get(tool, tool), "start")
     yield "</g>"
