@@ -47,4 +47,4 @@ expect 0 gdtool -t --progress a.gdt
 grep -q 'MB/s' "$err"
 
 expect 0 on_terminal 'head -c 1000 a | gdtool -b --backend=cpu -T1 --simd=none'
-grep -qE '^memcpy .*% ##' "$out"
+grep -qE '^(cpu|libdeflate).*% ##' "$out"
