@@ -9,7 +9,6 @@ check_LIBRARIES = tests/libsupport.a
 tests_libsupport_a_SOURCES = \
 	tests/support/check.h \
 	tests/support/guarded.c tests/support/guarded.h \
-	tests/support/random.h \
 	tests/support/sample.c tests/support/sample.h
 TEST_LDADD = tests/libsupport.a $(LDADD)
 

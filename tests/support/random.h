@@ -1,1 +1,0 @@
-#include "self_test/random.h"
