@@ -16,8 +16,8 @@ BENCH_LDADD = $(LDADD) -ldl
 bench:
 	@$(MAKE) $(AM_MAKEFLAGS) bench-decode
 	@$(MAKE) $(AM_MAKEFLAGS) bench-encode
-	@$(MAKE) $(AM_MAKEFLAGS) bench-filter
 	@$(MAKE) $(AM_MAKEFLAGS) bench-vulkan
+	@$(MAKE) $(AM_MAKEFLAGS) bench-shader
 	@$(MAKE) $(AM_MAKEFLAGS) bench-process
 	@$(MAKE) $(AM_MAKEFLAGS) bench-library
 

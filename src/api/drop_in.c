@@ -12,7 +12,7 @@ enum {
 struct libdeflate_gdeflate_compressor *libdeflate_alloc_gdeflate_compressor(int level)
 {
     /* Relinking must not slow a build. Our 11 is smaller than the fork's 12 and about as fast,
-     * where our 12 takes several times as long. */
+     * where our 12 takes twice as long. */
     struct gdtool_encoder *encoder;
     gdtool_encoder_new(&encoder, level == 12 ? 11 : level, NULL);
     return (struct libdeflate_gdeflate_compressor *)encoder;

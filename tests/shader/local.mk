@@ -27,4 +27,7 @@ bench-shader: bench-files
 	@$(srcdir)/tests/shader/count.py tests/shader/decode.spv tests/shader/counting.spv
 	LP_NUM_THREADS=1 tests/shader/profile \
 		"$$GDTOOL_OTHER_SPIRV,tests/shader/decode.spv,tests/shader/counting.spv" $(BENCH_FILES)
+else
+bench-shader:
+	@echo 'No profile of the shader: this build has no Vulkan tests.'
 endif
