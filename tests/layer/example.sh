@@ -6,6 +6,11 @@ load=$BUILD_DIR/examples/vulkan_load
 unfilter=$BUILD_DIR/shaders/unfilter_addresses.spv
 [ -f "$unfilter" ] || unfilter=$SOURCE_DIR/shaders/unfilter_addresses.spv
 
+# To be short, the example exits at an error without freeing anything.
+refuses() {
+    ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 expect_error "$@"
+}
+
 # Rising numbers, which a filter shrinks, and then bytes that none does.
 for ((i = 0; i < 40000; i++)); do
     printf -v word '\\x%x\\x%x' $((i * 7 & 255)) $((i * 7 >> 8 & 255))
@@ -21,8 +26,8 @@ gdtool -o empty.gdt </dev/null
 "$load" filtered.gdt "$unfilter" | cmp - plain
 "$load" empty.gdt "$unfilter" | cmp - /dev/null
 flip plain.gdt 3000
-expect_error 'tile 0 .*damaged' "$load" plain.gdt "$unfilter"
-expect_error 'missing.gdt' "$load" missing.gdt "$unfilter"
+refuses 'tile 0 .*damaged' "$load" plain.gdt "$unfilter"
+refuses 'missing.gdt' "$load" missing.gdt "$unfilter"
 
 # It enables the layer by itself, here from an installed tree that has been moved.
 unset VK_INSTANCE_LAYERS
@@ -30,7 +35,7 @@ manifest=$BUILD_DIR/src/layer/installed/VkLayer_gdtool_memory_decompression.json
 library=$(sed -n 's/.*"library_path": "\(.*\)".*/\1/p' "$manifest")
 export VK_LAYER_PATH=$PWD/moved/a/b/c/d/share/vulkan/explicit_layer.d
 mkdir -p "$VK_LAYER_PATH" "$VK_LAYER_PATH/${library%/*}"
-expect_error 'no device has VK_EXT_memory_decompression' "$load" filtered.gdt "$unfilter"
+refuses 'no device has VK_EXT_memory_decompression' "$load" filtered.gdt "$unfilter"
 cp "$manifest" "$VK_LAYER_PATH"
 cp "$BUILD_DIR/src/layer/.libs/${library##*/}" "$VK_LAYER_PATH/$library"
 "$load" filtered.gdt "$unfilter" | cmp - plain
