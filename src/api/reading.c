@@ -94,7 +94,8 @@ static bool decode_on_threads(struct gdtool_reader *reader, uint64_t offset, uin
     struct cursor *cursor = &reader->data;
     if (!cursor_aim(cursor, (struct range){offset, offset + nbytes - (TILE_NBYTES - 1)}, error))
         return false;
-    struct caller_output output = {.bytes = to, .capacity = nbytes};
+    struct caller_output output = {.capacity = nbytes};
+    output.bytes = to;
     struct task task = {
         .open_reader = cursor->reader,
         .output = caller_output_start(&output),
@@ -161,8 +162,10 @@ enum gdtool_result gdtool_decompress(const void *in, size_t in_nbytes, void *out
     size_t nread = 0, nleft = 0;
     uint8_t next;
     enum gdtool_result result = gdtool_reader_new_memory(&reader, in, in_nbytes, options, error);
-    if (result == GDTOOL_OK)
-        result = gdtool_reader_read(reader, 0, out, out_capacity, &nread, error);
+    *out_nbytes = 0;
+    if (!reader)
+        return result;
+    result = gdtool_reader_read(reader, 0, out, out_capacity, &nread, error);
     if (result == GDTOOL_OK)
         result = gdtool_reader_read(reader, nread, &next, 1, &nleft, error);
     if (nleft)
