@@ -89,13 +89,17 @@ def plain_write_seconds(data: bytes) -> float:
 
 def stages(data: bytes) -> None:
     """A stage that only one core can be in allows as many as the decoding is longer than it. Writes
-    to one file take turns in the kernel, so the workers' storing counts as one with the writing."""
-    rounds: dict[str, list[dict[str, float]]] = {"-t": [], "-d -o out": [], "plain writes": []}
+    to one file take turns in the kernel, so the workers' storing is such a stage too. With one
+    worker, its time holds no waiting for a turn."""
+    rounds: dict[str, list[dict[str, float]]] = {
+        name: [] for name in ("-t", "-d -T1 -o out", "plain writes")}
     for _ in range(5):
         for name, samples in rounds.items():
-            shell("rm -f out; sync; cat large.gdt >/dev/null")
+            # A virtual machine gives idle memory back, and its first use then costs more than the
+            # write. So each command gets pages that have just been used.
+            shell("rm -f out; cat large.gdt >/dev/null; head -c 1500M /dev/zero >out; rm out")
             samples.append(stage_seconds(f"{name} large.gdt") if name.startswith("-") else
-                           {"coding": rounds["-d -o out"][-1]["coding"],
+                           {"coding": rounds["-d -T1 -o out"][-1]["coding"],
                             "writing": plain_write_seconds(data)})
     os.remove("out")
     columns = ("reading", "coding", "storing", "writing")
@@ -105,7 +109,7 @@ def stages(data: bytes) -> None:
         reading, coding, storing, writing = medians = [
             statistics.median(sample.get(stage, 0) for sample in samples) for stage in columns]
         print(f"{name:16}" + "".join(f"{seconds:9.3f}" for seconds in medians)
-              + f"{coding / max(reading, storing + writing):15.1f}", flush=True)
+              + f"{coding / max(reading, storing, writing):15.1f}", flush=True)
 
 
 def threads(data: bytes) -> None:
