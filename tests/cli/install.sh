@@ -19,3 +19,7 @@ expect_files "${files[@]}"
 expect_equal "$(echo text | usr/bin/gdtool | usr/bin/gdtool -d)" text
 make -s -C "$BUILD_DIR" uninstall-am DESTDIR="$PWD" prefix=/usr >/dev/null
 expect_files ''
+
+# A check that needs a cross compiler names its package.
+expect 2 make -s -C "$BUILD_DIR" check-neon NEON_CC=no-such-compiler
+grep -q 'no-such-compiler is missing.*gcc-aarch64-linux-gnu' "$err"

@@ -17,8 +17,16 @@ NEON_TEST_FILES = $(DECODER_FILES) $(tests_decode_libbuilder_a_SOURCES) \
 	tests/decode/kernels_test.c tests/support/guarded.c
 CLEANFILES += tests/decode/neon_test
 
-.PHONY: check-neon
-check-neon:
+.PHONY: check-neon check-neon-tools
+check-neon-tools:
+	@for tool in '$(NEON_CC)' '$(NEON_RUN)'; do \
+		test -z "$$tool" || command -v "$${tool%% *}" >/dev/null || { \
+			echo "check-neon: $$tool is missing; on Debian: build-aux/setup install" \
+				'gcc-aarch64-linux-gnu libc6-dev-arm64-cross qemu-user' >&2; \
+			exit 1; }; \
+	done
+
+check-neon: check-neon-tools
 	$(MKDIR_P) tests/decode
 	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Isrc -Itests \
 		-o '$(abs_builddir)/tests/decode/neon_test' \

@@ -27,7 +27,7 @@ CLEANFILES += tests/encode/neon_test
 
 .PHONY: check-neon-encode
 check-neon: check-neon-encode
-check-neon-encode:
+check-neon-encode: check-neon-tools
 	$(MKDIR_P) tests/encode
 	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Isrc -Itests \
 		-o '$(abs_builddir)/tests/encode/neon_test' \

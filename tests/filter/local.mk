@@ -21,7 +21,7 @@ CLEANFILES += tests/filter/neon_choices_test tests/filter/neon_kernels_test test
 
 .PHONY: check-neon-filter
 check-neon: check-neon-filter
-check-neon-filter:
+check-neon-filter: check-neon-tools
 	$(MKDIR_P) tests/filter
 	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 $(WARN_CFLAGS) -Werror -Isrc -Itests \
 		-r -o '$(abs_builddir)/tests/filter/neon.o' \
