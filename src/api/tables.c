@@ -78,7 +78,7 @@ static bool verify_checksum(struct gdtool_reader *reader, const struct tile_entr
         crc = libdeflate_crc32(crc, reader->batch.compressed, nread);
     }
     return crc == tile->origin.compressed_crc ||
-           tile_origin_blame(&tile->origin, "damaged (checksum mismatch)", error);
+           tile_origin_blame(&tile->origin, CAUSE_DAMAGED, error);
 }
 
 /* The way to a tile may have led through an index, which measuring did not follow. */

@@ -4,8 +4,6 @@
 
 #include "base/batch.h"
 
-#define CAUSE_DAMAGED "damaged (checksum mismatch)"
-
 uint32_t checksum_compressed(const struct batch *batch, size_t i);
 uint32_t checksum_plain(const struct batch *batch, size_t i);
 

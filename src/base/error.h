@@ -40,4 +40,6 @@ PRINTF_LIKE(2, 3) void error_prefix(struct error *error, const char *format, ...
 
 #define error_no_memory(error) error_set_kind(error, ERROR_MEMORY, "out of memory")
 
+#define CAUSE_DAMAGED "damaged (checksum mismatch)"
+
 #endif

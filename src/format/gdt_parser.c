@@ -5,7 +5,6 @@
 
 #include "codec/filter.h"
 
-#define CAUSE_BAD_CRC "damaged (checksum mismatch)"
 #define CAUSE_NEWER "made by a newer gdtool"
 
 bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
@@ -23,7 +22,7 @@ bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct
         return source_blame(error, "header", offset, "%s" CAUSE_NEWER " (version %u, flags 0x%x)",
                             is_intact ? "" : "damaged, or ", header.version, header.flags);
     parser->is_version_1 = header.version == GDT_VERSION;
-    return is_intact || !parsing->check || source_blame(error, "header", offset, CAUSE_BAD_CRC);
+    return is_intact || !parsing->check || source_blame(error, "header", offset, CAUSE_DAMAGED);
 }
 
 /* Tiles lie back to back on both sides, and only the last may be short. */
@@ -60,7 +59,7 @@ static bool take_segment(struct gdt_parser *parser, struct parsing *parsing, str
                      gdt_segment_tiles_offset(segment) - table_offset, error))
         return false;
     if (parsing->check && segment->crc != gdt_segment_crc(segment))
-        return source_blame(error, "segment", offset, "its region table is " CAUSE_BAD_CRC);
+        return source_blame(error, "segment", offset, "its region table is " CAUSE_DAMAGED);
     if (segment->filter > GDT_SEGMENT_HAS_FILTERS)
         return source_blame(error, "segment", offset, CAUSE_NEWER " (filter %u)", segment->filter);
     if (segment->plain_offset != parser->plain_nbytes ||
@@ -111,7 +110,7 @@ static bool take_index_and_footer(struct gdt_parser *parser, struct parsing *par
     if (footer.tag != GDT_FOOTER_TAG)
         return source_blame(error, "footer", offset, "damaged, or the last segment is lost");
     if (parsing->check && footer.crc != gdt_footer_crc(&footer))
-        return source_blame(error, "footer", offset, CAUSE_BAD_CRC);
+        return source_blame(error, "footer", offset, CAUSE_DAMAGED);
     if (footer.flags)
         return source_blame(error, "footer", offset, CAUSE_NEWER " (flags 0x%" PRIx32 ")",
                             footer.flags);
