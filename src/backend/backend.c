@@ -81,9 +81,5 @@ bool backend_decode_each(const struct backend *backend, struct backend_worker *w
 bool backend_decode(const struct backend *backend, struct backend_worker *worker,
                     struct batch *batch, struct error *error)
 {
-    if (!backend_decode_each(backend, worker, batch, error))
-        return false;
-    size_t bad = batch_first_fault(batch);
-    return bad == batch->ntiles ||
-           tile_origin_blame(&batch->origins[bad], batch->faults[bad], error);
+    return backend_decode_each(backend, worker, batch, error) && batch_check_faults(batch, error);
 }

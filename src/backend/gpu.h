@@ -148,10 +148,7 @@ bool gpu_decode_each(struct gpu_slot *slot, struct batch *batch, struct gpu_time
 static inline bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
                               struct error *error)
 {
-    if (!gpu_decode_each(slot, batch, times, error))
-        return false;
-    size_t i = batch_first_fault(batch);
-    return i == batch->ntiles || tile_origin_blame(&batch->origins[i], batch->faults[i], error);
+    return gpu_decode_each(slot, batch, times, error) && batch_check_faults(batch, error);
 }
 
 #endif

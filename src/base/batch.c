@@ -88,6 +88,12 @@ size_t batch_first_fault(const struct batch *batch)
     return i;
 }
 
+bool batch_check_faults(const struct batch *batch, struct error *error)
+{
+    size_t i = batch_first_fault(batch);
+    return i == batch->ntiles || tile_origin_blame(&batch->origins[i], batch->faults[i], error);
+}
+
 bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error)
 {
     return error_set(error, "tile %" PRIu64 " at byte %" PRIu64 ": %s", origin->index,

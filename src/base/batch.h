@@ -79,6 +79,9 @@ struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles)
 /* The first tile that has a fault, or ntiles. */
 size_t batch_first_fault(const struct batch *batch);
 
+/* Fails if a tile has a fault, and names the first. */
+bool batch_check_faults(const struct batch *batch, struct error *error);
+
 /* Sets the error to "tile 12 at byte 80412: cause" and returns false. */
 bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error);
 
