@@ -209,6 +209,14 @@ static void VKAPI_CALL write_marker(VkCommandBuffer commands, VkPipelineStageFla
     device->next.CmdWriteBufferMarker2AMD(commands, stages_for(stage), buffer, offset, marker);
 }
 
+static void VKAPI_CALL write_marker_to_memory(VkCommandBuffer commands,
+                                              const struct memory_marker *given)
+{
+    struct memory_marker marker = *given;
+    marker.stage = stages_for(marker.stage);
+    recorder_of(commands)->device->next.CmdWriteMarkerToMemoryAMD(commands, &marker);
+}
+
 static VkResult VKAPI_CALL submit(VkQueue queue, uint32_t count, const VkSubmitInfo2 *infos,
                                   VkFence fence)
 {
@@ -243,6 +251,7 @@ const struct hook masks_hooks[] = {
     HOOK(CmdSetEvent2, set_event),
     HOOK(CmdWaitEvents2, wait_events),
     HOOK(CmdWriteBufferMarker2AMD, write_marker),
+    HOOK(CmdWriteMarkerToMemoryAMD, write_marker_to_memory),
     HOOK(CmdWriteTimestamp2, write_timestamp),
     HOOK(CreateRenderPass2, create_render_pass),
     HOOK(QueueSubmit2, submit),

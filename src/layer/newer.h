@@ -60,6 +60,15 @@ struct condition_2 {
     VkFlags address_flags, flags;
 };
 
+struct memory_marker {
+    VkStructureType type;
+    const void *next;
+    VkPipelineStageFlags2 stage;
+    VkDeviceSize address, nbytes;
+    VkFlags address_flags;
+    uint32_t marker;
+};
+
 struct push_constants {
     VkStructureType type;
     const void *next;
@@ -106,6 +115,7 @@ typedef void(VKAPI_PTR *opaque_command)(VkCommandBuffer, const void *);
 typedef void(VKAPI_PTR *bind_shaders_command)(VkCommandBuffer, uint32_t,
                                               const VkShaderStageFlagBits *, const uint64_t *);
 typedef void(VKAPI_PTR *condition_2_command)(VkCommandBuffer, const struct condition_2 *);
+typedef void(VKAPI_PTR *marker_command)(VkCommandBuffer, const struct memory_marker *);
 typedef void(VKAPI_PTR *push_constants_command)(VkCommandBuffer, const struct push_constants *);
 typedef void(VKAPI_PTR *push_data_command)(VkCommandBuffer, const struct push_data *);
 
@@ -137,6 +147,7 @@ SAME_LAYOUT(layer_setting, nvalues, VkLayerSettingEXT, valueCount);
 SAME_LAYOUT(range_barrier, masks.dstAccessMask, VkMemoryRangeBarrierKHR, dstAccessMask);
 SAME_LAYOUT(tensor_barrier, masks.dstAccessMask, VkTensorMemoryBarrierARM, dstAccessMask);
 SAME_LAYOUT(condition_2, flags, VkConditionalRenderingBeginInfo2EXT, flags);
+SAME_LAYOUT(memory_marker, stage, VkMemoryMarkerInfoAMD, stage);
 SAME_LAYOUT(push_constants, nbytes, VkPushConstantsInfo, size);
 SAME_LAYOUT(push_data, nbytes, VkPushDataInfoEXT, data.size);
 SAME_LAYOUT(push_bank, bank, VkPushConstantBankInfoNV, bank);

@@ -67,7 +67,8 @@
     X(CmdPushDescriptorSet2, opaque_command)                                                       \
     X(CmdPushDescriptorSetWithTemplate, PFN_vkCmdPushDescriptorSetWithTemplateKHR)                 \
     X(CmdPushDescriptorSetWithTemplate2, opaque_command)                                           \
-    X(CmdSetDescriptorBufferOffsets2EXT, opaque_command)
+    X(CmdSetDescriptorBufferOffsets2EXT, opaque_command)                                           \
+    X(CmdWriteMarkerToMemoryAMD, marker_command)
 
 /* A function that the device lacks is NULL. */
 struct next_device {

@@ -111,6 +111,13 @@ static void VKAPI_CALL write_marker(VkCommandBuffer buffer, VkPipelineStageFlags
     log_stages(stage);
 }
 
+static void VKAPI_CALL write_marker_to_memory(VkCommandBuffer buffer,
+                                              const struct memory_marker *info)
+{
+    CHECK(buffer == commands && info->address == 4 && info->marker == 5);
+    log_stages(info->stage);
+}
+
 static VkResult VKAPI_CALL submit(VkQueue queue, uint32_t count, const VkSubmitInfo2 *infos,
                                   VkFence fence)
 {
@@ -225,6 +232,11 @@ static void barriers_and_events(void)
     vkCmdWriteTimestamp2(commands, STAGES, VK_NULL_HANDLE, 5);
     COMMAND(vkCmdWriteBufferMarker2AMD)(commands, STAGES, VK_NULL_HANDLE, 4, 5);
     EXPECT_LOG("compute; compute; compute");
+
+    static const struct memory_marker marker = {.stage = STAGES, .address = 4, .marker = 5};
+    ((marker_command)vkGetDeviceProcAddr(app.device, "vkCmdWriteMarkerToMemoryAMD"))(commands,
+                                                                                     &marker);
+    EXPECT_LOG("compute");
 }
 
 static void chained_barriers(void)
@@ -295,6 +307,7 @@ int main(void)
     FAKE(vkCmdSetEvent2KHR, set_event);
     FAKE(vkCmdWaitEvents2, wait_events);
     FAKE(vkCmdWriteBufferMarker2AMD, write_marker);
+    FAKE(vkCmdWriteMarkerToMemoryAMD, write_marker_to_memory);
     FAKE(vkCmdWriteTimestamp2, write_timestamp);
     FAKE(vkCreateBuffer, create_buffer);
     FAKE(vkCreateDevice, create_device);
