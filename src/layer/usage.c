@@ -24,11 +24,11 @@ void usage_translate(struct scratch *scratch, bool takes_usage_2, void *head,
     const VkBufferUsageFlags2CreateInfoKHR *given = chain_find(head, USAGE_2);
     if (!given)
         return;
-    VkFlags64 bits = given->usage;
-    /* To the driver it is a buffer that a shader uses. So the usage is never empty, either. */
-    if (bits & VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT)
-        bits = (bits & ~VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT) |
-               VK_BUFFER_USAGE_STORAGE_BUFFER_BIT;
+    /* The shader needs only the address. Storage usage would not be harmless, since commands that
+     * take an address must declare it. */
+    VkFlags64 bits = given->usage & ~VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT;
+    if (!bits) /* which is not valid */
+        bits = VK_BUFFER_USAGE_TRANSFER_DST_BIT;
 
     if (!takes_usage_2) {
         *usage = (VkBufferUsageFlags)bits;

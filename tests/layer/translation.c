@@ -273,7 +273,7 @@ static void submissions(void)
     EXPECT_LOG("other; compute; other; compute; compute");
 }
 
-/* The bit becomes that of a storage buffer, 0x20. */
+/* No other bit takes its place, unless the usage would be empty. */
 static void usages(void)
 {
     static const struct chained_array after = {1000999000, NULL, 2, NULL};
@@ -284,8 +284,8 @@ static void usages(void)
     static const VkDeviceBufferMemoryRequirements requirements = {.pCreateInfo = &buffer};
     static const VkPhysicalDeviceExternalBufferInfo external = {.pNext = &before, .usage = 4};
     static const VkDescriptorBufferBindingInfoEXT binding = {.pNext = (void *)&before, .usage = 4};
-    const char *want = has_maintenance5 ? "usage 0x4; kept 1; usage2 0x20021; kept 2"
-                                        : "usage 0x20021; kept 1; kept 2";
+    const char *want = has_maintenance5 ? "usage 0x4; kept 1; usage2 0x20001; kept 2"
+                                        : "usage 0x20001; kept 1; kept 2";
     MUST(vkCreateBuffer(app.device, &buffer, NULL, NULL));
     EXPECT_LOG(want);
     vkGetDeviceBufferMemoryRequirements(app.device, &requirements, NULL);
@@ -297,6 +297,11 @@ static void usages(void)
     MUST(
         vkCreateBuffer(app.device, &(VkBufferCreateInfo){.pNext = &after, .usage = 4}, NULL, NULL));
     EXPECT_LOG("usage 0x4; kept 2");
+
+    static const VkBufferUsageFlags2CreateInfoKHR alone = {
+        USAGE_2, NULL, VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT};
+    MUST(vkCreateBuffer(app.device, &(VkBufferCreateInfo){.pNext = &alone}, NULL, NULL));
+    EXPECT_LOG(has_maintenance5 ? "usage 0; usage2 0x2" : "usage 0x2");
 }
 
 int main(void)
