@@ -34,4 +34,4 @@ gdtool -t --no-check --backend=ext bad/* 2>/dev/null || [ $? = 1 ]
 expect 0 gdtool --list-devices
 expect_equal "$(grep -c "$layer" "$out")" 2
 expect 0 gdtool -tv --backend=ext good/plain.gdt
-grep -q "layer" "$err"
+grep -q "from the layer $layer" "$err"
