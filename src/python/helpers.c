@@ -21,6 +21,8 @@ typedef void serve_function(struct request *request);
 
 gdtool_read_function gdtool_python_read;
 gdtool_write_function gdtool_python_write;
+enum gdtool_result gdtool_python_write_once(struct gdtool_writer *writer, const void *in,
+                                            size_t *nbytes, struct gdtool_error *error);
 void gdtool_python_expect_writes(void *bytes, size_t nbytes);
 
 int gdtool_python_read(void *context, uint64_t offset, void *to, size_t nbytes, size_t *nread)
@@ -36,6 +38,16 @@ int gdtool_python_write(void *context, const void *from, size_t nbytes)
     struct request request = {.bytes = (void *)from, .nbytes = nbytes};
     ((serve_function *)context)(&request);
     return !request.is_done;
+}
+
+/* Python may raise a signal's exception just before a call or just after, and cannot tell which.
+ * This one is safe to repeat. */
+enum gdtool_result gdtool_python_write_once(struct gdtool_writer *writer, const void *in,
+                                            size_t *nbytes, struct gdtool_error *error)
+{
+    enum gdtool_result result = gdtool_writer_write(writer, in, *nbytes, error);
+    *nbytes = 0;
+    return result;
 }
 
 /* Faulting in a new result by small pages takes half as long as decoding it does. */

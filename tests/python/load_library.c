@@ -17,6 +17,7 @@ int main(int argc, char **argv)
     size_t nbytes;
     return !library || !GetProcAddress(library, "gdtool_python_read") ||
            !GetProcAddress(library, "gdtool_python_write") ||
+           !GetProcAddress(library, "gdtool_python_write_once") ||
            !GetProcAddress(library, "gdtool_python_expect_writes") ||
            FIND(library, gdtool_compress)(plain, sizeof plain, packed, sizeof packed, &nbytes, NULL,
                                           NULL) ||

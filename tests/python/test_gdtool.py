@@ -4,6 +4,7 @@ import array
 import hashlib
 import importlib.metadata
 import io
+import itertools
 import mmap
 import os
 import random
@@ -266,6 +267,27 @@ class Files(unittest.TestCase):
                     for _ in range(1000):
                         file.seek(0)
                         file.read()
+
+    def test_an_interrupted_write_repeats_and_loses_nothing(self):
+        def interrupt(_frame, event, _argument):
+            if event in ("call", "c_return") and next(places) == place:
+                raise KeyboardInterrupt
+
+        for place in itertools.count():
+            sink, places = io.BytesIO(), itertools.count()
+            with gdtool.open(sink, "w") as file:
+                file.write(b"first, ")
+                file.flush()
+                file.write(b"second")
+                try:
+                    sys.setprofile(interrupt)
+                    file.flush()
+                    sys.setprofile(None)
+                    break
+                except KeyboardInterrupt:
+                    pass
+            self.assertEqual(gdtool.decompress(sink.getvalue()), b"first, second", place)
+        self.assertGreater(place, 5)
 
     def test_a_file_left_open_is_completed_at_exit(self):
         run_python("file = gdtool.open(sys.argv[1], 'w'); file.write(bytes(999999))", self.path)

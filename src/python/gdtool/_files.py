@@ -129,6 +129,9 @@ class Reader(io.RawIOBase):
 
 
 class Writer(io.RawIOBase):
+    """If `write` raises, as at Ctrl-C, BufferedWriter sends its buffer again. So bytes that may
+    be from there are held, and go to the library only once that call has returned."""
+
     def __init__(
         self, open_file: Callable[[], IO[bytes]], is_ours: bool, options: _library.Options
     ):
@@ -136,6 +139,8 @@ class Writer(io.RawIOBase):
         self._is_ours = is_ours
         self._handle = ctypes.c_void_p()
         self._position = 0
+        self._held = ctypes.create_string_buffer(_library.TILE_NBYTES)
+        self._nheld = ctypes.c_size_t()
         self._callback = _library.Callback(_write_handler(self._files))
         _library.writer_new(self._handle, _library.write_function, self._callback.context, options)
         # Last, so that bad options leave an existing file alone.
@@ -148,7 +153,14 @@ class Writer(io.RawIOBase):
         if self.closed:
             raise ValueError("I/O operation on closed file")
         with _library.borrow(data) as (address, nbytes), self._callback:
-            _library.writer_write(self._handle, address, nbytes)
+            _library.writer_write_once(self._handle, self._held, self._nheld)
+            is_held = nbytes <= len(self._held)
+            if is_held:
+                ctypes.memmove(self._held, address, nbytes)
+            else:
+                _library.writer_write(self._handle, address, nbytes)
+        # No calls from here on, since Python handles signals at those.
+        self._nheld.value = nbytes if is_held else 0
         self._position += nbytes
         return nbytes
 
@@ -160,6 +172,7 @@ class Writer(io.RawIOBase):
         try:
             if handle and self._files:
                 with self._callback:
+                    _library.writer_write_once(handle, self._held, self._nheld)
                     _library.writer_finish(handle, None)
         finally:
             _library.writer_free(handle)

@@ -88,6 +88,7 @@ reader_read = _checked("reader_read", c_void_p, c_uint64, *_buffer, _count)
 reader_free = _function("reader_free", None, c_void_p)
 writer_new = _checked("writer_new", _handle, c_void_p, c_void_p, _options)
 writer_write = _checked("writer_write", c_void_p, *_buffer)
+writer_write_once = _checked("python_write_once", c_void_p, c_void_p, _count)
 writer_finish = _checked("writer_finish", c_void_p, c_void_p)
 writer_free = _function("writer_free", None, c_void_p)
 read_function = _library.gdtool_python_read
