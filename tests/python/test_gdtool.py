@@ -243,7 +243,7 @@ class Files(unittest.TestCase):
                 return super().read(nbytes)
 
             def write(self, data):
-                raise OSError("disk full")
+                raise OSError("disk full") from LookupError()
 
         source = Failing(PACKED)
         with gdtool.open(source) as file:
@@ -252,7 +252,9 @@ class Files(unittest.TestCase):
             source.error = None
             self.assertEqual(file.read(), PLAIN)
         file = gdtool.open(Failing(), "w")
-        self.assertRaisesRegex(OSError, "disk full", file.close)
+        with self.assertRaisesRegex(OSError, "disk full") as caught:
+            file.close()
+        self.assertIsInstance(caught.exception.__cause__, LookupError)
         self.assertTrue(file.closed)
 
     def test_a_signal_during_a_call_is_not_lost(self):

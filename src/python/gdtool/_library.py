@@ -195,4 +195,6 @@ class Callback:
 
     def __exit__(self, *_: object) -> None:
         if self._raised:
-            raise self._raised.pop() from None
+            # This hides the library's own error, and keeps the file's cause.
+            cause = self._raised[-1].__cause__
+            raise self._raised.pop() from cause
