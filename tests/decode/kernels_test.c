@@ -1,8 +1,10 @@
 /* Every kernel decodes the builder's legal tiles, and refuses the rest for the same reason. */
 #include <string.h>
 
+#include "base/bytes.h"
 #include "decode/harness.h"
 #include "self_test/cases.h"
+#include "self_test/random.h"
 #include "self_test/random_tile.h"
 #include "support/check.h"
 
@@ -112,6 +114,49 @@ static void long_matches_among_short_are_too_long(void)
     }
 }
 
+enum {
+    NRUNGS = MAX_CODEWORD_NBITS + 1, /* a complete code of every length has the longest twice */
+};
+
+static uint8_t rung_nbits(unsigned rung)
+{
+    return (uint8_t)min_u64(1 + rung % NRUNGS, MAX_CODEWORD_NBITS);
+}
+
+/* The longest length and the farthest distances have so many extra bits that their steps may leave
+ * too little of a window for the next look-up. They get codewords of each length in turn. */
+static void long_steps_decode(void)
+{
+    for (unsigned turn = 0; turn < NRUNGS * NRUNGS; turn++) {
+        struct block_codes codes = block_codes_for_all_symbols();
+        memset(codes.litlen, 0, sizeof codes.litlen);
+        memset(codes.distance, 0, sizeof codes.distance);
+        for (unsigned i = 0; i < NRUNGS; i++) {
+            unsigned litlen = i == 0 ? LONG_LENGTH_SYMBOL : i == 1 ? END_OF_BLOCK_SYMBOL : i;
+            codes.litlen[litlen] = rung_nbits(turn + i);
+            codes.distance[DISTANCE_NSYMBOLS - 1 - i] = rung_nbits(turn / NRUNGS + i);
+        }
+
+        struct random random = {turn};
+        struct builder builder;
+        builder_start(&builder, &tile);
+        builder_begin_fixed(&builder, MORE_BLOCKS);
+        builder_text(&builder, "something for the matches to copy");
+        builder_match(&builder, 50000, 31);
+        builder_end_block(&builder);
+        builder_begin_dynamic(&builder, FINAL_BLOCK, &codes);
+        for (unsigned i = 0; i < 1000; i++) {
+            if (random_below(&random, 2))
+                builder_literal(&builder, (uint8_t)random_between(&random, 2, NRUNGS - 1));
+            else
+                builder_match_as(&builder, LONG_LENGTH_SYMBOL, random_between(&random, 3, 10),
+                                 random_between(&random, 257, 50000));
+        }
+        builder_end_block(&builder);
+        expect_legal(seed_label(turn));
+    }
+}
+
 static void a_cut_at_any_byte_is_truncation(void)
 {
     for (unsigned seed = 0; seed < 20; seed++) {
@@ -170,6 +215,7 @@ int main(void)
     RUN(random_tiles_decode);
     RUN(no_move_passes_the_last_byte);
     RUN(long_matches_among_short_are_too_long);
+    RUN(long_steps_decode);
     RUN(a_cut_at_any_byte_is_truncation);
     RUN(any_lack_of_room_is_too_long);
     RUN(kernels_agree_on_damaged_tiles);

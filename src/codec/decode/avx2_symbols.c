@@ -49,18 +49,24 @@ AVX2 ALWAYS_INLINE bool take_steps(struct state *state, size_t i, const uint32_t
     __m256i entries = state->upcoming;
     if (RARELY(state->word > state->last_words))
         return false;
-    if (RARELY(any_special(entries))) {
+    bool has_links = any_special(entries);
+    if (RARELY(has_links)) {
         entries = follow_links(origin, opaque(entries), opaque(group->windows));
         if (any_special(entries))
             return false;
     }
     entries = opaque(entries);
+
+    /* A root's step leaves enough of the window, so the next look-up need not wait for a refill. */
+    __m256i nbits = step_nbits(entries), owes = top_bytes(entries);
+    store(indices[i], table_indices(_mm256_srlv_epi32(group->windows, nbits), owes));
     state->upcoming = opaque(gather(origin, indices[(i + 1) % NGROUPS]));
 
     __m256i values = entry_values(entries, group->windows);
     group->newer = opaque(group->newer);
-    skip(group, step_nbits(entries), &state->word);
-    store(indices[i], table_indices(group->windows, top_bytes(entries)));
+    skip(group, nbits, &state->word);
+    if (RARELY(has_links))
+        store(indices[i], table_indices(group->windows, top_bytes(opaque(entries))));
 
     values = permute(values, widen_row(&shuffles.part[state->owings[i]]));
     store(state->round + state->back + i * sizeof values, values);

@@ -146,19 +146,47 @@ static void set_precode_meanings(uint32_t *meanings)
     meanings[REPEAT_SYMBOL] |= PRECODE_REPEAT;
 }
 
+/* Puts a symbol behind a link of its own, at origin[at], if the root would hold it with a step that
+ * leaves less of a window than the next root takes. */
+static inline void link_long_step(uint32_t *meaning, unsigned nbits, unsigned root_nbits,
+                                  unsigned next_root_nbits, uint32_t *origin, unsigned at)
+{
+    if (nbits <= root_nbits && nbits + entry_step_nbits(*meaning) + next_root_nbits > 32) {
+        origin[at] = *meaning + codeword_fields(nbits);
+        *meaning = ENTRY_LINK | at;
+    }
+}
+
+static enum tile_status build_litlens(uint32_t *origin, const uint8_t *lengths, unsigned nlengths)
+{
+    struct code code;
+    set_litlen_meanings(code.meanings);
+    if (nlengths > LONG_LENGTH_SYMBOL)
+        link_long_step(&code.meanings[LONG_LENGTH_SYMBOL], lengths[LONG_LENGTH_SYMBOL],
+                       LITLEN_ROOT_NBITS, DISTANCE_ROOT_NBITS, origin, LONG_STEPS_AT);
+    return fill(&code, lengths, nlengths, origin, LITLEN_ROOT_NBITS, origin, LITLEN_LINKED_AT);
+}
+
+static enum tile_status build_distances(uint32_t *origin, const uint8_t *lengths, unsigned nlengths)
+{
+    struct code code;
+    set_distance_meanings(code.meanings);
+    for (unsigned symbol = DISTANCE_NSYMBOLS - 2, at = LONG_STEPS_AT + 1; symbol < nlengths;
+         symbol++, at++)
+        link_long_step(&code.meanings[symbol], lengths[symbol], DISTANCE_ROOT_NBITS,
+                       LITLEN_ROOT_NBITS, origin, at);
+    return fill(&code, lengths, nlengths, origin - DISTANCE_ROOT_NENTRIES, DISTANCE_ROOT_NBITS,
+                origin, DISTANCE_LINKED_AT);
+}
+
 enum tile_status table_build(struct table *table, const uint8_t *lengths, unsigned litlen_nlengths,
                              unsigned distance_nlengths)
 {
     uint32_t *origin = table->entries + DISTANCE_ROOT_NENTRIES;
-    struct code code;
-    set_litlen_meanings(code.meanings);
-    enum tile_status status = fill(&code, lengths, litlen_nlengths, origin, LITLEN_ROOT_NBITS,
-                                   origin, LITLEN_ROOT_NENTRIES);
+    enum tile_status status = build_litlens(origin, lengths, litlen_nlengths);
     if (status != TILE_OK)
         return status;
-    set_distance_meanings(code.meanings);
-    return fill(&code, lengths + litlen_nlengths, distance_nlengths, table->entries,
-                DISTANCE_ROOT_NBITS, origin, LITLEN_ROOT_NENTRIES + LITLEN_MAX_NLINKED);
+    return build_distances(origin, lengths + litlen_nlengths, distance_nlengths);
 }
 
 enum tile_status table_build_precode(uint32_t entries[PRECODE_NENTRIES],

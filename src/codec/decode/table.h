@@ -24,7 +24,7 @@ enum {
 
     ENTRY_SPECIAL = 1 << 23 | 1 << 30,
     ENTRY_KIND = ENTRY_SPECIAL | 3 << 21,
-    ENTRY_LINK = ENTRY_SPECIAL, /* for a long codeword: the value is the index of its real entry */
+    ENTRY_LINK = ENTRY_SPECIAL, /* the value is the index of the real entry */
     ENTRY_END_OF_BLOCK = ENTRY_SPECIAL | 1 << 21,
     ENTRY_RESERVED = ENTRY_SPECIAL | 2 << 21,
     ENTRY_UNASSIGNED = ENTRY_SPECIAL | 3 << 21,
@@ -46,16 +46,24 @@ enum {
     LITLEN_ROOT_NENTRIES = 1 << LITLEN_ROOT_NBITS,
     DISTANCE_ROOT_NENTRIES = 1 << DISTANCE_ROOT_NBITS,
 
-    /* In a complete code, at least two codewords share each link. */
+    /* In a complete code, at least two long codewords share each link. */
     LITLEN_MAX_NLINKED = LITLEN_MAX_NLENGTHS / 2 << (MAX_CODEWORD_NBITS - LITLEN_ROOT_NBITS),
     DISTANCE_MAX_NLINKED = DISTANCE_NSYMBOLS / 2 << (MAX_CODEWORD_NBITS - DISTANCE_ROOT_NBITS),
+
+    /* Where the entries behind links lie. Only the longest length and the two farthest distances
+     * have enough extra bits for a long step. */
+    LITLEN_LINKED_AT = LITLEN_ROOT_NENTRIES,
+    DISTANCE_LINKED_AT = LITLEN_LINKED_AT + LITLEN_MAX_NLINKED,
+    LONG_STEPS_AT = DISTANCE_LINKED_AT + DISTANCE_MAX_NLINKED,
+    NLONG_STEPS = 3,
 };
 
 /* Both codes of a block, in one array so that lanes in either state can look up together. The
- * distance root lies just below the literal/length root, at indices -256 to -1. */
+ * distance root lies just below the literal/length root, at indices -256 to -1. A root has a link
+ * for a codeword that is too long for it, and for a step that leaves too little of the window to
+ * index the lane's next root. */
 struct table {
-    alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LITLEN_ROOT_NENTRIES +
-                                 LITLEN_MAX_NLINKED + DISTANCE_MAX_NLINKED];
+    alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LONG_STEPS_AT + NLONG_STEPS];
 };
 
 static inline const uint32_t *table_origin(const struct table *table)
