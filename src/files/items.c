@@ -164,7 +164,8 @@ static bool walk(struct finder *finder, const char *root)
     enum file_purpose purpose = finder->options->purpose;
     if (ok && !finder->nwanted && purpose != PURPOSE_COMPRESS && purpose != PURPOSE_READ_ANY)
         give_notice(finder, NOTICE_WARNING, root,
-                    "no compressed file found in it; -S names another suffix");
+                    "no compressed file found in it; -S names another suffix, and --scan "
+                    "searches files of any kind");
     return ok;
 }
 

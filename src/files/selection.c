@@ -98,6 +98,6 @@ const char *selection_why_skipped(const struct file_options *options, const stru
         suffix_matches(item->input, suffix_of_output(options)))
         return "it has the compressed suffix already";
     if (options->purpose == PURPOSE_DECOMPRESS && !suffix_known_length(options, item->input))
-        return "unknown suffix; name the output with -o, -c or -S";
+        return "unknown suffix; name the output with -o, -c or -S, or search it with --scan";
     return NULL;
 }

@@ -16,6 +16,12 @@ second=$((303 + size_a + 1))
 } >game.pak
 
 expect_error 'game.pak: .*--scan' gdtool -t game.pak
+expect 2 gdtool -d game.pak
+grep -q 'unknown suffix.*--scan' "$err"
+expect 0 gdtool -dr .
+grep -q 'no compressed file.*--scan' "$err"
+expect 0 gdtool --help
+grep -q '^Exit status.* 2 .*--scan' "$out"
 expect 0 gdtool --scan game.pak
 grep -qE "^ +303  dstorage +$size_a +1500000 +[0-9.]+ +23  game.pak$" "$out"
 expect 0 gdtool --scan --json game.pak
