@@ -62,6 +62,12 @@ void report_skip(struct console *console, const char *input, const char *cause)
         console->status = STATUS_SKIPPED;
 }
 
+void report_nvcomp(struct console *console, const char *input, bool has_sums)
+{
+    console_print(console, has_sums ? MESSAGE_WARNING : MESSAGE_DETAIL, report_name(input),
+                  "nvCOMP's checksums are not checked: their method is not public");
+}
+
 static void report_up_to_date(struct console *console, const char *input, const char *output)
 {
     say(console, MESSAGE_DETAIL, output, "", "up to date");

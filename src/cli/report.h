@@ -15,6 +15,9 @@ void report_failure(struct console *console, const char *input, const char *culp
                     const char *cause);
 void report_skip(struct console *console, const char *input, const char *cause);
 
+/* For an input with nvCOMP streams. It is a warning if one has checksums, or else a detail. */
+void report_nvcomp(struct console *console, const char *input, bool has_sums);
+
 /* Reports the notices of src/files. */
 struct listener report_listener(struct console *console);
 

@@ -130,8 +130,8 @@ static const char *why_unchecked(const struct options *options, const struct tas
 {
     if (!options->reader.check)
         return "--no-check skipped the checksums";
-    if (task->totals.has_unchecked_sums)
-        return "its checksums were not checked";
+    if (task->totals.has_unchecked_sums || (task->totals.has_nvcomp && task->has_bare_tiles))
+        return "damage to nvCOMP's chunks may go unseen";
     return task->has_bare_tiles ? "its format has no checksum, so damage may go unseen" : NULL;
 }
 
@@ -148,11 +148,8 @@ static void report_done(struct run *run, const struct item *item, const struct t
         .unchecked = why_unchecked(run->options, task),
         .is_copy = task->is_copy,
     };
-    bool has_sums = task->totals.has_unchecked_sums;
-    if ((has_sums || task->totals.format == FORMAT_NVCOMP) && run->options->reader.check)
-        console_print(run->console, has_sums ? MESSAGE_WARNING : MESSAGE_DETAIL,
-                      report_name(item->input),
-                      "nvCOMP's checksums are not checked: their method is not public");
+    if (task->totals.has_nvcomp && run->options->reader.check)
+        report_nvcomp(run->console, item->input, task->totals.has_unchecked_sums);
     if (task->losses.count)
         report_losses(run->console, &success, &task->losses);
     else

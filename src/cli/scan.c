@@ -18,7 +18,8 @@ struct scan {
     bool extracts;
     struct scan_output output; /* if it does */
     const struct item *item;
-    uint64_t nfound; /* in all files */
+    bool has_nvcomp, has_unchecked_sums; /* in that item */
+    uint64_t nfound;                     /* in all files */
     struct tally done;
     bool is_stopped;
 };
@@ -61,6 +62,8 @@ static bool take_stream(void *context, const struct stream_info *stream, struct 
 {
     struct scan *scan = context;
     struct console *console = scan->console;
+    scan->has_nvcomp |= stream->format == FORMAT_NVCOMP;
+    scan->has_unchecked_sums |= stream->has_unchecked_sums;
     if (scan->extracts && !scan_output_write(&scan->output, stream, bytes, error))
         return false;
     if (scan->extracts)
@@ -118,6 +121,7 @@ static void scan_item(struct scan *scan, const struct item *item)
     uint64_t nearlier = scan->nfound, nabandoned = 0;
     struct error cause;
     scan->item = item;
+    scan->has_nvcomp = scan->has_unchecked_sums = false;
     scan->output.file.is_to_blame = false;
     if (!read_item(scan, &nabandoned, &cause)) {
         const char *culprit = scan_output_culprit(&scan->output);
@@ -130,6 +134,8 @@ static void scan_item(struct scan *scan, const struct item *item)
         /* Most files of a game's folder have none. */
         console_print(console, MESSAGE_DETAIL, name, CAUSE_NOTHING);
     }
+    if (scan->has_nvcomp)
+        report_nvcomp(console, item->input, scan->has_unchecked_sums);
     if (nabandoned)
         console_print(console, MESSAGE_WARNING, name,
                       "%" PRIu64 " headers were not followed up: too many lead to the same tiles",

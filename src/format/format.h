@@ -2,6 +2,7 @@
 #ifndef GDTOOL_FORMAT_FORMAT_H
 #define GDTOOL_FORMAT_FORMAT_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 enum format {
@@ -21,6 +22,7 @@ struct stream_info {
     uint64_t offset, compressed_nbytes;
     uint64_t plain_offset, plain_nbytes;
     uint64_t ntiles;
+    bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
 
 static inline const char *format_name(enum format format)

@@ -19,7 +19,6 @@ void parsing_release(struct parsing *parsing)
 
 void parsing_start(struct parsing *parsing, struct input input)
 {
-    parsing->has_unchecked_sums = false;
     parsing->ntiles = parsing->plain_nbytes = 0;
     source_start(&parsing->source, input);
 }

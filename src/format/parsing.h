@@ -20,7 +20,7 @@ struct tile_entry {
 struct parsing {
     bool check;              /* verify checksums */
     bool is_lenient;         /* leave a table's entries for salvage to judge */
-    bool has_unchecked_sums; /* of a kind that we cannot compute */
+    bool has_unchecked_sums; /* the stream's, of a kind that we cannot compute */
     uint64_t ntiles;         /* before the next one */
     uint64_t plain_nbytes;   /* in those tiles */
     enum simd simd;

@@ -70,10 +70,15 @@ static bool begin_stream(struct reader *reader, enum stream_kind kind, struct er
     reader->totals.format =
         !reader->has_begun || reader->totals.format == format ? format : FORMAT_MIXED;
     reader->has_begun = true;
-    if (reader->options.salvage)
-        return salvage_begin(&reader->salvage, kind, error);
-    source_end_hold(&reader->parsing.source);
-    return stream_parser_begin(&reader->parser, kind, &reader->parsing, error);
+    if (!reader->options.salvage)
+        source_end_hold(&reader->parsing.source);
+    if (reader->options.salvage
+            ? !salvage_begin(&reader->salvage, kind, error)
+            : !stream_parser_begin(&reader->parser, kind, &reader->parsing, error))
+        return false;
+    reader->totals.has_nvcomp |= format == FORMAT_NVCOMP;
+    reader->totals.has_unchecked_sums |= reader->parsing.has_unchecked_sums;
+    return true;
 }
 
 static bool finish(struct reader *reader, struct error *error)
@@ -392,6 +397,5 @@ struct reader_totals reader_get_totals(const struct reader *reader)
     totals.compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes);
     totals.plain_nbytes = reader->parsing.plain_nbytes;
     totals.ntiles = reader->parsing.ntiles;
-    totals.has_unchecked_sums = reader->parsing.has_unchecked_sums;
     return totals;
 }

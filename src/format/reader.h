@@ -42,7 +42,8 @@ struct reader_totals {
     uint64_t ntiles;
     uint64_t nstreams; /* that have been read to their end */
     uint64_t first_stream_plain_nbytes;
-    bool allows_filters;     /* one of those is .gdt version 2 */
+    bool allows_filters; /* one of those is .gdt version 2 */
+    bool has_nvcomp;
     bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
 

@@ -35,6 +35,7 @@ bool stream_parser_begin(struct stream_parser *parser, enum stream_kind kind,
     parser->offset = parsing->source.offset;
     parser->plain_offset = parsing->plain_nbytes;
     parser->first_tile = parsing->ntiles;
+    parsing->has_unchecked_sums = false;
     switch (kind) {
     case STREAM_GDT:
         return gdt_parser_begin(&parser->gdt, parsing, error);
@@ -82,5 +83,6 @@ struct stream_info stream_parser_info(const struct stream_parser *parser,
         .plain_offset = parser->plain_offset,
         .plain_nbytes = parsing->plain_nbytes - parser->plain_offset,
         .ntiles = parsing->ntiles - parser->first_tile,
+        .has_unchecked_sums = parsing->has_unchecked_sums,
     };
 }
