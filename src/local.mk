@@ -33,6 +33,8 @@ PROGRAM_FILES += \
 	src/cli/progress.c src/cli/progress.h \
 	src/cli/report.c src/cli/report.h \
 	src/cli/run.c src/cli/run.h \
+	src/cli/scan.c src/cli/scan.h \
+	src/cli/scan_output.c src/cli/scan_output.h \
 	src/cli/suggest.c src/cli/suggest.h \
 	src/cli/text.c src/cli/text.h \
 	src/cli/transfer_setup.c src/cli/transfer_setup.h \

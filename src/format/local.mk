@@ -32,5 +32,3 @@ CORE_FILES += \
 	src/format/zarr_writer.c src/format/zarr_writer.h
 
 EXTRA_DIST += docs/formats.md
-
-PROGRAM_FILES += src/cli/scan.c src/cli/scan.h src/cli/scan_output.c src/cli/scan_output.h
