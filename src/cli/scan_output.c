@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "files/path.h"
+#include "files/plan.h"
 
 #define FOLDER_SUFFIX ".streams"
 
@@ -28,11 +29,9 @@ bool scan_output_open(struct scan_output *output, const struct items *items,
         return false;
     output->options = &options->files;
     output_tree_init(&output->tree, NULL);
-    for (size_t i = 0; i < items->count; i++)
-        if (!file_set_add(&output->inputs, items->at[i].status.id, items->at[i].input))
-            return error_no_memory(error);
     output->temporaries = temporaries_new(1);
-    return output->temporaries || error_no_memory(error);
+    return (output->temporaries && plan_add_inputs(&output->inputs, items)) ||
+           error_no_memory(error);
 }
 
 static void forget_stream(struct scan_output *output)
@@ -81,10 +80,7 @@ bool scan_output_begin(struct scan_output *output, const struct item *input,
         return root || error_no_memory(error);
     if (root)
         return error_set(error, "it has no name to put under -O; use -c");
-    struct file_status status;
-    bool is_own_output = os_status_of(OS_STDOUT, &status) && status.kind == FILE_REGULAR &&
-                         status.id.inode && file_id_equal(status.id, input->status.id);
-    return !is_own_output || error_set(error, "input and output are the same file");
+    return !plan_is_stdout_own(input) || error_set(error, CAUSE_OWN_OUTPUT);
 }
 
 /* The tree is asked for the mirror of a made-up input, INPUT.streams/OFFSET. It then makes that
@@ -115,7 +111,7 @@ static bool may_write(struct scan_output *output, struct error *error)
     if (status.kind != FILE_REGULAR && status.kind != FILE_SYMLINK)
         cause = "the output is not a regular file";
     else if (file_set_has(&output->inputs, status.id, path))
-        cause = "not replaced: it is an input of this run";
+        cause = CAUSE_OUTPUT_IS_INPUT;
     else if (!output->options->force)
         cause = CAUSE_OUTPUT_EXISTS;
     output->file.is_to_blame = cause != NULL;

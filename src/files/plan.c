@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "files/id_set.h"
 #include "files/output_tree.h"
 #include "files/path.h"
 #include "files/suffix.h"
@@ -52,18 +51,21 @@ static bool is_own_output(const struct item *item, const struct file_status *out
     return file_id_equal(item->status.id, output->id) && item->status.id.inode;
 }
 
+bool plan_is_stdout_own(const struct item *item)
+{
+    struct file_status status;
+    return os_status_of(OS_STDOUT, &status) && status.kind == FILE_REGULAR &&
+           is_own_output(item, &status);
+}
+
 /* For an output that is open already, and is written where it stands. */
 static enum verdict plan_descriptor(const struct planner *planner, struct item *item)
 {
     struct file_status status;
-    if (item->destination == DESTINATION_STDOUT) {
-        if (!os_status_of(OS_STDOUT, &status))
-            return VERDICT_GO;
-    } else if (!os_status(item->output, OS_FOLLOW_LINKS, &status)) {
+    if (!os_status(item->output, OS_FOLLOW_LINKS, &status))
         return refuse(planner, item, item->output, strerror(errno == ENOENT ? EBADF : errno));
-    }
     if (status.kind == FILE_REGULAR && is_own_output(item, &status))
-        return refuse(planner, item, NULL, "input and output are the same file");
+        return refuse(planner, item, NULL, CAUSE_OWN_OUTPUT);
     return VERDICT_GO;
 }
 
@@ -130,9 +132,9 @@ static enum verdict judge_existing(const struct planner *planner, struct item *i
                    : VERDICT_GO;
     }
     if (is_own_output(item, target))
-        return refuse(planner, item, NULL, "input and output are the same file");
+        return refuse(planner, item, NULL, CAUSE_OWN_OUTPUT);
     if (file_set_has(&planner->inputs, target->id, item->output))
-        return refuse(planner, item, item->output, "not replaced: it is an input of this run");
+        return refuse(planner, item, item->output, CAUSE_OUTPUT_IS_INPUT);
 
     bool may_update = target->kind == FILE_REGULAR &&
                       (options->update == UPDATE_CHANGED || (options->update && item->input));
@@ -165,7 +167,8 @@ static enum verdict plan_item(struct planner *planner, struct item *item)
         return refuse(planner, item, NULL, "it has no name to put under -O; use -o");
     if (options->to_stdout || planner->is_stdout_named || (!item->input && !options->output)) {
         item->destination = DESTINATION_STDOUT;
-        return plan_descriptor(planner, item);
+        return plan_is_stdout_own(item) ? refuse(planner, item, NULL, CAUSE_OWN_OUTPUT)
+                                        : VERDICT_GO;
     }
 
     item->destination = DESTINATION_FILE;
@@ -188,11 +191,18 @@ static enum verdict plan_item(struct planner *planner, struct item *item)
     return judge_existing(planner, item, has_target ? &target : &status, is_link);
 }
 
-static bool plan_each(struct planner *planner, struct items *items)
+bool plan_add_inputs(struct file_set *inputs, const struct items *items)
 {
     for (size_t i = 0; i < items->count; i++)
-        if (!file_set_add(&planner->inputs, items->at[i].status.id, items->at[i].input))
+        if (!file_set_add(inputs, items->at[i].status.id, items->at[i].input))
             return false;
+    return true;
+}
+
+static bool plan_each(struct planner *planner, struct items *items)
+{
+    if (!plan_add_inputs(&planner->inputs, items))
+        return false;
     for (size_t i = 0; i < items->count; i++) {
         enum verdict verdict = plan_item(planner, &items->at[i]);
         if (verdict == VERDICT_NO_MEMORY)

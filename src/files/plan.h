@@ -2,7 +2,17 @@
 #ifndef GDTOOL_FILES_PLAN_H
 #define GDTOOL_FILES_PLAN_H
 
+#include "files/id_set.h"
 #include "files/items.h"
+
+#define CAUSE_OWN_OUTPUT "input and output are the same file"
+#define CAUSE_OUTPUT_IS_INPUT "not replaced: it is an input of this run"
+
+/* Adds the files that no output may replace. Fails only when out of memory. */
+bool plan_add_inputs(struct file_set *inputs, const struct items *items);
+
+/* Whether standard output is the item's own file. */
+bool plan_is_stdout_own(const struct item *item);
 
 /* Whether the run will write its data to standard output, as far as the options tell. */
 bool plan_uses_stdout(const struct file_options *options);
