@@ -19,6 +19,7 @@ struct scan {
     struct scan_output output; /* if it does */
     const struct item *item;
     bool has_nvcomp, has_unchecked_sums; /* in that item */
+    uint64_t stream_offset;              /* of the latest there */
     uint64_t nfound;                     /* in all files */
     struct tally done;
     bool is_stopped;
@@ -57,6 +58,18 @@ static void write_json(const struct scan *scan, const struct stream_info *stream
     console_flush(scan->console, to);
 }
 
+/* After a failure to write: whether the search goes on. */
+static bool pass_refused(struct scan *scan, const struct error *error)
+{
+    if (!scan->output.is_refused)
+        return false;
+    report_failure(scan->console, scan->item->input, scan_output_culprit(&scan->output),
+                   error->text);
+    scan->output.file.is_to_blame = false;
+    scan->nfound++;
+    return true;
+}
+
 static bool take_stream(void *context, const struct stream_info *stream, struct input bytes,
                         struct error *error)
 {
@@ -64,8 +77,9 @@ static bool take_stream(void *context, const struct stream_info *stream, struct 
     struct console *console = scan->console;
     scan->has_nvcomp |= stream->format == FORMAT_NVCOMP;
     scan->has_unchecked_sums |= stream->has_unchecked_sums;
+    scan->stream_offset = stream->offset;
     if (scan->extracts && !scan_output_write(&scan->output, stream, bytes, error))
-        return false;
+        return pass_refused(scan, error);
     if (scan->extracts)
         console_print(console, MESSAGE_DETAIL, report_name(scan->item->input),
                       "%s at byte %" PRIu64 ": %s -> %s", format_name(stream->format),
@@ -127,6 +141,10 @@ static void scan_item(struct scan *scan, const struct item *item)
         const char *culprit = scan_output_culprit(&scan->output);
         if (!scan->is_stopped)
             report_failure(console, item->input, culprit, cause.text);
+        if (culprit && scan->output.item.destination == DESTINATION_FILE)
+            console_print(console, MESSAGE_ERROR, name,
+                          "the search ended at byte %" PRIu64 "; any later streams were left",
+                          scan->stream_offset);
         scan->is_stopped |= culprit && scan->output.item.destination == DESTINATION_STDOUT;
     } else if (scan->nfound == nearlier && !item->is_from_folder) {
         report_skip(console, item->input, CAUSE_NOTHING);
@@ -145,7 +163,7 @@ static void scan_item(struct scan *scan, const struct item *item)
     show_progress(scan, 0);
 }
 
-bool scan_items(const struct items *items, const struct options *options, struct console *console,
+bool scan_items(struct items *items, const struct options *options, struct console *console,
                 struct error *error)
 {
     if (options->files.remove)
@@ -153,7 +171,8 @@ bool scan_items(const struct items *items, const struct options *options, struct
     struct scan scan = {options, console, .scanner = scanner_new(options->reader.simd, error),
                         .extracts = options->action == ACTION_DECOMPRESS};
     bool ok = scan.scanner &&
-              (!scan.extracts || scan_output_open(&scan.output, items, options, console, error));
+              (!scan.extracts || (scan_output_drop_earlier(items, &options->files, error) &&
+                                  scan_output_open(&scan.output, items, options, console, error)));
     if (ok) {
         run_start_progress(items, options, console, uses_stdout(&scan, items));
         for (size_t i = 0; i < items->count && !scan.is_stopped; i++)

@@ -7,7 +7,7 @@
 #include "files/items.h"
 
 /* Reports each file's own failure. Fails only if it cannot begin. */
-bool scan_items(const struct items *items, const struct options *options, struct console *console,
+bool scan_items(struct items *items, const struct options *options, struct console *console,
                 struct error *error);
 
 #endif

@@ -21,6 +21,49 @@ struct extraction {
     struct error *error;
 };
 
+/* The length of INPUT in INPUT.streams/OFFSET, or 0 for any other path. */
+static size_t source_length(const char *path)
+{
+    const char *name = path_last_name(path);
+    size_t length = (size_t)(name - path), tail_length = strlen(FOLDER_SUFFIX "/");
+    while (length > 1 && path_is_separator(path[length - 2]))
+        length--;
+    bool matches = length > tail_length && !name[strspn(name, "0123456789")] &&
+                   memcmp(path + length - tail_length, FOLDER_SUFFIX, tail_length - 1) == 0;
+    return matches ? length - tail_length : 0;
+}
+
+static bool mark_unless_earlier(struct item *item, const struct file_set *inputs)
+{
+    item->destination = DESTINATION_FILE;
+    size_t length = item->is_from_folder ? source_length(item->input) : 0;
+    if (!length)
+        return true;
+    char *source = path_splice(item->input, length, "");
+    if (!source)
+        return false;
+    struct file_status status;
+    if (os_status(source, OS_FOLLOW_LINKS, &status) && file_set_has(inputs, status.id, source))
+        item->destination = DESTINATION_NONE;
+    free(source);
+    return true;
+}
+
+bool scan_output_drop_earlier(struct items *items, const struct file_options *options,
+                              struct error *error)
+{
+    if (options->to_stdout || options->output_dir)
+        return true;
+    struct file_set inputs = {0};
+    bool ok = plan_add_inputs(&inputs, items);
+    for (size_t i = 0; ok && i < items->count; i++)
+        ok = mark_unless_earlier(&items->at[i], &inputs);
+    file_set_release(&inputs);
+    if (ok)
+        items_drop_undestined(items);
+    return ok || error_no_memory(error);
+}
+
 bool scan_output_open(struct scan_output *output, const struct items *items,
                       const struct options *options, struct console *console, struct error *error)
 {
@@ -40,6 +83,7 @@ static void forget_stream(struct scan_output *output)
     free(output->item.output);
     output->item = (struct item){0};
     output->file = (struct output_file){0};
+    output->is_refused = false;
 }
 
 static void forget_input(struct scan_output *output)
@@ -114,7 +158,7 @@ static bool may_write(struct scan_output *output, struct error *error)
         cause = CAUSE_OUTPUT_IS_INPUT;
     else if (!output->options->force)
         cause = CAUSE_OUTPUT_EXISTS;
-    output->file.is_to_blame = cause != NULL;
+    output->file.is_to_blame = output->is_refused = cause != NULL;
     return !cause || error_set(error, "%s", cause);
 }
 

@@ -22,7 +22,12 @@ struct scan_output {
     struct item item; /* its `output` is NULL for standard output */
     struct output_file file;
     const char *backend;
+    bool is_refused; /* its name was taken, which says nothing of the next one's */
 };
+
+/* Drops the files that -r has found where another input's streams will go. */
+bool scan_output_drop_earlier(struct items *items, const struct file_options *options,
+                              struct error *error);
 
 /* Whether it succeeds or not, scan_output_close must follow. */
 bool scan_output_open(struct scan_output *output, const struct items *items,

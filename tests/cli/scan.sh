@@ -44,11 +44,31 @@ expect_json '.output == "game.pak.streams/\(.offset)"'
 cat game.pak.streams/{303,$second} | cmp - "$scratch/both"
 expect_equal "$(stat -c %a game.pak.streams/303)" 600
 echo mine >game.pak.streams/303
+rm game.pak.streams/$second
 expect_error 'game.pak.streams/303: already exists' gdtool --scan -d game.pak
+cmp game.pak.streams/$second "$scratch/b"
+expect 1 gdtool --scan -d --json game.pak
+expect_equal "$(jq -r '.status, .output' "$out" | xargs)" \
+    "error game.pak.streams/303 error game.pak.streams/$second"
 expect_error 'an input of this run' gdtool --scan -df game.pak game.pak.streams/303
 expect_equal "$(cat game.pak.streams/303)" mine
 gdtool --scan -df game.pak
 cmp game.pak.streams/303 "$scratch/a"
+
+# A second run over a tree passes over what the first wrote, and nothing else.
+cp "$scratch/b.gdt" game.pak.streams/303
+mkdir other.streams
+cp "$scratch/b.gdt" other.streams/7
+cp "$scratch/b.gdt" game.pak.streams/mine
+expect_equal "$(gdtool --scan -r --json . | wc -l)" 5
+for operands in . 'game.pak game.pak.streams// other.streams'; do
+    # shellcheck disable=SC2086
+    expect 0 gdtool --scan -drf $operands
+    expect_files game.pak game.pak.streams/{303,$second,mine,mine.streams/0} \
+        other.streams/7{,.streams/0}
+    cmp game.pak.streams/303 "$scratch/a"
+done
+rm -r other.streams
 rm -r game.pak.streams
 
 mkdir "$scratch/elsewhere"
@@ -57,6 +77,7 @@ expect_error 'symlink' gdtool --scan -df game.pak
 rmdir "$scratch/elsewhere"
 rm game.pak.streams
 expect_error 'cannot write' faulty write:1 --scan -d game.pak
+grep -q 'game.pak: the search ended at byte 303' "$err"
 expect_files game.pak
 rmdir game.pak.streams
 
