@@ -166,6 +166,8 @@ static void say_sum(struct console *console, const struct success *success,
                  losses->count - TASK_MAX_NLOSSES);
         say(console, MESSAGE_ERROR, name, "", text);
     }
+    if (!success->is_salvage)
+        say(console, MESSAGE_ERROR, name, "", "--salvage writes all that is still good");
     if (!success->output)
         return;
     snprintf(text, sizeof text, "salvaged, with zeros in place of %" PRIu64 " lost bytes%s",

@@ -29,6 +29,7 @@ struct success {
     uint64_t in_nbytes, out_nbytes;
     const char *unchecked; /* why checksums did not vouch for it, or NULL */
     bool is_copy;          /* from --pass-through */
+    bool is_salvage;       /* and no mere test */
 };
 
 void report_success(struct console *console, const struct success *success);

@@ -147,6 +147,7 @@ static void report_done(struct run *run, const struct item *item, const struct t
         .out_nbytes = task->out_nbytes,
         .unchecked = why_unchecked(run->options, task),
         .is_copy = task->is_copy,
+        .is_salvage = run->options->reader.salvage,
     };
     if (task->totals.has_nvcomp && run->options->reader.check)
         report_nvcomp(run->console, item->input, task->totals.has_unchecked_sums);

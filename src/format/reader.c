@@ -13,6 +13,7 @@ struct reader {
     void *watch_context;
     struct reader_totals totals; /* all but those that the parsing counts */
     bool has_begun;              /* a stream */
+    bool has_unmarked_stream;    /* one with no magic number */
     bool is_done;
     bool has_file_ended;
     bool is_raw;
@@ -70,6 +71,10 @@ static bool begin_stream(struct reader *reader, enum stream_kind kind, struct er
     reader->totals.format =
         !reader->has_begun || reader->totals.format == format ? format : FORMAT_MIXED;
     reader->has_begun = true;
+    struct view start;
+    if (!source_peek(&reader->parsing.source, 1, &start, error))
+        return false;
+    reader->has_unmarked_stream |= kind == STREAM_ZARR || (start.nbytes && !start.bytes[0]);
     if (!reader->options.salvage)
         source_end_hold(&reader->parsing.source);
     if (reader->options.salvage
@@ -87,6 +92,15 @@ static bool finish(struct reader *reader, struct error *error)
     return reader->options.range.start <= reader->parsing.plain_nbytes ||
            error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
                      reader->options.range.start, reader->parsing.plain_nbytes);
+}
+
+static const char *advise_on_trailing_data(const struct reader *reader)
+{
+    if (reader->options.salvage && !reader->options.is_salvage_light)
+        return "";
+    return reader->has_unmarked_stream
+               ? "; --skip=0 reads the first alone, and --salvage goes past damage"
+               : "; --skip=0 reads the first alone, and --scan finds all that are sound";
 }
 
 /* Begins the stream after the one that has ended, or finds the end of the file. */
@@ -118,9 +132,8 @@ static bool next_stream(struct reader *reader, struct error *error)
             return begin_stream(reader, kind, error);
         }
     }
-    return source_blame(error, "trailing data", first_nonzero,
-                        "neither zeros nor another stream; --skip=0 reads the first alone, and "
-                        "--scan finds them all");
+    return source_blame(error, "trailing data", first_nonzero, "neither zeros nor another stream%s",
+                        advise_on_trailing_data(reader));
 }
 
 /* Describes the next tile, or comes closer to it. */
@@ -151,6 +164,7 @@ static bool recover(struct reader *reader, struct error *error)
     if (!reader->options.salvage || reader->is_done || !salvage_recover(&reader->salvage, error))
         return false;
     reader->has_begun |= reader->parser.kind == STREAM_GDT;
+    reader->is_done = reader->has_file_ended = reader->salvage.has_stopped;
     return true;
 }
 
@@ -207,7 +221,7 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
     reader->waiting = (struct tile_entry){0};
     reader->has_begun = reader->is_done = reader->has_file_ended = false;
     reader->is_raw = is_raw;
-    reader->has_found_nothing = false;
+    reader->has_found_nothing = reader->has_unmarked_stream = false;
     reader->parser.kind = STREAM_UNKNOWN;
     reader->has_told_loss = reader->salvage.has_loss = false;
     if (reader->options.salvage)

@@ -23,7 +23,8 @@ struct reader_options {
     struct range range; /* of the plain bytes; tiles outside it are passed over */
     bool defers_tiles;  /* where the input has read_at, leave the tiles' bytes to reader_load */
     bool salvage;       /* fills go on past damage to the container: reader_get_loss */
-    /* Salvage only a file that starts as .gdt, and at no cost to a sound one. */
+    /* Salvage at no cost to a sound file. Outside .gdt nothing is searched for, so damage to the
+     * container is mostly the last loss. */
     bool is_salvage_light;
 };
 

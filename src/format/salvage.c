@@ -60,7 +60,7 @@ void salvage_start(struct salvage *salvage, struct stream_parser *parser, struct
     salvage->parser = parser;
     salvage->parsing = parsing;
     salvage->is_light = is_light;
-    salvage->has_loss = false;
+    salvage->has_loss = salvage->has_stopped = false;
     salvage->lost_nbytes = salvage->search_offset = 0;
     salvage->mark = (struct salvage_mark){0};
     parsing->is_lenient = !is_light;
@@ -85,10 +85,13 @@ bool salvage_begin(struct salvage *salvage, enum stream_kind kind, struct error 
     salvage->search_offset = max_u64(salvage->search_offset, parsing->source.offset);
     salvage->stream.tiles_end = parsing->source.offset;
     salvage->stream.follows_good_tile = true;
-    salvage->stream.is_listed =
-        !salvage->is_light && (is_dstorage || format == FORMAT_ZARR || format == FORMAT_NVCOMP);
-    return !salvage->stream.is_listed || !is_dstorage ||
-           dstorage_parser_list(&parser->dstorage, parsing, &parser->list, error);
+    if (!is_dstorage && format != FORMAT_ZARR && format != FORMAT_NVCOMP)
+        return true;
+    if (is_dstorage && !dstorage_parser_list(&parser->dstorage, parsing, &parser->list, error))
+        return false;
+    salvage->stream.listed_nbytes = parser->list.plain_nbytes_left;
+    salvage->stream.is_listed = !salvage->is_light;
+    return true;
 }
 
 /* A list of tiles, with no checksums: a tile is where one of the right size decodes. */
@@ -392,10 +395,36 @@ static bool go_to_landmark(struct salvage *salvage, struct error *error)
     return source_skip(&salvage->parsing->source, nbytes, error) && account_for_all(salvage, error);
 }
 
+/* Light salvage outside .gdt. The loss is the tile that failed, if a table has its size, and at a
+ * cut end those after it that are gone too. Only nvCOMP can have more before that end. */
+static bool lose_lightly(struct salvage *salvage, struct error *error)
+{
+    struct parsing *parsing = salvage->parsing;
+    struct tile_list *list = &salvage->parser->list;
+    uint64_t listed_nbytes = salvage->stream.listed_nbytes, nbytes = 0;
+    if (!listed_nbytes) {
+        note_loss(salvage, 0, true);
+        salvage->has_stopped = true;
+        return true;
+    }
+    struct view rest;
+    if (!source_peek(&parsing->source, 1, &rest, error))
+        return false;
+    bool is_cut = !rest.nbytes;
+    list->end_offset = parsing->source.offset;
+    tile_list_go_to(list, parsing->ntiles - salvage->parser->first_tile, listed_nbytes);
+    while (list->plain_nbytes_left && (!nbytes || (is_cut && tile_list_next_overruns(list))))
+        nbytes += tile_list_step(list);
+    note_loss(salvage, nbytes, !is_cut);
+    parsing->ntiles = salvage->parser->first_tile + list->next_tile;
+    salvage->has_stopped = !is_cut || !list->plain_nbytes_left;
+    return true;
+}
+
 bool salvage_recover(struct salvage *salvage, struct error *error)
 {
     struct parsing *parsing = salvage->parsing;
-    if (parsing->source.has_failed || (salvage->is_light && salvage->parser->kind != STREAM_GDT))
+    if (parsing->source.has_failed)
         return false;
     if (salvage->parser->kind == STREAM_UNKNOWN) {
         forget_stream(salvage);
@@ -404,6 +433,8 @@ bool salvage_recover(struct salvage *salvage, struct error *error)
     parsing->ntiles = salvage->mark.ntiles;
     parsing->plain_nbytes = salvage->mark.plain_nbytes;
     salvage->loss.cause = *error;
+    if (salvage->is_light && salvage->parser->kind != STREAM_GDT)
+        return lose_lightly(salvage, error);
     return mend_segment(salvage, error) &&
            (salvage->mended.ntiles || go_to_landmark(salvage, error));
 }

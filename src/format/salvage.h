@@ -28,7 +28,8 @@ struct salvage_stream {
     size_t next_mended;
 
     /* For a list of tiles. */
-    bool is_listed;
+    uint64_t listed_nbytes; /* plain */
+    bool is_listed;         /* its tiles are searched for */
     bool is_table_wrong;
     bool follows_good_tile;
     uint64_t tiles_end; /* of the latest good one */
@@ -41,6 +42,7 @@ struct salvage {
 
     bool has_loss; /* the reader clears it */
     struct reader_loss loss;
+    bool has_stopped; /* at that loss, and the rest of the file is not read */
 
     uint64_t lost_nbytes;   /* in the file so far */
     uint64_t search_offset; /* everything before it is accounted for */

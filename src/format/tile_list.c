@@ -32,6 +32,20 @@ uint32_t tile_list_step(struct tile_list *list)
     return plain_nbytes;
 }
 
+void tile_list_go_to(struct tile_list *list, size_t index, uint64_t plain_nbytes)
+{
+    list->next_tile = index;
+    list->plain_nbytes_left =
+        plain_nbytes - min_u64(plain_nbytes, (uint64_t)index * list->tile_plain_nbytes);
+}
+
+bool tile_list_next_overruns(const struct tile_list *list)
+{
+    const struct listed_tile *tile = tile_list_at(list, list->next_tile);
+    return tile->offset > list->end_offset ||
+           tile->compressed_nbytes > list->end_offset - tile->offset;
+}
+
 bool tile_list_next(struct tile_list *list, struct parsing *parsing, struct tile_entry *entry,
                     struct error *error)
 {

@@ -46,6 +46,12 @@ static inline uint32_t tile_list_next_plain_nbytes(const struct tile_list *list)
 /* Moves on by a tile, of which one must be left, and returns its plain size. */
 uint32_t tile_list_step(struct tile_list *list);
 
+/* Makes `index` the next tile, in a list that started with `plain_nbytes`. */
+void tile_list_go_to(struct tile_list *list, size_t index, uint64_t plain_nbytes);
+
+/* Whether the next tile, of which one must be left, reaches past end_offset. */
+bool tile_list_next_overruns(const struct tile_list *list);
+
 bool tile_list_next(struct tile_list *list, struct parsing *parsing, struct tile_entry *entry,
                     struct error *error);
 

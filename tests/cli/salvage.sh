@@ -71,6 +71,23 @@ gdtool --convert -F dstorage -o b.gdeflate "$scratch/good"
 at=$(gdtool -lv --json b.gdeflate | jq '.regions[7].src_offset')
 printf '\7' | dd of=b.gdeflate bs=1 seek="$at" conv=notrunc status=none
 expect_error 'tile 7 ' gdtool -t b.gdeflate
+
+# A cut end or trailing data hides no bad tile, in any format.
+for format in gdt dstorage zarr; do
+    file=$scratch/$format
+    gdtool --convert -F $format -o "$file" "$scratch/good"
+    mapfile -t places < <(gdtool -lv --json "$file" | jq '.regions[].src_offset')
+    printf '\7' | dd of="$file" bs=1 seek="${places[7]}" conv=notrunc status=none
+    head -c $((places[128] + 9)) "$file" >"$file.cut"
+    echo junk >>"$file"
+    expect_error "tile 7 .*bytes $((7 * tile)) to" gdtool -t "$file"
+    grep -q 'trailing data' "$err"
+    grep -q -- '--salvage writes' "$err"
+    expect_equal "$(grep -c -- --scan "$err")" "$([ $format = zarr ] && echo 0 || echo 1)"
+    expect_error "tile 7 .*bytes $((7 * tile)) to" piped "$file.cut" gdtool -t
+    grep -q "tile 128 .*cut short (plain bytes $((128 * tile)) to $((130 * tile + 99)))" "$err"
+done
+
 flip b.gdeflate $((8 + 4 * 50 + 3))
 expect_error 'tile 7 ' gdtool -d --salvage b.gdeflate
 expect_zeros b 7

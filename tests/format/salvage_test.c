@@ -196,6 +196,26 @@ static void a_cut_stream_gives_its_start_and_the_next_is_found(void)
     }
 }
 
+/* In a reversed file, the first chunks are the ones that a cut takes. */
+static void a_test_loses_what_salvage_does_at_a_cut_end(void)
+{
+    for (unsigned kind = 0; kind <= SPECIMEN_ZARR; kind++) {
+        struct specimen specimen = {0};
+        size_t nbytes = specimen_add(&specimen, kind, 300000).compressed_nbytes;
+        for (size_t ncut = 100; ncut <= 700; ncut += 200) {
+            struct view cut = {specimen.file.bytes, nbytes - ncut};
+            struct reading full = read_file(cut, (struct reading){.way = WAY_SALVAGE});
+            for (enum medium medium = MEDIUM_FILE; medium <= MEDIUM_PIPE; medium++) {
+                struct reading light =
+                    read_file(cut, (struct reading){WAY_LIGHT_SALVAGE, .medium = medium});
+                CHECK_THAT(light.ok && light.nlosses == 1 && light.digest == full.digest,
+                           "kind %u, %zu cut", kind, ncut);
+            }
+        }
+        specimen_release(&specimen);
+    }
+}
+
 static void a_wild_claim_gives_no_zeros(void)
 {
     struct specimen specimen = {0};
@@ -241,6 +261,7 @@ int main(void)
     RUN(bytes_may_be_wiped_cut_out_or_put_in);
     RUN(whole_segments_may_be_lost_or_repeated);
     RUN(a_cut_stream_gives_its_start_and_the_next_is_found);
+    RUN(a_test_loses_what_salvage_does_at_a_cut_end);
     RUN(a_wild_claim_gives_no_zeros);
     RUN(with_nothing_to_save_the_error_stands);
     RUN(a_read_error_is_not_damage);
