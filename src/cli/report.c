@@ -170,8 +170,13 @@ static void say_sum(struct console *console, const struct success *success,
         say(console, MESSAGE_ERROR, name, "", "--salvage writes all that is still good");
     if (!success->output)
         return;
-    snprintf(text, sizeof text, "salvaged, with zeros in place of %" PRIu64 " lost bytes%s",
-             losses->plain_nbytes, losses->may_be_more ? "; more may be missing" : "");
+    if (losses->plain_nbytes)
+        snprintf(text, sizeof text, "salvaged, with zeros in place of %" PRIu64 " lost bytes%s",
+                 losses->plain_nbytes, losses->may_be_more ? "; more may be missing" : "");
+    else
+        snprintf(text, sizeof text, "salvaged, %s",
+                 losses->may_be_more ? "but an unknown amount may be missing"
+                                     : "and nothing is missing");
     say(console, MESSAGE_ERROR, name, "", text);
 }
 

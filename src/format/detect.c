@@ -34,15 +34,6 @@ enum stream_kind detect_magic(struct view start)
     return STREAM_UNKNOWN;
 }
 
-enum stream_kind detect_stream(struct view start)
-{
-    /* A Zarr chunk's size can look like a magic number. It then needs all the proof in sight. */
-    enum stream_kind kind = detect_magic(start);
-    if (zarr_is_at(start, kind == STREAM_UNKNOWN ? 1 : SIZE_MAX))
-        return STREAM_ZARR;
-    return nvcomp_is_unmarked_at(start) ? STREAM_NVCOMP : kind;
-}
-
 /* Text mode changes line ends and the high bit, or re-encodes as UTF-8 or UTF-16. The letters
  * survive, soon after the start and before a line end. */
 static bool is_mangled_gdt(struct view start)
@@ -56,6 +47,37 @@ static bool is_mangled_gdt(struct view start)
     uint8_t first = start.bytes[0];
     return name && name - letters <= 1 && (name[3] == '\r' || name[3] == '\n') &&
            (first >= 0x80 || first == (0x89 & 0x7F) || first == '?');
+}
+
+bool detect_is_damaged_gdt(struct view start)
+{
+    struct gdt_header header;
+    if (start.nbytes < sizeof header)
+        return false;
+    memcpy(&header, start.bytes, sizeof header);
+    if (starts_with(start, MAGIC(GDT_MAGIC)))
+        return header.crc != gdt_header_crc(&header);
+
+    /* With a bad magic number, the checksum gives it away, or else a first segment does. */
+    memcpy(header.magic, GDT_MAGIC, sizeof header.magic);
+    if (header.crc == gdt_header_crc(&header))
+        return true;
+    const uint8_t *segment = start.bytes + sizeof header;
+    return start.nbytes >= sizeof header + gdt_segment_head_nbytes(0) &&
+           load_le32(segment) == GDT_SEGMENT_TAG &&
+           !load_le64(segment + offsetof(struct gdt_segment, plain_offset)) &&
+           !is_mangled_gdt(start);
+}
+
+enum stream_kind detect_stream(struct view start)
+{
+    /* A Zarr chunk's size can look like a magic number. It then needs all the proof in sight. */
+    enum stream_kind kind = detect_magic(start);
+    if (zarr_is_at(start, kind == STREAM_UNKNOWN ? 1 : SIZE_MAX))
+        return STREAM_ZARR;
+    if (nvcomp_is_unmarked_at(start))
+        return STREAM_NVCOMP;
+    return kind == STREAM_UNKNOWN && detect_is_damaged_gdt(start) ? STREAM_GDT : kind;
 }
 
 const char *detect_foreign(struct view start)

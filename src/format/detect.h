@@ -25,6 +25,9 @@ enum stream_kind detect_stream(struct view start);
 /* The same, but only by a magic number. */
 enum stream_kind detect_magic(struct view start);
 
+/* Whether it is a .gdt stream whose header is damaged, which detect_stream counts as .gdt. */
+bool detect_is_damaged_gdt(struct view start);
+
 /* Says what an unknown stream is, if it is something that people mistake for ours, or NULL. */
 const char *detect_foreign(struct view start);
 

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 
 #include "base/bytes.h"
+#include "format/gdef_parser.h"
 #include "format/gdt_seek.h"
 #include "format/salvage.h"
 
@@ -168,19 +169,40 @@ static bool recover(struct reader *reader, struct error *error)
     return true;
 }
 
+/* One tile is no proof: one start in eight or so reads as a stored block. So it must be followed by
+ * another, or by what may end bare tiles. */
+static bool look_for_bare_tiles(struct parsing *parsing, bool *is_found, struct error *error)
+{
+    struct source *source = &parsing->source;
+    uint64_t offset = source->offset;
+    struct decode_result tile;
+    struct view next;
+    if (!parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
+        return false;
+    if (tile.status != TILE_OK)
+        return true;
+    source_seek(source, offset + tile.in_nbytes);
+    if (!source_peek(source, sizeof(uint32_t), &next, error))
+        return false;
+    bool is_last = next.nbytes < sizeof(uint32_t) || load_le32(next.bytes) <= GDEF_TRAILER_MARK;
+    if (!is_last && !parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
+        return false;
+    source_seek(source, offset);
+    *is_found = tile.status == TILE_OK;
+    return true;
+}
+
 static bool refuse_unknown(struct reader *reader, struct view start, struct error *error)
 {
     const char *cause = detect_foreign(start);
     if (!cause) {
         /* A pipe is not kept waiting for the sake of advice. */
         struct parsing *parsing = &reader->parsing;
-        struct decode_result tile = {.status = TILE_TRUNCATED};
-        if (source_can_seek(&parsing->source) &&
-            !parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
+        bool is_bare = false;
+        if (source_can_seek(&parsing->source) && !look_for_bare_tiles(parsing, &is_bare, error))
             return false;
-        cause = tile.status == TILE_OK
-                    ? "not a GDeflate container; try --format=raw for bare tiles, or --scan"
-                    : "not a GDeflate container; --scan finds the streams inside any file";
+        cause = is_bare ? "not a GDeflate container; try --format=raw for bare tiles, or --scan"
+                        : "not a GDeflate container; --scan finds the streams inside any file";
     }
     if (reader->options.is_embedded)
         return source_blame(error, "stream", reader->parsing.source.offset, "%s", cause);
@@ -241,13 +263,20 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
         return error_set(error, "the input is empty");
 
     enum stream_kind kind = is_raw ? STREAM_RAW : detect_stream(start);
+    bool is_damaged_gdt = kind == STREAM_GDT && detect_is_damaged_gdt(start);
     if (kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
                                : begin_stream(reader, kind, error))
         return seek_to_range(reader, error);
-    if (reader->options.is_salvage_light || reader->options.is_embedded)
+    if (!is_damaged_gdt && (reader->options.is_salvage_light || reader->options.is_embedded))
         return false;
     reader->has_found_nothing &= !reader->options.salvage; /* which reads on */
-    return recover(reader, error);
+    if (!recover(reader, error))
+        return false;
+    /* Advice on an unknown file is out of place once a part of it has been found. */
+    if (kind == STREAM_UNKNOWN)
+        source_format_error(&reader->salvage.loss.cause, "header", skip_nbytes,
+                            "damaged or missing");
+    return true;
 }
 
 bool reader_found_nothing(const struct reader *reader)

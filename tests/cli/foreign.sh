@@ -23,6 +23,8 @@ printf '\x0d\xd0\xad\xba\1\0\0\0' | refused 'RTX Remix package'
 refused 'the input is empty' </dev/null
 head -c 100 /dev/zero | refused 'not a GDeflate container'
 echo 'plain words' | refused 'not a GDeflate container; --scan'
+# This reads as a stored block by chance.
+printf '\x89\1\0\0%s' "$(seq 1000)" | refused 'not a GDeflate container; --scan'
 
 LC_ALL=C sed 's/$/\r/' "$scratch/good" | refused 'text-mode'
 LC_ALL=C sed 's/\r$//' "$scratch/good" | refused 'text-mode'
@@ -55,6 +57,8 @@ expect_error 'checksum mismatch' gdtool -t framed.gdef
 gdtool -dc --no-check framed.gdef | cmp - short
 
 cp short.tile bare
+expect_error 'try --format=raw' gdtool -t bare
+cat short.tile short.tile >bare
 expect_error 'try --format=raw' gdtool -t bare
 echo junk >>short.tile
 expect_error 'only zeros may follow' gdtool -t short.tile

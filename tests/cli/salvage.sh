@@ -60,10 +60,25 @@ expect 1 gdtool -df --salvage --json a.gdt
 expect_json '.faults[0].open_ended'
 cmp a <(head -c $((126 * tile)) "$scratch/plain" && head -c $((2 * tile)) /dev/zero)
 
+# A bad header is named as one, costs nothing, and hides no bad tile.
+for at in {0..15} '1 13'; do
+    cp "$scratch/good" a.gdt
+    for byte in $at; do
+        flip a.gdt "$byte"
+    done
+    expect_error 'header at byte 0: damaged' gdtool -dc --pass-through a.gdt
+    expect_error 'nothing is missing' gdtool -c --salvage a.gdt
+    expect_zeros "$out"
+    flip a.gdt $(($(offset_of 1) + 9))
+    expect_error 'header at byte 0: damaged' gdtool -t a.gdt
+    grep -q 'tile 1 at' "$err"
+    grep -q -- '--salvage writes' "$err"
+done
+
 # The start is gone, header and all.
 tail -c +1000 "$scratch/good" >a.gdt
 expect_error 'not a GDeflate container' gdtool -t a.gdt
-expect 1 gdtool -df --salvage a.gdt
+expect_error 'header at byte 0: damaged or missing' gdtool -df --salvage a.gdt
 expect_zeros a {0..63}
 
 # With no checksums, a tile is lost if it does not decode.
