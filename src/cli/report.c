@@ -175,8 +175,7 @@ static void say_sum(struct console *console, const struct success *success,
                  losses->plain_nbytes, losses->may_be_more ? "; more may be missing" : "");
     else
         snprintf(text, sizeof text, "salvaged, %s",
-                 losses->may_be_more ? "but an unknown amount may be missing"
-                                     : "and nothing is missing");
+                 losses->may_be_more ? "but an unknown amount may be missing" : "with no gaps");
     say(console, MESSAGE_ERROR, name, "", text);
 }
 

@@ -5,7 +5,8 @@
 #include "base/bytes.h"
 
 enum {
-    RTX_REMIX_SIZE_INDEX = 2
+    RTX_REMIX_SIZE_INDEX = 2,
+    MAX_NFALSE_ENTRIES = 8, /* a tiny tile starts with small words, which can pass for offsets */
 };
 
 static uint32_t tile_offset(const struct dstorage_parser *parser, uint32_t tile)
@@ -41,6 +42,7 @@ static bool take_header(struct dstorage_parser *parser, struct source *source, s
 
     parser->ntiles = header.ntiles;
     parser->next_tile = 0;
+    parser->is_count_mended = parser->is_count_doubtful = false;
     parser->last_size_field = dstorage_last_size_field(header);
     unsigned size_index = dstorage_size_index(header);
     if (size_index == RTX_REMIX_SIZE_INDEX && !header.ntiles)
@@ -58,11 +60,64 @@ static bool take_header(struct dstorage_parser *parser, struct source *source, s
     return true;
 }
 
+/* The number of tiles, going by how far the offsets ascend as a table's do. */
+static uint32_t count_entries(struct view table)
+{
+    uint32_t count = 1;
+    for (uint64_t previous = 0; count < table.nbytes / sizeof(uint32_t); count++) {
+        uint64_t offset = load_le32(table.bytes + count * sizeof(uint32_t));
+        if (!parsing_is_tile_size(offset - previous))
+            break;
+        previous = offset;
+    }
+    return count;
+}
+
+/* Whether a first tile follows a table of `ntiles` entries at the source's offset. */
+static bool try_count(const struct dstorage_parser *parser, struct parsing *parsing,
+                      uint32_t ntiles, bool *fits, struct error *error)
+{
+    uint64_t offset = parsing->source.offset;
+    size_t nbytes = ntiles == 1 ? last_plain_nbytes(parser) : TILE_NBYTES;
+    struct decode_result tile;
+    if (!source_skip(&parsing->source, ntiles * sizeof *parser->table, error) ||
+        !parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, nbytes, &tile, error))
+        return false;
+    source_seek(&parsing->source, offset);
+    *fits = tile.status == TILE_OK && tile.out_nbytes == nbytes;
+    return true;
+}
+
+/* Nothing guards the header's count, and the place of every tile depends on it. The source must be
+ * able to come back. */
+static bool mend_count(struct dstorage_parser *parser, struct parsing *parsing, struct error *error)
+{
+    struct view table;
+    if (!source_peek(&parsing->source, sizeof parser->table, &table, error))
+        return false;
+    uint32_t stated = parser->ntiles, count = count_entries(table);
+    bool fits = false;
+    if (stated && count >= stated && !try_count(parser, parsing, stated, &fits, error))
+        return false;
+    /* Any word passes for one entry, even the start of what follows an empty stream. */
+    uint32_t least = max_u64(stated ? 1 : 2, count - min_u64(count, MAX_NFALSE_ENTRIES));
+    for (uint32_t ntiles = count; !fits && ntiles >= least; ntiles--) {
+        if (!try_count(parser, parsing, ntiles, &fits, error))
+            return false;
+        if (fits)
+            parser->ntiles = ntiles;
+    }
+    parser->is_count_mended = parser->ntiles != stated;
+    parser->is_count_doubtful = !fits && (stated > count || stated < least);
+    return true;
+}
+
 bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsing,
                            struct error *error)
 {
     struct source *source = &parsing->source;
-    if (!take_header(parser, source, error))
+    if (!take_header(parser, source, error) ||
+        (parsing->is_lenient && !mend_count(parser, parsing, error)))
         return false;
 
     uint64_t offset = source->offset;

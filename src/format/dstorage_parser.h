@@ -9,6 +9,9 @@ struct dstorage_parser {
     uint32_t ntiles;
     uint32_t next_tile;
     uint32_t last_size_field;
+    /* For lenient parsing. */
+    bool is_count_mended;   /* ntiles is not the header's */
+    bool is_count_doubtful; /* it is, but the table does not bear it out */
     uint32_t table[DSTORAGE_MAX_NTILES];
 };
 

@@ -19,7 +19,7 @@ struct tile_entry {
 
 struct parsing {
     bool check;              /* verify checksums */
-    bool is_lenient;         /* leave a table's entries for salvage to judge */
+    bool is_lenient;         /* mend a table's count, and leave its entries to salvage */
     bool has_unchecked_sums; /* the stream's, of a kind that we cannot compute */
     uint64_t ntiles;         /* before the next one */
     uint64_t plain_nbytes;   /* in those tiles */

@@ -82,7 +82,9 @@ bool salvage_begin(struct salvage *salvage, enum stream_kind kind, struct error 
 
     enum format format = stream_format(kind);
     bool is_dstorage = format == FORMAT_DSTORAGE;
-    salvage->search_offset = max_u64(salvage->search_offset, parsing->source.offset);
+    salvage->stream.is_count_doubtful = is_dstorage && parser->dstorage.is_count_doubtful;
+    if (!salvage->stream.is_count_doubtful) /* or the next stream may lie in the false table */
+        salvage->search_offset = max_u64(salvage->search_offset, parsing->source.offset);
     salvage->stream.tiles_end = parsing->source.offset;
     salvage->stream.follows_good_tile = true;
     if (!is_dstorage && format != FORMAT_ZARR && format != FORMAT_NVCOMP)
@@ -91,6 +93,11 @@ bool salvage_begin(struct salvage *salvage, enum stream_kind kind, struct error 
         return false;
     salvage->stream.listed_nbytes = parser->list.plain_nbytes_left;
     salvage->stream.is_listed = !salvage->is_light;
+    if (is_dstorage && parser->dstorage.is_count_mended) {
+        source_format_error(&salvage->loss.cause, "header", parser->offset,
+                            "its number of tiles is wrong");
+        note_loss(salvage, 0, false);
+    }
     return true;
 }
 
@@ -130,6 +137,21 @@ static void blame_listed(struct salvage *salvage, const char *cause)
     tile_origin_blame(&origin, cause, &salvage->loss.cause);
 }
 
+/* Only the header has the last tile's plain size. If that tile decodes to another, from just the
+ * bytes that it should, either of the two may be the damaged one. */
+static bool doubt_last_size(struct salvage *salvage, bool *is_doubtful, struct error *error)
+{
+    const struct tile_list *list = &salvage->parser->list;
+    struct listed_tile tile = *tile_list_at(list, list->next_tile - 1);
+    struct decode_result result;
+    if (!source_go_to(&salvage->parsing->source, tile.offset, error) ||
+        !parsing_decode(salvage->parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &result, error))
+        return false;
+    *is_doubtful = result.status == TILE_OK && (result.in_nbytes == tile.compressed_nbytes ||
+                                                tile.compressed_nbytes == LISTED_SIZE_UNKNOWN);
+    return true;
+}
+
 /* Passes over the list's next tile, which was not found, and any like it that follow. */
 static bool lose_listed(struct salvage *salvage, struct error *error)
 {
@@ -149,7 +171,14 @@ static bool lose_listed(struct salvage *salvage, struct error *error)
             return false;
     }
     uint64_t ntiles = salvage->parsing->ntiles + list->next_tile - first;
-    note_loss(salvage, nbytes, false);
+    if (!list->plain_nbytes_left && !first && salvage->stream.is_count_doubtful)
+        return source_blame(
+            error, "header", salvage->parser->offset,
+            "damaged: neither the table nor any tile bears out its number of tiles");
+    bool is_doubtful = false;
+    if (!list->plain_nbytes_left && !doubt_last_size(salvage, &is_doubtful, error))
+        return false;
+    note_loss(salvage, nbytes, is_doubtful);
     salvage->parsing->ntiles = ntiles;
     return true;
 }

@@ -30,6 +30,7 @@ struct salvage_stream {
     /* For a list of tiles. */
     uint64_t listed_nbytes; /* plain */
     bool is_listed;         /* its tiles are searched for */
+    bool is_count_doubtful;
     bool is_table_wrong;
     bool follows_good_tile;
     uint64_t tiles_end; /* of the latest good one */

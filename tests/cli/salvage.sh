@@ -67,7 +67,7 @@ for at in {0..15} '1 13'; do
         flip a.gdt "$byte"
     done
     expect_error 'header at byte 0: damaged' gdtool -dc --pass-through a.gdt
-    expect_error 'nothing is missing' gdtool -c --salvage a.gdt
+    expect_error 'with no gaps' gdtool -c --salvage a.gdt
     expect_zeros "$out"
     flip a.gdt $(($(offset_of 1) + 9))
     expect_error 'header at byte 0: damaged' gdtool -t a.gdt

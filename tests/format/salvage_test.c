@@ -90,6 +90,52 @@ static void a_bad_table_of_another_format_costs_nothing(void)
     specimen_release(&specimen);
 }
 
+static void a_bad_count_of_tiles_costs_nothing(void)
+{
+    for (unsigned kind = SPECIMEN_DSTORAGE; kind <= SPECIMEN_DEMO; kind++) {
+        for (size_t nfull = 0; nfull <= 4; nfull += 2) {
+            struct specimen specimen = {0};
+            specimen_add(&specimen, kind, nfull * TILE_NBYTES + 5);
+            specimen_add(&specimen, kind, 100);
+            size_t at = kind == SPECIMEN_DEMO ? 18 : 2;
+            flip_each(&specimen, at, at + 2, 0);
+            for (unsigned count = !nfull; count < 256; count++) {
+                specimen.file.bytes[at] = (uint8_t)count;
+                struct reading reading = salvage(&specimen, view_of(specimen.file), count % 2);
+                CHECK_THAT(reading.ok && reading.nlosses == (count != nfull + 1) &&
+                               !reading.lost_nbytes && !reading.may_be_more,
+                           "%u tiles", count);
+            }
+            specimen_release(&specimen);
+        }
+    }
+}
+
+static void a_size_that_nothing_bears_out_is_not_told_as_exact(void)
+{
+    for (unsigned kind = SPECIMEN_DSTORAGE; kind <= SPECIMEN_ZARR; kind++) {
+        if (kind == SPECIMEN_DEMO || kind == SPECIMEN_GDEF)
+            continue;
+        struct specimen specimen = {0};
+        specimen_add(&specimen, kind, 2 * TILE_NBYTES + 500);
+        specimen.file.bytes[kind == SPECIMEN_DSTORAGE ? 5 : kind == SPECIMEN_ZARR ? 0 : 16] ^= 0x55;
+        struct reading reading = salvage(&specimen, view_of(specimen.file), MEDIUM_PIPE);
+        CHECK_THAT(reading.ok && reading.may_be_more && reading.lost_nbytes < TILE_NBYTES,
+                   "kind %u", kind);
+        specimen_release(&specimen);
+    }
+
+    /* With the first tile bad too, the true count cannot be proved. */
+    struct specimen specimen = {0};
+    specimen_add(&specimen, SPECIMEN_DSTORAGE, 3 * TILE_NBYTES);
+    specimen_add(&specimen, SPECIMEN_DSTORAGE, 100);
+    specimen.file.bytes[2] ^= 0x55;
+    specimen.file.bytes[8 + 3 * 4] = 7;
+    struct reading reading = salvage(&specimen, view_of(specimen.file), MEDIUM_FILE);
+    CHECK(reading.ok && reading.may_be_more && reading.end == 100);
+    specimen_release(&specimen);
+}
+
 /* Replaces `nremoved` bytes at `at` with `nadded` of noise, or with zeros if there is no `random`.
  */
 static struct buffer splice(struct buffer file, size_t at, size_t nremoved, size_t nadded,
@@ -258,6 +304,8 @@ int main(void)
     RUN(one_bad_byte_outside_the_tiles_costs_nothing);
     RUN(with_filters_it_costs_a_tile_at_most);
     RUN(a_bad_table_of_another_format_costs_nothing);
+    RUN(a_bad_count_of_tiles_costs_nothing);
+    RUN(a_size_that_nothing_bears_out_is_not_told_as_exact);
     RUN(bytes_may_be_wiped_cut_out_or_put_in);
     RUN(whole_segments_may_be_lost_or_repeated);
     RUN(a_cut_stream_gives_its_start_and_the_next_is_found);
