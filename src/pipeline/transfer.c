@@ -32,10 +32,14 @@ struct transfer {
     bool is_mid_task;
 };
 
+static size_t max_nopen_for(struct sizing sizing, size_t ntasks)
+{
+    return max_u64(min_u64(sizing.nslots * sizing.npieces, ntasks), 1);
+}
+
 size_t transfer_max_nopen(const struct transfer_options *options, size_t ntasks)
 {
-    struct sizing sizing = sizing_for(options, ntasks);
-    return max_u64(min_u64(sizing.nslots * sizing.npieces, ntasks), 1);
+    return max_nopen_for(sizing_for(options, ntasks), ntasks);
 }
 
 static bool add_slot(void *context, size_t number)
@@ -235,7 +239,7 @@ bool transfer_run(const struct transfer_options *options, const struct transfer_
         return true;
     struct sizing sizing = sizing_for(options, client->ntasks);
     size_t nworkers = max_u64(sizing.nworkers, 1);
-    size_t max_nopen = transfer_max_nopen(options, client->ntasks);
+    size_t max_nopen = max_nopen_for(sizing, client->ntasks);
     struct transfer transfer = {
         .options = settle(*options),
         .client = client,
