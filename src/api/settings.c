@@ -56,8 +56,7 @@ bool settings_for_reading(struct settings *settings, const struct gdtool_options
         .transfer =
             {
                 .mode = TRANSFER_COMPRESS,
-                .level = known.level,
-                .backend = {.check = check},
+                .backend = {.check = check, .level = known.level},
                 .reader = {.check = check,
                            .is_embedded = known.flags & GDTOOL_EMBEDDED,
                            .range = RANGE_ALL},
@@ -73,7 +72,7 @@ bool settings_for_writing(struct settings *settings, const struct gdtool_options
                           struct error *error)
 {
     if (!settings_for_reading(settings, options, error) ||
-        !settings_check_level(settings->transfer.level, error))
+        !settings_check_level(settings->transfer.backend.level, error))
         return false;
     if (!options || !(options->flags & GDTOOL_FILTER))
         return true;

@@ -28,11 +28,12 @@ struct transfer_options transfer_setup_cpu(const struct options *options)
 {
     struct transfer_options transfer = {
         .mode = mode_of(options->action),
-        .level = (int)options->levels.values[0],
         .nthreads = options_nthreads(options),
         .batch_ntiles = options->batches.values[0],
         .passes_through = options->passes_through,
-        .backend = {.simd = options->reader.simd, .check = options->reader.check},
+        .backend = {.simd = options->reader.simd,
+                    .check = options->reader.check,
+                    .level = (int)options->levels.values[0]},
         .reader = options->reader,
         .writer = {.format = options->format,
                    .chunk_nbytes = options->chunk_nbytes,

@@ -40,8 +40,8 @@ static bool fits_memory(const struct transfer_options *options, const struct siz
     uint64_t batch_nbytes = sizing->limits.compressed_nbytes + sizing->limits.ntiles * TILE_NBYTES;
     uint64_t worker_nbytes = RING_STACK_NBYTES + DECODER_NBYTES;
     if (options->mode == TRANSFER_COMPRESS)
-        worker_nbytes += options->writer.filter ? filter_encoder_max_nbytes(options->level)
-                                                : encoder_max_nbytes(options->level);
+        worker_nbytes += options->writer.filter ? filter_encoder_max_nbytes(options->backend.level)
+                                                : encoder_max_nbytes(options->backend.level);
     if (options->backend.gpu)
         worker_nbytes += batch_nbytes; /* what the device sees of the host's memory */
     uint64_t nbytes = SHARED_NBYTES + sizing->nslots * batch_nbytes +

@@ -17,7 +17,6 @@ enum transfer_mode {
 
 struct transfer_options {
     enum transfer_mode mode;
-    int level;
     size_t nthreads;     /* that work; with 0, all is done on the caller's thread */
     size_t batch_ntiles; /* 0 for the default. A GPU's own limits are not exceeded */
     bool passes_through; /* when decompressing, copy an input that is not ours */
@@ -25,7 +24,7 @@ struct transfer_options {
     /* Threads and batches are cut down to fit these. 0 is no limit. */
     uint64_t max_nbytes, max_nfiles;
 
-    struct backend backend; /* its device, kernel and `check`; the transfer sets the rest */
+    struct backend backend; /* its device, kernel, level and `check`; the transfer sets the rest */
     struct reader_options reader;
     struct writer_options writer;
 };

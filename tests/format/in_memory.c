@@ -75,9 +75,8 @@ struct transfer_options default_options(enum transfer_mode mode)
 {
     return (struct transfer_options){
         .mode = mode,
-        .level = 1,
         .nthreads = 2,
-        .backend = {.check = true},
+        .backend = {.check = true, .level = 1},
         .reader = {.check = true, .range = RANGE_ALL},
     };
 }

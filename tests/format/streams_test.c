@@ -15,7 +15,7 @@ static struct buffer pack(struct view in, struct writer_options writer, enum med
 {
     struct transfer_options options = default_options(TRANSFER_COMPRESS);
     options.writer = writer;
-    options.level = in.nbytes > SEGMENT / 2 ? 0 : 1;
+    options.backend.level = in.nbytes > SEGMENT / 2 ? 0 : 1;
     options.nthreads = medium == MEDIUM_FILE ? 1 : 3;
     struct outcome packed = transfer_in_memory(&options, in, medium, false);
     CHECK_THAT(packed.ok, "%s", packed.error.text);
