@@ -93,10 +93,9 @@ static void read_piece(struct transfer *transfer, struct piece *piece, struct ba
     else
         piece_read(piece, batch, &transfer->options, &transfer->source);
 
-    if (piece->is_last && !task->is_deferred && !close_input(transfer, piece, &task->input_error)) {
+    /* Now, unless workers still read it, so that a batch of many files keeps few open. */
+    if (piece->is_last && !task->is_deferred && !close_input(transfer, piece, &task->input_error))
         piece->has_failed = task->has_bad_input = true;
-        piece->error = task->input_error;
-    }
 }
 
 static bool read_slot(void *context, size_t number)
