@@ -1,8 +1,10 @@
-/* A libFuzzer target for reading, converting, salvaging and scanning; see format/fuzz_input.h.
- * A file and a pipe must give the same answer, and so must all the ways to read a sound file. */
+/* A libFuzzer target for reading, writing, converting, salvaging and scanning; see
+ * format/fuzz_input.h. A file and a pipe must give the same answer, and so must all the ways to
+ * read a sound file. */
 #include "format/fuzz_input.h"
 #include "format/magic_search.h"
 #include "format/reading.h"
+#include "format/specimen.h"
 #include "support/check.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes);
@@ -70,8 +72,53 @@ static void list_streams(struct fuzz_input input)
     CHECK(!ok || sum.plain_nbytes == reader_get_totals(reader).plain_nbytes);
 }
 
+static struct buffer plain_of(struct view file)
+{
+    size_t mark_nbytes = strlen(FUZZ_LONG_MARK);
+    bool is_long = file.nbytes >= mark_nbytes && !memcmp(file.bytes, FUZZ_LONG_MARK, mark_nbytes);
+    struct buffer plain = {0};
+    put_bytes(&plain, file.bytes, file.nbytes);
+    while (is_long && plain.nbytes < 9 << 20)
+        put_bytes(&plain, file.bytes, file.nbytes);
+    return plain;
+}
+
+/* Takes the file as plain bytes. What is written to a file and to a pipe must be the same, and give
+ * them back. */
+static void write_and_read(struct fuzz_input input)
+{
+    struct buffer plain = plain_of(input.file), back = {0};
+    struct transfer_options options = default_options(TRANSFER_COMPRESS);
+    enum format format = input.variant % FORMAT_NWRITABLE;
+    options.nthreads = 0;
+    options.backend.level = 0;
+    options.writer.format = format;
+    if (format == FORMAT_DSTORAGE && input.variant >= 8)
+        options.writer.chunk_nbytes = 1 + plain.nbytes / 3;
+    struct outcome file = transfer_in_memory(&options, view_of(plain), MEDIUM_FILE, false);
+    struct outcome pipe = transfer_in_memory(&options, view_of(plain), MEDIUM_PIPE, false);
+    bool fits = format != FORMAT_RAW || (plain.nbytes && plain.nbytes <= TILE_NBYTES);
+    CHECK_THAT(file.ok == fits && pipe.ok == fits, "%s", format_name(format));
+    if (fits) {
+        CHECK(views_are_equal(view_of(file.out), view_of(pipe.out)));
+        struct reading reading = {WAY_SALVAGE, MEDIUM_PIPE, format == FORMAT_RAW, .plain = &back};
+        reading = read_file(view_of(file.out), reading);
+        CHECK(reading.ok && !reading.nlosses && views_are_equal(view_of(back), view_of(plain)));
+    }
+    if (format == FORMAT_DSTORAGE && plain.nbytes) {
+        struct findings found = scan_file(view_of(file.out), MEDIUM_PIPE);
+        CHECK(found.nstreams && found.streams[0].offset == 0);
+    }
+    buffer_release(&file.out);
+    buffer_release(&pipe.out);
+    buffer_release(&back);
+    buffer_release(&plain);
+}
+
 static void list_and_convert(struct fuzz_input input)
 {
+    if (input.is_raw)
+        write_and_read(input);
     list_streams(input);
     struct outcome listed = skim_in_memory(input.file, MEDIUM_FILE);
     struct transfer_options options = default_options(TRANSFER_CONVERT);

@@ -5,11 +5,15 @@
 #include "format/source.h"
 
 enum {
-    FUZZ_ACTION_MASK = 3, /* the fuzzer gives the four values their meaning */
+    FUZZ_ACTION_MASK = 3,    /* the fuzzer gives the four values their meaning */
+    FUZZ_ACTION_CONVERT = 1, /* container_fuzz's; with FUZZ_IS_RAW it compresses too */
     FUZZ_IS_RAW = 4,
     FUZZ_MENDS_CRCS = 8,
     FUZZ_VARIANT_SHIFT = 4,
 };
+
+/* A file that starts with this is repeated until it outgrows a spool's memory. That is slow. */
+#define FUZZ_LONG_MARK "LONG"
 
 struct fuzz_input {
     unsigned action, variant;

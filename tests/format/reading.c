@@ -175,14 +175,14 @@ static bool ignore_stream(void *context, const struct stream_info *stream, struc
 
 void check_read_error(struct view file, enum medium medium, bool is_raw, size_t bad_offset)
 {
-    for (unsigned job = 0; job < 4; job++) {
+    static const enum way ways[5] = {WAY_CHECKED, WAY_CHECKED, WAY_SALVAGE, WAY_LIGHT_SALVAGE};
+    for (unsigned job = 0; job < 5; job++) {
         struct bad_disk disk = {{file.bytes, file.nbytes, 0}, .bad_offset = bad_offset};
         struct input input = input_of(&disk.cursor, medium);
         input.read = read_bad_disk;
-        struct reading reading = {job == 2 ? WAY_SALVAGE : WAY_CHECKED, medium, is_raw,
-                                  .start = job == 1};
+        struct reading reading = {ways[job], medium, is_raw, .start = job == 1};
         uint64_t nabandoned;
-        if (job < 3)
+        if (job < 4)
             reading = read_input(input, reading);
         else
             reading.ok =
