@@ -77,7 +77,8 @@ static void only_noise_is_taken_for_noise(void)
 
 static void higher_levels_are_smaller(void)
 {
-    static const enum input_kind kinds[] = {INPUT_WORDS, INPUT_RECORDS, INPUT_PATCHWORK};
+    static const enum input_kind kinds[] = {INPUT_WORDS, INPUT_RECORDS, INPUT_PATCHWORK,
+                                            INPUT_TWO_SYMBOLS};
     size_t last_nbytes = SIZE_MAX;
     for (int level = 0; level <= ENCODER_MAX_LEVEL; level += 3) {
         size_t nbytes = 0;

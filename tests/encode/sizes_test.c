@@ -57,6 +57,44 @@ static int write_texture_block(char *out, unsigned i, struct random *random)
     return sizeof flat;
 }
 
+static int write_floats(char *out, const float *values, size_t nbytes)
+{
+    memcpy(out, values, nbytes);
+    return (int)nbytes;
+}
+
+static int write_position(char *out, unsigned i, struct random *random)
+{
+    (void)random;
+    unsigned x = i % 100, z = 60 + i / 100;
+    float position[] = {(float)x / 2, 0, (float)z / 2};
+    return write_floats(out, position, sizeof position);
+}
+
+/* A position, a normal and a place in a texture. */
+static int write_vertex(char *out, unsigned i, struct random *random)
+{
+    (void)random;
+    unsigned x = i % 33, z = 62 + i / 33;
+    float vertex[] = {(float)x, 0, (float)z, 0, 1, 0, (float)x / 32, (float)z / 32};
+    return write_floats(out, vertex, sizeof vertex);
+}
+
+static int write_sparse_float(char *out, unsigned i, struct random *random)
+{
+    (void)i;
+    bool is_set = random_below(random, 10) == 0;
+    float value = is_set ? (float)random_below(random, 1 << 24) / (1 << 22) - 2 : 0;
+    return write_floats(out, &value, sizeof value);
+}
+
+static int write_flag(char *out, unsigned i, struct random *random)
+{
+    (void)i;
+    *out = (char)random_below(random, 2);
+    return 1;
+}
+
 /* The reference's sizes are those of NVIDIA/libdeflate 3bb5c69, from level 1 up. */
 static const struct kind {
     const char *name;
@@ -76,6 +114,18 @@ static const struct kind {
     {"flat texture",
      write_texture_block,
      {4384, 4372, 4372, 4372, 4392, 4392, 4392, 4380, 4380, 4376, 4376, 4376}},
+    {"grid of positions",
+     write_position,
+     {11972, 12044, 12184, 12232, 12184, 12188, 13032, 9124, 9048, 9048, 9060, 9060}},
+    {"grid of vertices",
+     write_vertex,
+     {10288, 10372, 10400, 10700, 8268, 8212, 11296, 7792, 7748, 7668, 7680, 7668}},
+    {"sparse floats",
+     write_sparse_float,
+     {9568, 9560, 9524, 9472, 9360, 9172, 9080, 9424, 9364, 9176, 9068, 8996}},
+    {"flags",
+     write_flag,
+     {12328, 11652, 11264, 10916, 11116, 10868, 10616, 10632, 9952, 9944, 9868, 9860}},
 };
 
 static const uint8_t *make_tile(const struct kind *kind)

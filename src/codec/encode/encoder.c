@@ -125,7 +125,32 @@ static size_t write_if_smaller(struct encoder *encoder, bool trims, uint8_t *out
     return lanes_tile_nbytes(&totals);
 }
 
-/* Like write_if_smaller, for the best parse that the level finds of the window. */
+/* This and the next two are like write_if_smaller, for the best parse that each finds. */
+static size_t polish_and_write(struct encoder *encoder, uint8_t *out, size_t nbytes)
+{
+    const struct level *level = encoder->level;
+    for (int left = level->npolishes; left > 0; left--) {
+        nbytes = write_if_smaller(encoder, level->trims && left == 1, out, nbytes);
+        optimal_polish(encoder->optimal, &encoder->window, &encoder->entropy, encoder->blocks,
+                       POLISH_HEAT * (left - 1) / level->npolishes, &encoder->tokens,
+                       &encoder->split);
+    }
+    return write_if_smaller(encoder, level->trims, out, nbytes);
+}
+
+static size_t try_other_starts(struct encoder *encoder, uint8_t *out, size_t nbytes)
+{
+    static const uint8_t literal_nbits[LEVEL_MAX_NRESTARTS] = {8, 4, 12};
+    struct habit first = habit_of(&encoder->entropy, &encoder->split);
+    for (unsigned i = 0; i < encoder->level->nrestarts; i++) {
+        if (optimal_restart(encoder->optimal, &encoder->window, &encoder->level->optimal,
+                            &encoder->entropy, &first, literal_nbits[i], &encoder->tokens,
+                            &encoder->split))
+            nbytes = polish_and_write(encoder, out, nbytes);
+    }
+    return nbytes;
+}
+
 static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
@@ -140,13 +165,10 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     window_link(window, grams->further);
     optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
-    for (int left = level->npolishes; left > 0; left--) {
-        nbytes = write_if_smaller(encoder, level->trims && left == 1, out, nbytes);
-        optimal_polish(encoder->optimal, window, &encoder->entropy, encoder->blocks,
-                       POLISH_HEAT * (left - 1) / level->npolishes, &encoder->tokens,
-                       &encoder->split);
-    }
-    return write_if_smaller(encoder, level->trims, out, nbytes);
+    nbytes = polish_and_write(encoder, out, nbytes);
+    if (habits_are_deep(&encoder->tokens, &encoder->split))
+        nbytes = try_other_starts(encoder, out, nbytes);
+    return nbytes;
 }
 
 size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t in_nbytes,

@@ -4,9 +4,10 @@
 
 enum {
     LATER_START_COST = COST_OF_BIT, /* a rival that leaves a literal behind must gain this more */
-    MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
-    MAX_NTRIES = 8,                     /* to improve one match */
-    NBYTES_PER_LINK = 4,                /* of a match, that earn it a deeper search */
+    MAX_FURTHER_COST = 5 * COST_OF_BIT,    /* of a byte that another match would likely cover */
+    FURTHER_MARGIN_COST = 2 * COST_OF_BIT, /* and no more than this above the mean of all bytes */
+    MAX_NTRIES = 8,                        /* to improve one match */
+    NBYTES_PER_LINK = 4,                   /* of a match, that earn it a deeper search */
     FIRST_SPAN_NBYTES = 1024,
 
     /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
@@ -28,15 +29,22 @@ static int32_t cost_of_further_byte(const struct costs *costs, const struct hist
         literals_cost += seen->counts[byte] * costs->of[byte];
     }
     uint32_t cost = min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
-    if (content != CONTENT_NUMBERS)
-        return (int32_t)cost;
 
-    /* In a column of numbers, a far match that gains a few bytes locks all the later lines into
-     * far matches too, though the line above would serve them. */
+    /* Where bytes are cheap, a far match that gains a few locks all the later records into far
+     * matches too, though the one before would serve them. Columns of numbers are the worst. */
     uint32_t nbytes = nliterals;
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
         nbytes += seen->counts[FIRST_LENGTH_SYMBOL + i] * length_ranges[i].base;
-    return (int32_t)min_u64(cost, costs_total(costs, seen) / 4 * 3 / nbytes);
+    uint32_t total = costs_total(costs, seen);
+    return (int32_t)min_u64(cost, content == CONTENT_NUMBERS
+                                      ? total / 4 * 3 / nbytes
+                                      : total / nbytes + FURTHER_MARGIN_COST);
+}
+
+/* Slots tell octaves apart without a bit scan, which is slow on AMD's CPUs. */
+static inline size_t distance_slot(size_t distance)
+{
+    return min_u64(distance, 256) + distance / 256;
 }
 
 static void fit_gains(struct lazy *lazy, const struct entropy *entropy,
@@ -55,8 +63,11 @@ static void fit_gains(struct lazy *lazy, const struct entropy *entropy,
     }
     for (unsigned byte = 0; byte < 256; byte++)
         lazy->literal_costs[byte] = max_u64(costs.of[byte], MIN_LITERAL_COST);
-    for (unsigned octave = 0; octave < DISTANCE_NOCTAVES; octave++)
-        lazy->octave_costs[octave] = costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave] + MATCH_TOLL;
+    for (unsigned octave = 0; octave < DISTANCE_NOCTAVES; octave++) {
+        size_t first = distance_slot(1U << octave), last = distance_slot((2U << octave) - 1);
+        memset(lazy->distance_costs + first,
+               costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave] + MATCH_TOLL, last + 1 - first);
+    }
 }
 
 static inline struct choice weigh(const struct lazy *lazy, size_t start, size_t length,
@@ -64,7 +75,7 @@ static inline struct choice weigh(const struct lazy *lazy, size_t start, size_t 
 {
     return (struct choice){start, start + length, distance,
                            lazy->length_gains[min_u64(length, LONG_MATCH_NBYTES)] -
-                               lazy->octave_costs[floor_log2(distance)]};
+                               lazy->distance_costs[distance_slot(distance)]};
 }
 
 static inline struct choice better(struct choice held, struct choice rival)
@@ -134,13 +145,26 @@ ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window
         struct choice held = best;
         if (ntiers > 1)
             try_tier(lazy, window, &window->tiers[0], 1, held, &best);
-        unsigned depth = min_u64(lazy->effort.min_depth + (held.end - held.start) / NBYTES_PER_LINK,
+        unsigned depth = min_u64(lazy->min_depth + (held.end - held.start) / NBYTES_PER_LINK,
                                  lazy->effort.max_depth);
         try_tier(lazy, window, &window->tiers[ntiers - 1], depth, held, &best);
         if (best.end == held.end)
             break;
     }
     return best;
+}
+
+/* A match that stops inside a run needs a second one for the rest. If the run is nearly all of it,
+ * as in sparse data, literals and the run alone are cheaper. */
+static inline struct choice try_run(const struct window *window, struct choice held)
+{
+    const uint8_t *last = window->bytes + held.end - 1;
+    size_t start = held.start + MIN_MATCH_NBYTES;
+    if (!RARELY(load_le32(last) == load_le32(last + 1)) || held.end >= window->nbytes ||
+        start + MIN_MATCH_NBYTES > held.end)
+        return held;
+    size_t end = start + window_match_nbytes(window, start, start - 1);
+    return end > held.end ? (struct choice){.start = start, .end = end, .distance = 1} : held;
 }
 
 /* Tokens for the bytes between two positions. Up to VECTOR_NBYTES more are overwritten. */
@@ -175,7 +199,7 @@ ALWAYS_INLINE uint32_t parse_span(struct lazy *lazy, const struct window *window
             continue;
         if (ntiers == 1)
             best = try_earlier_start(lazy, window, best);
-        best = improve(lazy, window, ntiers, best);
+        best = try_run(window, improve(lazy, window, ntiers, best));
         while (best.start > max_u64(parsed, best.distance) &&
                bytes[best.start - 1] == bytes[best.start - 1 - best.distance])
             best.start--;
@@ -231,6 +255,9 @@ void lazy_parse(struct lazy *lazy, const struct window *window, const struct ent
 {
     struct histogram seen;
     guess_counts(&seen, window);
+    /* With few values, even the last tier's grams are common. */
+    bool is_crowded = window->content == CONTENT_SYMBOLS;
+    lazy->min_depth = max_u64(lazy->effort.min_depth, is_crowded * lazy->effort.max_depth / 4);
     memset(lazy->starts, 0, sizeof lazy->starts);
 
     split_clear(split);

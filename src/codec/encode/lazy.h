@@ -8,6 +8,7 @@
 enum {
     LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
     DISTANCE_NOCTAVES = 16,
+    DISTANCE_NSLOTS = 512,
     LAZY_HASH_NBITS = 12,
 };
 
@@ -21,8 +22,9 @@ struct lazy_effort {
 /* A match's gain is what its bytes beyond the first three save, less the cost of its symbols. */
 struct lazy {
     struct lazy_effort effort;
+    uint8_t min_depth; /* for this tile */
     int32_t length_gains[LONG_MATCH_NBYTES + 1];
-    int32_t octave_costs[DISTANCE_NOCTAVES]; /* of a distance, by its binary logarithm */
+    uint8_t distance_costs[DISTANCE_NSLOTS];
     uint8_t literal_costs[256];
     uint32_t length_tokens[LONG_MATCH_NBYTES];
     uint16_t starts[1 << LAZY_HASH_NBITS]; /* of earlier matches, by a hash of 16 bytes */

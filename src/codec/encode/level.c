@@ -3,19 +3,20 @@
 #include "codec/encoder.h"
 
 /* clang-format off */
-/* For binary data, words and numbers. */
+/* For binary data, words, numbers and symbols. */
 static const struct grams one_tier[NCONTENTS] = {
-    {.lazy = {3}}, {.lazy = {4}}, {.lazy = {3, 6}},
+    {.lazy = {3}}, {.lazy = {4}}, {.lazy = {3, 6}}, {.lazy = {4, 8}},
 };
 static const struct grams two_tiers[NCONTENTS] = {
-    {.lazy = {3, 6}}, {.lazy = {4, 8}}, {.lazy = {3, 6}},
+    {.lazy = {3, 6}}, {.lazy = {4, 8}}, {.lazy = {3, 6}}, {.lazy = {4, 8}},
 };
 static const struct grams three_tiers[NCONTENTS] = {
-    {{3, 7}, .further = {4}}, {{3, 8}, .further = {5}}, {{3, 6}, .further = {4}},
+    {{3, 7}, .further = {4}}, {{3, 10}, .further = {5}}, {{3, 6}, .further = {4}},
+    {{4, 12}, .further = {7}},
 };
 static const struct grams five_tiers[NCONTENTS] = {
     {{3, 10}, .further = {4, 6, 16}}, {{3, 10}, .further = {4, 6, 16}},
-    {{3, 6}, .further = {4, 10, 16}},
+    {{3, 6}, .further = {4, 10, 16}}, {{3, 10}, .further = {4, 6, 16}},
 };
 
 static const struct level levels[ENCODER_MAX_LEVEL] = {
@@ -28,25 +29,26 @@ static const struct level levels[ENCODER_MAX_LEVEL] = {
     {two_tiers, .lazy = {.min_depth = 16, .max_depth = 64, .span_nbytes = 2048}, .moves_cuts = true},
 
     {two_tiers, .lazy = {.min_depth = 1, .max_depth = 32, .span_nbytes = 4096},
-     .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2}},
+     .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2},
+     .nrestarts = 2},
 
     {three_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 4096},
      .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 1024},
-     .nsmoothings = 1},
+     .nrestarts = 2, .nsmoothings = 1},
 
     {three_tiers, .lazy = {.min_depth = 8, .max_depth = 64, .span_nbytes = 4096},
      .optimal = {.nrounds = 2, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 512},
-     .nsmoothings = 1, .trims = true},
+     .nrestarts = 3, .nsmoothings = 1, .trims = true},
 
     {three_tiers, .lazy = {.min_depth = 8, .max_depth = 64, .span_nbytes = 4096},
      .optimal = {.matches = {.depths = {4, 4, 32}, .enough_nbytes = 32},
                  .nrounds = 2, .npasses = 2, .span_nlitlens = 512},
-     .nsmoothings = 1, .trims = true},
+     .nrestarts = 3, .nsmoothings = 1, .trims = true},
 
     {five_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 2048},
      .optimal = {.matches = {.depths = {8, 6, 4, 4, 16}, .enough_nbytes = 128},
                  .nrounds = 2, .npasses = 2, .span_nlitlens = 512, .finds_best_cuts = true},
-     .npolishes = 4, .nsmoothings = 1, .trims = true},
+     .npolishes = 4, .nrestarts = 3, .nsmoothings = 1, .trims = true},
 };
 /* clang-format on */
 

@@ -30,29 +30,6 @@ struct optimal *optimal_new(void)
     return optimal;
 }
 
-/* A symbol that one parse avoided looks dear, so every later pass would avoid it too. */
-static void forget_habits(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
-{
-    costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 1 : 3);
-    costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
-    for (unsigned symbol = FIRST_DISTANCE_SYMBOL; symbol < NSYMBOLS; symbol++)
-        costs_adjust(costs, symbol, -COST_OF_BIT / 2);
-}
-
-/* Later, the common symbols only grow more common. To overstate their lead saves passes. */
-static void firm_habits(struct costs *costs, const struct histogram *histogram)
-{
-    costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, -2);
-    costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, -2);
-}
-
-/* Costs creep the same way for many passes. Doubling each step gets there in fewer. */
-static void extrapolate(struct costs *costs, const struct costs *before)
-{
-    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
-        costs_adjust(costs, symbol, costs->of[symbol] - before->of[symbol]);
-}
-
 /* Whether the last pass moved so far from the costs that it started from that another will gain. */
 static bool is_unsettled(const struct optimal *optimal, const struct entropy *entropy,
                          const struct split *split)
@@ -90,16 +67,34 @@ static void make_passes(struct optimal *optimal, const struct window *window,
             entropy_costs(entropy, &split->histograms[span], &ideal);
             optimal->costs[span] = ideal;
             if (forgets && pass == 0)
-                forget_habits(&optimal->costs[span], &split->histograms[span],
+                habits_forget(&optimal->costs[span], &split->histograms[span],
                               effort->nrounds * effort->npasses == 1);
             else if (pass == 0)
-                firm_habits(&optimal->costs[span], &split->histograms[span]);
+                habits_firm(&optimal->costs[span], &split->histograms[span]);
             else if (split->nspans == last_nspans)
-                extrapolate(&optimal->costs[span], &optimal->ideal[span]);
+                habits_extrapolate(&optimal->costs[span], &optimal->ideal[span]);
             optimal->ideal[span] = ideal;
         }
         last_nspans = split->nspans;
         parse_with_tolls(optimal, window, tokens, split);
+    }
+}
+
+static void make_rounds(struct optimal *optimal, const struct window *window,
+                        const struct optimal_effort *effort, bool forgets,
+                        const struct entropy *entropy, struct tokens *tokens, struct split *split)
+{
+    for (unsigned round = 1; round <= effort->nrounds; round++) {
+        make_passes(optimal, window, effort, forgets && 2 * round <= effort->nrounds + 1U, entropy,
+                    tokens, split);
+        if (effort->span_nlitlens > 0) {
+            split_evenly(split, tokens, effort->span_nlitlens);
+            if (effort->finds_best_cuts && round == effort->nrounds)
+                split_join_best(split, entropy, tokens);
+            else
+                split_join_greedily(split, entropy);
+        }
+        split_move_cuts(split, entropy, tokens);
     }
 }
 
@@ -110,18 +105,22 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
     optimal->random = 0;
     matches_find(&optimal->matches, window, &effort->matches);
     matches_adopt(&optimal->matches, tokens, split_end(split).nlitlens);
-    for (unsigned round = 1; round <= effort->nrounds; round++) {
-        make_passes(optimal, window, effort, 2 * round <= effort->nrounds + 1U, entropy, tokens,
-                    split);
-        if (effort->span_nlitlens > 0) {
-            split_evenly(split, tokens, effort->span_nlitlens);
-            if (effort->finds_best_cuts && round == effort->nrounds)
-                split_join_best(split, entropy, tokens);
-            else
-                split_join_greedily(split, entropy);
-        }
-        split_move_cuts(split, entropy, tokens);
-    }
+    make_rounds(optimal, window, effort, true, entropy, tokens, split);
+}
+
+bool optimal_restart(struct optimal *optimal, const struct window *window,
+                     const struct optimal_effort *effort, const struct entropy *entropy,
+                     const struct habit *known, unsigned literal_nbits, struct tokens *tokens,
+                     struct split *split)
+{
+    split->marks[1] = split_end(split);
+    split->nspans = 1;
+    habits_blank(&optimal->costs[0], literal_nbits);
+    parse_with_tolls(optimal, window, tokens, split);
+    if (!habit_has_rival(known, entropy, split))
+        return false;
+    make_rounds(optimal, window, effort, false, entropy, tokens, split);
+    return true;
 }
 
 /* From -reach to reach. */

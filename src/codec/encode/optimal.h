@@ -2,6 +2,7 @@
 #ifndef GDTOOL_CODEC_ENCODE_OPTIMAL_H
 #define GDTOOL_CODEC_ENCODE_OPTIMAL_H
 
+#include "codec/encode/habits.h"
 #include "codec/encode/matches.h"
 #include "codec/encode/split.h"
 
@@ -27,6 +28,13 @@ size_t optimal_nbytes(void);
 void optimal_parse(struct optimal *optimal, const struct window *window,
                    const struct optimal_effort *effort, const struct entropy *entropy,
                    struct tokens *tokens, struct split *split);
+
+/* After optimal_parse, starts over from blank costs. Returns false if it gives up after one pass.
+ */
+bool optimal_restart(struct optimal *optimal, const struct window *window,
+                     const struct optimal_effort *effort, const struct entropy *entropy,
+                     const struct habit *known, unsigned literal_nbits, struct tokens *tokens,
+                     struct split *split);
 
 /* One more pass after optimal_parse, under the real codes of each span's block. It shakes the costs
  * of matches by up to `heat`, which may lead to a worse parse, or out of a rut. */

@@ -112,7 +112,7 @@ static uint32_t weigh_block(const struct entropy *entropy, const struct histogra
     block_plan(&block, histogram, nbytes, 0);
     /* Smoothing takes too long to try here. It saves about a third of a header. */
     uint32_t smoothed_nbits = block.type == BLOCK_DYNAMIC ? block.header.nbits * 3 / 8 : 0;
-    return block.nbits - smoothed_nbits + BLOCK_TOLL_NBITS;
+    return block.nbits - smoothed_nbits + BEST_CUT_TOLL_NBITS;
 }
 
 static void keep_best_cuts(struct split *split, const struct entropy *entropy)

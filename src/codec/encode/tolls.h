@@ -10,6 +10,7 @@ enum {
     MATCH_TOLL = COST_OF_BIT / 2,
 
     BLOCK_TOLL_NBITS = 450,       /* for building its tables */
+    BEST_CUT_TOLL_NBITS = 200,    /* the same, at the level that is there to be smallest */
     SUBTABLES_TOLL_NBITS = 20,    /* if any codeword is longer than a table's root */
     SLOW_CODEWORD_TOLL_NBITS = 3, /* each time that such a codeword occurs */
 

@@ -8,9 +8,9 @@ void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
 {
     window->nbytes = in_nbytes;
     window->ntiers = 0;
-    window->content = content_detect(in, in_nbytes);
     memcpy(window->bytes, in, in_nbytes);
     memset(window->bytes + in_nbytes, 0, WINDOW_NSPARE);
+    window->content = content_detect(window->bytes, in_nbytes);
 }
 
 ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, unsigned nwords)

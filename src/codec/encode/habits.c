@@ -1,0 +1,70 @@
+#include "codec/encode/habits.h"
+
+enum {
+    BLANK_CODEWORD_NBITS = 4,
+    MAX_NBYTES_PER_REUSE = 32, /* with fewer matches, their choice matters little */
+    HOPELESS_SHARE = 16,       /* later passes do not make up one part in this */
+    ALIKE_SHARE = 100, /* a parse is alike if the known costs add less than one part in this */
+};
+
+void habits_forget(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
+{
+    costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 1 : 3);
+    costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
+    for (unsigned symbol = FIRST_DISTANCE_SYMBOL; symbol < NSYMBOLS; symbol++)
+        costs_adjust(costs, symbol, -COST_OF_BIT / 2);
+}
+
+void habits_firm(struct costs *costs, const struct histogram *histogram)
+{
+    costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, -2);
+    costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, -2);
+}
+
+void habits_extrapolate(struct costs *costs, const struct costs *before)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        costs_adjust(costs, symbol, costs->of[symbol] - before->of[symbol]);
+}
+
+void habits_blank(struct costs *costs, unsigned literal_nbits)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++) {
+        unsigned nbits = symbol < END_OF_BLOCK_SYMBOL ? literal_nbits : BLANK_CODEWORD_NBITS;
+        costs->of[symbol] = (uint8_t)(COST_OF_BIT * (nbits + symbol_extra_nbits(symbol)));
+    }
+}
+
+bool habits_are_deep(const struct tokens *tokens, const struct split *split)
+{
+    struct mark end = split_end(split);
+    const uint32_t *distances = tokens->distances;
+    uint32_t nreused = 0;
+    for (size_t i = 3; i < end.ndistances; i++) {
+        nreused += (distances[i] == distances[i - 1]) | (distances[i] == distances[i - 2]) |
+                   (distances[i] == distances[i - 3]);
+    }
+    /* A tile of several blocks may be records of several kinds, and needs more proof. */
+    unsigned least_percent = split->nspans == 1 ? 33 : 70;
+    return 100 * nreused > least_percent * end.ndistances &&
+           MAX_NBYTES_PER_REUSE * nreused > end.nbytes;
+}
+
+struct habit habit_of(const struct entropy *entropy, const struct split *split)
+{
+    struct histogram all = {{0}};
+    for (unsigned span = 0; span < split->nspans; span++)
+        histogram_add(&all, &split->histograms[span]);
+    struct habit habit;
+    entropy_costs(entropy, &all, &habit.costs);
+    habit.total_cost = costs_total(&habit.costs, &all);
+    return habit;
+}
+
+bool habit_has_rival(const struct habit *known, const struct entropy *entropy,
+                     const struct split *split)
+{
+    uint32_t cost = habit_of(entropy, split).total_cost;
+    return cost <= known->total_cost + known->total_cost / HOPELESS_SHARE &&
+           costs_total(&known->costs, &split->histograms[0]) > cost + cost / ALIKE_SHARE;
+}
