@@ -47,7 +47,8 @@ static const struct level levels[ENCODER_MAX_LEVEL] = {
 
     {five_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 2048},
      .optimal = {.matches = {.depths = {8, 6, 4, 4, 16}, .enough_nbytes = 128},
-                 .nrounds = 2, .npasses = 2, .span_nlitlens = 512, .finds_best_cuts = true},
+                 .nrounds = 2, .npasses = 2, .span_nlitlens = 512, .finds_best_cuts = true,
+                 .never_gives_up = true},
      .npolishes = 4, .nrestarts = 3, .nsmoothings = 1, .trims = true},
 };
 /* clang-format on */

@@ -117,7 +117,7 @@ bool optimal_restart(struct optimal *optimal, const struct window *window,
     split->nspans = 1;
     habits_blank(&optimal->costs[0], literal_nbits);
     parse_with_tolls(optimal, window, tokens, split);
-    if (!habit_has_rival(known, entropy, split))
+    if (!effort->never_gives_up && !habit_has_rival(known, entropy, split))
         return false;
     make_rounds(optimal, window, effort, false, entropy, tokens, split);
     return true;

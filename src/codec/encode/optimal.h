@@ -15,6 +15,7 @@ struct optimal_effort {
     uint8_t nspare_passes;  /* for a round whose costs are still on the move */
     uint16_t span_nlitlens; /* the grain of the cuts; with 0 they only move */
     bool finds_best_cuts;   /* in the last round */
+    bool never_gives_up;    /* in optimal_restart */
 };
 
 /* Matches and scratch space. */
