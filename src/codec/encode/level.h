@@ -6,10 +6,6 @@
 #include "codec/encode/lazy.h"
 #include "codec/encode/optimal.h"
 
-enum {
-    LEVEL_MAX_NRESTARTS = 3,
-};
-
 /* Lists for window_link. */
 struct grams {
     uint8_t lazy[3];
@@ -23,7 +19,7 @@ struct level {
 
     struct optimal_effort optimal; /* with no rounds, the lazy parse stands */
     uint8_t npolishes;             /* see optimal_polish */
-    uint8_t nrestarts;             /* where habits are deep */
+    uint8_t nrestarts;             /* up to 3, where habits are deep */
 
     uint8_t nsmoothings; /* see block_plan */
     bool trims;          /* see trim_codes */
