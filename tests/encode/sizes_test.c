@@ -1,5 +1,4 @@
-/* On ordinary kinds of data, no level is more than 1% larger than NVIDIA's encoder at that level.
- */
+/* On these kinds of data, no level is more than 1% larger than NVIDIA's encoder at that level. */
 #include <stdio.h>
 
 #include "base/bytes.h"
@@ -29,6 +28,15 @@ static int write_index(char *out, unsigned i, struct random *random)
     (void)random;
     store_le16((uint8_t *)out, (uint16_t)(i / 6 + i / 600 + corners[i % 6]));
     return 2;
+}
+
+/* Several parses of these are about as long, and far from as cheap. */
+static int write_wide_index(char *out, unsigned i, struct random *random)
+{
+    static const unsigned corners[] = {0, 1, 65, 0, 65, 64};
+    (void)random;
+    store_le32((uint8_t *)out, i / 6 + i / 6 / 63 + corners[i % 6]);
+    return 4;
 }
 
 static int write_line_number(char *out, unsigned i, struct random *random)
@@ -71,6 +79,22 @@ static int write_position(char *out, unsigned i, struct random *random)
     return write_floats(out, position, sizeof position);
 }
 
+/* Here the row before matches as well as the position before, but costs more. */
+static int write_flat_position(char *out, unsigned i, struct random *random)
+{
+    (void)random;
+    unsigned x = i % 64, y = i / 64;
+    float position[] = {(float)x / 4, (float)y / 4, 0};
+    return write_floats(out, position, sizeof position);
+}
+
+static int write_matrix(char *out, unsigned i, struct random *random)
+{
+    float x = (float)random_below(random, 1 << 24) / (1 << 24);
+    float matrix[] = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, x, 0, (float)i, 1};
+    return write_floats(out, matrix, sizeof matrix);
+}
+
 /* A position, a normal and a place in a texture. */
 static int write_vertex(char *out, unsigned i, struct random *random)
 {
@@ -95,6 +119,13 @@ static int write_flag(char *out, unsigned i, struct random *random)
     return 1;
 }
 
+static int write_one_of_three(char *out, unsigned i, struct random *random)
+{
+    (void)i;
+    *out = (char)random_below(random, 3);
+    return 1;
+}
+
 /* The reference's sizes are those of NVIDIA/libdeflate 3bb5c69, from level 1 up. */
 static const struct kind {
     const char *name;
@@ -107,6 +138,9 @@ static const struct kind {
     {"index buffer",
      write_index,
      {32500, 32500, 32500, 32500, 32500, 32500, 32500, 30764, 30652, 30652, 30648, 30644}},
+    {"32-bit index buffer",
+     write_wide_index,
+     {16476, 16468, 16472, 16472, 17828, 17828, 17828, 18432, 17788, 17788, 17788, 17788}},
     {"line numbers",
      write_line_number,
      {16340, 16340, 16344, 16344, 19660, 19880, 19880, 9760, 9596, 9596, 9604, 9592}},
@@ -126,6 +160,15 @@ static const struct kind {
     {"flags",
      write_flag,
      {12328, 11652, 11264, 10916, 11116, 10868, 10616, 10632, 9952, 9944, 9868, 9860}},
+    {"flat grid",
+     write_flat_position,
+     {11368, 11772, 12056, 12588, 9076, 9124, 9104, 9060, 8884, 8836, 8768, 8708}},
+    {"matrices",
+     write_matrix,
+     {7508, 7416, 7396, 7388, 7376, 7388, 7388, 7220, 7124, 7132, 7112, 7092}},
+    {"three values",
+     write_one_of_three,
+     {17092, 16716, 16408, 16144, 16212, 16008, 15864, 15816, 15124, 15120, 14784, 14756}},
 };
 
 static const uint8_t *make_tile(const struct kind *kind)

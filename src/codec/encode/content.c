@@ -5,6 +5,7 @@
 enum {
     SAMPLE_NBYTES = 256,
     NBYTES_PER_SYMBOL = 10, /* of the sample, for each value in it */
+    MAX_NSTRAYS = 5,        /* values that it has once */
 };
 
 /* In UTF-8. */
@@ -14,12 +15,16 @@ static bool may_follow(unsigned byte, unsigned next)
     return (byte >> 6 == 2) | (continues == (byte >> 6 == 3));
 }
 
-static unsigned count_values(const bool is_seen[256])
+static enum content kind_of_binary(const uint16_t counts[256], unsigned total)
 {
-    unsigned count = 0;
-    for (unsigned byte = 0; byte < 256; byte++)
-        count += is_seen[byte];
-    return count;
+    unsigned nvalues = 0, nstrays = 0;
+    for (unsigned byte = 0; byte < 256; byte++) {
+        nvalues += counts[byte] > 0;
+        nstrays += counts[byte] == 1;
+    }
+    if (NBYTES_PER_SYMBOL * nvalues >= total)
+        return CONTENT_BINARY;
+    return nstrays <= MAX_NSTRAYS ? CONTENT_SYMBOLS : CONTENT_SPARSE;
 }
 
 enum content content_detect(const uint8_t *in, size_t in_nbytes)
@@ -27,18 +32,18 @@ enum content content_detect(const uint8_t *in, size_t in_nbytes)
     /* An odd stride meets every byte of a wide character or a number. */
     size_t stride = in_nbytes / SAMPLE_NBYTES | 1;
     unsigned total = 0, nprintable = 0, nseparators = 0, nletters = 0;
-    bool is_seen[256] = {false};
+    uint16_t counts[256] = {0};
     for (size_t at = 0; at + 1 < in_nbytes; at += stride) {
         unsigned byte = in[at];
         bool is_space = (byte == ' ') | (byte == '\n') | (byte == '\t') | (byte == '\r');
         total++;
-        is_seen[byte] = true;
+        counts[byte]++;
         nprintable += (is_space | (byte >= ' ')) & may_follow(byte, in[at + 1]);
         nseparators += is_space | (byte == ',') | (byte == '/') | (byte == '"');
         nletters += ((byte | 0x20) - 'a' <= 'z' - 'a') | (byte >= 0x80);
     }
     /* A grey image or a height map may be all letters, but has nothing between them. */
     if (8 * nprintable < 7 * total || 64 * nseparators < total)
-        return NBYTES_PER_SYMBOL * count_values(is_seen) < total ? CONTENT_SYMBOLS : CONTENT_BINARY;
+        return kind_of_binary(counts, total);
     return 8 * nletters < total ? CONTENT_NUMBERS : CONTENT_WORDS;
 }

@@ -10,6 +10,7 @@ enum content {
     CONTENT_WORDS,   /* UTF-8 prose, source, markup or logs, where only longer matches pay */
     CONTENT_NUMBERS, /* ASCII with few letters, where short matches hide the long ones */
     CONTENT_SYMBOLS, /* binary with few values, such as a mask, where every short gram recurs */
+    CONTENT_SPARSE,  /* binary, mostly of a few values, with odd fields among them */
     NCONTENTS,
 };
 

@@ -166,7 +166,10 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
     nbytes = polish_and_write(encoder, out, nbytes);
-    if (habits_are_deep(&encoder->tokens, &encoder->split))
+    /* Literals of a few values are so cheap that they too become a habit, short of a polish. */
+    bool has_few_values = window->content == CONTENT_SYMBOLS || window->content == CONTENT_SPARSE;
+    if ((has_few_values && level->npolishes == 0) ||
+        habits_are_deep(&encoder->tokens, &encoder->split))
         nbytes = try_other_starts(encoder, out, nbytes);
     return nbytes;
 }

@@ -2,6 +2,9 @@
 
 enum {
     BLANK_CODEWORD_NBITS = 4,
+    REGULAR_PERCENT = 60, /* of matches, which reuse a distance */
+    DEEP_PERCENT = 33,
+    MIXED_DEEP_PERCENT = 70,   /* several blocks may be records of several kinds */
     MAX_NBYTES_PER_REUSE = 32, /* with fewer matches, their choice matters little */
     HOPELESS_SHARE = 16,       /* later passes do not make up one part in this */
     ALIKE_SHARE = 100, /* a parse is alike if the known costs add less than one part in this */
@@ -35,19 +38,39 @@ void habits_blank(struct costs *costs, unsigned literal_nbits)
     }
 }
 
-bool habits_are_deep(const struct tokens *tokens, const struct split *split)
+/* Whether enough matches have the distance of one of the `nrecent` before. */
+ALWAYS_INLINE bool has_reuses(const struct tokens *tokens, struct mark start, struct mark end,
+                              unsigned nrecent, unsigned least_percent)
 {
-    struct mark end = split_end(split);
     const uint32_t *distances = tokens->distances;
     uint32_t nreused = 0;
-    for (size_t i = 3; i < end.ndistances; i++) {
-        nreused += (distances[i] == distances[i - 1]) | (distances[i] == distances[i - 2]) |
-                   (distances[i] == distances[i - 3]);
+    for (size_t i = start.ndistances + nrecent; i < end.ndistances; i++) {
+        bool is_reused = false;
+#pragma GCC unroll 8
+        for (size_t back = 1; back <= nrecent; back++)
+            is_reused |= distances[i] == distances[i - back];
+        nreused += is_reused;
     }
-    /* A tile of several blocks may be records of several kinds, and needs more proof. */
-    unsigned least_percent = split->nspans == 1 ? 33 : 70;
-    return 100 * nreused > least_percent * end.ndistances &&
-           MAX_NBYTES_PER_REUSE * nreused > end.nbytes;
+    return 100 * nreused > least_percent * (end.ndistances - start.ndistances) &&
+           MAX_NBYTES_PER_REUSE * nreused > end.nbytes - start.nbytes;
+}
+
+bool habits_end_regular(const struct tokens *tokens, const struct split *split)
+{
+    if (split->nspans == 0)
+        return false;
+
+    /* The last eighth is sample enough. */
+    struct mark start = split->marks[split->nspans - 1], end = split_end(split);
+    start.nbytes = end.nbytes - (end.nbytes - start.nbytes) / 8;
+    start.ndistances = end.ndistances - (end.ndistances - start.ndistances) / 8;
+    return has_reuses(tokens, start, end, 6, REGULAR_PERCENT);
+}
+
+bool habits_are_deep(const struct tokens *tokens, const struct split *split)
+{
+    return has_reuses(tokens, split->marks[0], split_end(split), 3,
+                      split->nspans == 1 ? DEEP_PERCENT : MIXED_DEEP_PERCENT);
 }
 
 struct habit habit_of(const struct entropy *entropy, const struct split *split)

@@ -16,8 +16,12 @@ void habits_extrapolate(struct costs *costs, const struct costs *before);
 /* Costs that owe nothing to any parse. */
 void habits_blank(struct costs *costs, unsigned literal_nbits);
 
-/* Whether the data is records that are all alike, such as a grid's vertices. It then has a few
- * quite different parses, and no pass leads from one to another. */
+/* Whether the last span ends in records that are all alike, such as a grid's vertices, whose
+ * matches keep to a few distances. */
+bool habits_end_regular(const struct tokens *tokens, const struct split *split);
+
+/* Whether the whole tile is such records. It then has a few quite different parses, and no pass
+ * leads from one to another. */
 bool habits_are_deep(const struct tokens *tokens, const struct split *split);
 
 /* A whole parse, as one code sees it. */

@@ -1,17 +1,13 @@
 #include "codec/encode/lazy.h"
 
-#include "codec/encode/tolls.h"
+#include "codec/encode/habits.h"
 
 enum {
-    LATER_START_COST = COST_OF_BIT, /* a rival that leaves a literal behind must gain this more */
-    MAX_FURTHER_COST = 5 * COST_OF_BIT,    /* of a byte that another match would likely cover */
-    FURTHER_MARGIN_COST = 2 * COST_OF_BIT, /* and no more than this above the mean of all bytes */
-    MAX_NTRIES = 8,                        /* to improve one match */
-    NBYTES_PER_LINK = 4,                   /* of a match, that earn it a deeper search */
+    MAX_NTRIES = 8,      /* to improve one match */
+    NBYTES_PER_LINK = 2, /* of a match, that earn it a deeper search */
     FIRST_SPAN_NBYTES = 1024,
-
-    /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
-    MIN_LITERAL_COST = 13 * COST_OF_BIT / 4,
+    TRIAL_NBYTES = 3072,
+    TRIAL_SPACING = 3, /* each trial is at least this many times as far into the tile as the last */
 };
 
 struct choice {
@@ -19,63 +15,11 @@ struct choice {
     int32_t gain;
 };
 
-/* What it saves to cover one more byte with a match. */
-static int32_t cost_of_further_byte(const struct costs *costs, const struct histogram *seen,
-                                    enum content content)
-{
-    uint32_t nliterals = 1, literals_cost = 8 * COST_OF_BIT;
-    for (unsigned byte = 0; byte < 256; byte++) {
-        nliterals += seen->counts[byte];
-        literals_cost += seen->counts[byte] * costs->of[byte];
-    }
-    uint32_t cost = min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
-
-    /* Where bytes are cheap, a far match that gains a few locks all the later records into far
-     * matches too, though the one before would serve them. Columns of numbers are the worst. */
-    uint32_t nbytes = nliterals;
-    for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
-        nbytes += seen->counts[FIRST_LENGTH_SYMBOL + i] * length_ranges[i].base;
-    uint32_t total = costs_total(costs, seen);
-    return (int32_t)min_u64(cost, content == CONTENT_NUMBERS
-                                      ? total / 4 * 3 / nbytes
-                                      : total / nbytes + FURTHER_MARGIN_COST);
-}
-
-/* Slots tell octaves apart without a bit scan, which is slow on AMD's CPUs. */
-static inline size_t distance_slot(size_t distance)
-{
-    return min_u64(distance, 256) + distance / 256;
-}
-
-static void fit_gains(struct lazy *lazy, const struct entropy *entropy,
-                      const struct histogram *seen, enum content content)
-{
-    /* Only extra bits tell distances apart, or those that came first would stay the cheapest. */
-    struct costs costs;
-    entropy_costs(entropy, seen, &costs);
-    costs_flatten(&costs, seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
-    costs_flatten(&costs, seen, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, 1);
-
-    int32_t further_cost = cost_of_further_byte(&costs, seen, content);
-    for (int32_t length = MIN_MATCH_NBYTES; length < LONG_MATCH_NBYTES; length++) {
-        lazy->length_gains[length] = (length - MIN_MATCH_NBYTES) * further_cost -
-                                     costs.of[token_symbol(lazy->length_tokens[length])];
-    }
-    for (unsigned byte = 0; byte < 256; byte++)
-        lazy->literal_costs[byte] = max_u64(costs.of[byte], MIN_LITERAL_COST);
-    for (unsigned octave = 0; octave < DISTANCE_NOCTAVES; octave++) {
-        size_t first = distance_slot(1U << octave), last = distance_slot((2U << octave) - 1);
-        memset(lazy->distance_costs + first,
-               costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave] + MATCH_TOLL, last + 1 - first);
-    }
-}
-
 static inline struct choice weigh(const struct lazy *lazy, size_t start, size_t length,
                                   size_t distance)
 {
     return (struct choice){start, start + length, distance,
-                           lazy->length_gains[min_u64(length, LONG_MATCH_NBYTES)] -
-                               lazy->distance_costs[distance_slot(distance)]};
+                           gain_of_match(&lazy->gains, length, distance)};
 }
 
 static inline struct choice better(struct choice held, struct choice rival)
@@ -100,7 +44,9 @@ static inline struct choice try_earlier_start(struct lazy *lazy, const struct wi
         &lazy->starts[window_hash(bytes + held.start, VECTOR_NBYTES, 2) >> (64 - LAZY_HASH_NBITS)];
     size_t from = *entry;
     *entry = (uint16_t)held.start;
-    if (!RARELY(vector_common_nbytes(bytes + held.start, bytes + from) == VECTOR_NBYTES))
+    /* A trial leaves starts that are still to come. */
+    if (!RARELY(vector_common_nbytes(bytes + held.start, bytes + from) == VECTOR_NBYTES) ||
+        from >= held.start)
         return held;
     return better(held, weigh(lazy, held.start, window_match_nbytes(window, held.start, from),
                               held.start - from));
@@ -109,7 +55,7 @@ static inline struct choice try_earlier_start(struct lazy *lazy, const struct wi
 static inline bool beats_literals(const struct lazy *lazy, struct choice choice,
                                   const uint8_t *bytes)
 {
-    const uint8_t *costs = lazy->literal_costs;
+    const uint8_t *costs = lazy->gains.literal_costs;
     return choice.gain + costs[bytes[0]] + costs[bytes[1]] + costs[bytes[2]] > 0;
 }
 
@@ -125,17 +71,16 @@ ALWAYS_INLINE void try_tier(const struct lazy *lazy, const struct window *window
     size_t from = at;
     do {
         from = tier->links[from];
-        size_t distance = at - from;
-        if (distance > held.start)
-            return;
+        /* Any distance that is in reach may be measured, which spares a branch. */
+        size_t distance = min_u64(at - from, held.start);
         size_t length = window_match_nbytes(window, second, second - distance);
         if (second + length <= held.end)
             continue;
         bool covers_first = window->bytes[held.start] == window->bytes[held.start - distance];
         struct choice rival = weigh(lazy, second - covers_first, length + covers_first, distance);
-        if (rival.gain - (covers_first ? 0 : LATER_START_COST) > best->gain)
+        if (rival.gain - (covers_first ? 0 : lazy->gains.later_start_cost) > best->gain)
             *best = rival;
-    } while (--depth > 0);
+    } while ((--depth > 0) & (from > 0));
 }
 
 ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window *window,
@@ -143,7 +88,8 @@ ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window
 {
     for (unsigned left = MAX_NTRIES; left > 0 && best.end < window->nbytes; left--) {
         struct choice held = best;
-        if (ntiers > 1)
+        /* The second tier leads to every rival of a match that is as long as its grams. */
+        if (ntiers > 1 && held.end - held.start < window->tiers[1].gram_nbytes)
             try_tier(lazy, window, &window->tiers[0], 1, held, &best);
         unsigned depth = min_u64(lazy->min_depth + (held.end - held.start) / NBYTES_PER_LINK,
                                  lazy->effort.max_depth);
@@ -154,13 +100,12 @@ ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window
     return best;
 }
 
-/* A match that stops inside a run needs a second one for the rest. If the run is nearly all of it,
- * as in sparse data, literals and the run alone are cheaper. */
+/* A match that stops among zeros needs a second one for the rest. If they are nearly all of it, as
+ * in sparse data, literals and the run of zeros alone are cheaper. */
 static inline struct choice try_run(const struct window *window, struct choice held)
 {
-    const uint8_t *last = window->bytes + held.end - 1;
     size_t start = held.start + MIN_MATCH_NBYTES;
-    if (!RARELY(load_le32(last) == load_le32(last + 1)) || held.end >= window->nbytes ||
+    if (!RARELY(load_le32(window->bytes + held.end - 1) == 0) || held.end >= window->nbytes ||
         start + MIN_MATCH_NBYTES > held.end)
         return held;
     size_t end = start + window_match_nbytes(window, start, start - 1);
@@ -180,8 +125,8 @@ static inline uint32_t *put_literals(uint32_t *litlens, const uint8_t *bytes, si
 
 /* Parses from `mark` up to `stop`, or to the end of a match that crosses it. Returns the number of
  * litlens up to there. */
-ALWAYS_INLINE uint32_t parse_span(struct lazy *lazy, const struct window *window, unsigned ntiers,
-                                  struct tokens *tokens, struct mark mark, size_t stop)
+ALWAYS_INLINE uint32_t parse_tiers(struct lazy *lazy, const struct window *window, unsigned ntiers,
+                                   struct tokens *tokens, struct mark mark, size_t stop)
 {
     const uint8_t *bytes = window->bytes;
     const uint16_t *links = window->tiers[0].links;
@@ -219,6 +164,38 @@ ALWAYS_INLINE uint32_t parse_span(struct lazy *lazy, const struct window *window
     return (uint32_t)(litlens - tokens->litlens);
 }
 
+static uint32_t parse_span(struct lazy *lazy, const struct window *window, struct tokens *tokens,
+                           struct mark mark, size_t stop)
+{
+    /* A constant count of tiers lets the compiler keep each rival in registers. */
+    return window->ntiers == 1 ? parse_tiers(lazy, window, 1, tokens, mark, stop)
+                               : parse_tiers(lazy, window, 2, tokens, mark, stop);
+}
+
+/* Records that are all alike go on as they start, so a few of them show which manner suits. */
+static enum manner try_manners(struct lazy *lazy, const struct window *window,
+                               const struct entropy *entropy, const struct histogram *seen,
+                               struct tokens *tokens, struct mark mark)
+{
+    enum manner best = MANNER_ADAPTIVE;
+    uint64_t best_cost = UINT64_MAX;
+    for (enum manner manner = 0; manner < NMANNERS; manner++) {
+        gains_fit(&lazy->gains, manner, entropy, seen, window->content);
+        uint32_t nlitlens = parse_span(lazy, window, tokens, mark, mark.nbytes + TRIAL_NBYTES);
+        struct histogram histogram;
+        struct mark end = histogram_count(&histogram, tokens, mark, nlitlens - mark.nlitlens);
+        struct costs costs;
+        entropy_costs(entropy, &histogram, &costs);
+        uint64_t cost =
+            (uint64_t)costs_total(&costs, &histogram) * TILE_NBYTES / (end.nbytes - mark.nbytes);
+        if (cost < best_cost) {
+            best = manner;
+            best_cost = cost;
+        }
+    }
+    return best;
+}
+
 /* The first span has only its own bytes, and a guess, to go by. */
 static void guess_counts(struct histogram *seen, const struct window *window)
 {
@@ -234,9 +211,6 @@ static void guess_counts(struct histogram *seen, const struct window *window)
 void lazy_init(struct lazy *lazy, const struct lazy_effort *effort)
 {
     lazy->effort = *effort;
-    for (uint32_t length = 0; length < MIN_MATCH_NBYTES; length++)
-        lazy->length_gains[length] = INT16_MIN;
-    lazy->length_gains[LONG_MATCH_NBYTES] = INT16_MAX;
     for (uint32_t length = MIN_MATCH_NBYTES; length < LONG_MATCH_NBYTES; length++)
         lazy->length_tokens[length] = token_of_length(length);
 }
@@ -261,13 +235,18 @@ void lazy_parse(struct lazy *lazy, const struct window *window, const struct ent
     memset(lazy->starts, 0, sizeof lazy->starts);
 
     split_clear(split);
+    enum manner manner = MANNER_ADAPTIVE;
+    size_t next_trial = TRIAL_NBYTES;
     for (struct mark mark = {0}; mark.nbytes < window->nbytes; mark = split_end(split)) {
-        fit_gains(lazy, entropy, &seen, window->content);
+        if (!habits_end_regular(tokens, split)) {
+            manner = MANNER_ADAPTIVE;
+        } else if (mark.nbytes >= next_trial && mark.nbytes + 4 * TRIAL_NBYTES < window->nbytes) {
+            manner = try_manners(lazy, window, entropy, &seen, tokens, mark);
+            next_trial = TRIAL_SPACING * (size_t)mark.nbytes;
+        }
+        gains_fit(&lazy->gains, manner, entropy, &seen, window->content);
         size_t stop = span_stop(lazy, window, mark.nbytes);
-        /* A constant count of tiers lets the compiler keep each rival in registers. */
-        uint32_t nlitlens = window->ntiers == 1 ? parse_span(lazy, window, 1, tokens, mark, stop)
-                                                : parse_span(lazy, window, 2, tokens, mark, stop);
-        split_append(split, tokens, nlitlens);
+        split_append(split, tokens, parse_span(lazy, window, tokens, mark, stop));
         for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
             seen.counts[symbol] /= 2;
         histogram_add(&seen, &split->histograms[split->nspans - 1]);

@@ -2,13 +2,11 @@
 #ifndef GDTOOL_CODEC_ENCODE_LAZY_H
 #define GDTOOL_CODEC_ENCODE_LAZY_H
 
+#include "codec/encode/gains.h"
 #include "codec/encode/split.h"
 #include "codec/encode/window.h"
 
 enum {
-    LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
-    DISTANCE_NOCTAVES = 16,
-    DISTANCE_NSLOTS = 512,
     LAZY_HASH_NBITS = 12,
 };
 
@@ -19,13 +17,10 @@ struct lazy_effort {
     uint16_t span_nbytes; /* at least 1024 */
 };
 
-/* A match's gain is what its bytes beyond the first three save, less the cost of its symbols. */
 struct lazy {
     struct lazy_effort effort;
     uint8_t min_depth; /* for this tile */
-    int32_t length_gains[LONG_MATCH_NBYTES + 1];
-    uint8_t distance_costs[DISTANCE_NSLOTS];
-    uint8_t literal_costs[256];
+    struct gains gains;
     uint32_t length_tokens[LONG_MATCH_NBYTES];
     uint16_t starts[1 << LAZY_HASH_NBITS]; /* of earlier matches, by a hash of 16 bytes */
 };

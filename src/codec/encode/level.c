@@ -3,20 +3,22 @@
 #include "codec/encoder.h"
 
 /* clang-format off */
-/* For binary data, words, numbers and symbols. */
+/* For binary data, words, numbers, symbols and sparse records. */
 static const struct grams one_tier[NCONTENTS] = {
-    {.lazy = {3}}, {.lazy = {4}}, {.lazy = {3, 6}}, {.lazy = {4, 8}},
+    {.lazy = {3}}, {.lazy = {4}}, {.lazy = {3, 6}}, {.lazy = {4, 8}}, {.lazy = {3, 6}},
 };
 static const struct grams two_tiers[NCONTENTS] = {
     {.lazy = {3, 6}}, {.lazy = {4, 8}}, {.lazy = {3, 6}}, {.lazy = {4, 8}},
+    {{3, 7}, .further = {4}},
 };
 static const struct grams three_tiers[NCONTENTS] = {
     {{3, 7}, .further = {4}}, {{3, 10}, .further = {5}}, {{3, 6}, .further = {4}},
-    {{4, 12}, .further = {7}},
+    {{4, 16}, .further = {8}}, {{3, 7}, .further = {4}},
 };
 static const struct grams five_tiers[NCONTENTS] = {
     {{3, 10}, .further = {4, 6, 16}}, {{3, 10}, .further = {4, 6, 16}},
     {{3, 6}, .further = {4, 10, 16}}, {{3, 10}, .further = {4, 6, 16}},
+    {{3, 10}, .further = {4, 6, 16}},
 };
 
 static const struct level levels[ENCODER_MAX_LEVEL] = {
@@ -24,8 +26,8 @@ static const struct level levels[ENCODER_MAX_LEVEL] = {
     {one_tier,  .lazy = {.min_depth = 3,  .max_depth = 6,  .span_nbytes = 8192}},
     {one_tier,  .lazy = {.min_depth = 4,  .max_depth = 8,  .span_nbytes = 8192}},
     {one_tier,  .lazy = {.min_depth = 6,  .max_depth = 12, .span_nbytes = 8192}},
-    {two_tiers, .lazy = {.min_depth = 1,  .max_depth = 8,  .span_nbytes = 8192}},
-    {two_tiers, .lazy = {.min_depth = 1,  .max_depth = 32, .span_nbytes = 8192}},
+    {two_tiers, .lazy = {.min_depth = 0,  .max_depth = 8,  .span_nbytes = 8192}},
+    {two_tiers, .lazy = {.min_depth = 0,  .max_depth = 32, .span_nbytes = 8192}},
     {two_tiers, .lazy = {.min_depth = 16, .max_depth = 64, .span_nbytes = 2048}, .moves_cuts = true},
 
     {two_tiers, .lazy = {.min_depth = 1, .max_depth = 32, .span_nbytes = 4096},
@@ -42,7 +44,7 @@ static const struct level levels[ENCODER_MAX_LEVEL] = {
 
     {three_tiers, .lazy = {.min_depth = 8, .max_depth = 64, .span_nbytes = 4096},
      .optimal = {.matches = {.depths = {4, 4, 32}, .enough_nbytes = 32},
-                 .nrounds = 2, .npasses = 2, .span_nlitlens = 512},
+                 .nrounds = 2, .npasses = 2, .nspare_passes = 1, .span_nlitlens = 512},
      .nrestarts = 3, .nsmoothings = 1, .trims = true},
 
     {five_tiers, .lazy = {.min_depth = 2, .max_depth = 32, .span_nbytes = 2048},

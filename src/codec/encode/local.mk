@@ -3,6 +3,7 @@ ENCODER_FILES = \
 	src/codec/encode/content.c src/codec/encode/content.h \
 	src/codec/encode/encoder.c \
 	src/codec/encode/entropy.c src/codec/encode/entropy.h \
+	src/codec/encode/gains.c src/codec/encode/gains.h \
 	src/codec/encode/habits.c src/codec/encode/habits.h \
 	src/codec/encode/header.c src/codec/encode/header.h \
 	src/codec/encode/histogram.c src/codec/encode/histogram.h \

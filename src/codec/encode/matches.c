@@ -37,17 +37,6 @@ static inline uint32_t carry_back(const struct window *window, size_t at, uint32
     return (find + find_of(1, 0) - 1) & -(uint32_t)holds;
 }
 
-/* A distance symbol is the exponent and the first bit of a float, and these numbers are small
- * enough to convert exactly. */
-static inline unsigned distance_symbol(size_t distance)
-{
-    float odd = (float)(int32_t)(2 * distance - 1);
-    int32_t bits;
-    memcpy(&bits, &odd, sizeof bits);
-    int32_t symbol = (bits >> 22) - 256;
-    return symbol > 0 ? (unsigned)symbol : 0;
-}
-
 static inline struct match match_of(size_t at, uint32_t find, unsigned symbol)
 {
     return (struct match){min_u64(find_nbytes(find), MATCH_MAX_LISTED_NBYTES), (uint8_t)symbol,

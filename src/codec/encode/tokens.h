@@ -4,6 +4,7 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 
 #include "base/gdeflate.h"
 #include "codec/symbols.h"
@@ -73,12 +74,21 @@ static inline uint32_t token_of_length(uint32_t length)
     return (FIRST_LENGTH_SYMBOL + 4 * extra_nbits + top) | (value - (top << extra_nbits)) << 16;
 }
 
+/* A distance symbol is the exponent and the first bit of a float, and these numbers are small
+ * enough to convert exactly. A bit scan would be slower on AMD's CPUs. */
+static inline unsigned distance_symbol(size_t distance)
+{
+    float odd = (float)(int32_t)(2 * distance - 1);
+    int32_t bits;
+    memcpy(&bits, &odd, sizeof bits);
+    int32_t symbol = (bits >> 22) - 256;
+    return symbol > 0 ? (unsigned)symbol : 0;
+}
+
 static inline uint32_t token_of_distance(uint32_t distance)
 {
-    uint32_t value = distance - 1;
-    unsigned extra_nbits = floor_log2(value | 2) - 1;
-    uint32_t top = value >> extra_nbits;
-    return (FIRST_DISTANCE_SYMBOL + 2 * extra_nbits + top) | (value - (top << extra_nbits)) << 16;
+    unsigned symbol = distance_symbol(distance);
+    return (FIRST_DISTANCE_SYMBOL + symbol) | (distance - distance_ranges[symbol].base) << 16;
 }
 
 static inline unsigned symbol_extra_nbits(unsigned symbol)

@@ -1,7 +1,7 @@
 #include "codec/encode/window.h"
 
 enum {
-    BATCH_NLINKS = 16,
+    BATCH_NLINKS = 8,
 };
 
 void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
@@ -13,24 +13,28 @@ void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
     window->content = content_detect(window->bytes, in_nbytes);
 }
 
+/* Stores that alternate between cache lines are slow, so links go out in a batch. */
+ALWAYS_INLINE void link_batch(struct window *window, uint16_t *links, size_t at,
+                              unsigned gram_nbytes, unsigned nwords)
+{
+    u16x8 batch = {0};
+#pragma GCC unroll BATCH_NLINKS
+    for (size_t i = 0; i < BATCH_NLINKS; i++) {
+        uint64_t hash = window_hash(window->bytes + at + i, gram_nbytes, nwords);
+        uint16_t *entry = &window->latest[hash >> (64 - WINDOW_HASH_NBITS)];
+        batch[i] = *entry;
+        *entry = (uint16_t)(at + i);
+    }
+    memcpy(links + at, &batch, sizeof batch);
+}
+
 ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, unsigned nwords)
 {
     unsigned gram_nbytes = tier->gram_nbytes;
     size_t nbytes = window->nbytes;
-    const uint8_t *bytes = window->bytes;
-    uint16_t *latest = memset(window->latest, 0, sizeof window->latest);
-    for (size_t at = 0; at < nbytes; at += BATCH_NLINKS) {
-        /* Stores that alternate between cache lines are slow, so links go out in a batch. */
-        u16x8 links[BATCH_NLINKS / 8] = {0};
-#pragma GCC unroll BATCH_NLINKS
-        for (size_t i = 0; i < BATCH_NLINKS; i++) {
-            uint16_t *entry = &latest[window_hash(bytes + at + i, gram_nbytes, nwords) >>
-                                      (64 - WINDOW_HASH_NBITS)];
-            links[i / 8][i % 8] = *entry;
-            *entry = (uint16_t)(at + i);
-        }
-        memcpy(tier->links + at, links, sizeof links);
-    }
+    memset(window->latest, 0, sizeof window->latest);
+    for (size_t at = 0; at < nbytes; at += BATCH_NLINKS)
+        link_batch(window, tier->links, at, gram_nbytes, nwords);
 }
 
 void window_link(struct window *window, const uint8_t *gram_sizes)
