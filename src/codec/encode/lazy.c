@@ -3,8 +3,8 @@
 #include "codec/encode/habits.h"
 
 enum {
-    MAX_NTRIES = 8,      /* to improve one match */
-    NBYTES_PER_LINK = 2, /* of a match, that earn it a deeper search */
+    MAX_NTRIES = 8,    /* to improve one match */
+    CROWDED_DEPTH = 4, /* which every level allows where grams are common */
     FIRST_SPAN_NBYTES = 1024,
     TRIAL_NBYTES = 3072,
     TRIAL_SPACING = 3, /* each trial is at least this many times as far into the tile as the last */
@@ -91,8 +91,8 @@ ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window
         /* The second tier leads to every rival of a match that is as long as its grams. */
         if (ntiers > 1 && held.end - held.start < window->tiers[1].gram_nbytes)
             try_tier(lazy, window, &window->tiers[0], 1, held, &best);
-        unsigned depth = min_u64(lazy->min_depth + (held.end - held.start) / NBYTES_PER_LINK,
-                                 lazy->effort.max_depth);
+        unsigned depth = min_u64(lazy->min_depth + ((held.end - held.start) >> lazy->depth_shift),
+                                 lazy->max_depth);
         try_tier(lazy, window, &window->tiers[ntiers - 1], depth, held, &best);
         if (best.end == held.end)
             break;
@@ -224,21 +224,31 @@ static size_t span_stop(const struct lazy *lazy, const struct window *window, si
     return min_u64(min_u64(start + nbytes, line), window->nbytes);
 }
 
+static void fit_depths(struct lazy *lazy, enum content content, bool is_regular)
+{
+    /* With few values, even the last tier's grams are common. */
+    bool is_crowded = content == CONTENT_SYMBOLS;
+    lazy->min_depth = max_u64(lazy->effort.min_depth, is_crowded * lazy->effort.max_depth / 4);
+    lazy->max_depth = max_u64(lazy->effort.max_depth, is_crowded || is_regular ? CROWDED_DEPTH : 1);
+
+    /* A match earns a link for every two bytes, or in text, whose phrases recur more, for each. */
+    lazy->depth_shift = content != CONTENT_WORDS && content != CONTENT_NUMBERS;
+}
+
 void lazy_parse(struct lazy *lazy, const struct window *window, const struct entropy *entropy,
                 struct tokens *tokens, struct split *split)
 {
     struct histogram seen;
     guess_counts(&seen, window);
-    /* With few values, even the last tier's grams are common. */
-    bool is_crowded = window->content == CONTENT_SYMBOLS;
-    lazy->min_depth = max_u64(lazy->effort.min_depth, is_crowded * lazy->effort.max_depth / 4);
     memset(lazy->starts, 0, sizeof lazy->starts);
 
     split_clear(split);
     enum manner manner = MANNER_ADAPTIVE;
     size_t next_trial = TRIAL_NBYTES;
     for (struct mark mark = {0}; mark.nbytes < window->nbytes; mark = split_end(split)) {
-        if (!habits_end_regular(tokens, split)) {
+        bool is_regular = habits_end_regular(tokens, split);
+        fit_depths(lazy, window->content, is_regular);
+        if (!is_regular) {
             manner = MANNER_ADAPTIVE;
         } else if (mark.nbytes >= next_trial && mark.nbytes + 4 * TRIAL_NBYTES < window->nbytes) {
             manner = try_manners(lazy, window, entropy, &seen, tokens, mark);

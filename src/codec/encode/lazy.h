@@ -19,7 +19,7 @@ struct lazy_effort {
 
 struct lazy {
     struct lazy_effort effort;
-    uint8_t min_depth; /* for this tile */
+    uint8_t min_depth, max_depth, depth_shift; /* for this span */
     struct gains gains;
     uint32_t length_tokens[LONG_MATCH_NBYTES];
     uint16_t starts[1 << LAZY_HASH_NBITS]; /* of earlier matches, by a hash of 16 bytes */
