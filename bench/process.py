@@ -75,16 +75,21 @@ def stage_seconds(arguments: str) -> dict[str, float]:
     return {stage: float(seconds) for seconds, stage in re.findall(r"([0-9.]+) s (\w+ing)", said)}
 
 
-def plain_write_seconds(data: bytes) -> float:
-    """The CPU time of writing a GiB to a new file, in pieces as large as gdtool's batches."""
+def plain_write_seconds(data: bytes, coding_seconds: float) -> float:
+    """The CPU time of writing a GiB to a new file, in pieces as large as gdtool's batches, and at
+    its pace: the longer pages lie free, the likelier a virtual machine is to give them back."""
     view, nbytes = memoryview(data), 512 * KIB
     starts = range(0, len(data) - nbytes + 1, nbytes)
+    seconds = 0.0
     with open("out", "wb", buffering=0) as file:
-        started = time.thread_time()
         for index in range(GIB // nbytes):
-            start = starts[index % len(starts)]
+            decoded = time.perf_counter() + coding_seconds * nbytes / GIB
+            while time.perf_counter() < decoded:
+                pass
+            start, started = starts[index % len(starts)], time.thread_time()
             file.write(view[start:start + nbytes])
-        return time.thread_time() - started
+            seconds += time.thread_time() - started
+    return seconds
 
 
 def stages(data: bytes) -> None:
@@ -98,9 +103,11 @@ def stages(data: bytes) -> None:
             # A virtual machine gives idle memory back, and its first use then costs more than the
             # write. So each command gets pages that have just been used.
             shell("rm -f out; cat large.gdt >/dev/null; head -c 1500M /dev/zero >out; rm out")
-            samples.append(stage_seconds(f"{name} large.gdt") if name.startswith("-") else
-                           {"coding": rounds["-d -T1 -o out"][-1]["coding"],
-                            "writing": plain_write_seconds(data)})
+            if name.startswith("-"):
+                samples.append(stage_seconds(f"{name} large.gdt"))
+            else:
+                coding = rounds["-d -T1 -o out"][-1]["coding"]
+                samples.append({"coding": coding, "writing": plain_write_seconds(data, coding)})
     os.remove("out")
     columns = ("reading", "coding", "storing", "writing")
     print(f"\nCPU seconds for 1 GiB, by stage\n{'':16}" + "".join(f"{name:>9}" for name in columns)
