@@ -39,6 +39,15 @@ static int write_wide_index(char *out, unsigned i, struct random *random)
     return 4;
 }
 
+/* A parse of these may reuse a distance only at every sixth match. */
+static int write_row_index(char *out, unsigned i, struct random *random)
+{
+    static const unsigned corners[] = {0, 256, 1, 1, 256, 257};
+    (void)random;
+    store_le32((uint8_t *)out, i / 6 + i / 6 / 255 + corners[i % 6]);
+    return 4;
+}
+
 static int write_line_number(char *out, unsigned i, struct random *random)
 {
     (void)random;
@@ -171,20 +180,29 @@ static const struct kind {
      {17092, 16716, 16408, 16144, 16212, 16008, 15864, 15816, 15124, 15120, 14784, 14756}},
 };
 
-static const uint8_t *make_tile(const struct kind *kind)
+static const uint8_t *make_tile(record_writer *write)
 {
     static char plain[TILE_NBYTES + MAX_RECORD_NBYTES];
     struct random random = {1};
     for (unsigned i = 0, at = 0; at < TILE_NBYTES; i++)
-        at += (unsigned)kind->write(plain + at, i, &random);
+        at += (unsigned)write(plain + at, i, &random);
     return (const uint8_t *)plain;
+}
+
+/* Its first parse of these is a quarter larger than the best, and so must be taken for a habit. */
+static void check_last_level_starts_over(void)
+{
+    const uint8_t *plain = make_tile(write_row_index);
+    size_t nbytes = trip_take("rows", ENCODER_MAX_LEVEL, plain, TILE_NBYTES).tile_nbytes;
+    CHECK(nbytes <= trip_take("rows", ENCODER_MAX_LEVEL - 1, plain, TILE_NBYTES).tile_nbytes);
 }
 
 int main(void)
 {
+    check_last_level_starts_over();
     bool all_fit = true;
     for (const struct kind *kind = kinds; kind < kinds + ARRAY_LENGTH(kinds); kind++) {
-        const uint8_t *plain = make_tile(kind);
+        const uint8_t *plain = make_tile(kind->write);
         for (int level = 1; level <= ENCODER_MAX_LEVEL; level++) {
             size_t nbytes = trip_take(kind->name, level, plain, TILE_NBYTES).tile_nbytes;
             size_t reference_nbytes = kind->reference_nbytes[level - 1];

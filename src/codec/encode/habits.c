@@ -2,9 +2,10 @@
 
 enum {
     BLANK_CODEWORD_NBITS = 4,
-    REGULAR_PERCENT = 60, /* of matches, which reuse a distance */
-    DEEP_PERCENT = 33,
-    MIXED_DEEP_PERCENT = 70,   /* several blocks may be records of several kinds */
+    NRECENT_MATCHES = 6,  /* as many as a record may take */
+    REGULAR_PERCENT = 60, /* of matches, which reuse a recent distance */
+    DEEP_PERCENT = 55,
+    MIXED_DEEP_PERCENT = 75,   /* several blocks may be records of several kinds */
     MAX_NBYTES_PER_REUSE = 32, /* with fewer matches, their choice matters little */
     HOPELESS_SHARE = 16,       /* later passes do not make up one part in this */
     ALIKE_SHARE = 100, /* a parse is alike if the known costs add less than one part in this */
@@ -38,16 +39,15 @@ void habits_blank(struct costs *costs, unsigned literal_nbits)
     }
 }
 
-/* Whether enough matches have the distance of one of the `nrecent` before. */
-ALWAYS_INLINE bool has_reuses(const struct tokens *tokens, struct mark start, struct mark end,
-                              unsigned nrecent, unsigned least_percent)
+static bool has_reuses(const struct tokens *tokens, struct mark start, struct mark end,
+                       unsigned least_percent)
 {
     const uint32_t *distances = tokens->distances;
     uint32_t nreused = 0;
-    for (size_t i = start.ndistances + nrecent; i < end.ndistances; i++) {
+    for (size_t i = start.ndistances + NRECENT_MATCHES; i < end.ndistances; i++) {
         bool is_reused = false;
-#pragma GCC unroll 8
-        for (size_t back = 1; back <= nrecent; back++)
+#pragma GCC unroll NRECENT_MATCHES
+        for (size_t back = 1; back <= NRECENT_MATCHES; back++)
             is_reused |= distances[i] == distances[i - back];
         nreused += is_reused;
     }
@@ -64,12 +64,12 @@ bool habits_end_regular(const struct tokens *tokens, const struct split *split)
     struct mark start = split->marks[split->nspans - 1], end = split_end(split);
     start.nbytes = end.nbytes - (end.nbytes - start.nbytes) / 8;
     start.ndistances = end.ndistances - (end.ndistances - start.ndistances) / 8;
-    return has_reuses(tokens, start, end, 6, REGULAR_PERCENT);
+    return has_reuses(tokens, start, end, REGULAR_PERCENT);
 }
 
 bool habits_are_deep(const struct tokens *tokens, const struct split *split)
 {
-    return has_reuses(tokens, split->marks[0], split_end(split), 3,
+    return has_reuses(tokens, split->marks[0], split_end(split),
                       split->nspans == 1 ? DEEP_PERCENT : MIXED_DEEP_PERCENT);
 }
 
