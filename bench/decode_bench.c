@@ -364,8 +364,10 @@ int main(int argc, char **argv)
 {
     if (argc < 2)
         bench_fail("usage: decode_bench FILE...");
-    static const char *const simd_names[] = {
-        [SIMD_NONE] = "none", [SIMD_AVX2] = "AVX2", [SIMD_NEON] = "NEON"};
+    static const char *const simd_names[] = {[SIMD_NONE] = "none",
+                                             [SIMD_AVX2] = "AVX2",
+                                             [SIMD_AVX512] = "AVX-512",
+                                             [SIMD_NEON] = "NEON"};
     printf("Decoding on one thread, median of %d runs. SIMD: %s. libdeflate %s and zstd %s decode\n"
            "their own level %d of the same 64 KiB tiles.\n",
            NRUNS, simd_names[simd_best()], LIBDEFLATE_VERSION_STRING, ZSTD_versionString(), LEVEL);

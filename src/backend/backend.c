@@ -9,7 +9,7 @@
 
 const char *backend_simd_name(enum simd simd)
 {
-    static const char *const names[] = {"auto", "none", "avx2", "neon"};
+    static const char *const names[] = {"auto", "none", "avx2", "avx512", "neon"};
     return names[simd];
 }
 

@@ -8,7 +8,7 @@
 enum {
     MAX_NROUNDS = 9,
     MAX_NBATCHES = 16,
-    MAX_NROWS = 8 + 2 * GPU_NMETHODS * MAX_NBATCHES,
+    MAX_NROWS = 10 + 2 * GPU_NMETHODS * MAX_NBATCHES,
 };
 
 /* Seconds, in ascending order. */

@@ -32,7 +32,7 @@ void help_print_usage(void)
           "      --batch=TILES       tiles in each batch\n"
           "      --width=N           invocations on a tile in our shader: 4, 8, 16, 32, 64\n"
           "      --no-check          skip checksums, and the checks that guard ext and nv\n"
-          "      --simd=KERNEL       auto (default), none, avx2 or neon\n"
+          "      --simd=KERNEL       auto (default), none, avx2, avx512 or neon\n"
           "  -T, --threads=N         default: the CPUs that this process may use\n"
           "\n"
           "  -c, --stdout, --to-stdout  write to standard output\n"

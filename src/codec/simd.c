@@ -7,6 +7,10 @@ bool simd_is_available(enum simd simd)
     if (simd == SIMD_AVX2)
         return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
                __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+    if (simd == SIMD_AVX512)
+        return simd_is_available(SIMD_AVX2) && __builtin_cpu_supports("avx512bw") &&
+               __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi") &&
+               __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("gfni");
 #elif defined __aarch64__
     if (simd == SIMD_NEON)
         return true;
@@ -16,6 +20,8 @@ bool simd_is_available(enum simd simd)
 
 enum simd simd_best(void)
 {
+    if (simd_is_available(SIMD_AVX512))
+        return SIMD_AVX512;
     if (simd_is_available(SIMD_AVX2))
         return SIMD_AVX2;
     return simd_is_available(SIMD_NEON) ? SIMD_NEON : SIMD_NONE;

@@ -8,6 +8,7 @@ enum simd {
     SIMD_AUTO,
     SIMD_NONE,
     SIMD_AVX2,
+    SIMD_AVX512, /* with VBMI2 and GFNI; it implies AVX2 */
     SIMD_NEON,
 };
 

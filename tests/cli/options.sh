@@ -21,7 +21,7 @@ refused '-13: choose from -0 to -12' gdtool -13
 refused 'choose from 0 to 12' gdtool --level=-1
 refused 'choose from gdt, dstorage, raw, zarr$' gdtool -F zip
 refused 'choose from cpu, gpu, ext, nv, compute$' gdtool -d --backend=cuda
-refused 'choose from auto, none, avx2, neon$' gdtool --simd=sse
+refused 'choose from auto, none, avx2, avx512, neon$' gdtool --simd=sse
 refused 'this CPU does not have it' gdtool --simd=avx2 --simd=neon
 refused 'choose from 0 to 256' gdtool -T257
 refused 'choose from 0 to 256' gdtool -T 18446744073709551617

@@ -25,7 +25,15 @@ declare -A causes=(
     [tile-under-128-bytes]='truncated'
 )
 
-for simd in none auto; do
+kernels=()
+for simd in none avx2 avx512 neon; do
+    if gdtool --simd=$simd </dev/null &>/dev/null; then
+        kernels+=("$simd")
+    fi
+done
+expect_equal "${kernels[0]}" none
+
+for simd in "${kernels[@]}"; do
     for folder in public edge wrappers containers; do
         while read -r want name; do
             [[ $name != *.pak ]] || continue
@@ -66,7 +74,7 @@ done
 
 for packed in "$GDTOOL_TEST_DATA"/corpus/*.bin.xz; do
     xz -dc "$packed" >plain
-    for simd in none auto; do
+    for simd in "${kernels[@]}"; do
         gdtool -dc --simd="$simd" "${packed%.bin.xz}.gdeflate" | cmp - plain
     done
     piped plain gdtool | gdtool -d | cmp - plain

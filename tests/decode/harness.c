@@ -8,7 +8,7 @@
 #include "support/check.h"
 #include "support/guarded.h"
 
-static const enum simd kernels[] = {SIMD_NONE, SIMD_AVX2, SIMD_NEON};
+static const enum simd kernels[] = {SIMD_NONE, SIMD_AVX2, SIMD_AVX512, SIMD_NEON};
 
 struct harness {
     struct decoder *decoders[ARRAY_LENGTH(kernels)]; /* NULL where not available */

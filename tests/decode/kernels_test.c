@@ -206,7 +206,8 @@ static void the_best_kernel_is_available(void)
 
 int main(void)
 {
-    printf("kernels: portable%s%s\n", simd_is_available(SIMD_AVX2) ? ", AVX2" : "",
+    printf("kernels: portable%s%s%s\n", simd_is_available(SIMD_AVX2) ? ", AVX2" : "",
+           simd_is_available(SIMD_AVX512) ? ", AVX-512" : "",
            simd_is_available(SIMD_NEON) ? ", NEON" : "");
     harness = harness_new();
     RUN(the_best_kernel_is_available);

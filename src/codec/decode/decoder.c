@@ -49,12 +49,10 @@ static enum tile_status flush(struct decoder *decoder)
 static uint32_t take_turn(struct decoder *decoder, struct turn *turn)
 {
     struct queue *queue = &decoder->queue;
-    const uint32_t *origin = table_origin(&decoder->table);
     uint32_t lane_bit = 1U << turn->lane;
     bool owes = turn->owing & lane_bit;
     uint32_t window = lanes_peek(&decoder->lanes, turn->lane);
-    int index = (int)(window & TABLE_INDEX_MASK) | (owes ? TABLE_DISTANCE_INDEX : 0);
-    uint32_t entry = table_follow(origin, origin[index], window);
+    uint32_t entry = decoder->kernel->find_entry(&decoder->table, window, owes);
     lanes_skip(&decoder->lanes, turn->lane, entry_step_nbits(entry));
     turn->lane = (turn->lane + 1) % TILE_NLANES;
     if (entry & ENTRY_SPECIAL || decoder->lanes.truncated)
@@ -124,13 +122,13 @@ static enum tile_status decode_block(struct decoder *decoder, unsigned type)
         return stored_decode(&decoder->lanes, &decoder->output, decoder->kernel->copy_stored);
     case BLOCK_FIXED:
         if (!decoder->table_is_fixed)
-            header_use_fixed_codes(&decoder->table);
+            header_use_fixed_codes(&decoder->table, decoder->kernel);
         decoder->table_is_fixed = true;
         return decode_data(decoder);
     case BLOCK_DYNAMIC:
         decoder->table_is_fixed = false;
         enum tile_status status =
-            header_read_codes(&decoder->lanes, &decoder->table, decoder->kernel->read_lengths);
+            header_read_codes(&decoder->lanes, &decoder->table, decoder->kernel);
         return status == TILE_OK ? decode_data(decoder) : status;
     default:
         return TILE_RESERVED_BLOCK_TYPE;

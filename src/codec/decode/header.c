@@ -33,7 +33,7 @@ static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precod
 }
 
 enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
-                                   read_lengths_fn *read_bulk)
+                                   const struct kernel *kernel)
 {
     unsigned litlen_nlengths = LITLEN_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
     unsigned distance_nlengths = DISTANCE_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
@@ -46,19 +46,20 @@ enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
 
     uint8_t lengths[MAX_NLENGTHS + sizeof(uint64_t)] = {0};
     uint8_t *end = lengths + litlen_nlengths + distance_nlengths;
-    status = read_lengths(lanes, precode, (struct code_lengths){lengths, end, 0}, read_bulk);
+    status =
+        read_lengths(lanes, precode, (struct code_lengths){lengths, end, 0}, kernel->read_lengths);
     if (status != TILE_OK)
         return status;
     if (lengths[END_OF_BLOCK_SYMBOL] == 0)
         return TILE_NO_END_OF_BLOCK_CODE;
-    return table_build(table, lengths, litlen_nlengths, distance_nlengths);
+    return kernel->build_table(table, lengths, litlen_nlengths, distance_nlengths);
 }
 
-void header_use_fixed_codes(struct table *table)
+void header_use_fixed_codes(struct table *table, const struct kernel *kernel)
 {
     uint8_t lengths[MAX_NLENGTHS];
     for (unsigned symbol = 0; symbol < LITLEN_MAX_NLENGTHS; symbol++)
         lengths[symbol] = (uint8_t)fixed_litlen_nbits(symbol);
     memset(lengths + LITLEN_MAX_NLENGTHS, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
-    table_build(table, lengths, LITLEN_MAX_NLENGTHS, DISTANCE_NSYMBOLS);
+    kernel->build_table(table, lengths, LITLEN_MAX_NLENGTHS, DISTANCE_NSYMBOLS);
 }

@@ -6,8 +6,8 @@
 
 /* Reads what follows a dynamic block's type. The caller checks `lanes->truncated`. */
 enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
-                                   read_lengths_fn *read_bulk);
+                                   const struct kernel *kernel);
 
-void header_use_fixed_codes(struct table *table);
+void header_use_fixed_codes(struct table *table, const struct kernel *kernel);
 
 #endif

@@ -31,6 +31,8 @@ typedef size_t read_lengths_fn(struct lanes *lanes, const uint32_t *precode,
                                struct code_lengths *lengths);
 
 struct kernel {
+    build_table_fn *build_table;
+    find_entry_fn *find_entry;
     decode_symbols_fn *decode_symbols;
     copy_matches_fn *copy_matches;
     copy_stored_fn *copy_stored;

@@ -15,6 +15,11 @@ DECODER_FILES = \
 	src/codec/decode/avx2_plan.c src/codec/decode/avx2_plan.h \
 	src/codec/decode/avx2_stored.c \
 	src/codec/decode/avx2_symbols.c \
+	src/codec/decode/avx512.h \
+	src/codec/decode/avx512_codes.c \
+	src/codec/decode/avx512_lanes.h \
+	src/codec/decode/avx512_parts.h \
+	src/codec/decode/avx512_symbols.c \
 	src/codec/decode/code_lengths.h \
 	src/codec/decode/decoder.c \
 	src/codec/decode/header.c src/codec/decode/header.h \
@@ -28,6 +33,7 @@ DECODER_FILES = \
 	src/codec/decode/portable_stored.c \
 	src/codec/decode/portable_symbols.c \
 	src/codec/decode/queue.c src/codec/decode/queue.h \
+	src/codec/decode/sorted_codes.h \
 	src/codec/decode/status.c \
 	src/codec/decode/stored.c src/codec/decode/stored.h \
 	src/codec/decode/table.c src/codec/decode/table.h

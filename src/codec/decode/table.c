@@ -4,9 +4,6 @@
 #include "base/bytes.h"
 
 #define NO_SYMBOL UINT32_MAX
-enum {
-    CODE_SPACE = 1 << 16, /* codewords are counted from the top of 16 bits */
-};
 
 /* A list of symbols for each length, in the order of their codewords. Unlike a counting sort,
  * making lists never waits for the result of the symbol before. */
@@ -19,11 +16,6 @@ struct code {
 static inline uint32_t range_meaning(struct symbol_range range, int bias)
 {
     return (uint32_t)(range.base + bias) | (uint32_t)range.extra_nbits << ENTRY_STEP_SHIFT;
-}
-
-static inline uint32_t codeword_fields(unsigned nbits)
-{
-    return nbits << ENTRY_STEP_SHIFT | nbits << ENTRY_CODEWORD_SHIFT;
 }
 
 /* Returns how much of CODE_SPACE the codewords take. */
@@ -81,10 +73,9 @@ static enum tile_status fill(struct code *code, const uint8_t *lengths, size_t n
 {
     uint32_t space = list_symbols(code, lengths, nlengths);
     unsigned max_nbits = longest_codeword(code);
-    if (space > CODE_SPACE)
-        return TILE_OVERSUBSCRIBED_CODE;
-    if (space < CODE_SPACE && max_nbits > 1)
-        return TILE_INCOMPLETE_CODE;
+    enum tile_status status = table_judge_code(space, max_nbits > 1);
+    if (status != TILE_OK)
+        return status;
 
     /* A table for n bits is the table for n - 1 bits twice, plus the codewords of n bits. */
     size_t codeword = 0;
@@ -92,7 +83,7 @@ static enum tile_status fill(struct code *code, const uint8_t *lengths, size_t n
     for (unsigned nbits = 1; nbits <= root_nbits; nbits++) {
         double_table(root, 1U << (nbits - 1));
         for (size_t i = code->firsts[nbits]; i != NO_SYMBOL; i = code->nexts[i]) {
-            root[lane_bits(codeword)] = code->meanings[i] + codeword_fields(nbits);
+            root[lane_bits(codeword)] = code->meanings[i] + entry_codeword_fields(nbits);
             codeword += CODE_SPACE >> nbits;
         }
     }
@@ -110,7 +101,7 @@ static enum tile_status fill(struct code *code, const uint8_t *lengths, size_t n
                 linked_at += nlinked;
             }
             for (size_t at = bits >> root_nbits; at < nlinked; at += 1U << (nbits - root_nbits))
-                linked[at] = code->meanings[i] + codeword_fields(nbits);
+                linked[at] = code->meanings[i] + entry_codeword_fields(nbits);
             codeword += CODE_SPACE >> nbits;
         }
     }
@@ -152,7 +143,7 @@ static inline void link_long_step(uint32_t *meaning, unsigned nbits, unsigned ro
                                   unsigned next_root_nbits, uint32_t *origin, unsigned at)
 {
     if (nbits <= root_nbits && nbits + entry_step_nbits(*meaning) + next_root_nbits > 32) {
-        origin[at] = *meaning + codeword_fields(nbits);
+        origin[at] = *meaning + entry_codeword_fields(nbits);
         *meaning = ENTRY_LINK | at;
     }
 }
@@ -187,6 +178,13 @@ enum tile_status table_build(struct table *table, const uint8_t *lengths, unsign
     if (status != TILE_OK)
         return status;
     return build_distances(origin, lengths + litlen_nlengths, distance_nlengths);
+}
+
+uint32_t table_find_entry(const struct table *table, uint32_t window, bool owes)
+{
+    const uint32_t *origin = table_origin(table);
+    int index = (int)(window & TABLE_INDEX_MASK) | (owes ? TABLE_DISTANCE_INDEX : 0);
+    return table_follow(origin, origin[index], window);
 }
 
 enum tile_status table_build_precode(uint32_t entries[PRECODE_NENTRIES],

@@ -5,6 +5,7 @@
 #include <stdalign.h>
 #include <stdint.h>
 
+#include "codec/decode/sorted_codes.h"
 #include "codec/decoder.h"
 #include "codec/symbols.h"
 
@@ -35,6 +36,11 @@ static inline unsigned entry_step_nbits(uint32_t entry)
     return entry >> ENTRY_STEP_SHIFT & 31;
 }
 
+static inline uint32_t entry_codeword_fields(unsigned nbits)
+{
+    return nbits << ENTRY_STEP_SHIFT | nbits << ENTRY_CODEWORD_SHIFT;
+}
+
 /* The base plus the extra bits, which are found in the lane's window. */
 static inline uint16_t entry_value(uint32_t entry, uint32_t window)
 {
@@ -63,7 +69,10 @@ enum {
  * for a codeword that is too long for it, and for a step that leaves too little of the window to
  * index the lane's next root. */
 struct table {
-    alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LONG_STEPS_AT + NLONG_STEPS];
+    union {
+        alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LONG_STEPS_AT + NLONG_STEPS];
+        struct sorted_codes sorted; /* what the AVX-512 kernel keeps instead */
+    };
 };
 
 static inline const uint32_t *table_origin(const struct table *table)
@@ -83,9 +92,27 @@ static inline uint32_t table_follow(const uint32_t *origin, uint32_t entry, uint
     return (entry & ENTRY_KIND) == ENTRY_LINK ? origin[entry_value(entry, window)] : entry;
 }
 
+enum {
+    CODE_SPACE = 1 << 16, /* codewords are counted from the top of 16 bits */
+};
+
+/* A code must take all of CODE_SPACE, unless it has only codewords of one bit, or none. */
+static inline enum tile_status table_judge_code(uint32_t space, bool has_longer_codewords)
+{
+    if (space > CODE_SPACE)
+        return TILE_OVERSUBSCRIBED_CODE;
+    return space < CODE_SPACE && has_longer_codewords ? TILE_INCOMPLETE_CODE : TILE_OK;
+}
+
 /* `lengths` holds the literal/length code's lengths, and then the distance code's. */
-enum tile_status table_build(struct table *table, const uint8_t *lengths, unsigned litlen_nlengths,
-                             unsigned distance_nlengths);
+typedef enum tile_status build_table_fn(struct table *table, const uint8_t *lengths,
+                                        unsigned litlen_nlengths, unsigned distance_nlengths);
+
+/* The entry of a lane's next step, which is never a link. */
+typedef uint32_t find_entry_fn(const struct table *table, uint32_t window, bool owes);
+
+build_table_fn table_build;
+find_entry_fn table_find_entry;
 
 /* The low byte of a precode entry's value is how many code lengths it stands for. The next byte is
  * their length, unless they repeat the one before. */

@@ -8,6 +8,7 @@ const struct filter_kernel *filter_kernel_find(enum simd simd)
         [SIMD_NONE] = {portable_split, portable_merge, portable_sum},
 #ifdef __x86_64__
         [SIMD_AVX2] = {avx2_split, avx2_merge, avx2_sum},
+        [SIMD_AVX512] = {avx2_split, avx2_merge, avx2_sum},
 #elif defined __aarch64__
         [SIMD_NEON] = {neon_split, neon_merge, neon_sum},
 #endif
