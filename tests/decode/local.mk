@@ -4,11 +4,11 @@ check_LIBRARIES += tests/decode/libbuilder.a
 tests_decode_libbuilder_a_SOURCES = $(BUILDER_FILES) tests/decode/harness.c tests/decode/harness.h
 
 check_PROGRAMS += tests/decode/kernels_test tests/decode/write_seeds
-TESTS += tests/decode/kernels_test
+TESTS += tests/decode/kernels_test tests/decode/avx512.sh
 tests_decode_kernels_test_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_decode_write_seeds_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 
-EXTRA_DIST += tests/decode/decode_fuzz.c
+EXTRA_DIST += tests/decode/avx512.sh tests/decode/decode_fuzz.c
 
 # The same test for AArch64, cross-compiled and emulated.
 NEON_CC = aarch64-linux-gnu-gcc

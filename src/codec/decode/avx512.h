@@ -27,9 +27,12 @@ AVX512 static inline void store(void *to, __m512i vector)
     _mm512_storeu_si512(to, vector);
 }
 
+/* The value is hidden. Else gcc makes the vector anew at each use, from a general register. */
 AVX512 static inline __m512i each(size_t value)
 {
-    return _mm512_set1_epi16((short)value);
+    __m512i vector = _mm512_set1_epi16((short)value);
+    __asm__("" : "+v"(vector));
+    return vector;
 }
 
 AVX512 static inline __m512i add(__m512i a, __m512i b)

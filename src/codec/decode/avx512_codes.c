@@ -89,7 +89,7 @@ static uint32_t place_classes(struct sorted_codes *codes, size_t code,
                               const struct class_sizes *sizes)
 {
     uint32_t codeword = 0, nliterals = 0, nothers = code * CODE_NOTHERS;
-    codes->ends[code * DISTANCE_CLASSES] = 0;
+    codes->ends[code * DISTANCE_CLASSES] = 0; /* any codeword has more than no bits */
     for (unsigned nbits = 1; nbits <= MAX_CODEWORD_NBITS; nbits++) {
         size_t class = code * DISTANCE_CLASSES + nbits;
         codes->literal_offsets[class] = nliterals - codeword;

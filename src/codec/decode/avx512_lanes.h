@@ -4,6 +4,10 @@
 
 #include "codec/decode/avx512.h"
 
+enum {
+    PREFETCH_WORDS_NBYTES = 1024,
+};
+
 /* 32 bits for each lane, mirrored: the first bit is the top one of `early`. */
 struct words {
     __m512i early, late;
@@ -13,8 +17,10 @@ struct words {
 struct wide_lanes {
     struct words older, newer;
     __m512i spare_nbits;
+    const uint8_t *next, *end;
 };
 
+/* Takes 32 words as they lie in memory. */
 AVX512 static inline struct words part_words(__m512i low, __m512i high)
 {
     __m512i early = add(_mm512_mullo_epi16(element_numbers(), each(0x0404)), each(0x0001));
@@ -38,7 +44,7 @@ AVX512 static inline struct words load_last_words(const uint8_t *from, size_t nb
                       _mm512_maskz_loadu_epi32((__mmask16)(present >> 16), rest));
 }
 
-/* Makes 32-bit elements, of the first `count` at least. */
+/* Stores 32 elements of 32 bits. */
 AVX512 static inline void store_pairs(void *to, __m512i low_halves, __m512i high_halves)
 {
     __m512i zip = _mm512_srli_epi16(element_numbers(), 1) | _mm512_set1_epi32(TILE_NLANES << 16);
@@ -50,14 +56,16 @@ AVX512 static inline void store_pairs(void *to, __m512i low_halves, __m512i high
 AVX512 static inline struct wide_lanes load_lanes(const struct lanes *lanes)
 {
     return (struct wide_lanes){load_words(lanes->older), load_words(lanes->newer),
-                               mirror(load_words(lanes->spare_nbits).early)};
+                               mirror(load_words(lanes->spare_nbits).early), lanes->next,
+                               lanes->end};
 }
 
 AVX512 static inline void save_lanes(const struct wide_lanes *wide, struct lanes *lanes)
 {
     store_pairs(lanes->older, mirror(wide->older.early), mirror(wide->older.late));
     store_pairs(lanes->newer, mirror(wide->newer.early), mirror(wide->newer.late));
-    store_pairs(lanes->spare_nbits, wide->spare_nbits, each(0));
+    store_pairs(lanes->spare_nbits, wide->spare_nbits, _mm512_setzero_si512());
+    lanes->next = wide->next;
 }
 
 /* As lanes_peek. */
@@ -72,19 +80,20 @@ AVX512 static inline struct words peek(const struct wide_lanes *lanes)
 }
 
 /* As lanes_skip, or returns false and does nothing if too few words are left. */
-AVX512 ALWAYS_INLINE bool skip(struct wide_lanes *lanes, __m512i nbits, const uint8_t **next,
-                               const uint8_t *end)
+AVX512 ALWAYS_INLINE bool skip(struct wide_lanes *lanes, __m512i nbits)
 {
     __mmask32 refills = _mm512_cmpgt_epi16_mask(nbits, lanes->spare_nbits);
-    size_t nbytes = count_of(refills) * WORD_NBYTES, unread_nbytes = (size_t)(end - *next);
+    size_t nbytes = count_of(refills) * WORD_NBYTES,
+           unread_nbytes = (size_t)(lanes->end - lanes->next);
     struct words words;
     if (!RARELY(unread_nbytes < ROUND_MAX_NBYTES))
-        words = load_words(*next);
+        words = load_words(lanes->next);
     else if (nbytes <= unread_nbytes)
-        words = load_last_words(*next, unread_nbytes);
+        words = load_last_words(lanes->next, unread_nbytes);
     else
         return false;
-    *next += nbytes;
+    __builtin_prefetch(lanes->next + min_u64(unread_nbytes, PREFETCH_WORDS_NBYTES));
+    lanes->next += nbytes;
     lanes->older.early = where(refills, lanes->newer.early, lanes->older.early);
     lanes->older.late = where(refills, lanes->newer.late, lanes->older.late);
     lanes->newer.early = _mm512_mask_expand_epi16(lanes->newer.early, refills, words.early);

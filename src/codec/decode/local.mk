@@ -18,6 +18,7 @@ DECODER_FILES = \
 	src/codec/decode/avx512.h \
 	src/codec/decode/avx512_codes.c \
 	src/codec/decode/avx512_lanes.h \
+	src/codec/decode/avx512_look_up.h \
 	src/codec/decode/avx512_parts.h \
 	src/codec/decode/avx512_symbols.c \
 	src/codec/decode/code_lengths.h \
