@@ -14,7 +14,7 @@
 enum {
     LEVEL = 9, /* for every compressor */
     NRUNS = 15,
-    MAX_NRATIOS = 4,
+    MAX_NRATIOS = 6,
 };
 
 /* The ways to compress a tile. */
@@ -30,6 +30,7 @@ enum form {
 
 enum tool {
     BEST_KERNEL,
+    AVX2_KERNEL, /* where it is not the best */
     PORTABLE_KERNEL,
     REFERENCE,
     LIBDEFLATE,
@@ -38,13 +39,13 @@ enum tool {
     NTOOLS,
 };
 
-static const char *const tool_names[NTOOLS] = {"SIMD",       "portable", "reference",
-                                               "libdeflate", "zstd",     "memcpy"};
+static const char *const tool_names[NTOOLS] = {"SIMD",       "AVX2", "portable", "reference",
+                                               "libdeflate", "zstd", "memcpy"};
 
 struct codecs {
     struct encoder *encoder, *storer;
-    struct decoder *best, *portable;
-    struct reference *reference; /* may be NULL */
+    struct decoder *decoders[PORTABLE_KERNEL + 1]; /* NULL for a kernel that is left out */
+    struct reference *reference;                   /* may be NULL */
     struct libdeflate_compressor *deflater;
     struct libdeflate_decompressor *inflater;
     ZSTD_DCtx *zstd;
@@ -127,9 +128,9 @@ static bool decode_tile(const struct codecs *codecs, enum tool tool, struct benc
 {
     switch (tool) {
     case BEST_KERNEL:
+    case AVX2_KERNEL:
     case PORTABLE_KERNEL:
-        return decoder_decode(tool == BEST_KERNEL ? codecs->best : codecs->portable, tile.bytes,
-                              tile.nbytes, out, out_nbytes)
+        return decoder_decode(codecs->decoders[tool], tile.bytes, tile.nbytes, out, out_nbytes)
                    .status == TILE_OK;
     case REFERENCE:
         return reference_decode(codecs->reference, tile, out, out_nbytes);
@@ -185,7 +186,8 @@ static void time_file(const struct codecs *codecs, const struct race *race,
     size_t njobs = 0;
     for (size_t i = 0; i < race->ntools; i++) {
         enum tool tool = race->tools[i];
-        if (tool == REFERENCE && !codecs->reference)
+        if ((tool == REFERENCE && !codecs->reference) ||
+            (tool == AVX2_KERNEL && !codecs->decoders[tool]))
             continue;
         jobs[njobs] =
             (struct job){codecs, &input->file, &input->forms[form_for(race, tool)], tool, out};
@@ -214,10 +216,10 @@ static void print_heading(const struct race *race)
     putchar('\n');
 }
 
-/* Zero if the other tool did not run. */
+/* Zero if either tool did not run. */
 static double speed_ratio(struct ratio ratio, const double seconds[NTOOLS])
 {
-    return seconds[ratio.against] / seconds[ratio.tool];
+    return seconds[ratio.tool] > 0 ? seconds[ratio.against] / seconds[ratio.tool] : 0;
 }
 
 static void print_ratio(double ratio)
@@ -304,13 +306,15 @@ static void run_races(const struct codecs *codecs, const struct input *inputs, s
     struct race compressed = {
         .title = "Tiles from gdtool at level 9",
         .tiles = OUR_TILES,
-        .tools = {BEST_KERNEL, PORTABLE_KERNEL, REFERENCE, LIBDEFLATE, LIBZSTD},
-        .ntools = 5,
+        .tools = {BEST_KERNEL, AVX2_KERNEL, PORTABLE_KERNEL, REFERENCE, LIBDEFLATE, LIBZSTD},
+        .ntools = 6,
         .ratios = {{BEST_KERNEL, LIBDEFLATE},
                    {BEST_KERNEL, LIBZSTD},
                    {BEST_KERNEL, REFERENCE},
+                   {AVX2_KERNEL, LIBDEFLATE},
+                   {AVX2_KERNEL, LIBZSTD},
                    {PORTABLE_KERNEL, LIBDEFLATE}},
-        .nratios = 4,
+        .nratios = 6,
     };
     run_race(codecs, &compressed, inputs, ninputs);
 
@@ -330,20 +334,28 @@ static void run_races(const struct codecs *codecs, const struct input *inputs, s
     run_race(codecs, &stored, inputs, ninputs);
 }
 
+static struct decoder *open_decoder(enum simd simd)
+{
+    struct decoder *decoder = decoder_new(simd);
+    if (!decoder)
+        bench_fail("out of memory");
+    return decoder;
+}
+
 static struct codecs open_codecs(void)
 {
     struct codecs codecs = {
         .encoder = encoder_new(LEVEL, SIMD_AUTO),
         .storer = encoder_new(0, SIMD_AUTO),
-        .best = decoder_new(SIMD_AUTO),
-        .portable = decoder_new(SIMD_NONE),
+        .decoders = {[BEST_KERNEL] = open_decoder(SIMD_AUTO),
+                     [AVX2_KERNEL] = simd_best() == SIMD_AVX512 ? open_decoder(SIMD_AVX2) : NULL,
+                     [PORTABLE_KERNEL] = open_decoder(SIMD_NONE)},
         .reference = reference_open(),
         .deflater = libdeflate_alloc_compressor(LEVEL),
         .inflater = libdeflate_alloc_decompressor(),
         .zstd = ZSTD_createDCtx(),
     };
-    if (!codecs.encoder || !codecs.storer || !codecs.best || !codecs.portable || !codecs.deflater ||
-        !codecs.inflater || !codecs.zstd)
+    if (!codecs.encoder || !codecs.storer || !codecs.deflater || !codecs.inflater || !codecs.zstd)
         bench_fail("out of memory");
     return codecs;
 }
@@ -352,8 +364,8 @@ static void close_codecs(struct codecs *codecs)
 {
     encoder_free(codecs->encoder);
     encoder_free(codecs->storer);
-    decoder_free(codecs->best);
-    decoder_free(codecs->portable);
+    for (size_t i = 0; i < ARRAY_LENGTH(codecs->decoders); i++)
+        decoder_free(codecs->decoders[i]);
     reference_close(codecs->reference);
     libdeflate_free_compressor(codecs->deflater);
     libdeflate_free_decompressor(codecs->inflater);
