@@ -2,14 +2,18 @@ EXTRA_DIST += build-aux/fuzz build-aux/setup build-aux/windows
 
 # build-aux/fuzz builds these, with clang and its sanitizers. That is slow, so all take the core
 # from the library, and it is compiled once.
-FUZZERS = tests/api/library_fuzz tests/decode/decode_fuzz tests/encode/roundtrip_fuzz \
-	tests/format/container_fuzz
+FUZZERS = tests/api/library_fuzz tests/decode/avx512_fuzz tests/decode/decode_fuzz \
+	tests/encode/roundtrip_fuzz tests/format/container_fuzz
 SEED_WRITERS = tests/decode/fuzz_seeds tests/format/fuzz_seeds
 EXTRA_PROGRAMS += $(FUZZERS) $(SEED_WRITERS)
 CLEANFILES += $(FUZZERS) $(SEED_WRITERS) tests/decode/neon_fuzz
 FUZZ_LDADD = tests/libsupport.a libgdtool.la
 tests_api_library_fuzz_LDADD = tests/format/libmemory.a $(FUZZ_LDADD)
 tests_api_library_fuzz_LDFLAGS = -fsanitize=fuzzer
+tests_decode_avx512_fuzz_SOURCES = tests/decode/decode_fuzz.c $(AVX512_MODEL_FILES)
+tests_decode_avx512_fuzz_CFLAGS = $(AVX512_MODEL_CFLAGS)
+tests_decode_avx512_fuzz_LDADD = $(tests_decode_decode_fuzz_LDADD)
+tests_decode_avx512_fuzz_LDFLAGS = -fsanitize=fuzzer
 tests_decode_decode_fuzz_LDADD = tests/decode/libbuilder.a $(FUZZ_LDADD)
 tests_decode_decode_fuzz_LDFLAGS = -fsanitize=fuzzer
 tests_encode_roundtrip_fuzz_LDADD = tests/encode/libtrip.a $(FUZZ_LDADD)

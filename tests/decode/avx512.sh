@@ -1,10 +1,10 @@
 #!/bin/bash
-# The AVX-512 kernel is the default where the CPU has what it needs. No emulator runs it, so on any
-# other CPU every test leaves it out, and this one says so.
+# The AVX-512 kernel is the default where the CPU has what it needs. On any other CPU only its model
+# is tested, and this test says so.
 # shellcheck source=tests/support/lib.sh
 . "$SOURCE_DIR/tests/support/lib.sh"
 if ! grep -w avx512_vbmi2 /proc/cpuinfo | grep -w gfni >/dev/null; then
-    echo 'skipped: this CPU shows no VBMI2 and GFNI, so the AVX-512 kernel is not tested'
+    echo 'skipped: this CPU shows no VBMI2 and GFNI, so the AVX-512 kernel runs only on a model'
     exit 77
 fi
 

@@ -8,6 +8,16 @@ TESTS += tests/decode/kernels_test tests/decode/avx512.sh
 tests_decode_kernels_test_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_decode_write_seeds_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 
+# Linked before the core, this puts a model in place of the AVX-512 instructions.
+AVX512_MODEL_FILES = tests/decode/model/immintrin.h tests/decode/model/simd.c \
+	src/codec/decode/avx512_codes.c src/codec/decode/avx512_symbols.c
+AVX512_MODEL_CFLAGS = $(AM_CFLAGS) -I$(srcdir)/tests/decode/model -Wno-psabi -fno-strict-aliasing
+check_PROGRAMS += tests/decode/avx512_model_test
+TESTS += tests/decode/avx512_model_test
+tests_decode_avx512_model_test_SOURCES = tests/decode/kernels_test.c $(AVX512_MODEL_FILES)
+tests_decode_avx512_model_test_CFLAGS = $(AVX512_MODEL_CFLAGS)
+tests_decode_avx512_model_test_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
+
 EXTRA_DIST += tests/decode/avx512.sh tests/decode/decode_fuzz.c
 
 # The same test for AArch64, cross-compiled and emulated.

@@ -8,9 +8,15 @@
 #include "codec/decode/avx512_parts.h"
 #include "codec/hints.h"
 
+#ifdef AVX512_MODEL /* from a test's own immintrin.h */
+#define AVX512 AVX512_MODEL
+#define HIDE(vector) (void)(vector)
+#else
 #define AVX512                                                                                     \
     __attribute__((target("avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,gfni,bmi,bmi2,"        \
                           "popcnt")))
+#define HIDE(vector) __asm__("" : "+v"(vector))
+#endif
 
 enum {
     VECTOR_NBYTES = 64,
@@ -31,7 +37,7 @@ AVX512 static inline void store(void *to, __m512i vector)
 AVX512 static inline __m512i each(size_t value)
 {
     __m512i vector = _mm512_set1_epi16((short)value);
-    __asm__("" : "+v"(vector));
+    HIDE(vector);
     return vector;
 }
 
