@@ -6,7 +6,7 @@ ACLOCAL_AMFLAGS = -I m4
 # gnulib's headers need config.h first. Forcing it in keeps it out of the sources, so that the
 # codec also compiles on its own.
 AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/tests -Ilib -I$(srcdir)/lib
-AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS) $(BRANCH_CFLAGS)
+AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS) $(ASSEMBLER_CFLAGS)
 LDADD = libcore.a lib/libgnu.a
 if WINDOWS
 # Libtool would otherwise hide each program in .libs, behind a wrapper.

@@ -23,19 +23,6 @@ WARN_CFLAGS='-Wall -Wextra -Wshadow -Wstrict-prototypes -Wmissing-prototypes -Wv
 AS_IF([test "$enable_werror" = yes], [WARN_CFLAGS="$WARN_CFLAGS -Werror"])
 AC_SUBST([WARN_CFLAGS])
 
-# Intel CPUs from Skylake to Comet Lake cannot cache the decoded form of a jump that touches a
-# 32-byte boundary. The first spelling is clang's and the second GNU as's; only x86 knows either.
-AC_CACHE_CHECK([how to keep jumps within 32-byte boundaries], [gdtool_cv_branch_flag], [
-  saved_CFLAGS=$CFLAGS
-  for gdtool_cv_branch_flag in -mbranches-within-32B-boundaries \
-      -Wa,-mbranches-within-32B-boundaries none; do
-    CFLAGS="$saved_CFLAGS -Werror $gdtool_cv_branch_flag"
-    AC_COMPILE_IFELSE([AC_LANG_SOURCE([[extern int unused;]])], [break])
-  done
-  CFLAGS=$saved_CFLAGS])
-AS_IF([test "$gdtool_cv_branch_flag" != none], [BRANCH_CFLAGS=$gdtool_cv_branch_flag])
-AC_SUBST([BRANCH_CFLAGS])
-
 AC_CHECK_HEADER([libdeflate.h], [],
   [AC_MSG_ERROR([libdeflate.h is missing (Debian: libdeflate-dev)])])
 AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
@@ -44,6 +31,29 @@ AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
 AC_CANONICAL_HOST
 AS_CASE([$host_os], [mingw*], [windows=yes], [windows=no])
 AM_CONDITIONAL([WINDOWS], [test "$windows" = yes])
+
+# GDTOOL_ASSEMBLER_FLAG(PURPOSE, CACHE_VARIABLE, SPELLINGS): adds the first that works, if any.
+AC_DEFUN([GDTOOL_ASSEMBLER_FLAG], [
+  AC_CACHE_CHECK([how to $1], [$2], [
+    saved_CFLAGS=$CFLAGS
+    for $2 in $3 none; do
+      CFLAGS="$saved_CFLAGS -Werror $$2"
+      AC_COMPILE_IFELSE([AC_LANG_SOURCE([[extern int unused;]])], [break])
+    done
+    CFLAGS=$saved_CFLAGS])
+  AS_IF([test "$$2" != none], [ASSEMBLER_CFLAGS="$ASSEMBLER_CFLAGS $$2"])])
+AC_SUBST([ASSEMBLER_CFLAGS], [''])
+
+# Intel CPUs from Skylake to Comet Lake cannot cache the decoded form of a jump that touches a
+# 32-byte boundary. The first spelling is clang's and the second GNU as's; only x86 knows either.
+GDTOOL_ASSEMBLER_FLAG([keep jumps within 32-byte boundaries], [gdtool_cv_branch_flag],
+  [-mbranches-within-32B-boundaries -Wa,-mbranches-within-32B-boundaries])
+
+# gcc spills wide vectors as if Windows aligned the stack for them (GCC bug 54412). Only some
+# builds of MinGW are patched for it.
+AS_IF([test "$windows" = yes],
+  [GDTOOL_ASSEMBLER_FLAG([move vectors without alignment], [gdtool_cv_unaligned_flag],
+     [-Wa,-muse-unaligned-vector-move])])
 
 AM_CONDITIONAL([SHARED], [test "$enable_shared" = yes])
 AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
