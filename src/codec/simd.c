@@ -1,16 +1,28 @@
 /* Which kernels this build and this CPU have. */
 #include "codec/simd.h"
 
+#ifdef __x86_64__
+static bool has_avx2(void)
+{
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+           __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+}
+
+static bool has_avx512(void)
+{
+    return has_avx2() && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
+           __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
+           __builtin_cpu_supports("gfni");
+}
+#endif
+
 bool simd_is_available(enum simd simd)
 {
 #ifdef __x86_64__
     if (simd == SIMD_AVX2)
-        return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-               __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+        return has_avx2();
     if (simd == SIMD_AVX512)
-        return simd_is_available(SIMD_AVX2) && __builtin_cpu_supports("avx512bw") &&
-               __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vbmi") &&
-               __builtin_cpu_supports("avx512vbmi2") && __builtin_cpu_supports("gfni");
+        return has_avx512();
 #elif defined __aarch64__
     if (simd == SIMD_NEON)
         return true;
