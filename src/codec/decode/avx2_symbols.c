@@ -41,38 +41,46 @@ AVX2 static inline __m256i follow_links(const uint32_t *origin, __m256i entries,
     return where_negative(is_link, gather(origin, indices), entries);
 }
 
-/* Takes a step on each lane of group i, or returns false where a kernel must stop. */
-AVX2 ALWAYS_INLINE bool take_steps(struct state *state, size_t i, const uint32_t *origin,
-                                   int32_t indices[NGROUPS][GROUP_NLANES])
+/* Takes a step on each lane of group i. No entry is special. */
+AVX2 ALWAYS_INLINE void take_steps(struct state *state, size_t i, const uint32_t *origin,
+                                   int32_t indices[NGROUPS][GROUP_NLANES], __m256i entries,
+                                   bool were_linked)
 {
-    struct group *group = &state->groups[i];
-    __m256i entries = state->upcoming;
-    if (RARELY(state->word > state->last_words))
-        return false;
-    bool has_links = any_special(entries);
-    if (RARELY(has_links)) {
-        entries = follow_links(origin, opaque(entries), opaque(group->windows));
-        if (any_special(entries))
-            return false;
-    }
-    entries = opaque(entries);
-
     /* A root's step leaves enough of the window, so the next look-up need not wait for a refill. */
+    struct group *group = &state->groups[i];
     __m256i nbits = step_nbits(entries), owes = top_bytes(entries);
-    store(indices[i], table_indices(_mm256_srlv_epi32(group->windows, nbits), owes));
+    if (!were_linked)
+        store(indices[i], table_indices(_mm256_srlv_epi32(group->windows, nbits), owes));
     state->upcoming = opaque(gather(origin, indices[(i + 1) % NGROUPS]));
 
     __m256i values = entry_values(entries, group->windows);
     group->newer = opaque(group->newer);
     skip(group, nbits, &state->word);
-    if (RARELY(has_links))
-        store(indices[i], table_indices(group->windows, top_bytes(opaque(entries))));
+    if (were_linked)
+        store(indices[i], table_indices(group->windows, owes));
 
     values = permute(values, widen_row(&shuffles.part[state->owings[i]]));
     store(state->round + state->back + i * sizeof values, values);
     store(state->end + state->back - sizeof values, values);
     state->back -= (ptrdiff_t)shuffles.nbytes[state->owings[i]];
     state->owings[i] = sign_mask(entries);
+}
+
+/* Returns false where a kernel must stop. */
+AVX2 ALWAYS_INLINE bool try_steps(struct state *state, size_t i, const uint32_t *origin,
+                                  int32_t indices[NGROUPS][GROUP_NLANES])
+{
+    __m256i entries = state->upcoming;
+    if (RARELY(state->word > state->last_words))
+        return false;
+    if (!RARELY(any_special(entries))) {
+        take_steps(state, i, origin, indices, opaque(entries), false);
+        return true;
+    }
+    entries = follow_links(origin, opaque(entries), opaque(state->groups[i].windows));
+    if (any_special(entries))
+        return false;
+    take_steps(state, i, origin, indices, opaque(entries), true);
     return true;
 }
 
@@ -80,13 +88,13 @@ AVX2 ALWAYS_INLINE bool take_steps(struct state *state, size_t i, const uint32_t
 AVX2 ALWAYS_INLINE unsigned take_round(struct state *state, const uint32_t *origin,
                                        int32_t indices[NGROUPS][GROUP_NLANES])
 {
-    if (!take_steps(state, 0, origin, indices))
+    if (!try_steps(state, 0, origin, indices))
         return 0;
-    if (!take_steps(state, 1, origin, indices))
+    if (!try_steps(state, 1, origin, indices))
         return 1;
-    if (!take_steps(state, 2, origin, indices))
+    if (!try_steps(state, 2, origin, indices))
         return 2;
-    return take_steps(state, 3, origin, indices) ? NGROUPS : 3;
+    return try_steps(state, 3, origin, indices) ? NGROUPS : 3;
 }
 
 /* All ones in the mask's lanes. */

@@ -15,9 +15,9 @@
 /* Small enough to stay in the first-level cache, since few blocks fill both parts. The slack takes
  * one more burst of rounds, and the surplus of a kernel's whole-vector loads and stores. */
 enum {
-    QUEUE_NSLOTS = 8192,
-    QUEUE_NMATCHES = 1024,
-    BURST_NROUNDS = 48, /* the most that a kernel takes with no look at the queue */
+    QUEUE_NSLOTS = 16384,
+    QUEUE_NMATCHES = 2048,
+    BURST_NROUNDS = 96, /* the most that a kernel takes with no look at the queue */
     QUEUE_SLACK = (BURST_NROUNDS + 4) * TILE_NLANES,
 };
 

@@ -2,8 +2,12 @@
 #include "codec/decode/table.h"
 
 #include "base/bytes.h"
+#include "codec/hints.h"
 
 #define NO_SYMBOL UINT32_MAX
+enum {
+    SMALL_NENTRIES = 16
+};
 
 /* A list of symbols for each length, in the order of their codewords. Unlike a counting sort,
  * making lists never waits for the result of the symbol before. */
@@ -55,14 +59,18 @@ static inline size_t lane_bits(size_t codeword)
     return mirrors[codeword >> 8 & 0xFF] | (size_t)mirrors[codeword & 0xFF] << 8;
 }
 
-/* May scribble on the next few entries too. For one large memcpy, gcc picks a slow string move. */
+/* May scribble on the next few entries too. */
 static inline void double_table(uint32_t *entries, size_t nentries)
 {
-    for (uint32_t *from = entries; from < entries + nentries; from += 16) {
-#pragma GCC unroll 4
-        for (size_t at = 0; at < 16; at += 4)
-            memmove(from + nentries + at, from + at, 4 * sizeof *entries);
+    if (nentries <= SMALL_NENTRIES) {
+        uint32_t copy[SMALL_NENTRIES];
+        memcpy(copy, entries, sizeof copy);
+        memcpy(entries + nentries, copy, sizeof copy);
+        return;
     }
+    /* The C library has the widest moves. For a size that it can bound, gcc picks a slow one. */
+    COMPUTE_NOW(nentries);
+    memcpy(entries + nentries, entries, nentries * sizeof *entries);
 }
 
 /* Fills `root` from the lengths and the code's meanings. The entries of longer codewords go in
