@@ -15,6 +15,11 @@ enum simd {
 /* Whether this build has the kernel and this CPU can run it. */
 bool simd_is_available(enum simd simd);
 
+static inline bool simd_has_avx2(enum simd simd)
+{
+    return simd == SIMD_AVX2 || simd == SIMD_AVX512;
+}
+
 /* The kernel that SIMD_AUTO stands for. */
 enum simd simd_best(void);
 

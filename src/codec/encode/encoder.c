@@ -46,8 +46,9 @@ struct encoder *encoder_new(int level, enum simd simd)
     struct encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
         return NULL;
+    simd = simd == SIMD_AUTO ? simd_best() : simd;
     const struct level *plan = encoder->level = level_find(level);
-    encoder->optimal = is_optimal(plan) ? optimal_new() : NULL;
+    encoder->optimal = is_optimal(plan) ? optimal_new(simd) : NULL;
     encoder->trim = has_trim(plan) ? trim_new() : NULL;
     if ((is_optimal(plan) && !encoder->optimal) || (has_trim(plan) && !encoder->trim)) {
         encoder_free(encoder);
@@ -56,7 +57,7 @@ struct encoder *encoder_new(int level, enum simd simd)
     entropy_init(&encoder->entropy);
     if (plan)
         lazy_init(&encoder->lazy, &plan->lazy);
-    lanes_init(&encoder->lanes, simd == SIMD_AUTO ? simd_best() : simd);
+    lanes_init(&encoder->lanes, simd);
     return encoder;
 }
 

@@ -147,7 +147,7 @@ void lanes_init(struct lanes *lanes, enum simd simd)
     lanes->deal = deal;
     lanes->weave = weave;
 #ifdef __x86_64__
-    if (simd == SIMD_AVX2 || simd == SIMD_AVX512)
+    if (simd_has_avx2(simd))
         lanes_use_avx2(lanes);
 #else
     (void)simd;

@@ -21,6 +21,8 @@ ENCODER_FILES = \
 	src/codec/encode/tokens.h src/codec/encode/tolls.h \
 	src/codec/encode/trim.c src/codec/encode/trim.h \
 	src/codec/encode/vector.h \
+	src/codec/encode/weights.c src/codec/encode/weights.h \
+	src/codec/encode/weights_avx2.c src/codec/encode/weights_step.h \
 	src/codec/encode/window.c src/codec/encode/window.h \
 	src/codec/encoder.h
 CORE_FILES += $(ENCODER_FILES)

@@ -22,11 +22,11 @@ size_t optimal_nbytes(void)
     return sizeof(struct optimal);
 }
 
-struct optimal *optimal_new(void)
+struct optimal *optimal_new(enum simd simd)
 {
     struct optimal *optimal = malloc(sizeof *optimal);
     if (optimal)
-        path_init(&optimal->path);
+        path_init(&optimal->path, simd);
     return optimal;
 }
 

@@ -5,6 +5,7 @@
 #include "codec/encode/habits.h"
 #include "codec/encode/matches.h"
 #include "codec/encode/split.h"
+#include "codec/simd.h"
 
 struct optimal_effort {
     struct matches_effort matches;
@@ -22,7 +23,7 @@ struct optimal_effort {
 struct optimal;
 
 /* Returns NULL when out of memory. Release it with free(). */
-struct optimal *optimal_new(void);
+struct optimal *optimal_new(enum simd simd);
 size_t optimal_nbytes(void);
 
 /* Replaces the parse of `window` that is in `tokens`, and its at most TILE_MAX_NBLOCKS spans. */
