@@ -32,7 +32,9 @@ static void get_fixed_lengths(uint8_t *lengths)
 static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root_nbits,
                         uint8_t *lengths)
 {
-    huffman_lengths(counts, nsymbols, MAX_CODEWORD_NBITS, lengths);
+    struct huffman_tree tree;
+    huffman_grow_tree(&tree, counts, nsymbols);
+    huffman_lengths(&tree, MAX_CODEWORD_NBITS, lengths);
     uint32_t nslow = 0;
     for (unsigned symbol = 0; symbol < nsymbols; symbol++)
         nslow += counts[symbol] * (lengths[symbol] > root_nbits);
@@ -40,7 +42,7 @@ static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root
         return;
 
     uint8_t short_lengths[LITLEN_MAX_NLENGTHS];
-    huffman_lengths(counts, nsymbols, root_nbits, short_lengths);
+    huffman_lengths(&tree, root_nbits, short_lengths);
     uint32_t toll_nbits = SUBTABLES_TOLL_NBITS + SLOW_CODEWORD_TOLL_NBITS * nslow;
     if (huffman_nbits(counts, short_lengths, nsymbols) <=
         huffman_nbits(counts, lengths, nsymbols) + toll_nbits)

@@ -57,7 +57,9 @@ static void fit_precode(struct header *header)
     uint32_t counts[PRECODE_NSYMBOLS] = {0};
     for (unsigned i = 0; i < header->nitems; i++)
         counts[header->items[i].symbol]++;
-    huffman_lengths(counts, PRECODE_NSYMBOLS, PRECODE_MAX_CODEWORD_NBITS, header->precode_lengths);
+    struct huffman_tree tree;
+    huffman_grow_tree(&tree, counts, PRECODE_NSYMBOLS);
+    huffman_lengths(&tree, PRECODE_MAX_CODEWORD_NBITS, header->precode_lengths);
 
     /* Some length from 1 to 15 occurs, and those all come after PRECODE_MIN_NLENGTHS. */
     header->precode_nlengths = PRECODE_NSYMBOLS;

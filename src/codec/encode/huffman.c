@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "codec/symbols.h"
+#include "base/bytes.h"
 
 /* A leaf is a count above a symbol, so that leaves sort as plain integers. */
 enum {
@@ -51,9 +51,8 @@ static void sort_leaves(uint32_t *leaves, unsigned nleaves)
 }
 
 /* Builds the tree from two queues, the sorted leaves and the inner nodes in order of birth, and
- * counts its leaves at each depth. Deeper ones count as `max_nbits`. */
-static void count_depths(const uint32_t *leaves, unsigned nleaves, unsigned max_nbits,
-                         unsigned *nleaves_at)
+ * counts its leaves at each depth. Deeper ones count as MAX_CODEWORD_NBITS. */
+static void count_depths(const uint32_t *leaves, unsigned nleaves, unsigned *nleaves_at)
 {
     uint32_t leaf_weights[LITLEN_MAX_NLENGTHS + 1];
     uint32_t node_weights[LITLEN_MAX_NLENGTHS];
@@ -81,7 +80,7 @@ static void count_depths(const uint32_t *leaves, unsigned nleaves, unsigned max_
     unsigned first = nleaves - 2, nnodes = 1;
     for (unsigned depth = 1; nnodes > 0; depth++) {
         unsigned nchildren = first - nodes_taken[first];
-        nleaves_at[depth < max_nbits ? depth : max_nbits] += 2 * nnodes - nchildren;
+        nleaves_at[min_u64(depth, MAX_CODEWORD_NBITS)] += 2 * nnodes - nchildren;
         first -= nchildren;
         nnodes = nchildren;
     }
@@ -104,29 +103,37 @@ static void make_room(unsigned *nleaves_at, unsigned max_nbits)
     }
 }
 
-void huffman_lengths(const uint32_t *counts, unsigned nsymbols, unsigned max_nbits,
-                     uint8_t *lengths)
+void huffman_grow_tree(struct huffman_tree *tree, const uint32_t *counts, unsigned nsymbols)
 {
-    uint32_t leaves[LITLEN_MAX_NLENGTHS];
+    uint32_t *leaves = tree->leaves;
     unsigned nleaves = 0;
     for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
         leaves[nleaves] = counts[symbol] << SYMBOL_NBITS | symbol;
         nleaves += counts[symbol] != 0;
     }
-    memset(lengths, 0, nsymbols);
-    if (nleaves < 2) {
-        unsigned used = nleaves ? leaves[0] & SYMBOL_MASK : 0;
-        lengths[used] = lengths[used ? 0 : 1] = 1;
-        return;
-    }
+    if (nleaves == 0)
+        leaves[nleaves++] = 0;
+    if (nleaves == 1)
+        leaves[nleaves++] = (leaves[0] & SYMBOL_MASK) == 0;
 
-    unsigned nleaves_at[MAX_CODEWORD_NBITS + 1] = {0};
+    tree->nsymbols = nsymbols;
+    memset(tree->nleaves_at, 0, sizeof tree->nleaves_at);
     sort_leaves(leaves, nleaves);
-    count_depths(leaves, nleaves, max_nbits, nleaves_at);
+    count_depths(leaves, nleaves, tree->nleaves_at);
+}
+
+void huffman_lengths(const struct huffman_tree *tree, unsigned max_nbits, uint8_t *lengths)
+{
+    unsigned nleaves_at[MAX_CODEWORD_NBITS + 1];
+    memcpy(nleaves_at, tree->nleaves_at, sizeof nleaves_at);
+    for (unsigned depth = max_nbits + 1; depth <= MAX_CODEWORD_NBITS; depth++)
+        nleaves_at[max_nbits] += nleaves_at[depth];
     make_room(nleaves_at, max_nbits);
-    for (unsigned i = 0, depth = max_nbits, end = 0; i < nleaves; depth--) {
-        for (end += nleaves_at[depth]; i < end && i < nleaves; i++)
-            lengths[leaves[i] & SYMBOL_MASK] = (uint8_t)depth;
+
+    memset(lengths, 0, tree->nsymbols);
+    for (unsigned i = 0, depth = max_nbits, end = 0; depth > 0; depth--) {
+        for (end += nleaves_at[depth]; i < end; i++)
+            lengths[tree->leaves[i] & SYMBOL_MASK] = (uint8_t)depth;
     }
 }
 

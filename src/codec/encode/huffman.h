@@ -4,10 +4,20 @@
 
 #include <stdint.h>
 
-/* Gives each of 2 to LITLEN_MAX_NLENGTHS symbols a codeword length of at most `max_nbits`, or 0 if
- * it does not occur. The code is complete: if fewer than two symbols occur, others fill it up. */
-void huffman_lengths(const uint32_t *counts, unsigned nsymbols, unsigned max_nbits,
-                     uint8_t *lengths);
+#include "codec/symbols.h"
+
+/* The best code with no limit on its codewords, from which that for any limit follows. */
+struct huffman_tree {
+    unsigned nsymbols;
+    uint32_t leaves[LITLEN_MAX_NLENGTHS]; /* the rarest first */
+    unsigned nleaves_at[MAX_CODEWORD_NBITS + 1];
+};
+
+/* For 2 to LITLEN_MAX_NLENGTHS symbols. If fewer than two occur, others complete the code. */
+void huffman_grow_tree(struct huffman_tree *tree, const uint32_t *counts, unsigned nsymbols);
+
+/* Gives each symbol a codeword length of at most `max_nbits`, or 0 if it is not in the tree. */
+void huffman_lengths(const struct huffman_tree *tree, unsigned max_nbits, uint8_t *lengths);
 
 /* The bits of all the codewords. */
 static inline uint32_t huffman_nbits(const uint32_t *counts, const uint8_t *lengths,

@@ -155,10 +155,11 @@ ALWAYS_INLINE uint32_t parse_tiers(struct lazy *lazy, const struct window *windo
         litlens = put_literals(litlens, bytes + parsed, best.start - parsed);
         *litlens++ = RARELY(length >= LONG_MATCH_NBYTES) ? token_of_length(length)
                                                          : lazy->length_tokens[length];
-        *distances++ = token_of_distance(best.distance);
+        *distances++ = (uint32_t)best.distance;
         parsed = best.start + length;
         at = parsed - 1;
     }
+    tokens_convert_distances(tokens->distances + mark.ndistances, distances);
     if (parsed < stop)
         litlens = put_literals(litlens, bytes + parsed, stop - parsed);
     return (uint32_t)(litlens - tokens->litlens);

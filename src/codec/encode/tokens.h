@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "base/gdeflate.h"
+#include "codec/encode/vector.h"
 #include "codec/symbols.h"
 
 /* The encoder numbers both alphabets as one, so that one table serves both codes. */
@@ -89,6 +90,20 @@ static inline uint32_t token_of_distance(uint32_t distance)
 {
     unsigned symbol = distance_symbol(distance);
     return (FIRST_DISTANCE_SYMBOL + symbol) | (distance - distance_ranges[symbol].base) << 16;
+}
+
+/* As token_of_distance, in place and four at a time. Up to three more are overwritten. */
+static inline void tokens_convert_distances(uint32_t *distances, const uint32_t *end)
+{
+    for (; distances < end; distances += 4) {
+        u32x4 values;
+        memcpy(&values, distances, sizeof values);
+        i32x4 odds = (i32x4)((values - 1) & UINT16_MAX) * 2 + 1;
+        i32x4 bits = (i32x4) __builtin_convertvector(odds, f32x4), symbols = (bits >> 22) - 256;
+        i32x4 extras = (odds - __builtin_convertvector((f32x4)(bits >> 22 << 22), i32x4)) >> 1;
+        i32x4 converted = (FIRST_DISTANCE_SYMBOL + (symbols & (symbols > 0))) | extras << 16;
+        memcpy(distances, &converted, sizeof converted);
+    }
 }
 
 static inline unsigned symbol_extra_nbits(unsigned symbol)
