@@ -5,9 +5,6 @@
 #include "codec/hints.h"
 
 #define NO_SYMBOL UINT32_MAX
-enum {
-    SMALL_NENTRIES = 16
-};
 
 /* A list of symbols for each length, in the order of their codewords. Unlike a counting sort,
  * making lists never waits for the result of the symbol before. */
@@ -62,8 +59,8 @@ static inline size_t lane_bits(size_t codeword)
 /* May scribble on the next few entries too. */
 static inline void double_table(uint32_t *entries, size_t nentries)
 {
-    if (nentries <= SMALL_NENTRIES) {
-        uint32_t copy[SMALL_NENTRIES];
+    uint32_t copy[16];
+    if (nentries <= ARRAY_LENGTH(copy)) {
         memcpy(copy, entries, sizeof copy);
         memcpy(entries + nentries, copy, sizeof copy);
         return;

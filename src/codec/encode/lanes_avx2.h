@@ -5,7 +5,7 @@
 #include "codec/encode/lanes.h"
 
 #ifdef __x86_64__
-/* Fills in the permutations, and sets `deal` and `weave`. The CPU must have AVX2. */
+/* Sets `deal` and `weave`. The CPU must have AVX2. */
 void lanes_use_avx2(struct lanes *lanes);
 #endif
 

@@ -114,10 +114,15 @@ ALWAYS_INLINE struct horizon step_by_best(struct weights *weights, const struct 
 
 /* Calls an inline loop with its two switches as constants. */
 #define WEIGH_WITH(loop, weights, matches, stretch)                                                \
-    ((matches)->has_more         ? (stretch)->skips_literals                                       \
-                                       ? loop(weights, matches, stretch, true, true)               \
-                                       : loop(weights, matches, stretch, true, false)              \
-             : (stretch)->skips_literals ? loop(weights, matches, stretch, false, true)            \
-                                 : loop(weights, matches, stretch, false, false))
+    do {                                                                                           \
+        if ((matches)->has_more && (stretch)->skips_literals)                                      \
+            loop(weights, matches, stretch, true, true);                                           \
+        else if ((matches)->has_more)                                                              \
+            loop(weights, matches, stretch, true, false);                                          \
+        else if ((stretch)->skips_literals)                                                        \
+            loop(weights, matches, stretch, false, true);                                          \
+        else                                                                                       \
+            loop(weights, matches, stretch, false, false);                                         \
+    } while (0)
 
 #endif
