@@ -65,6 +65,15 @@ static int write_json(char *out, unsigned i, struct random *random)
                     i, names[name], is_active ? "true" : "false", (unsigned)x, (unsigned)y);
 }
 
+/* Its fields are too short for a long gram, and too common for a short one. */
+static int write_table_row(char *out, unsigned i, struct random *random)
+{
+    static const char *const states[] = {"ok", "warn", "fail"};
+    uint32_t state = random_below(random, ARRAY_LENGTH(states)), value = random_below(random, 1000);
+    return snprintf(out, MAX_RECORD_NBYTES, "%u,%s,%u,%s\n", i, states[state], (unsigned)value,
+                    random_below(random, 2) ? "true" : "false");
+}
+
 /* A flat BC3 texture, whose short grams recur inside each block, with a few blocks of detail. */
 static int write_texture_block(char *out, unsigned i, struct random *random)
 {
@@ -154,6 +163,9 @@ static const struct kind {
      write_line_number,
      {16340, 16340, 16344, 16344, 19660, 19880, 19880, 9760, 9596, 9596, 9604, 9592}},
     {"JSON", write_json, {7168, 6316, 6252, 5568, 5084, 4692, 4408, 4548, 4544, 4084, 3996, 3968}},
+    {"CSV",
+     write_table_row,
+     {20076, 19588, 19376, 19044, 17772, 17624, 17456, 16220, 15388, 15344, 15288, 15284}},
     {"flat texture",
      write_texture_block,
      {4384, 4372, 4372, 4372, 4392, 4392, 4392, 4380, 4380, 4376, 4376, 4376}},

@@ -7,6 +7,7 @@ enum {
     CROWDED_DEPTH = 4, /* which every level allows where grams are common */
     FIRST_SPAN_NBYTES = 1024,
     TRIAL_NBYTES = 3072,
+    TRIAL_WEIGHT = 16,
     TRIAL_SPACING = 3, /* each trial is at least this many times as far into the tile as the last */
 };
 
@@ -173,6 +174,19 @@ static uint32_t parse_span(struct lazy *lazy, const struct window *window, struc
                                : parse_tiers(lazy, window, 2, tokens, mark, stop);
 }
 
+/* Its symbols will share a code with those seen before, so these count a little too. */
+static uint32_t cost_of_trial(const struct entropy *entropy, const struct histogram *trial,
+                              const struct histogram *seen)
+{
+    _Static_assert(TRIAL_WEIGHT * TRIAL_NBYTES < TILE_NBYTES, "the sum suits entropy_log");
+    struct histogram both;
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        both.counts[symbol] = TRIAL_WEIGHT * trial->counts[symbol] + seen->counts[symbol];
+    struct costs costs;
+    entropy_costs(entropy, &both, &costs);
+    return costs_total(&costs, trial);
+}
+
 /* Records that are all alike go on as they start, so a few of them show which manner suits. */
 static enum manner try_manners(struct lazy *lazy, const struct window *window,
                                const struct entropy *entropy, const struct histogram *seen,
@@ -185,10 +199,8 @@ static enum manner try_manners(struct lazy *lazy, const struct window *window,
         uint32_t nlitlens = parse_span(lazy, window, tokens, mark, mark.nbytes + TRIAL_NBYTES);
         struct histogram histogram;
         struct mark end = histogram_count(&histogram, tokens, mark, nlitlens - mark.nlitlens);
-        struct costs costs;
-        entropy_costs(entropy, &histogram, &costs);
-        uint64_t cost =
-            (uint64_t)costs_total(&costs, &histogram) * TILE_NBYTES / (end.nbytes - mark.nbytes);
+        uint64_t cost = (uint64_t)cost_of_trial(entropy, &histogram, seen) * TILE_NBYTES /
+                        (end.nbytes - mark.nbytes);
         if (cost < best_cost) {
             best = manner;
             best_cost = cost;

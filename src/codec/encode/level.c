@@ -8,11 +8,11 @@ static const struct grams one_tier[NCONTENTS] = {
     {.lazy = {3}}, {.lazy = {4}}, {.lazy = {3, 6}}, {.lazy = {4, 8}}, {.lazy = {3, 6}},
 };
 static const struct grams two_tiers[NCONTENTS] = {
-    {.lazy = {3, 6}}, {.lazy = {4, 10}}, {.lazy = {3, 6}}, {.lazy = {4, 8}},
+    {.lazy = {3, 6}}, {.lazy = {4, 8}}, {.lazy = {3, 6}}, {.lazy = {4, 8}},
     {{3, 7}, .further = {4}},
 };
 static const struct grams three_tiers[NCONTENTS] = {
-    {{3, 7}, .further = {4}}, {{3, 10}, .further = {5}}, {{3, 6}, .further = {4}},
+    {{3, 7}, .further = {4}}, {{3, 8}, .further = {5}}, {{3, 6}, .further = {4}},
     {{4, 16}, .further = {8}}, {{3, 7}, .further = {4}},
 };
 /* With no deep search, only a long gram finds the long matches of a log. */
@@ -28,10 +28,10 @@ static const struct grams five_tiers[NCONTENTS] = {
 
 static const struct level levels[ENCODER_MAX_LEVEL] = {
     {one_tier,  .lazy = {.min_depth = 1,  .max_depth = 1,  .span_nbytes = 16384}},
-    {one_tier,  .lazy = {.min_depth = 3,  .max_depth = 6,  .span_nbytes = 8192}},
-    {one_tier,  .lazy = {.min_depth = 4,  .max_depth = 8,  .span_nbytes = 8192}},
-    {one_tier,  .lazy = {.min_depth = 6,  .max_depth = 12, .span_nbytes = 8192}},
-    {two_tiers, .lazy = {.min_depth = 0,  .max_depth = 8,  .span_nbytes = 8192}},
+    {one_tier,  .lazy = {.min_depth = 0,  .max_depth = 2,  .span_nbytes = 16384}},
+    {one_tier,  .lazy = {.min_depth = 0,  .max_depth = 4,  .span_nbytes = 8192}},
+    {one_tier,  .lazy = {.min_depth = 1,  .max_depth = 8,  .span_nbytes = 8192}},
+    {two_tiers, .lazy = {.min_depth = 0,  .max_depth = 16, .span_nbytes = 8192}},
     {two_tiers, .lazy = {.min_depth = 0,  .max_depth = 32, .span_nbytes = 8192}},
     {two_tiers, .lazy = {.min_depth = 16, .max_depth = 64, .span_nbytes = 2048}, .moves_cuts = true},
 
