@@ -18,7 +18,7 @@ enum {
     DECODE_NRUNS = 5,
     HARD_NTILES = 4,
     HARD_NRUNS = 3,
-    MAX_NENTRANTS = 40,
+    MAX_NENTRANTS = 48,
 
     /* A tile stream's overhead, which every tool is charged. */
     STREAM_HEADER_NBYTES = 8,
@@ -41,7 +41,7 @@ static const struct {
 } tools[NTOOLS] = {
     [GDTOOL] = {"gdtool", {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}},
     [FILTERED] = {"filtered", {1, 6, 9, 12}},
-    [REFERENCE] = {"reference", {1, 3, 6, 7, 8, 9, 12}},
+    [REFERENCE] = {"reference", {1, 2, 3, 4, 5, 6, 7, 8, 9, 12}},
     [LIBDEFLATE] = {"libdeflate", {1, 3, 6, 8, 9, 10, 12}},
     [LIBZSTD] = {"zstd", {1, 3, 6, 9, 13, 16, 19}},
 };
