@@ -73,7 +73,10 @@ void encoder_free(struct encoder *encoder)
 static void parse_lazily(struct encoder *encoder, const struct grams *grams)
 {
     const struct level *level = encoder->level;
-    window_link(&encoder->window, grams->lazy);
+    window_link(&encoder->window, grams->lazy[0]);
+    /* The optimal parser may follow only the first link of each tier, so it needs both. */
+    if (grams->lazy[1] && (encoder->optimal || !window_has_few_repeats(&encoder->window)))
+        window_link(&encoder->window, grams->lazy[1]);
     lazy_parse(&encoder->lazy, &encoder->window, &encoder->entropy, &encoder->tokens,
                &encoder->split);
     split_join_greedily(&encoder->split, &encoder->entropy);
@@ -163,7 +166,8 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     if (!encoder->optimal || is_best_stored(&encoder->split))
         return write_if_smaller(encoder, level->trims, out, nbytes);
 
-    window_link(window, grams->further);
+    for (size_t i = 0; i < ARRAY_LENGTH(grams->further) && grams->further[i]; i++)
+        window_link(window, grams->further[i]);
     optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
     nbytes = polish_and_write(encoder, out, nbytes);

@@ -69,19 +69,20 @@ ALWAYS_INLINE void try_tier(const struct lazy *lazy, const struct window *window
     size_t second = held.start + 1;
     size_t at =
         held.end > second + tier->gram_nbytes - 1 ? held.end + 1 - tier->gram_nbytes : second;
-    size_t from = at;
-    do {
-        from = tier->links[from];
+    for (size_t from = tier->links[at]; from > 0; from = tier->links[from]) {
         /* Any distance that is in reach may be measured, which spares a branch. */
         size_t distance = min_u64(at - from, held.start);
         size_t length = window_match_nbytes(window, second, second - distance);
-        if (second + length <= held.end)
-            continue;
-        bool covers_first = window->bytes[held.start] == window->bytes[held.start - distance];
-        struct choice rival = weigh(lazy, second - covers_first, length + covers_first, distance);
-        if (rival.gain - (covers_first ? 0 : lazy->gains.later_start_cost) > best->gain)
-            *best = rival;
-    } while ((--depth > 0) & (from > 0));
+        if (second + length > held.end) {
+            bool covers_first = window->bytes[held.start] == window->bytes[held.start - distance];
+            struct choice rival =
+                weigh(lazy, second - covers_first, length + covers_first, distance);
+            if (rival.gain - (covers_first ? 0 : lazy->gains.later_start_cost) > best->gain)
+                *best = rival;
+        }
+        if (--depth == 0)
+            break;
+    }
 }
 
 ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window *window,
@@ -89,11 +90,15 @@ ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct window
 {
     for (unsigned left = MAX_NTRIES; left > 0 && best.end < window->nbytes; left--) {
         struct choice held = best;
-        /* The second tier leads to every rival of a match that is as long as its grams. */
-        if (ntiers > 1 && held.end - held.start < window->tiers[1].gram_nbytes)
+        size_t length = held.end - held.start;
+        unsigned depth = min_u64(lazy->min_depth + (length >> lazy->depth_shift), lazy->max_depth);
+
+        /* The second tier leads to every rival of a match that is as long as its grams. A shorter
+         * one has few there. */
+        if (ntiers > 1 && length < window->tiers[1].gram_nbytes) {
             try_tier(lazy, window, &window->tiers[0], 1, held, &best);
-        unsigned depth = min_u64(lazy->min_depth + ((held.end - held.start) >> lazy->depth_shift),
-                                 lazy->max_depth);
+            depth = min_u64(depth, lazy->min_depth + 1);
+        }
         try_tier(lazy, window, &window->tiers[ntiers - 1], depth, held, &best);
         if (best.end == held.end)
             break;
@@ -130,13 +135,12 @@ ALWAYS_INLINE uint32_t parse_tiers(struct lazy *lazy, const struct window *windo
                                    struct tokens *tokens, struct mark mark, size_t stop)
 {
     const uint8_t *bytes = window->bytes;
-    const uint16_t *links = window->tiers[0].links;
-    uint32_t gram_mask = UINT32_MAX >> 8 * (4 - window->tiers[0].gram_nbytes);
+    uint32_t gram_mask = window_gram_mask(window);
     uint32_t *litlens = tokens->litlens + mark.nlitlens;
     uint32_t *distances = tokens->distances + mark.ndistances;
     size_t parsed = mark.nbytes;
     for (size_t at = max_u64(parsed, 1); at < stop; at++) {
-        if ((load_le32(bytes + at) ^ load_le32(bytes + links[at])) & gram_mask)
+        if (!window_gram_repeats(window, gram_mask, at))
             continue;
         struct choice best = follow_link(lazy, window, 0, at);
         if (ntiers > 1)

@@ -18,7 +18,7 @@ static const struct grams three_tiers[NCONTENTS] = {
 /* With no deep search, only a long gram finds the long matches of a log. */
 static const struct grams long_tiers[NCONTENTS] = {
     {{3, 7}, .further = {4}}, {{4, 8}, .further = {16}}, {{3, 6}, .further = {4}},
-    {{4, 16}, .further = {8}}, {{3, 7}, .further = {4}},
+    {{4, 14}, .further = {8}}, {{3, 7}, .further = {4}},
 };
 static const struct grams five_tiers[NCONTENTS] = {
     {{3, 10}, .further = {4, 6, 16}}, {{3, 10}, .further = {4, 6, 16}},

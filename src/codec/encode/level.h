@@ -6,10 +6,10 @@
 #include "codec/encode/lazy.h"
 #include "codec/encode/optimal.h"
 
-/* Lists for window_link. */
+/* The sizes of the tiers, or 0 for none. */
 struct grams {
-    uint8_t lazy[3];
-    uint8_t further[4]; /* for the optimal parser, which has the lazy one's too */
+    uint8_t lazy[2];
+    uint8_t further[3]; /* for the optimal parser, which has the lazy one's too */
 };
 
 struct level {

@@ -2,6 +2,8 @@
 
 enum {
     BATCH_NLINKS = 8,
+    SAMPLE_STRIDE = 127, /* a prime, which meets every byte of a record */
+    FEW_ONE_IN = 4,
 };
 
 void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes)
@@ -37,14 +39,20 @@ ALWAYS_INLINE void link_tier(struct window *window, struct tier *tier, unsigned 
         link_batch(window, tier->links, at, gram_nbytes, nwords);
 }
 
-void window_link(struct window *window, const uint8_t *gram_sizes)
+void window_link(struct window *window, unsigned gram_nbytes)
 {
-    for (; *gram_sizes != 0; gram_sizes++) {
-        struct tier *tier = &window->tiers[window->ntiers++];
-        tier->gram_nbytes = *gram_sizes;
-        if (tier->gram_nbytes <= WINDOW_WORD_NBYTES)
-            link_tier(window, tier, 1);
-        else
-            link_tier(window, tier, 2);
-    }
+    struct tier *tier = &window->tiers[window->ntiers++];
+    tier->gram_nbytes = gram_nbytes;
+    if (gram_nbytes <= WINDOW_WORD_NBYTES)
+        link_tier(window, tier, 1);
+    else
+        link_tier(window, tier, 2);
+}
+
+bool window_has_few_repeats(const struct window *window)
+{
+    size_t nsamples = 0, nrepeats = 0;
+    for (size_t at = 1; at < window->nbytes; at += SAMPLE_STRIDE, nsamples++)
+        nrepeats += window_gram_repeats(window, window_gram_mask(window), at);
+    return FEW_ONE_IN * nrepeats < nsamples;
 }

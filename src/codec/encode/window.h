@@ -3,6 +3,7 @@
 #ifndef GDTOOL_CODEC_ENCODE_WINDOW_H
 #define GDTOOL_CODEC_ENCODE_WINDOW_H
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -37,8 +38,11 @@ struct window {
 /* Starts on a tile, with no tiers. */
 void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes);
 
-/* Adds a tier for each gram size, from 3 to 16, in a list that ends with 0. */
-void window_link(struct window *window, const uint8_t *gram_sizes);
+/* Adds a tier for grams of 3 to 16 bytes. */
+void window_link(struct window *window, unsigned gram_nbytes);
+
+/* Whether so few of the first tier's grams repeat that its links soon lead to any match. */
+bool window_has_few_repeats(const struct window *window);
 
 /* Of a gram that ends in the last of `nwords` words, 1 or 2. The top bits are the best. */
 ALWAYS_INLINE uint64_t window_hash(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
@@ -50,6 +54,19 @@ ALWAYS_INLINE uint64_t window_hash(const uint8_t *gram, unsigned gram_nbytes, un
     uint64_t last_multiplier = 0xC2B2AE3D27D4EB4F
                                << 8 * (WINDOW_WORD_NBYTES * nwords - gram_nbytes);
     return hash + load_le64(gram + WINDOW_WORD_NBYTES * (nwords - 1)) * last_multiplier;
+}
+
+/* For a first tier of 3 or 4 bytes. */
+static inline uint32_t window_gram_mask(const struct window *window)
+{
+    return UINT32_MAX >> 8 * (4 - window->tiers[0].gram_nbytes);
+}
+
+/* Whether that tier's link is a true one. */
+static inline bool window_gram_repeats(const struct window *window, uint32_t gram_mask, size_t at)
+{
+    const uint8_t *bytes = window->bytes;
+    return !((load_le32(bytes + at) ^ load_le32(bytes + window->tiers[0].links[at])) & gram_mask);
 }
 
 /* The length of the match at `at` with the earlier position `from`. Near the end it may count up to
