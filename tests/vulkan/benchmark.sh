@@ -29,7 +29,7 @@ use_layers $test_layer
 name=$'<b>&]]>\x01\xff\xef\xbf\xbe.gdt'
 cp six.gdt "$name"
 LAYER_TYPES='<script>&' expect 0 script -qec 'stty cols 44; gdtool -b --no-progress --backend=ext \
-    --indirect --batch=2,100 --plot=plot.svg ./\<*' /dev/null
+    --indirect --batch=2,100 --plot=plot.svg ./\<*' /dev/null </dev/null
 expect_equal "$(tr -d '\r' <"$out" | awk 'length > 44')" ''
 grep -q '^cpu, SIMD' "$out"
 grep -q '^ext indirect, from the layer' "$out"
