@@ -47,8 +47,7 @@ static inline struct match match_of(size_t at, uint32_t find, unsigned symbol)
 static inline i32x4 matches_of(size_t at, i32x4 finds)
 {
     i32x4 distances = (int32_t)at - (finds & 0xFFFF);
-    i32x4 symbols = ((i32x4) __builtin_convertvector(2 * distances - 1, f32x4) >> 22) - 256;
-    return (finds >> 16) | (symbols & (symbols > 0)) << 8 | (i32x4)((u32x4)distances << 16);
+    return (finds >> 16) | distance_symbols(distances) << 8 | (i32x4)((u32x4)distances << 16);
 }
 
 static inline void set_longest(struct matches *matches, size_t at, uint32_t find)

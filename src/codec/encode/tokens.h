@@ -86,6 +86,13 @@ static inline unsigned distance_symbol(size_t distance)
     return symbol > 0 ? (unsigned)symbol : 0;
 }
 
+/* As distance_symbol, for four. */
+static inline i32x4 distance_symbols(i32x4 distances)
+{
+    i32x4 symbols = ((i32x4) __builtin_convertvector(2 * distances - 1, f32x4) >> 22) - 256;
+    return symbols & (symbols > 0);
+}
+
 static inline uint32_t token_of_distance(uint32_t distance)
 {
     unsigned symbol = distance_symbol(distance);
@@ -98,10 +105,12 @@ static inline void tokens_convert_distances(uint32_t *distances, const uint32_t 
     for (; distances < end; distances += 4) {
         u32x4 values;
         memcpy(&values, distances, sizeof values);
-        i32x4 odds = (i32x4)((values - 1) & UINT16_MAX) * 2 + 1;
-        i32x4 bits = (i32x4) __builtin_convertvector(odds, f32x4), symbols = (bits >> 22) - 256;
+        i32x4 bounded = (i32x4)((values - 1) & UINT16_MAX) + 1, odds = 2 * bounded - 1;
+
+        /* The extra bits are what the float holds beyond its symbol. */
+        i32x4 bits = (i32x4) __builtin_convertvector(odds, f32x4);
         i32x4 extras = (odds - __builtin_convertvector((f32x4)(bits >> 22 << 22), i32x4)) >> 1;
-        i32x4 converted = (FIRST_DISTANCE_SYMBOL + (symbols & (symbols > 0))) | extras << 16;
+        i32x4 converted = (FIRST_DISTANCE_SYMBOL + distance_symbols(bounded)) | extras << 16;
         memcpy(distances, &converted, sizeof converted);
     }
 }
