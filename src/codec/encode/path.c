@@ -2,6 +2,7 @@
 
 void path_init(struct path *path, enum simd simd)
 {
+    weights_init(&path->weights);
     path->weigh = weights_find;
 #ifdef __x86_64__
     if (simd_has_avx2(simd))

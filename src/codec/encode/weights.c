@@ -1,18 +1,21 @@
 /* Weighs the near lengths in vectors of 16 bytes. */
 #include "codec/encode/weights_step.h"
 
-/* A number for each near length. Widening a vector of bytes parts the odd lengths from the even. */
-struct near_keys {
-    u16x8 odd, even;
-};
+void weights_init(struct weights *weights)
+{
+    static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
+    for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++) {
+        u16x8 beyond = (u16x8)(near_lengths > (uint8_t)length);
+        weights->beyond[length] = (u8x16)beyond;
+        weights->floors[length] =
+            (struct near_keys){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
+    }
+}
 
+/* Prices, laid out for the inner loop. */
 struct tables {
     u8x16 distance_costs[DISTANCE_NSYMBOLS];
     struct near_keys length_keys;
-
-    /* By a match's length: the greatest value for each near length beyond it, else the least. */
-    u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
-    struct near_keys floors[MATCH_MAX_LISTED_NBYTES + 1];
 };
 
 static void fill_tables(struct tables *tables, const struct prices *prices)
@@ -23,12 +26,6 @@ static void fill_tables(struct tables *tables, const struct prices *prices)
         tables->length_keys.odd[i] = near_length_key(prices, length);
         tables->length_keys.even[i] = near_length_key(prices, length + 1);
     }
-    static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
-    for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++) {
-        u16x8 beyond = (u16x8)(near_lengths > (uint8_t)length);
-        tables->beyond[length] = (u8x16)beyond;
-        tables->floors[length] = (struct near_keys){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
-    }
 }
 
 /* `ahead` has, modulo 16 bits, the untagged key of the position that each length leads to. */
@@ -37,30 +34,31 @@ static inline struct near_keys step_back(struct near_keys ahead, int32_t third_k
     return (struct near_keys){vector_push_u16(ahead.even, (uint16_t)third_key), ahead.odd};
 }
 
-static inline u8x16 take_cheaper(u8x16 cheapest, const struct tables *tables,
-                                 const struct match *match)
+static inline u8x16 take_cheaper(u8x16 cheapest, const struct weights *weights,
+                                 const struct tables *tables, const struct match *match)
 {
     return vector_min_u8(cheapest, tables->distance_costs[match->distance_symbol] |
-                                       tables->beyond[match->length]);
+                                       weights->beyond[match->length]);
 }
 
-ALWAYS_INLINE int32_t weigh_near(const struct tables *tables, const struct matches *matches,
-                                 bool has_more, size_t at, struct near_keys ahead, uint16_t base)
+ALWAYS_INLINE int32_t weigh_near(const struct weights *weights, const struct tables *tables,
+                                 const struct matches *matches, bool has_more, size_t at,
+                                 struct near_keys ahead, uint16_t base)
 {
     const struct match *first = matches->first[at];
     u8x16 cheapest = tables->distance_costs[first->distance_symbol];
 #pragma GCC unroll MATCHES_NFIRST
     for (unsigned i = 1; i < MATCHES_NFIRST; i++)
-        cheapest = take_cheaper(cheapest, tables, first + i);
+        cheapest = take_cheaper(cheapest, weights, tables, first + i);
     if (has_more) {
         for (struct match_range more = matches_more(matches, at); more.begin < more.end;)
-            cheapest = take_cheaper(cheapest, tables, more.begin++);
+            cheapest = take_cheaper(cheapest, weights, tables, more.begin++);
     }
 
     u16x8 odd =
         (((u16x8)cheapest & 0xFF) << TAG_NBITS) + tables->length_keys.odd + ahead.odd - base;
     u16x8 even = ((u16x8)cheapest >> 8 << TAG_NBITS) + tables->length_keys.even + ahead.even - base;
-    const struct near_keys *floor = &tables->floors[first->length];
+    const struct near_keys *floor = &weights->floors[first->length];
     return vector_least_i16(vector_min_i16(vector_max_i16((i16x8)odd, (i16x8)floor->odd),
                                            vector_max_i16((i16x8)even, (i16x8)floor->even)));
 }
@@ -83,7 +81,8 @@ ALWAYS_INLINE void weigh(struct weights *restrict weights, const struct matches 
             horizon = step_by_literal(weights, stretch, at, horizon);
             continue;
         }
-        int32_t key = weigh_near(&tables, matches, has_more, at, ahead, (uint16_t)horizon.third);
+        int32_t key =
+            weigh_near(weights, &tables, matches, has_more, at, ahead, (uint16_t)horizon.third);
         horizon = step_by_best(weights, matches, stretch, has_more, at, horizon, key);
     }
 }

@@ -24,10 +24,22 @@ struct prices {
     uint16_t literal_keys[256], length_keys[MAX_SHORT_MATCH_NBYTES + 2];
 };
 
+/* A number for each near length. Widening a vector of bytes parts the odd lengths from the even. */
+struct near_keys {
+    u16x8 odd, even;
+};
+
 struct weights {
+    /* For weights_find, by a match's length: the greatest value for each near length beyond it,
+     * else the least. */
+    u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
+    struct near_keys floors[MATCH_MAX_LISTED_NBYTES + 1];
+
     int32_t keys[TILE_NBYTES + NEAR_MAX_NBYTES]; /* zero from the tile's end on */
     uint16_t far_lengths[TILE_NBYTES];           /* of the first token, where a tag may not do */
 };
+
+void weights_init(struct weights *weights);
 
 /* Positions that have the same prices. */
 struct stretch {
