@@ -9,7 +9,6 @@
 #define PACK(mask, lane) (HAS(mask, lane) * (lane) << 8 * RANK(mask, lane))
 #define PART(mask, lane)                                                                           \
     (PACK(~(mask), lane) | HAS(mask, lane) * (lane) << 8 * (7 - RANK(mask, lane)))
-#define NBYTES(mask, lane) (HAS(mask, lane) * 4)
 #define SIGNED_DEAL(mask, lane)                                                                    \
     (HAS(mask, lane) ? DEAL(mask, lane) | UINT64_C(0x80) << 8 * (lane) : DEAL(~(mask), lane))
 #define PACK_LAST(mask, lane) (PACK(mask, lane) << 8 * (RANK(~(mask), GROUP_NLANES) % GROUP_NLANES))
@@ -25,7 +24,6 @@ const struct shuffles shuffles = {
     .deal = {ALL_ROWS(DEAL)},
     .pack = {ALL_ROWS(PACK)},
     .part = {ALL_ROWS(PART)},
-    .nbytes = {ALL_ROWS(NBYTES)},
     .signed_deal = {ALL_ROWS(SIGNED_DEAL)},
     .pack_last = {ALL_ROWS(PACK_LAST)},
 };

@@ -24,10 +24,6 @@ struct shuffles {
     /* The other lanes in order from byte 0 up, and the mask's lanes in order from byte 7 down. */
     uint64_t part[GROUP_NMASKS];
 
-    /* What a word for each of the mask's lanes takes. To add this is one operation less than to
-     * count the lanes. */
-    uint64_t nbytes[GROUP_NMASKS];
-
     /* Byte i counts the lanes below i that are on its side of the mask, and has its sign set if
      * that is the inside. It deals from two packed sources at once. */
     uint64_t signed_deal[GROUP_NMASKS];

@@ -99,6 +99,32 @@ static void no_move_passes_the_last_byte(void)
     }
 }
 
+/* What is usual in a stretch picks a kernel's moves. The odd match tries their edges. */
+static void odd_matches_among_usual_ones_decode(void)
+{
+    static const struct usual {
+        unsigned nbytes, distance, nliterals;
+    } usuals[] = {{4, 40, 2}, {4, 40, 20}, {24, 40, 2}, {24, 40, 30}, {6, 4, 2}};
+    static const unsigned distances[] = {1, 2, 3, 15, 16, 17, 31, 32, 33};
+    for (unsigned seed = 0; seed < ARRAY_LENGTH(usuals) * 32; seed++) {
+        struct usual usual = usuals[seed / 32];
+        struct builder builder;
+        builder_start(&builder, &tile);
+        builder_begin_fixed(&builder, FINAL_BLOCK);
+        builder_text(&builder, "enough bytes for the farthest match to copy");
+        for (unsigned i = 0; i < 66 * 16; i++) {
+            struct usual odd = {MIN_MATCH_NBYTES + seed % 32,
+                                distances[(i + seed) % ARRAY_LENGTH(distances)], i / 16};
+            struct usual piece = i % 16 == i / 16 % 16 ? odd : usual;
+            builder_match(&builder, piece.nbytes, piece.distance);
+            for (unsigned j = 0; j < piece.nliterals; j++)
+                builder_literal(&builder, (uint8_t)(7 * i + j));
+        }
+        builder_end_block(&builder);
+        expect_legal(seed_label(seed));
+    }
+}
+
 /* Sums of these lengths wrap round to small numbers in 16 bits. */
 static void long_matches_among_short_are_too_long(void)
 {
@@ -215,6 +241,7 @@ int main(void)
     RUN(each_broken_rule_has_its_status);
     RUN(random_tiles_decode);
     RUN(no_move_passes_the_last_byte);
+    RUN(odd_matches_among_usual_ones_decode);
     RUN(long_matches_among_short_are_too_long);
     RUN(long_steps_decode);
     RUN(a_cut_at_any_byte_is_truncation);

@@ -11,22 +11,36 @@ copy_matches_fn avx2_copy_matches;
 copy_stored_fn avx2_copy_stored;
 read_lengths_fn avx2_read_lengths;
 
-AVX2 static inline __m256i gather_pair(const uint8_t *words, ptrdiff_t even, ptrdiff_t odd)
+/* What a word for each of a mask's lanes takes. */
+AVX2 static inline size_t words_nbytes(size_t mask)
 {
-    return _mm256_blend_epi32(splat((int)load_le32(words + even * WORD_NBYTES)),
-                              splat((int)load_le32(words + odd * WORD_NBYTES)), 0xAA);
+    return (size_t)_mm_popcnt_u64(mask) * WORD_NBYTES;
+}
+
+static inline int word_at(const uint8_t *words, ptrdiff_t index)
+{
+    return (int)load_le32(words + index * WORD_NBYTES);
+}
+
+AVX2 static inline __m256i gather_pair(const uint8_t *words, const volatile int32_t indices[2])
+{
+    return _mm256_blend_epi32(splat(word_at(words, indices[0])), splat(word_at(words, indices[1])),
+                              0xAA);
 }
 
 /* Element i is words[indices[i]]. The gather instruction is no faster on AMD, and far slower on
  * Intel CPUs with the microcode against Downfall. Being volatile, the indices come by plain loads,
- * which cost less than taking them out of the vector that they were stored from. */
+ * which cost less than taking them out of the vector that they were stored from. An insert is one
+ * instruction less than a blend, but has fewer ports, so each serves half. */
 AVX2 static inline __m256i gather(const void *words, const volatile int32_t indices[8])
 {
-    __m256i low = _mm256_blend_epi32(gather_pair(words, indices[0], indices[1]),
-                                     gather_pair(words, indices[2], indices[3]), 0xCC);
-    __m256i high = _mm256_blend_epi32(gather_pair(words, indices[4], indices[5]),
-                                      gather_pair(words, indices[6], indices[7]), 0xCC);
-    return _mm256_blend_epi32(low, high, 0xF0);
+    __m128i low = _mm_cvtsi32_si128(word_at(words, indices[0]));
+    low = _mm_insert_epi32(low, word_at(words, indices[1]), 1);
+    low = _mm_insert_epi32(low, word_at(words, indices[2]), 2);
+    low = _mm_insert_epi32(low, word_at(words, indices[3]), 3);
+    __m256i high =
+        _mm256_blend_epi32(gather_pair(words, indices + 4), gather_pair(words, indices + 6), 0xCC);
+    return _mm256_blend_epi32(_mm256_castsi128_si256(low), high, 0xF0);
 }
 
 AVX2 static inline size_t sum_of_bytes(__m256i bytes)

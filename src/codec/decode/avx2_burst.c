@@ -64,7 +64,7 @@ AVX2 static inline struct queued_length *queue_dense(struct queue *queue, const 
         for (size_t i = 0; i < NGROUPS; i++) {
             size_t lengths = sign_mask(slots[i]);
             store(length, permute(add(slots[i], numbers), widen_row(&shuffles.pack[lengths])));
-            length += shuffles.nbytes[lengths];
+            length += words_nbytes(lengths);
             numbers = add(numbers, splat(GROUP_NLANES << 16));
         }
     }

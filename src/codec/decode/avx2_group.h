@@ -33,7 +33,7 @@ AVX2 static inline void skip(struct group *group, __m256i nbits, const uint8_t *
     __m256i spare_nbits = subtract(group->spare_nbits, nbits);
     size_t refills = sign_mask(spare_nbits);
     __m256i words = permute(load(*word), widen_row(&shuffles.deal[refills]));
-    *word += shuffles.nbytes[refills];
+    *word += words_nbytes(refills);
 
     __m256i rest = _mm256_srlv_epi32(group->windows, nbits) |
                    _mm256_srlv_epi32(group->newer, subtract(nbits, group->spare_nbits));

@@ -1,4 +1,4 @@
-/* Writes the queue's matches with AVX2. A plan leaves the usual match with two moves and one
+/* Writes the queue's matches with AVX2. A plan leaves the usual piece with one store and one
  * branch. */
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
@@ -38,22 +38,11 @@ AVX2 static inline void store_narrow(uint8_t *to, __m128i bytes)
     _mm_storeu_si128((void *)to, bytes);
 }
 
-AVX2 static inline void move(uint8_t *to, const uint8_t *from, size_t nbytes)
-{
-    if (nbytes == NARROW_NBYTES) {
-        store_narrow(to, load_narrow(from));
-        return;
-    }
-#pragma GCC unroll 4
-    for (size_t at = 0; at < nbytes; at += CHUNK_NBYTES)
-        store(to + at, load(from + at));
-}
-
 AVX2 static inline void move_chunks(uint8_t *to, const uint8_t *from, size_t nbytes)
 {
     size_t at = 0;
     do {
-        move(to + at, from + at, CHUNK_NBYTES);
+        store(to + at, load(from + at));
         at += CHUNK_NBYTES;
     } while (at < nbytes);
 }
@@ -84,20 +73,34 @@ AVX2 static inline void copy_any_match(uint8_t *to, size_t distance, size_t nbyt
     } while (at < nbytes);
 }
 
-/* Which bits of a plan's sizes are set if moves of these sizes are too small. */
-static inline unsigned beyond(size_t run_nbytes, size_t match_nbytes)
+/* The signs are set where a run lies, after a match of these sizes. */
+AVX2 static inline const uint8_t *run_mask(size_t sizes)
 {
-    return ~(unsigned)((run_nbytes - 1) << SIZES_RUN_SHIFT | (match_nbytes - 1));
+    alignas(64) static const uint8_t edge[2 * CHUNK_NBYTES] = {
+        [CHUNK_NBYTES] = SIXTEEN(NOTHING, 0, 0), SIXTEEN(NOTHING, 0, 0)};
+    return edge + CHUNK_NBYTES - 1 - (uint8_t)sizes;
 }
 
-/* Writes matches from `i` on, while one move will do for each run and each match. */
-AVX2 ALWAYS_INLINE size_t move_usual(const struct plan *plan, size_t i, const uint8_t *literals,
-                                     uint8_t *out, size_t run_nbytes, size_t match_nbytes)
+/* Writes pieces from `i` on, while they are usual. Each is joined in a register, since a store
+ * that is not aligned takes up to five cycles on AMD's CPUs. */
+AVX2 ALWAYS_INLINE size_t move_usual(const struct plan *plan, size_t i, enum plan_style style,
+                                     const uint8_t *slots, uint8_t *out)
 {
-    unsigned unusual = beyond(run_nbytes, match_nbytes);
-    for (; !(plan->sizes[i] & unusual); i++) {
-        move(out + plan->run_to[i], literals + plan->run_from[i], run_nbytes);
-        move(out + plan->match_to[i], out + plan->match_from[i], match_nbytes);
+    struct plan_moves moves = plan_moves[style];
+    for (size_t sizes; !((sizes = plan->sizes[i]) & plan_unusual_bits(style)); i++) {
+        const uint8_t *from = out + plan->from[i], *run = slots + plan->run_from[i];
+        uint8_t *to = out + plan->to[i];
+        if (moves.piece_nbytes == NARROW_NBYTES) {
+            store_narrow(to, _mm_blendv_epi8(load_narrow(from), load_narrow(run),
+                                             load_narrow(run_mask(sizes))));
+        } else {
+            __m256i match = moves.match_nbytes == NARROW_NBYTES
+                                ? _mm256_castsi128_si256(load_narrow(from))
+                                : load(from);
+            store(to, _mm256_blendv_epi8(match, load(run), load(run_mask(sizes))));
+        }
+        if (moves.piece_nbytes > CHUNK_NBYTES)
+            store(to + CHUNK_NBYTES, load(run + CHUNK_NBYTES));
         COMPUTE_NOW(i);
     }
     return i;
@@ -111,65 +114,56 @@ AVX2 static inline __m128i remember(__m128i history, __m128i bytes, size_t nbyte
 }
 
 /* As move_usual with narrow moves, but a near match is shuffled out of the latest output. */
-AVX2 static inline size_t shuffle_usual(const struct plan *plan, size_t i, const uint8_t *literals,
+AVX2 static inline size_t shuffle_usual(const struct plan *plan, size_t i, const uint8_t *slots,
                                         uint8_t *out)
 {
-    if (plan->run_to[i] < HISTORY_NBYTES)
+    if (plan->to[i] < HISTORY_NBYTES)
         return i;
-    __m128i history = load_narrow(out + plan->run_to[i] - HISTORY_NBYTES);
-    unsigned unusual = beyond(NARROW_NBYTES, NARROW_NBYTES);
-    for (; !(plan->sizes[i] & unusual); i++) {
-        const uint8_t *sizes = (const uint8_t *)&plan->sizes[i];
-        size_t nbytes = (size_t)sizes[0] + 1;
-        __m128i run = load_narrow(literals + plan->run_from[i]);
-        history = remember(history, run, sizes[SIZES_RUN_SHIFT / 8]);
-        store_narrow(out + plan->run_to[i], run);
-
-        __m128i cycle = load_narrow((const uint8_t *)cycles + plan->near_rows[i]);
-        __m128i match = _mm_blendv_epi8(_mm_shuffle_epi8(history, cycle),
-                                        load_narrow(out + plan->far_from[i]), cycle);
-        history = remember(history, match, nbytes);
-        store_narrow(out + plan->match_to[i], match);
+    __m128i history = load_narrow(out + plan->to[i] - HISTORY_NBYTES);
+    for (size_t sizes; !((sizes = plan->sizes[i]) & plan_unusual_bits(PLAN_NEAR)); i++) {
+        __m128i is_run = load_narrow(run_mask(sizes));
+        __m128i loaded = _mm_blendv_epi8(load_narrow(out + plan->far_from[i]),
+                                         load_narrow(slots + plan->run_from[i]), is_run);
+        __m128i cycle = load_narrow((const uint8_t *)cycles + plan->near_rows[i]) | is_run;
+        __m128i piece = _mm_blendv_epi8(_mm_shuffle_epi8(history, cycle), loaded, cycle);
+        history = remember(history, piece, (sizes >> SIZES_PIECE_SHIFT) + 1);
+        store_narrow(out + plan->to[i], piece);
         COMPUTE_NOW(i);
     }
     return i;
 }
 
-/* Returns how many matches it wrote. */
+/* Returns how many pieces it wrote. */
 AVX2 ALWAYS_INLINE size_t write_in_style(const struct plan *plan, enum plan_style style,
-                                         const uint8_t *literals, uint8_t *out, size_t limit)
+                                         const uint8_t *slots, uint8_t *out, size_t limit)
 {
-    size_t run_nbytes = style == PLAN_WIDE ? CHUNK_NBYTES : NARROW_NBYTES;
-    if (style == PLAN_LONG_RUNS)
-        run_nbytes = LONG_RUN_NBYTES;
-    size_t match_nbytes = style == PLAN_NARROW ? NARROW_NBYTES : CHUNK_NBYTES;
-    for (size_t i = 0, nmatches = plan->nmatches;; i++) {
-        i = style == PLAN_NEAR ? shuffle_usual(plan, i, literals, out)
-                               : move_usual(plan, i, literals, out, run_nbytes, match_nbytes);
-        if (i == nmatches || plan->run_to[i + 1] > limit ||
-            plan->match_from[i] >= plan->match_to[i])
+    const struct queued_length *lengths = plan->lengths;
+    for (size_t i = 0, npieces = plan->npieces;; i++) {
+        i = style == PLAN_NEAR ? shuffle_usual(plan, i, slots, out)
+                               : move_usual(plan, i, style, slots, out);
+        if (i == npieces || plan->to[i + 1] > limit || plan->from[i] >= plan->to[i])
             return i;
-        size_t to = plan->match_to[i];
-        move_chunks(out + plan->run_to[i], literals + plan->run_from[i], to - plan->run_to[i]);
-        copy_any_match(out + to, to - plan->match_from[i], plan->run_to[i + 1] - to);
+        size_t to = plan->to[i], run_to = to + queued_nbytes(lengths[i]);
+        copy_any_match(out + to, to - plan->from[i], run_to - to);
+        move_chunks(out + run_to, slots + lengths[i].slot + 1, plan->to[i + 1] - run_to);
     }
 }
 
 /* Each style gets its own loop. */
-AVX2 static inline size_t follow_plan(const struct plan *plan, const uint8_t *literals,
-                                      uint8_t *out, size_t limit)
+AVX2 static inline size_t follow_plan(const struct plan *plan, const uint8_t *slots, uint8_t *out,
+                                      size_t limit)
 {
     switch (plan->style) {
     case PLAN_NARROW:
-        return write_in_style(plan, PLAN_NARROW, literals, out, limit);
-    case PLAN_WIDE_MATCHES:
-        return write_in_style(plan, PLAN_WIDE_MATCHES, literals, out, limit);
+        return write_in_style(plan, PLAN_NARROW, slots, out, limit);
+    case PLAN_WIDE_RUNS:
+        return write_in_style(plan, PLAN_WIDE_RUNS, slots, out, limit);
     case PLAN_WIDE:
-        return write_in_style(plan, PLAN_WIDE, literals, out, limit);
+        return write_in_style(plan, PLAN_WIDE, slots, out, limit);
     case PLAN_LONG_RUNS:
-        return write_in_style(plan, PLAN_LONG_RUNS, literals, out, limit);
+        return write_in_style(plan, PLAN_LONG_RUNS, slots, out, limit);
     default:
-        return write_in_style(plan, PLAN_NEAR, literals, out, limit);
+        return write_in_style(plan, PLAN_NEAR, slots, out, limit);
     }
 }
 
@@ -178,14 +172,23 @@ AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *curs
 {
     uint8_t *out = output->start;
     size_t limit = (size_t)(output->end - out) - CHUNK_NBYTES;
-    while (cursor->nmatches < end) {
+    size_t match = cursor->nmatches, nliterals = queue->lengths[match].slot - cursor->nslots;
+    size_t at = (size_t)(output->next - out) + nliterals;
+    if (at > limit)
+        return;
+    move_chunks(output->next, queue->slots + cursor->nslots, nliterals);
+
+    /* The last match only marks where the piece before it ends. */
+    for (size_t last = end - 1; match < last;) {
         struct plan plan;
-        avx2_make_plan(&plan, queue, *cursor, end, (size_t)(output->next - out), limit);
+        avx2_make_plan(&plan, queue, match, last, at, limit);
         size_t nwritten = follow_plan(&plan, queue->slots, out, limit);
-        output->next = out + plan.run_to[nwritten];
-        *cursor = (struct queue_cursor){cursor->nmatches + nwritten, plan.run_from[nwritten]};
-        if (nwritten < plan.nmatches)
+        at = plan.to[nwritten];
+        match += nwritten;
+        if (nwritten < plan.npieces)
             break;
     }
+    output->next = out + at;
+    *cursor = (struct queue_cursor){match, queue->lengths[match].slot};
 }
 #endif

@@ -1,18 +1,18 @@
-/* Plans matches with AVX2, and picks the way to write them. Elements here are 16 bits wide. Sums
+/* Plans pieces with AVX2, and picks the way to write them. Elements here are 16 bits wide. Sums
  * saturate, so one that does not fit is past any limit. */
 #ifdef __x86_64__
 #include "codec/decode/avx2_plan.h"
 
 #include "codec/decode/avx2.h"
 
-/* A style pays once it suits one match in so many. */
+/* In cycles, roughly, like each style's own cost. */
 enum {
-    NEAR_ONE_IN = 3,
-    WIDE_ONE_IN = 24,
+    UNUSUAL_COST = 50,
+    WAIT_COST = 7, /* of a near match, unless the style shuffles it */
 };
 
 enum {
-    LONG_RUNS_MEAN_NBYTES = 16 /* longer runs than this, on average, are worth two moves each */
+    SAMPLE_STRIDE = 4 * VECTOR_NPIECES
 };
 
 AVX2 static inline __m256i each(size_t value)
@@ -40,16 +40,24 @@ AVX2 static inline __m256i at_most(__m256i a, __m256i b)
     return _mm256_cmpeq_epi16(least(a, b), a);
 }
 
-/* The low halves of two vectors' 32-bit elements, whose high halves are zero. */
-AVX2 static inline __m256i narrow(__m256i first, __m256i second)
+struct halves {
+    __m256i values, slots;
+};
+
+AVX2 static inline struct halves load_lengths(const struct queued_length *lengths)
 {
-    return _mm256_permute4x64_epi64(_mm256_packus_epi32(first, second), 0xD8);
+    __m256i parted = _mm256_broadcastsi128_si256(
+        _mm_setr_epi8(0, 1, 4, 5, 8, 9, 12, 13, 2, 3, 6, 7, 10, 11, 14, 15));
+    __m256i first = _mm256_shuffle_epi8(load(lengths), parted);
+    __m256i second = _mm256_shuffle_epi8(load(lengths + VECTOR_NPIECES / 2), parted);
+    return (struct halves){_mm256_permute4x64_epi64(_mm256_unpacklo_epi64(first, second), 0xD8),
+                           _mm256_permute4x64_epi64(_mm256_unpackhi_epi64(first, second), 0xD8)};
 }
 
-/* Moves the elements up by one, and brings in the last of `earlier`. */
-AVX2 static inline __m256i predecessors(__m256i earlier, __m256i elements)
+/* Moves the elements down by one, and brings in the first of `later`. */
+AVX2 static inline __m256i successors(__m256i elements, __m256i later)
 {
-    return _mm256_alignr_epi8(elements, _mm256_permute2x128_si256(earlier, elements, 0x21), 14);
+    return _mm256_alignr_epi8(_mm256_permute2x128_si256(elements, later, 0x21), elements, 2);
 }
 
 /* The sums start from `total`, which is in every element, and is brought up to date. */
@@ -65,99 +73,105 @@ AVX2 static inline __m256i running_sums(__m256i terms, __m256i *total)
     return sums;
 }
 
-AVX2 static inline void place_matches(struct plan *plan, const struct queue *queue,
-                                      struct queue_cursor cursor, size_t at, size_t limit)
+AVX2 static inline void place_pieces(struct plan *plan, const uint16_t *distances, size_t at,
+                                     size_t limit)
 {
-    size_t nmatches = plan->nmatches;
-    const struct queued_length *lengths = queue->lengths + cursor.nmatches;
-    __m256i total = each(at), next_slots = each(cursor.nslots);
-    plan->run_to[0] = (uint16_t)at;
-    for (size_t i = 0; i < nmatches; i += VECTOR_NMATCHES) {
-        __m256i first = load(lengths + i), second = load(lengths + i + VECTOR_NMATCHES / 2);
-        __m256i values = narrow(first & splat(UINT16_MAX), second & splat(UINT16_MAX));
-        __m256i slots = narrow(_mm256_srli_epi32(first, 16), _mm256_srli_epi32(second, 16));
-        __m256i nbytes = plus(values, each(MIN_MATCH_NBYTES));
-        __m256i distances = plus(load(queue->distances + cursor.nmatches + i), each(1));
+    size_t npieces = plan->npieces;
+    const struct queued_length *lengths = plan->lengths;
+    struct halves later = load_lengths(lengths);
+    __m256i total = each(at);
+    for (size_t i = 0; i < npieces; i += VECTOR_NPIECES) {
+        struct halves these = later;
+        later = load_lengths(lengths + i + VECTOR_NPIECES);
 
-        __m256i earlier = next_slots;
-        next_slots = plus(slots, each(1));
-        __m256i run_from = predecessors(earlier, next_slots);
-        __m256i run_nbytes = minus(slots, run_from);
-        __m256i ends = running_sums(plus(run_nbytes, nbytes), &total);
-        __m256i match_to = minus(ends, nbytes);
-        store(plan->run_from + i, run_from);
-        store(plan->run_to + i + 1, ends);
-        store(plan->match_from + i, minus(match_to, distances));
-        store(plan->match_to + i, match_to);
+        /* Each is 1 less than the real thing, which makes up for the match's own slot. */
+        __m256i length = plus(these.values, each(MIN_MATCH_NBYTES - 1));
+        __m256i distance = load(distances + i);
 
-        __m256i sizes = _mm256_slli_epi16(least(run_nbytes, each(UINT8_MAX)), SIZES_RUN_SHIFT) |
-                        least(minus(nbytes, each(1)), each(SIZES_OVERLAP - 1)) |
-                        (~at_most(nbytes, distances) & each(SIZES_OVERLAP));
-        store(plan->sizes + i,
-              sizes | ~(at_most(distances, match_to) & at_most(ends, each(limit))));
+        __m256i nbytes = plus(minus(successors(these.slots, later.slots), these.slots), length);
+        __m256i ends = running_sums(nbytes, &total), to = minus(ends, nbytes);
+        store(plan->to + i + 1, ends);
+        store(plan->from + i, minus(minus(to, distance), each(1)));
+        store(plan->run_from + i, minus(these.slots, length));
+
+        __m256i sizes = least(minus(nbytes, each(1)), each(UINT8_MAX));
+        sizes = _mm256_slli_epi16(sizes, SIZES_PIECE_SHIFT) |
+                least(length, each(SIZES_OVERLAP - 1)) |
+                (~at_most(length, distance) & each(SIZES_OVERLAP));
+        store(plan->sizes + i, sizes | at_most(to, distance) | ~at_most(ends, each(limit)));
     }
-    plan->run_from[nmatches] = lengths[nmatches - 1].slot + 1;
-    plan->sizes[nmatches] = UINT16_MAX;
+    plan->to[0] = (uint16_t)at;
+    plan->sizes[npieces] = UINT16_MAX;
 }
 
-AVX2 static inline __m256i planned_distances(const struct plan *plan, size_t i)
-{
-    return minus(load(plan->match_to + i), load(plan->match_from + i));
-}
-
+/* Of distances as they are queued. */
 AVX2 static inline __m256i are_near(__m256i distances)
 {
-    return at_most(distances, each(HISTORY_NBYTES));
+    return at_most(distances, each(HISTORY_NBYTES - 1));
 }
 
-AVX2 static inline enum plan_style choose_style(const struct plan *plan)
+AVX2 static inline __m256i extra_costs(enum plan_style style, __m256i sizes, __m256i distances)
 {
-    /* The bytes of `wide` count the matches and the runs that take just two narrow moves. */
-    __m256i wide = each(0), nearby = each(0);
-    for (size_t i = 0; i + VECTOR_NMATCHES <= plan->nmatches; i += VECTOR_NMATCHES) {
-        __m256i excess = load(plan->sizes + i) & _mm256_set1_epi8(-NARROW_NBYTES);
-        wide = _mm256_sub_epi8(wide, _mm256_cmpeq_epi8(excess, _mm256_set1_epi8(NARROW_NBYTES)));
-        nearby = minus(nearby, are_near(planned_distances(plan, i)));
+    if (style == PLAN_NEAR)
+        sizes &= each(~SIZES_OVERLAP);
+    __m256i is_usual = _mm256_cmpeq_epi16(sizes & each(plan_unusual_bits(style)), each(0));
+    __m256i costs = ~is_usual & each(UNUSUAL_COST);
+    return style == PLAN_NEAR ? costs : plus(costs, are_near(distances) & each(WAIT_COST));
+}
+
+AVX2 static inline enum plan_style choose_style(const struct plan *plan, const uint16_t *distances)
+{
+    _Static_assert(PLAN_NPIECES / SAMPLE_STRIDE * (UNUSUAL_COST + WAIT_COST) <= UINT8_MAX,
+                   "each sum fits in a byte");
+    __m256i costs[PLAN_NSTYLES] = {0};
+    size_t nsamples = 0;
+    for (size_t i = 0; i + VECTOR_NPIECES <= plan->npieces; i += SAMPLE_STRIDE) {
+        __m256i sizes = load(plan->sizes + i), sample = load(distances + i);
+#pragma GCC unroll PLAN_NSTYLES
+        for (enum plan_style style = 0; style < PLAN_NSTYLES; style++)
+            costs[style] = plus(costs[style], extra_costs(style, sizes, sample));
+        nsamples += VECTOR_NPIECES;
     }
-    if (sum_of_bytes(nearby) > plan->nmatches / NEAR_ONE_IN)
-        return PLAN_NEAR;
-    size_t nslots = plan->run_from[plan->nmatches] - plan->run_from[0];
-    if (nslots > plan->nmatches * LONG_RUNS_MEAN_NBYTES)
-        return PLAN_LONG_RUNS;
-    if (sum_of_bytes(_mm256_srli_epi16(wide, SIZES_RUN_SHIFT)) > plan->nmatches / WIDE_ONE_IN)
-        return PLAN_WIDE;
-    return sum_of_bytes(wide & each(UINT8_MAX)) > plan->nmatches / WIDE_ONE_IN ? PLAN_WIDE_MATCHES
-                                                                               : PLAN_NARROW;
+    size_t best = SIZE_MAX;
+#pragma GCC unroll PLAN_NSTYLES
+    for (enum plan_style style = 0; style < PLAN_NSTYLES; style++) {
+        size_t cost = sum_of_bytes(costs[style]) + nsamples * plan_moves[style].cost;
+        best = min_u64(best, cost << 8 | style);
+    }
+    return (uint8_t)best;
 }
 
-AVX2 static inline void part_near_from_far(struct plan *plan)
+AVX2 static inline void part_near_from_far(struct plan *plan, const uint16_t *distances)
 {
-    for (size_t i = 0; i < plan->nmatches; i += VECTOR_NMATCHES) {
-        __m256i distances = planned_distances(plan, i);
-        __m256i is_near = are_near(distances);
-        store(plan->far_from + i, ~is_near & load(plan->match_from + i));
-        store(plan->near_rows + i, is_near & _mm256_mullo_epi16(distances, each(CHUNK_NBYTES)));
+    for (size_t i = 0, npieces = plan->npieces; i < npieces; i += VECTOR_NPIECES) {
+        __m256i distance = load(distances + i), is_near = are_near(distance);
+        __m256i rows = _mm256_mullo_epi16(plus(distance, each(1)), each(CHUNK_NBYTES));
+        store(plan->far_from + i, ~is_near & load(plan->from + i));
+        store(plan->near_rows + i, is_near & rows);
         store(plan->sizes + i, load(plan->sizes + i) & each(~SIZES_OVERLAP));
     }
 }
 
-/* A kernel may scribble on just one chunk past its last match. */
-static inline void exclude_last_runs(struct plan *plan, size_t limit)
+/* A kernel may scribble on just one chunk past what it writes. */
+static inline void exclude_last_pieces(struct plan *plan, size_t limit)
 {
-    size_t end = min_u64(plan->run_to[plan->nmatches], limit) + CHUNK_NBYTES;
-    for (size_t i = plan->nmatches; i-- > 0 && (size_t)plan->run_to[i] + LONG_RUN_NBYTES > end;)
+    size_t end = min_u64(plan->to[plan->npieces], limit) + CHUNK_NBYTES;
+    size_t nbytes = plan_moves[PLAN_LONG_RUNS].piece_nbytes;
+    for (size_t i = plan->npieces; i-- > 0 && plan->to[i] + nbytes > end;)
         plan->sizes[i] = UINT16_MAX;
 }
 
-AVX2 void avx2_make_plan(struct plan *plan, const struct queue *queue, struct queue_cursor cursor,
-                         size_t end, size_t at, size_t limit)
+AVX2 void avx2_make_plan(struct plan *plan, const struct queue *queue, size_t first, size_t end,
+                         size_t at, size_t limit)
 {
-    plan->nmatches = min_u64(end - cursor.nmatches, PLAN_NMATCHES);
-    place_matches(plan, queue, cursor, at, limit);
-    plan->style = choose_style(plan);
+    const uint16_t *distances = queue->distances + first;
+    plan->npieces = min_u64(end - first, PLAN_NPIECES);
+    plan->lengths = queue->lengths + first;
+    place_pieces(plan, distances, at, limit);
+    plan->style = choose_style(plan, distances);
     if (plan->style == PLAN_NEAR)
-        part_near_from_far(plan);
+        part_near_from_far(plan, distances);
     if (plan->style == PLAN_LONG_RUNS)
-        exclude_last_runs(plan, limit);
+        exclude_last_pieces(plan, limit);
 }
 #endif

@@ -62,7 +62,7 @@ AVX2 ALWAYS_INLINE void take_steps(struct state *state, size_t i, const uint32_t
     values = permute(values, widen_row(&shuffles.part[state->owings[i]]));
     store(state->round + state->back + i * sizeof values, values);
     store(state->end + state->back - sizeof values, values);
-    state->back -= (ptrdiff_t)shuffles.nbytes[state->owings[i]];
+    state->back -= (ptrdiff_t)words_nbytes(state->owings[i]);
     state->owings[i] = sign_mask(entries);
 }
 

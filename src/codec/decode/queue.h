@@ -43,7 +43,7 @@ static inline size_t queued_distance(uint16_t value)
 struct queue {
     alignas(32) struct queued_length lengths[QUEUE_NMATCHES + QUEUE_SLACK];
     uint16_t distances[QUEUE_NMATCHES + QUEUE_SLACK];
-    uint8_t slots[QUEUE_NSLOTS + QUEUE_SLACK];
+    uint8_t slots[QUEUE_NSLOTS + QUEUE_SLACK]; /* a load may start up to a chunk before these */
     size_t nlengths, ndistances, nslots;
 };
 
@@ -88,8 +88,8 @@ enum {
 };
 
 /* A kernel's way to write the matches before `end`, each after its literals. It needs room for a
- * chunk, and stops before any match that is invalid or leaves less. It may scribble on the chunk
- * that follows a match. */
+ * chunk, and stops no later than a match that is invalid or leaves less. It may scribble on the
+ * chunk that follows what it writes. */
 typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor, size_t end,
                              struct output *output);
 
