@@ -107,6 +107,16 @@ static void fill_shifting(uint8_t *out, size_t nbytes, struct random *random)
         out[i] = (uint8_t)(i / 1024 * 48 + random_below(random, 24));
 }
 
+static void fill_grid(uint8_t *out, size_t nbytes, struct random *random)
+{
+    size_t stride = random_between(random, 4, 24), width = random_between(random, 20, 200);
+    for (size_t i = 0; i < nbytes; i++) {
+        size_t field = i % stride, column = i / stride % width, row = i / stride / width;
+        bool is_run = i % 20000 > 19000;
+        out[i] = (uint8_t)(is_run ? 0 : field == 0 ? column : field == 2 ? row : field);
+    }
+}
+
 static const struct {
     const char *name;
     void (*fill)(uint8_t *out, size_t nbytes, struct random *random);
@@ -124,6 +134,7 @@ static const struct {
     [INPUT_NEARLY_NOISE] = {"nearly-noise", fill_nearly_noise},
     [INPUT_FAR_REPEAT] = {"far-repeat", fill_far_repeat},
     [INPUT_SHIFTING] = {"shifting", fill_shifting},
+    [INPUT_GRID] = {"grid", fill_grid},
 };
 
 const char *input_name(enum input_kind kind)

@@ -19,6 +19,7 @@ enum input_kind {
     INPUT_NEARLY_NOISE, /* about as small stored as coded */
     INPUT_FAR_REPEAT,   /* noise that ends as it began */
     INPUT_SHIFTING,     /* a new alphabet so often that it asks for too many blocks */
+    INPUT_GRID,         /* records that are all alike, but for a few long runs */
     INPUT_NKINDS,
 };
 

@@ -38,6 +38,18 @@ static void full_and_nearly_full_tiles(void)
     }
 }
 
+/* The last span may be too short for a match, and the one before it end too near the end. */
+static void sizes_near_the_end_of_a_span(void)
+{
+    static const size_t ends[] = {1024, 4096, 8192};
+    for (size_t i = 0; i < ARRAY_LENGTH(ends); i++) {
+        for (size_t nbytes = ends[i] - 3; nbytes <= ends[i] + 3; nbytes++) {
+            for (unsigned seed = 0; seed < 60; seed++)
+                take(1 + seed % 7, INPUT_GRID, nbytes, seed);
+        }
+    }
+}
+
 static void random_sizes(void)
 {
     struct random random = {1};
@@ -62,6 +74,7 @@ int main(void)
 {
     RUN(every_short_size);
     RUN(full_and_nearly_full_tiles);
+    RUN(sizes_near_the_end_of_a_span);
     RUN(random_sizes);
     RUN(level_0_stores);
     return 0;

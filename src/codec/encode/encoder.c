@@ -5,6 +5,7 @@
 
 #include "codec/encode/level.h"
 #include "codec/encode/noise.h"
+#include "codec/encode/order.h"
 #include "codec/encode/trim.h"
 
 enum {
@@ -16,7 +17,7 @@ struct encoder {
     struct optimal *optimal;   /* if the level has it */
     struct trim *trim;         /* likewise */
     struct entropy entropy;
-    struct lazy lazy;
+    struct sweep sweep;
     struct lanes lanes;
     struct window window;
     struct tokens tokens;
@@ -56,7 +57,7 @@ struct encoder *encoder_new(int level, enum simd simd)
     }
     entropy_init(&encoder->entropy);
     if (plan)
-        lazy_init(&encoder->lazy, &plan->lazy);
+        sweep_init(&encoder->sweep, &plan->sweep);
     lanes_init(&encoder->lanes, simd);
     return encoder;
 }
@@ -70,15 +71,15 @@ void encoder_free(struct encoder *encoder)
     free(encoder);
 }
 
-static void parse_lazily(struct encoder *encoder, const struct grams *grams)
+static void parse_once(struct encoder *encoder, const struct grams *grams)
 {
     const struct level *level = encoder->level;
-    window_link(&encoder->window, grams->lazy[0]);
+    window_link(&encoder->window, grams->sweep[0]);
     /* The optimal parser may follow only the first link of each tier, so it needs both. */
-    if (grams->lazy[1] && (encoder->optimal || !window_has_few_repeats(&encoder->window)))
-        window_link(&encoder->window, grams->lazy[1]);
-    lazy_parse(&encoder->lazy, &encoder->window, &encoder->entropy, &encoder->tokens,
-               &encoder->split);
+    if (grams->sweep[1] && (encoder->optimal || !window_has_few_repeats(&encoder->window)))
+        window_link(&encoder->window, grams->sweep[1]);
+    sweep_parse(&encoder->sweep, &encoder->window, &encoder->entropy, &encoder->tokens,
+                &encoder->split);
     split_join_greedily(&encoder->split, &encoder->entropy);
     if (level->moves_cuts)
         split_move_cuts(&encoder->split, &encoder->entropy, &encoder->tokens);
@@ -161,8 +162,8 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     struct window *window = &encoder->window;
     const struct grams *grams = &level->grams[window->content];
 
-    /* The lazy parser is quick to show that data does not compress. */
-    parse_lazily(encoder, grams);
+    /* The sweep is quick to show that data does not compress. */
+    parse_once(encoder, grams);
     if (!encoder->optimal || is_best_stored(&encoder->split))
         return write_if_smaller(encoder, level->trims, out, nbytes);
 
@@ -174,7 +175,7 @@ static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
     /* Literals of a few values are so cheap that they too become a habit, short of a polish. */
     bool has_few_values = window->content == CONTENT_SYMBOLS || window->content == CONTENT_SPARSE;
     if ((has_few_values && level->npolishes == 0) ||
-        habits_are_deep(&encoder->tokens, &encoder->split))
+        order_is_throughout(&encoder->tokens, &encoder->split))
         nbytes = try_other_starts(encoder, out, nbytes);
     return nbytes;
 }

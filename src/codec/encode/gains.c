@@ -6,24 +6,13 @@
 enum {
     DISTANCE_NOCTAVES = 16,
     LATER_START_COST = 3 * COST_OF_BIT / 2,
+    DENSE_LATER_START_COST = 4 * COST_OF_BIT,
     MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
-
-    /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
-    MIN_LITERAL_COST = 13 * COST_OF_BIT / 4,
-};
-
-static const struct blank_manner {
-    unsigned literal_nbits;
-    int32_t further_cost, later_start_cost;
-} blank_manners[NMANNERS] = {
-    [MANNER_STEADY] = {8, 2 * COST_OF_BIT, 7 * COST_OF_BIT},
-    [MANNER_GREEDY] = {4, 2 * COST_OF_BIT, INT16_MAX},
-    [MANNER_NEAR] = {8, COST_OF_BIT / 2, COST_OF_BIT},
 };
 
 /* What it saves to cover one more byte with a match. */
 static int32_t cost_of_further_byte(const struct costs *costs, const struct histogram *seen,
-                                    enum content content)
+                                    enum content content, bool is_dense)
 {
     uint32_t nliterals = 1, literals_cost = 8 * COST_OF_BIT;
     for (unsigned byte = 0; byte < 256; byte++) {
@@ -31,15 +20,16 @@ static int32_t cost_of_further_byte(const struct costs *costs, const struct hist
         literals_cost += seen->counts[byte] * costs->of[byte];
     }
     uint32_t cost = min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
-    if (content != CONTENT_NUMBERS)
+    if (content != CONTENT_NUMBERS && !is_dense)
         return (int32_t)cost;
 
     /* In columns of numbers, a far match that gains a few bytes locks all the later ones into far
-     * matches too, though the line before would serve them. */
+     * matches too, though the line before would serve them. In dense data, the next match would
+     * cover those bytes for next to nothing. */
     uint32_t nbytes = nliterals;
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
         nbytes += seen->counts[FIRST_LENGTH_SYMBOL + i] * length_ranges[i].base;
-    return (int32_t)min_u64(cost, costs_total(costs, seen) / 4 * 3 / nbytes);
+    return (int32_t)min_u64(cost, costs_total(costs, seen) / 8 * (is_dense ? 11 : 6) / nbytes);
 }
 
 static void fill(struct gains *gains, const struct costs *costs, int32_t further_cost)
@@ -63,22 +53,15 @@ static void fill(struct gains *gains, const struct costs *costs, int32_t further
     }
 }
 
-void gains_fit(struct gains *gains, enum manner manner, const struct entropy *entropy,
-               const struct histogram *seen, enum content content)
+void gains_fit(struct gains *gains, const struct entropy *entropy, const struct histogram *seen,
+               enum content content, bool is_dense)
 {
-    struct costs costs;
-    if (manner != MANNER_ADAPTIVE) {
-        const struct blank_manner *blank = &blank_manners[manner];
-        habits_blank(&costs, blank->literal_nbits);
-        fill(gains, &costs, blank->further_cost);
-        gains->later_start_cost = blank->later_start_cost;
-        return;
-    }
-
     /* Only extra bits tell distances apart, or those that came first would stay the cheapest. */
+    struct costs costs;
     entropy_costs(entropy, seen, &costs);
     costs_flatten(&costs, seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
-    costs_flatten(&costs, seen, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, 1);
-    fill(gains, &costs, cost_of_further_byte(&costs, seen, content));
-    gains->later_start_cost = LATER_START_COST;
+    if (!is_dense)
+        costs_flatten(&costs, seen, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, 1);
+    fill(gains, &costs, cost_of_further_byte(&costs, seen, content, is_dense));
+    gains->later_start_cost = is_dense ? DENSE_LATER_START_COST : LATER_START_COST;
 }

@@ -11,15 +11,6 @@ enum {
     DISTANCE_NSLOTS = 512,
 };
 
-/* A way to weigh matches. All but the first ignore the parse so far, and so escape its habits. */
-enum manner {
-    MANNER_ADAPTIVE,
-    MANNER_STEADY,
-    MANNER_GREEDY,
-    MANNER_NEAR,
-    NMANNERS,
-};
-
 struct gains {
     int32_t later_start_cost; /* which a rival pays to leave a literal behind */
     int32_t of_length[LONG_MATCH_NBYTES + 1];
@@ -40,7 +31,7 @@ static inline int32_t gain_of_match(const struct gains *gains, size_t length, si
 }
 
 /* `seen` counts the symbols of the parse so far. */
-void gains_fit(struct gains *gains, enum manner manner, const struct entropy *entropy,
-               const struct histogram *seen, enum content content);
+void gains_fit(struct gains *gains, const struct entropy *entropy, const struct histogram *seen,
+               enum content content, bool is_dense);
 
 #endif

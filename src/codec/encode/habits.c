@@ -2,13 +2,8 @@
 
 enum {
     BLANK_CODEWORD_NBITS = 4,
-    NRECENT_MATCHES = 6,  /* as many as a record may take */
-    REGULAR_PERCENT = 60, /* of matches, which reuse a recent distance */
-    DEEP_PERCENT = 55,
-    MIXED_DEEP_PERCENT = 75,   /* several blocks may be records of several kinds */
-    MAX_NBYTES_PER_REUSE = 32, /* with fewer matches, their choice matters little */
-    HOPELESS_SHARE = 16,       /* later passes do not make up one part in this */
-    ALIKE_SHARE = 100, /* a parse is alike if the known costs add less than one part in this */
+    HOPELESS_SHARE = 16, /* later passes do not make up one part in this */
+    ALIKE_SHARE = 100,   /* a parse is alike if the known costs add less than one part in this */
 };
 
 void habits_forget(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
@@ -37,40 +32,6 @@ void habits_blank(struct costs *costs, unsigned literal_nbits)
         unsigned nbits = symbol < END_OF_BLOCK_SYMBOL ? literal_nbits : BLANK_CODEWORD_NBITS;
         costs->of[symbol] = (uint8_t)(COST_OF_BIT * (nbits + symbol_extra_nbits(symbol)));
     }
-}
-
-static bool has_reuses(const struct tokens *tokens, struct mark start, struct mark end,
-                       unsigned least_percent)
-{
-    const uint32_t *distances = tokens->distances;
-    uint32_t nreused = 0;
-    for (size_t i = start.ndistances + NRECENT_MATCHES; i < end.ndistances; i++) {
-        bool is_reused = false;
-#pragma GCC unroll NRECENT_MATCHES
-        for (size_t back = 1; back <= NRECENT_MATCHES; back++)
-            is_reused |= distances[i] == distances[i - back];
-        nreused += is_reused;
-    }
-    return 100 * nreused > least_percent * (end.ndistances - start.ndistances) &&
-           MAX_NBYTES_PER_REUSE * nreused > end.nbytes - start.nbytes;
-}
-
-bool habits_end_regular(const struct tokens *tokens, const struct split *split)
-{
-    if (split->nspans == 0)
-        return false;
-
-    /* The last eighth is sample enough. */
-    struct mark start = split->marks[split->nspans - 1], end = split_end(split);
-    start.nbytes = end.nbytes - (end.nbytes - start.nbytes) / 8;
-    start.ndistances = end.ndistances - (end.ndistances - start.ndistances) / 8;
-    return has_reuses(tokens, start, end, REGULAR_PERCENT);
-}
-
-bool habits_are_deep(const struct tokens *tokens, const struct split *split)
-{
-    return has_reuses(tokens, split->marks[0], split_end(split),
-                      split->nspans == 1 ? DEEP_PERCENT : MIXED_DEEP_PERCENT);
 }
 
 struct habit habit_of(const struct entropy *entropy, const struct split *split)

@@ -4,6 +4,11 @@
 
 #include "codec/encode/split.h"
 
+enum {
+    /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
+    MIN_LITERAL_COST = 13 * COST_OF_BIT / 4,
+};
+
 /* A symbol that one parse avoided looks dear, so every later pass would avoid it too. */
 void habits_forget(struct costs *costs, const struct histogram *histogram, bool is_only_pass);
 
@@ -15,14 +20,6 @@ void habits_extrapolate(struct costs *costs, const struct costs *before);
 
 /* Costs that owe nothing to any parse. */
 void habits_blank(struct costs *costs, unsigned literal_nbits);
-
-/* Whether the last span ends in records that are all alike, such as a grid's vertices, whose
- * matches keep to a few distances. */
-bool habits_end_regular(const struct tokens *tokens, const struct split *split);
-
-/* Whether the whole tile is such records. It then has a few quite different parses, and no pass
- * leads from one to another. */
-bool habits_are_deep(const struct tokens *tokens, const struct split *split);
 
 /* A whole parse, as one code sees it. */
 struct habit {

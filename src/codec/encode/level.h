@@ -3,21 +3,21 @@
 #define GDTOOL_CODEC_ENCODE_LEVEL_H
 
 #include "codec/encode/content.h"
-#include "codec/encode/lazy.h"
 #include "codec/encode/optimal.h"
+#include "codec/encode/sweep.h"
 
 /* The sizes of the tiers, or 0 for none. */
 struct grams {
-    uint8_t lazy[2];
-    uint8_t further[3]; /* for the optimal parser, which has the lazy one's too */
+    uint8_t sweep[2];
+    uint8_t further[3]; /* for the optimal parser, which has the sweep's too */
 };
 
 struct level {
     const struct grams *grams; /* by content */
-    struct lazy_effort lazy;
-    bool moves_cuts; /* after the lazy parser */
+    struct sweep_effort sweep;
+    bool moves_cuts; /* after the sweep */
 
-    struct optimal_effort optimal; /* with no rounds, the lazy parse stands */
+    struct optimal_effort optimal; /* with no rounds, the sweep's parse stands */
     uint8_t npolishes;             /* see optimal_polish */
     uint8_t nrestarts;             /* up to 3, where habits are deep */
 

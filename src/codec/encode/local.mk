@@ -3,6 +3,7 @@ ENCODER_FILES = \
 	src/codec/encode/content.c src/codec/encode/content.h \
 	src/codec/encode/encoder.c \
 	src/codec/encode/entropy.c src/codec/encode/entropy.h \
+	src/codec/encode/forward.c src/codec/encode/forward.h \
 	src/codec/encode/gains.c src/codec/encode/gains.h \
 	src/codec/encode/habits.c src/codec/encode/habits.h \
 	src/codec/encode/header.c src/codec/encode/header.h \
@@ -15,9 +16,11 @@ ENCODER_FILES = \
 	src/codec/encode/matches.c src/codec/encode/matches.h \
 	src/codec/encode/noise.c src/codec/encode/noise.h \
 	src/codec/encode/optimal.c src/codec/encode/optimal.h \
+	src/codec/encode/order.c src/codec/encode/order.h \
 	src/codec/encode/path.c src/codec/encode/path.h \
 	src/codec/encode/smooth.c src/codec/encode/smooth.h \
 	src/codec/encode/split.c src/codec/encode/split.h \
+	src/codec/encode/sweep.c src/codec/encode/sweep.h \
 	src/codec/encode/tokens.h src/codec/encode/tolls.h \
 	src/codec/encode/trim.c src/codec/encode/trim.h \
 	src/codec/encode/vector.h \

@@ -228,6 +228,9 @@ void matches_adopt(struct matches *matches, const struct tokens *tokens, uint32_
             if (length > matches_longest_nbytes(matches, at)) {
                 set_longest(matches, at, find);
                 carry_forth(matches, at, find);
+            } else {
+                matches->first[at][MATCHES_NFIRST - 1] =
+                    match_of(at, find, distance_symbol(at - find_from(find)));
             }
         }
         at += length;

@@ -38,7 +38,7 @@ struct matches_effort {
 void matches_find(struct matches *matches, const struct window *window,
                   const struct matches_effort *effort);
 
-/* Adds the matches of a parse of the same window, where they are longer than those found. */
+/* Adds the matches of a parse of the same window, each in the place of one that was found. */
 void matches_adopt(struct matches *matches, const struct tokens *tokens, uint32_t nlitlens);
 
 static inline uint32_t matches_longest_nbytes(const struct matches *matches, size_t at)

@@ -4,9 +4,8 @@
 #include "codec/encode/tolls.h"
 
 enum {
-    /* What a cut must save by estimate, which leaves out the fixed part of a header. */
-    CUT_NBITS = 150 + BLOCK_TOLL_NBITS,
-    DOUBTFUL_CUT_NBITS = 50, /* to be worth a look at its real cost */
+    FIXED_HEADER_NBITS = 150, /* which an estimate leaves out */
+    DOUBTFUL_CUT_NBITS = 50,  /* to be worth a look at its real cost */
 
     MOVE_MAX_NLITLENS = 1024,
 };
@@ -71,19 +70,22 @@ void split_join_greedily(struct split *split, const struct entropy *entropy)
     struct group groups[SPLIT_MAX_NSPANS + 1], *end = groups + split->nspans;
     for (unsigned i = 0; i <= split->nspans; i++)
         groups[i].first = i;
+    uint32_t tile_nbits = 0;
     for (struct group *group = groups; group < end; group++) {
         group->nbits = (int32_t)entropy_block_nbits(entropy, &split->histograms[group->first]);
+        tile_nbits += (uint32_t)group->nbits;
         if (group + 1 < end)
             estimate_joined(group, split, entropy);
     }
 
+    int32_t cut_nbits = FIXED_HEADER_NBITS + (int32_t)toll_of_block_nbits(tile_nbits);
     while (end - groups > 1) {
         struct group *weakest = groups;
         for (struct group *group = groups + 1; group + 1 < end; group++) {
             if (cut_gain_nbits(group) < cut_gain_nbits(weakest))
                 weakest = group;
         }
-        if (cut_gain_nbits(weakest) > CUT_NBITS && end - groups <= TILE_MAX_NBLOCKS)
+        if (cut_gain_nbits(weakest) > cut_nbits && end - groups <= TILE_MAX_NBLOCKS)
             break;
         histogram_add(&split->histograms[weakest[0].first], &split->histograms[weakest[1].first]);
         weakest->nbits = weakest->joined_nbits;

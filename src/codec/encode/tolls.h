@@ -18,6 +18,12 @@ enum {
     CODED_NBYTES_PER_TOLL_BIT = 128,
 };
 
+/* The full toll would be a large share of a small tile. */
+static inline uint32_t toll_of_block_nbits(uint32_t tile_nbits)
+{
+    return min_u64(BLOCK_TOLL_NBITS, tile_nbits / 256);
+}
+
 /* A match from close by waits for the bytes just written, or overlaps them. */
 static inline unsigned toll_of_match(unsigned distance_symbol)
 {

@@ -1,0 +1,184 @@
+#include "codec/encode/forward.h"
+
+#include "codec/encode/habits.h"
+#include "codec/encode/tolls.h"
+
+/* A symbol that the parse has avoided looks dear. These bounds keep it open to a better parse. */
+enum {
+    MAX_LITERAL_COST = 12 * COST_OF_BIT,
+    MAX_DISTANCE_COST = 8 * COST_OF_BIT, /* without its extra bits */
+};
+
+/* The row before comes within reach only after a while. So at first, nothing but extra bits tells
+ * distances apart, and a literal costs a little more. */
+enum {
+    EARLY_NBYTES = 12 * 1024,
+    EARLY_LITERAL_COST = COST_OF_BIT / 2,
+};
+
+enum {
+    MARGIN_COST = COST_OF_BIT, /* by which a position must be cheaper than the farthest */
+};
+
+/* The longer token wins a tie. */
+static inline uint64_t way_of(uint64_t cost, size_t length)
+{
+    return cost << 32 | (UINT16_MAX - length) << 16;
+}
+
+static inline uint64_t without_token(uint64_t way)
+{
+    return way >> 32 << 32;
+}
+
+static inline uint32_t token_length(uint64_t way)
+{
+    return UINT16_MAX - (uint16_t)(way >> 16);
+}
+
+void forward_init(struct forward *forward)
+{
+    memset(forward->ways, 0xFF, sizeof forward->ways);
+    /* A false link then needs no branch: its way is too dear ever to be tried or taken. */
+    for (size_t length = 0; length < MIN_MATCH_NBYTES; length++)
+        forward->length_ways[length] = UINT64_MAX / 2;
+}
+
+void forward_fit(struct forward *forward, const struct entropy *entropy,
+                 const struct histogram *seen, struct mark mark)
+{
+    struct costs costs;
+    entropy_costs(entropy, seen, &costs);
+    bool is_early = mark.nbytes < EARLY_NBYTES;
+    if (is_early)
+        costs_flatten(&costs, seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
+
+    for (unsigned byte = 0; byte < 256; byte++) {
+        uint64_t cost = min_u64(max_u64(costs.of[byte], MIN_LITERAL_COST), MAX_LITERAL_COST);
+        forward->literal_ways[byte] = way_of(cost + (is_early ? EARLY_LITERAL_COST : 0), 1);
+    }
+    for (size_t length = MIN_MATCH_NBYTES, i = 0; length <= MAX_SHORT_MATCH_NBYTES; i++) {
+        for (size_t end = length + (1U << length_ranges[i].extra_nbits); length < end; length++)
+            forward->length_ways[length] = way_of(costs.of[FIRST_LENGTH_SYMBOL + i], length);
+    }
+    for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++) {
+        uint64_t cost =
+            min_u64(costs_of_codeword(&costs, FIRST_DISTANCE_SYMBOL + i), MAX_DISTANCE_COST) +
+            COST_OF_BIT * distance_ranges[i].extra_nbits;
+        forward->distance_ways[i] = (cost + MATCH_TOLL / 2) << 32;
+    }
+}
+
+/* A position whose matches are being tried. */
+struct node {
+    size_t at;
+    uint64_t *ways, way; /* to the positions from here on, and to this one */
+    size_t longest, long_distance;
+};
+
+ALWAYS_INLINE void try_match(const struct forward *forward, const struct window *window,
+                             struct node *node, size_t from)
+{
+    size_t distance = node->at - from;
+    size_t length = min_u64(window_match_nbytes(window, node->at, from), window->nbytes - node->at);
+    if (!RARELY(length > MAX_SHORT_MATCH_NBYTES)) {
+        uint64_t way = node->way + forward->length_ways[length] +
+                       forward->distance_ways[distance_symbol(distance)] + distance;
+        node->ways[length] = min_u64(node->ways[length], way);
+    } else if (length > node->longest) {
+        node->long_distance = distance;
+    }
+    node->longest = max_u64(node->longest, length);
+}
+
+/* A longer match must hold the gram that ends just past the longest so far. */
+ALWAYS_INLINE void try_longer_matches(const struct forward *forward, const struct window *window,
+                                      struct node *node, unsigned depth)
+{
+    const uint8_t *bytes = window->bytes;
+    uint32_t head = load_le32(bytes + node->at);
+    for (size_t held = 0; held < node->longest && node->at + node->longest < window->nbytes;) {
+        held = node->longest;
+        const struct tier *tier = &window->tiers[held + 1 >= window->tiers[1].gram_nbytes];
+        size_t offset = held + 1 - tier->gram_nbytes;
+        for (size_t from = node->at + offset; held == node->longest;) {
+            from = tier->links[from];
+            if (from <= offset || depth-- == 0)
+                return;
+            if (load_le32(bytes + from - offset) == head)
+                try_match(forward, window, node, from - offset);
+        }
+    }
+}
+
+ALWAYS_INLINE void try_tokens(const struct forward *forward, const struct window *window,
+                              struct node *node, unsigned depth)
+{
+    size_t at = node->at;
+    node->ways[1] = min_u64(node->ways[1], node->way + forward->literal_ways[window->bytes[at]]);
+    if (at == 0 || at + MIN_MATCH_NBYTES > window->nbytes ||
+        !window_gram_repeats(window, window_gram_mask(window), at))
+        return;
+    size_t from = window->tiers[0].links[at];
+    try_match(forward, window, node, from);
+    try_match(forward, window, node, window->tiers[0].links[from]);
+    try_match(forward, window, node, window->tiers[1].links[at]);
+    try_longer_matches(forward, window, node, depth);
+}
+
+/* Appends the tokens of the way to ways[end]. */
+static void follow(uint64_t *ways, size_t end, const struct window *window, struct tokens *tokens,
+                   struct mark *mark)
+{
+    /* Each token moves from where it ends to where it starts. */
+    uint64_t way = ways[end];
+    for (size_t i = end; i > 0;) {
+        i -= token_length(way);
+        uint64_t earlier = ways[i];
+        ways[i] = way;
+        way = earlier;
+    }
+    struct mark at = *mark;
+    for (size_t i = 0; i < end; i += token_length(ways[i])) {
+        if (token_length(ways[i]) == 1)
+            tokens_put_literal(tokens, &at, window->bytes[at.nbytes]);
+        else
+            tokens_put_match(tokens, &at, token_length(ways[i]), (uint16_t)ways[i]);
+    }
+    *mark = at;
+}
+
+/* Parses up to `stop`, or through the first match that is too long to need weighing. */
+static void parse_leg(struct forward *forward, const struct window *window, unsigned depth,
+                      struct tokens *tokens, struct mark *mark, size_t stop)
+{
+    uint64_t *ways = forward->ways;
+    size_t start = mark->nbytes, i = 0, farthest = 0;
+    struct node node = {0};
+    ways[0] = 0;
+    while (start + i < stop) {
+        node = (struct node){start + i, ways + i, without_token(ways[i]), .longest = 1};
+        try_tokens(forward, window, &node, depth);
+        if (node.long_distance)
+            break;
+        farthest = max_u64(farthest, i + node.longest);
+
+        /* What a position no cheaper than the farthest leads to, that one nearly always does. */
+        uint64_t margin = (uint64_t)MARGIN_COST << 32;
+        uint64_t bar = max_u64(without_token(ways[farthest]), margin) - margin;
+        while (++i < farthest && ways[i] >= bar)
+            continue;
+    }
+    follow(ways, node.long_distance ? i : farthest, window, tokens, mark);
+    if (node.long_distance)
+        tokens_put_match(tokens, mark, node.longest, node.long_distance);
+    memset(ways, 0xFF, (node.at - start + MAX_SHORT_MATCH_NBYTES + 1) * sizeof *ways);
+}
+
+uint32_t forward_parse(struct forward *forward, const struct window *window, unsigned depth,
+                       struct tokens *tokens, struct mark mark, size_t stop)
+{
+    while (mark.nbytes < stop)
+        parse_leg(forward, window, depth, tokens, &mark, stop);
+    return mark.nlitlens;
+}

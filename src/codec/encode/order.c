@@ -1,0 +1,121 @@
+#include "codec/encode/order.h"
+
+enum {
+    NRECENT_MATCHES = 6, /* as many as a record may take */
+    SAMPLE_NMATCHES = 128,
+    FIELD_NBYTES = 4,
+
+    /* With fewer matches than these allow, their choice matters little. */
+    MAX_NLITERALS_PER_MATCH = 5,
+    MAX_NBYTES_PER_MATCH = 128,
+    MAX_NBYTES_PER_REUSE = 32,
+
+    /* Of matches, which reuse a recent distance. */
+    ALIKE_PERCENT = 71,
+    COVERED_ALIKE_PERCENT = 55, /* where most matches follow another directly */
+    THROUGHOUT_PERCENT = 55,
+    MIXED_THROUGHOUT_PERCENT = 75, /* several blocks may be records of several kinds */
+
+    ALIGNED_PERCENT = 75,
+    MAX_NFIELD_LENGTHS = 6,
+    LONG_TOKEN_NBYTES = 7, /* tokens this long are so few that a better parse takes little time */
+};
+
+/* The last span's counts, and a sample of the latest distances. */
+struct look {
+    uint32_t nbytes, nliterals, nmatches;
+    const uint32_t *length_counts; /* by symbol */
+    const uint32_t *distances;
+    uint32_t ndistances;
+};
+
+/* NRECENT_MATCHES more distances must come before these. */
+static uint32_t count_reuses(const uint32_t *distances, size_t ndistances)
+{
+    uint32_t nreuses = 0;
+    for (const uint32_t *distance = distances; distance < distances + ndistances; distance++) {
+        bool is_reuse = false;
+#pragma GCC unroll NRECENT_MATCHES
+        for (int back = 1; back <= NRECENT_MATCHES; back++)
+            is_reuse |= *distance == distance[-back];
+        nreuses += is_reuse;
+    }
+    return nreuses;
+}
+
+static bool reuses_distances(const struct look *look)
+{
+    unsigned percent = 2 * look->nliterals < look->nmatches ? COVERED_ALIKE_PERCENT : ALIKE_PERCENT;
+    return 100 * count_reuses(look->distances, look->ndistances) > percent * look->ndistances;
+}
+
+/* Two lengths drawn from n that are equally common agree once in n times. */
+static bool has_few_lengths(const struct look *look)
+{
+    uint64_t nagreeing = 0;
+    for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
+        nagreeing += (uint64_t)look->length_counts[i] * look->length_counts[i];
+    return MAX_NFIELD_LENGTHS * nagreeing > (uint64_t)look->nmatches * look->nmatches;
+}
+
+static bool is_aligned(const struct look *look)
+{
+    uint32_t naligned = 0;
+    for (size_t i = 0; i < look->ndistances; i++)
+        naligned += token_distance(look->distances[i]) % FIELD_NBYTES == 0;
+    return 100 * naligned > ALIGNED_PERCENT * look->ndistances;
+}
+
+/* Textures are aligned too, but most of their matches are of 3 or 4 bytes. */
+static bool has_fields(const struct look *look)
+{
+    uint32_t nshort = look->length_counts[0] + look->length_counts[1];
+    return look->nliterals < 4 * look->nmatches && 2 * nshort < look->nmatches &&
+           has_few_lengths(look) && is_aligned(look);
+}
+
+/* Where many matches are as short as can be, as in sound, no search would find longer ones. */
+static bool is_covered_by_short_matches(const struct look *look)
+{
+    uint32_t short_nbytes = 4 * look->nliterals < look->nmatches ? 16 : 8;
+    return 2 * look->nliterals < 3 * look->nmatches &&
+           look->nbytes < short_nbytes * look->nmatches &&
+           10 * look->length_counts[0] < 3 * look->nmatches;
+}
+
+enum order order_at_end(const struct tokens *tokens, const struct split *split)
+{
+    struct mark start = split->marks[split->nspans - 1], end = split_end(split);
+    if (end.ndistances < 2 * NRECENT_MATCHES)
+        return ORDER_LOOSE;
+    struct look look = {
+        .nbytes = end.nbytes - start.nbytes,
+        .nmatches = end.ndistances - start.ndistances,
+        .length_counts = split->histograms[split->nspans - 1].counts + FIRST_LENGTH_SYMBOL,
+        .ndistances = min_u64(end.ndistances - NRECENT_MATCHES, SAMPLE_NMATCHES),
+    };
+    look.nliterals = end.nlitlens - start.nlitlens - look.nmatches;
+    look.distances = tokens->distances + end.ndistances - look.ndistances;
+
+    if (look.nliterals >= MAX_NLITERALS_PER_MATCH * look.nmatches ||
+        look.nbytes >= MAX_NBYTES_PER_MATCH * look.nmatches)
+        return ORDER_LOOSE;
+    if (reuses_distances(&look))
+        return ORDER_ALIKE;
+    if (has_fields(&look)) {
+        bool has_long_tokens = look.nbytes > LONG_TOKEN_NBYTES * (look.nliterals + look.nmatches);
+        return has_long_tokens ? ORDER_ALIKE : ORDER_DENSE;
+    }
+    return is_covered_by_short_matches(&look) ? ORDER_DENSE : ORDER_LOOSE;
+}
+
+bool order_is_throughout(const struct tokens *tokens, const struct split *split)
+{
+    struct mark end = split_end(split);
+    if (end.ndistances < NRECENT_MATCHES)
+        return false;
+    uint32_t nreuses =
+        count_reuses(tokens->distances + NRECENT_MATCHES, end.ndistances - NRECENT_MATCHES);
+    unsigned percent = split->nspans == 1 ? THROUGHOUT_PERCENT : MIXED_THROUGHOUT_PERCENT;
+    return 100 * nreuses > percent * end.ndistances && MAX_NBYTES_PER_REUSE * nreuses > end.nbytes;
+}
