@@ -32,9 +32,10 @@ static const struct grams five_tiers[NCONTENTS] = {
 };
 
 static const struct level levels[ENCODER_MAX_LEVEL] = {
+    {one_tier,  .sweep = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384,
+                          .least_order = ORDER_FIELDS}},
     {one_tier,  .sweep = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384}},
     {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 2},   .span_nbytes = 16384}},
-    {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 2},   .span_nbytes = 8192}},
     {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 4},   .span_nbytes = 8192}},
     {two_tiers, .sweep = {{.min_depth = 0, .max_depth = 8},   .span_nbytes = 8192}},
     {two_tiers, .sweep = {{.min_depth = 0, .max_depth = 64},  .span_nbytes = 8192}},

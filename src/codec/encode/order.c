@@ -104,9 +104,9 @@ enum order order_at_end(const struct tokens *tokens, const struct split *split)
         return ORDER_ALIKE;
     if (has_fields(&look)) {
         bool has_long_tokens = look.nbytes > LONG_TOKEN_NBYTES * (look.nliterals + look.nmatches);
-        return has_long_tokens ? ORDER_ALIKE : ORDER_DENSE;
+        return has_long_tokens ? ORDER_ALIKE : ORDER_FIELDS;
     }
-    return is_covered_by_short_matches(&look) ? ORDER_DENSE : ORDER_LOOSE;
+    return is_covered_by_short_matches(&look) ? ORDER_COVERED : ORDER_LOOSE;
 }
 
 bool order_is_throughout(const struct tokens *tokens, const struct split *split)

@@ -7,9 +7,9 @@
 enum order {
     ORDER_LOOSE,
 
-    /* Records of words, or other data that short matches cover nearly whole. Its short grams are
-     * so common that the nearest seldom gives the best match. */
-    ORDER_DENSE,
+    /* These two are dense: short grams are so common that the nearest is seldom the best. */
+    ORDER_COVERED, /* nearly whole, by short matches */
+    ORDER_FIELDS,  /* records of 32-bit numbers */
 
     /* Records that are all alike, such as a grid's vertices. Each choice repeats in all the later
      * ones, so a slightly worse one makes the whole tile worse. */

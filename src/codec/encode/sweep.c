@@ -1,12 +1,10 @@
 #include "codec/encode/sweep.h"
 
-#include "codec/encode/order.h"
-
 enum {
     FIRST_SPAN_NBYTES = 1024,
     DENSE_GRAM_NBYTES = 6, /* of the second tier, if the level has none */
     ALIKE_GRAM_NBYTES = 8,
-    MIN_FORWARD_DEPTH = 3,
+    MIN_FORWARD_DEPTH = 4,
     MAX_FORWARD_DEPTH = 12,
 };
 
@@ -49,14 +47,14 @@ static uint32_t parse_span(struct sweep *sweep, struct window *window,
 {
     size_t stop = span_stop(sweep, window, order, mark.nbytes);
     if (order != ORDER_LOOSE && window->ntiers == 1)
-        window_link(window, order == ORDER_DENSE ? DENSE_GRAM_NBYTES : ALIKE_GRAM_NBYTES);
+        window_link(window, order == ORDER_ALIKE ? ALIKE_GRAM_NBYTES : DENSE_GRAM_NBYTES);
     if (order == ORDER_ALIKE) {
         unsigned depth =
             min_u64(MIN_FORWARD_DEPTH + sweep->effort.lazy.max_depth / 4, MAX_FORWARD_DEPTH);
         forward_fit(&sweep->forward, entropy, seen, mark);
         return forward_parse(&sweep->forward, window, depth, tokens, mark, stop);
     }
-    lazy_fit(&sweep->lazy, entropy, seen, window->content, order == ORDER_DENSE);
+    lazy_fit(&sweep->lazy, entropy, seen, window->content, order != ORDER_LOOSE);
     return lazy_parse(&sweep->lazy, window, tokens, mark, stop);
 }
 
@@ -72,6 +70,8 @@ void sweep_parse(struct sweep *sweep, struct window *window, const struct entrop
         split_append(split, tokens,
                      parse_span(sweep, window, entropy, &seen, order, tokens, split_end(split)));
         order = order_at_end(tokens, split);
+        if (order < sweep->effort.least_order)
+            order = ORDER_LOOSE;
 
         /* The lazy parser's counts would pass its habit on. */
         if (is_first_look && order == ORDER_ALIKE) {

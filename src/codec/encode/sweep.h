@@ -5,11 +5,12 @@
 
 #include "codec/encode/forward.h"
 #include "codec/encode/lazy.h"
-#include "codec/encode/split.h"
+#include "codec/encode/order.h"
 
 struct sweep_effort {
     struct lazy_effort lazy;
-    uint16_t span_nbytes; /* at least 1024 */
+    uint16_t span_nbytes;   /* at least 1024 */
+    enum order least_order; /* that counts as one */
 };
 
 struct sweep {
