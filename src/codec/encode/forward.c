@@ -18,6 +18,7 @@ enum {
 
 enum {
     MARGIN_COST = COST_OF_BIT, /* by which a position must be cheaper than the farthest */
+    LESSON_NBYTES = 512,       /* at the start of a span, which the echoes are learnt from */
 };
 
 /* The longer token wins a tie. */
@@ -148,37 +149,55 @@ static void follow(uint64_t *ways, size_t end, const struct window *window, stru
     *mark = at;
 }
 
-/* Parses up to `stop`, or through the first match that is too long to need weighing. */
+/* What a position no cheaper than the farthest leads to, that one nearly always does. */
+static inline size_t next_to_try(const uint64_t *ways, size_t i, size_t farthest)
+{
+    const uint64_t margin = (uint64_t)MARGIN_COST << 32;
+    uint64_t bar = max_u64(without_token(ways[farthest]), margin) - margin;
+    while (++i < farthest && ways[i] >= bar)
+        continue;
+    return i;
+}
+
+/* Parses up to `stop`, or through the first match that is too long to need weighing. With `echoes`,
+ * it also ends with a run of those, which may start wherever all ways meet. */
 static void parse_leg(struct forward *forward, const struct window *window, unsigned depth,
-                      struct tokens *tokens, struct mark *mark, size_t stop)
+                      const struct echoes *echoes, struct tokens *tokens, struct mark *mark,
+                      size_t stop)
 {
     uint64_t *ways = forward->ways;
-    size_t start = mark->nbytes, i = 0, farthest = 0;
-    struct node node = {0};
+    size_t start = mark->nbytes, farthest = 0;
+    const struct echo *echo = NULL;
     ways[0] = 0;
-    while (start + i < stop) {
-        node = (struct node){start + i, ways + i, without_token(ways[i]), .longest = 1};
+    for (size_t i = 0; start + i < stop && !echo;) {
+        struct node node = {start + i, ways + i, without_token(ways[i]), .longest = 1};
         try_tokens(forward, window, &node, depth);
-        if (node.long_distance)
-            break;
+        if (node.long_distance) {
+            follow(ways, i, window, tokens, mark);
+            tokens_put_match(tokens, mark, node.longest, node.long_distance);
+            memset(ways, 0xFF, (i + MAX_SHORT_MATCH_NBYTES + 1) * sizeof *ways);
+            return;
+        }
         farthest = max_u64(farthest, i + node.longest);
-
-        /* What a position no cheaper than the farthest leads to, that one nearly always does. */
-        uint64_t margin = (uint64_t)MARGIN_COST << 32;
-        uint64_t bar = max_u64(without_token(ways[farthest]), margin) - margin;
-        while (++i < farthest && ways[i] >= bar)
-            continue;
+        i = next_to_try(ways, i, farthest);
+        if (echoes && i == farthest)
+            echo = echoes_find(echoes, window, start + i,
+                               echo_cue(token_length(ways[i]), (uint16_t)ways[i]));
     }
-    follow(ways, node.long_distance ? i : farthest, window, tokens, mark);
-    if (node.long_distance)
-        tokens_put_match(tokens, mark, node.longest, node.long_distance);
-    memset(ways, 0xFF, (node.at - start + MAX_SHORT_MATCH_NBYTES + 1) * sizeof *ways);
+    follow(ways, farthest, window, tokens, mark);
+    memset(ways, 0xFF, (farthest + 1) * sizeof *ways);
+    *mark = echoes_repeat(echoes, echo, window, tokens, *mark, stop);
 }
 
 uint32_t forward_parse(struct forward *forward, const struct window *window, unsigned depth,
                        struct tokens *tokens, struct mark mark, size_t stop)
 {
+    struct mark start = mark;
+    for (size_t lesson_stop = min_u64(mark.nbytes + LESSON_NBYTES, stop);
+         mark.nbytes < lesson_stop;)
+        parse_leg(forward, window, depth, NULL, tokens, &mark, lesson_stop);
+    echoes_learn(&forward->echoes, tokens, start, mark);
     while (mark.nbytes < stop)
-        parse_leg(forward, window, depth, tokens, &mark, stop);
+        parse_leg(forward, window, depth, &forward->echoes, tokens, &mark, stop);
     return mark.nlitlens;
 }

@@ -3,8 +3,8 @@
 #ifndef GDTOOL_CODEC_ENCODE_FORWARD_H
 #define GDTOOL_CODEC_ENCODE_FORWARD_H
 
+#include "codec/encode/echo.h"
 #include "codec/encode/entropy.h"
-#include "codec/encode/window.h"
 
 enum {
     FORWARD_MAX_NBYTES = 4096,
@@ -16,6 +16,7 @@ struct forward {
     uint64_t literal_ways[256], length_ways[MAX_SHORT_MATCH_NBYTES + 1];
     uint64_t distance_ways[DISTANCE_NSYMBOLS];
     uint64_t ways[FORWARD_MAX_NBYTES + MAX_SHORT_MATCH_NBYTES]; /* all ones where there is none */
+    struct echoes echoes;
 };
 
 void forward_init(struct forward *forward);

@@ -1,6 +1,7 @@
 ENCODER_FILES = \
 	src/codec/encode/block.c src/codec/encode/block.h \
 	src/codec/encode/content.c src/codec/encode/content.h \
+	src/codec/encode/echo.c src/codec/encode/echo.h \
 	src/codec/encode/encoder.c \
 	src/codec/encode/entropy.c src/codec/encode/entropy.h \
 	src/codec/encode/forward.c src/codec/encode/forward.h \

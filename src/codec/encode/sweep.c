@@ -29,12 +29,12 @@ static void guess_counts(struct histogram *seen, const struct window *window)
 
 /* Spans start short, so that real counts soon replace the guess. Then they keep to a grid, as the
  * planes and fields of a filtered tile do. */
-static size_t span_stop(const struct sweep *sweep, const struct window *window, enum order order,
+static size_t span_stop(const struct sweep *sweep, const struct window *window, bool is_near_order,
                         size_t start)
 {
     size_t grid_nbytes = sweep->effort.span_nbytes;
-    /* Order may not last, and while it does, fresh costs gain much. */
-    if (order != ORDER_LOOSE)
+    /* Order may come and go with the rows of a grid, and gains much from fresh costs. */
+    if (is_near_order)
         grid_nbytes = min_u64(grid_nbytes, FORWARD_MAX_NBYTES);
     size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, 3 * start), grid_nbytes);
     size_t line = round_up(start + FIRST_SPAN_NBYTES / 2, grid_nbytes);
@@ -43,9 +43,8 @@ static size_t span_stop(const struct sweep *sweep, const struct window *window, 
 
 static uint32_t parse_span(struct sweep *sweep, struct window *window,
                            const struct entropy *entropy, const struct histogram *seen,
-                           enum order order, struct tokens *tokens, struct mark mark)
+                           enum order order, struct tokens *tokens, struct mark mark, size_t stop)
 {
-    size_t stop = span_stop(sweep, window, order, mark.nbytes);
     if (order != ORDER_LOOSE && window->ntiers == 1)
         window_link(window, order == ORDER_ALIKE ? ALIKE_GRAM_NBYTES : DENSE_GRAM_NBYTES);
     if (order == ORDER_ALIKE) {
@@ -65,16 +64,19 @@ void sweep_parse(struct sweep *sweep, struct window *window, const struct entrop
     guess_counts(&seen, window);
     lazy_start(&sweep->lazy, window);
     split_clear(split);
-    for (enum order order = ORDER_LOOSE; split_end(split).nbytes < window->nbytes;) {
-        bool is_first_look = split->nspans == 0 && order == ORDER_LOOSE;
+    enum order order = ORDER_LOOSE, last_order = ORDER_LOOSE;
+    for (struct mark mark = {0}; mark.nbytes < window->nbytes; mark = split_end(split)) {
+        size_t stop = span_stop(sweep, window, order != ORDER_LOOSE || last_order != ORDER_LOOSE,
+                                mark.nbytes);
         split_append(split, tokens,
-                     parse_span(sweep, window, entropy, &seen, order, tokens, split_end(split)));
+                     parse_span(sweep, window, entropy, &seen, order, tokens, mark, stop));
+        last_order = order;
         order = order_at_end(tokens, split);
         if (order < sweep->effort.least_order)
             order = ORDER_LOOSE;
 
-        /* The lazy parser's counts would pass its habit on. */
-        if (is_first_look && order == ORDER_ALIKE) {
+        /* The lazy parser's first counts would pass its habit on. */
+        if (split->nspans == 1 && last_order == ORDER_LOOSE && order == ORDER_ALIKE) {
             lazy_start(&sweep->lazy, window);
             split_clear(split);
             continue;
