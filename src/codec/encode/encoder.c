@@ -145,12 +145,10 @@ static size_t polish_and_write(struct encoder *encoder, uint8_t *out, size_t nby
 
 static size_t try_other_starts(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
-    static const uint8_t literal_nbits[] = {8, 4, 12};
     struct habit first = habit_of(&encoder->entropy, &encoder->split);
-    for (unsigned i = 0; i < ARRAY_LENGTH(literal_nbits) && i < encoder->level->nrestarts; i++) {
+    for (unsigned i = 0; i < encoder->level->nrestarts; i++) {
         if (optimal_restart(encoder->optimal, &encoder->window, &encoder->level->optimal,
-                            &encoder->entropy, &first, literal_nbits[i], &encoder->tokens,
-                            &encoder->split))
+                            &encoder->entropy, &first, i, &encoder->tokens, &encoder->split))
             nbytes = polish_and_write(encoder, out, nbytes);
     }
     return nbytes;

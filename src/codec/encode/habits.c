@@ -2,8 +2,10 @@
 
 enum {
     BLANK_CODEWORD_NBITS = 4,
-    HOPELESS_SHARE = 16, /* later passes do not make up one part in this */
-    ALIKE_SHARE = 100,   /* a parse is alike if the known costs add less than one part in this */
+    FAVOUR_COST = 2 * COST_OF_BIT,
+    MAX_LEANING_LENGTH = 10, /* the last that has a symbol to itself */
+    HOPELESS_SHARE = 16,     /* later passes do not make up one part in this */
+    ALIKE_SHARE = 100, /* a parse is alike if the known costs add less than one part in this */
 };
 
 void habits_forget(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
@@ -26,11 +28,22 @@ void habits_extrapolate(struct costs *costs, const struct costs *before)
         costs_adjust(costs, symbol, costs->of[symbol] - before->of[symbol]);
 }
 
-void habits_blank(struct costs *costs, unsigned literal_nbits)
+void habits_blank(struct costs *costs, unsigned blank)
 {
+    static const struct {
+        uint8_t literal_nbits, favourite_length;
+    } leanings[HABITS_NBLANKS] = {{8, 7}, {4, 9}, {12, 4}};
+    unsigned literal_nbits = leanings[blank].literal_nbits;
     for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++) {
         unsigned nbits = symbol < END_OF_BLOCK_SYMBOL ? literal_nbits : BLANK_CODEWORD_NBITS;
         costs->of[symbol] = (uint8_t)(COST_OF_BIT * (nbits + symbol_extra_nbits(symbol)));
+    }
+
+    /* Two matches may meet at any of several bytes. At some, their lengths share a symbol. */
+    for (int length = MIN_MATCH_NBYTES; length <= MAX_LEANING_LENGTH; length++) {
+        int off = length - leanings[blank].favourite_length;
+        if (off * off < FAVOUR_COST)
+            costs_adjust(costs, token_symbol(token_of_length(length)), off * off - FAVOUR_COST);
     }
 }
 

@@ -18,8 +18,12 @@ void habits_firm(struct costs *costs, const struct histogram *histogram);
 /* Costs creep the same way for many passes. Doubling each step gets there in fewer. */
 void habits_extrapolate(struct costs *costs, const struct costs *before);
 
-/* Costs that owe nothing to any parse. */
-void habits_blank(struct costs *costs, unsigned literal_nbits);
+enum {
+    HABITS_NBLANKS = 3,
+};
+
+/* Costs that owe nothing to any parse. Each `blank` below HABITS_NBLANKS leans its own way. */
+void habits_blank(struct costs *costs, unsigned blank);
 
 /* A whole parse, as one code sees it. */
 struct habit {

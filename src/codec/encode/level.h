@@ -19,7 +19,7 @@ struct level {
 
     struct optimal_effort optimal; /* with no rounds, the sweep's parse stands */
     uint8_t npolishes;             /* see optimal_polish */
-    uint8_t nrestarts;             /* up to 3, where habits are deep */
+    uint8_t nrestarts;             /* up to HABITS_NBLANKS, where habits are deep */
 
     uint8_t nsmoothings; /* see block_plan */
     bool trims;          /* see trim_codes */

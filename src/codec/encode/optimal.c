@@ -110,12 +110,12 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
 
 bool optimal_restart(struct optimal *optimal, const struct window *window,
                      const struct optimal_effort *effort, const struct entropy *entropy,
-                     const struct habit *known, unsigned literal_nbits, struct tokens *tokens,
+                     const struct habit *known, unsigned blank, struct tokens *tokens,
                      struct split *split)
 {
     split->marks[1] = split_end(split);
     split->nspans = 1;
-    habits_blank(&optimal->costs[0], literal_nbits);
+    habits_blank(&optimal->costs[0], blank);
     parse_with_tolls(optimal, window, tokens, split);
     if (!effort->never_gives_up && !habit_has_rival(known, entropy, split))
         return false;

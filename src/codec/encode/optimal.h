@@ -31,11 +31,10 @@ void optimal_parse(struct optimal *optimal, const struct window *window,
                    const struct optimal_effort *effort, const struct entropy *entropy,
                    struct tokens *tokens, struct split *split);
 
-/* After optimal_parse, starts over from blank costs. Returns false if it gives up after one pass.
- */
+/* After optimal_parse, starts over from habits_blank. Returns false if it soon gives up. */
 bool optimal_restart(struct optimal *optimal, const struct window *window,
                      const struct optimal_effort *effort, const struct entropy *entropy,
-                     const struct habit *known, unsigned literal_nbits, struct tokens *tokens,
+                     const struct habit *known, unsigned blank, struct tokens *tokens,
                      struct split *split);
 
 /* One more pass after optimal_parse, under the real codes of each span's block. It shakes the costs
