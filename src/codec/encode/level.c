@@ -36,7 +36,7 @@ static const struct level levels[ENCODER_MAX_LEVEL] = {
                           .least_order = ORDER_FIELDS}},
     {one_tier,  .sweep = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384}},
     {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 2},   .span_nbytes = 16384}},
-    {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 4},   .span_nbytes = 8192}},
+    {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 3},   .span_nbytes = 8192}},
     {two_tiers, .sweep = {{.min_depth = 0, .max_depth = 8},   .span_nbytes = 8192}},
     {two_tiers, .sweep = {{.min_depth = 0, .max_depth = 64},  .span_nbytes = 8192}},
     {two_tiers, .sweep = {{.min_depth = 8, .max_depth = 128}, .span_nbytes = 4096},
