@@ -23,6 +23,13 @@ struct ring {
     struct ring_times times;
 };
 
+/* Waking costs more than a quick write, so those wait until the workers are short of jobs. */
+static bool needs_writer(const struct ring *ring)
+{
+    return ring->is_worked[ring->nwritten % ring->nslots] &&
+           (!ring->stages->is_write_quick || ring->nread - ring->ntaken < ring->nnumbered);
+}
+
 static void *run_worker(void *argument)
 {
     struct ring *ring = argument;
@@ -42,7 +49,7 @@ static void *run_worker(void *argument)
 
         pthread_mutex_lock(&ring->mutex);
         ring->is_worked[slot] = true;
-        if (slot == ring->nwritten % ring->nslots)
+        if (needs_writer(ring))
             pthread_cond_signal(&ring->can_write);
     }
     ring->times.working += clock_thread_seconds();

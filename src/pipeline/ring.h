@@ -24,6 +24,8 @@ struct ring_stages {
      * one fails, the ring goes on with those that it has. */
     bool (*add_slot)(void *context, size_t slot);
     bool (*add_worker)(void *context, size_t worker);
+
+    bool is_write_quick; /* so that several may wait, and be done at once */
 };
 
 /* The CPU time of each stage's threads. All 0 if the ring ran on the caller's thread alone. */

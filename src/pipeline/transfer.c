@@ -250,8 +250,15 @@ bool transfer_run(const struct transfer_options *options, const struct transfer_
     bool ok = transfer.slots && transfer.tasks && transfer.workers && add_slot(&transfer, 0) &&
               add_worker(&transfer, 0);
     if (ok) {
-        struct ring_stages stages = {&transfer,  read_slot, work_slot,
-                                     write_slot, add_slot,  add_worker};
+        struct ring_stages stages = {
+            .context = &transfer,
+            .read = read_slot,
+            .work = work_slot,
+            .write = write_slot,
+            .add_slot = add_slot,
+            .add_worker = add_worker,
+            .is_write_quick = options->mode == TRANSFER_TEST,
+        };
         struct ring_times times = ring_run(&stages, sizing.nslots, sizing.nworkers);
         if (client->statistics)
             *client->statistics = (struct transfer_statistics){

@@ -57,14 +57,20 @@ static bool add_worker(void *context, size_t worker)
 
 static void jobs_come_out_in_order(void)
 {
-    for (uint64_t seed = 0; seed < 100; seed++) {
+    for (uint64_t seed = 0; seed < 200; seed++) {
         struct random random = {seed};
         struct jobs jobs = {.njobs = random_between(&random, 1, seed % 2 ? 3 : 200)};
         jobs.nslots_to_give = random_between(&random, 1, 2 * MAX_NSLOTS);
         jobs.nworkers_to_give = random_between(&random, 1, 2 * MAX_NWORKERS);
         size_t nslots = random_between(&random, 1, MAX_NSLOTS);
-        ring_run(&(struct ring_stages){&jobs, read_job, work_job, write_job, add_slot, add_worker},
-                 nslots, random_between(&random, 0, MAX_NWORKERS));
+        struct ring_stages stages = {&jobs,
+                                     read_job,
+                                     work_job,
+                                     write_job,
+                                     add_slot,
+                                     add_worker,
+                                     .is_write_quick = seed % 4 >= 2};
+        ring_run(&stages, nslots, random_between(&random, 0, MAX_NWORKERS));
         CHECK_THAT(jobs.nwritten == jobs.njobs, "seed %d", (int)seed);
     }
 }
