@@ -98,7 +98,7 @@ def stages(data: bytes) -> None:
     worker, its time holds no waiting for a turn."""
     rounds: dict[str, list[dict[str, float]]] = {
         name: [] for name in ("-t", "-d -T1 -o out", "plain writes")}
-    for _ in range(5):
+    for _ in range(21):
         for name, samples in rounds.items():
             # A virtual machine gives idle memory back, and its first use then costs more than the
             # write. So each command gets pages that have just been used.
