@@ -149,6 +149,17 @@ static int write_placed_matrix(char *out, unsigned i, struct random *random)
     return write_floats(out, matrix, sizeof matrix);
 }
 
+static int write_turned_matrix(char *out, unsigned i, struct random *random)
+{
+    (void)i;
+    float values[4];
+    for (size_t at = 0; at < ARRAY_LENGTH(values); at++)
+        values[at] = ((float)random_below(random, 1 << 24) / (1 << 23) - 1) / 3;
+    float c = 3 * values[0], s = 3 * values[1], x = 297 * values[2], z = 297 * values[3];
+    float matrix[] = {c, 0, s, 0, 0, 1, 0, 0, -s, 0, c, 0, x, 0, z, 1};
+    return write_floats(out, matrix, sizeof matrix);
+}
+
 /* Its values are those of letters and spaces. */
 static int write_grey_pixel(char *out, unsigned i, struct random *random)
 {
@@ -242,6 +253,9 @@ static const struct kind {
     {"placed matrices",
      write_placed_matrix,
      {11944, 11052, 10992, 10900, 10252, 10208, 10168, 10200, 10192, 10172, 10020, 10024}},
+    {"turned matrices",
+     write_turned_matrix,
+     {26576, 25992, 25940, 25588, 24892, 24884, 25072, 24344, 23856, 23848, 23816, 23804}},
     {"grey image",
      write_grey_pixel,
      {20420, 18292, 17896, 17800, 17924, 17800, 17776, 17756, 16936, 16940, 16956, 16960}},

@@ -26,7 +26,7 @@ struct look {
     uint32_t nbytes, nliterals, nmatches;
     const uint32_t *length_counts; /* by symbol */
     const uint32_t *distances;
-    uint32_t ndistances;
+    uint32_t ndistances, nreuses;
 };
 
 /* NRECENT_MATCHES more distances must come before these. */
@@ -46,7 +46,7 @@ static uint32_t count_reuses(const uint32_t *distances, size_t ndistances)
 static bool reuses_distances(const struct look *look)
 {
     unsigned percent = 2 * look->nliterals < look->nmatches ? COVERED_ALIKE_PERCENT : ALIKE_PERCENT;
-    return 100 * count_reuses(look->distances, look->ndistances) > percent * look->ndistances;
+    return 100 * look->nreuses > percent * look->ndistances;
 }
 
 /* Two lengths drawn from n that are equally common agree once in n times. */
@@ -72,6 +72,14 @@ static bool has_fields(const struct look *look)
     uint32_t nshort = look->length_counts[0] + look->length_counts[1];
     return look->nliterals < 4 * look->nmatches && 2 * nshort < look->nmatches &&
            has_few_lengths(look) && is_aligned(look);
+}
+
+/* As in rotated matrices, where the lazy parser too often leaves a byte between two matches. A
+ * texture has more literals. */
+static bool has_random_fields(const struct look *look)
+{
+    return 4 * look->nliterals > 5 * look->nmatches && look->nliterals < 2 * look->nmatches &&
+           4 * look->nreuses < look->ndistances;
 }
 
 /* Where many matches are as short as can be, as in sound, no search would find longer ones. */
@@ -100,11 +108,12 @@ enum order order_at_end(const struct tokens *tokens, const struct split *split)
     if (look.nliterals >= MAX_NLITERALS_PER_MATCH * look.nmatches ||
         look.nbytes >= MAX_NBYTES_PER_MATCH * look.nmatches)
         return ORDER_LOOSE;
+    look.nreuses = count_reuses(look.distances, look.ndistances);
     if (reuses_distances(&look))
         return ORDER_ALIKE;
     if (has_fields(&look)) {
         bool has_long_tokens = look.nbytes > LONG_TOKEN_NBYTES * (look.nliterals + look.nmatches);
-        return has_long_tokens ? ORDER_ALIKE : ORDER_FIELDS;
+        return has_long_tokens || (has_random_fields(&look)) ? ORDER_ALIKE : ORDER_FIELDS;
     }
     return is_covered_by_short_matches(&look) ? ORDER_COVERED : ORDER_LOOSE;
 }
@@ -114,6 +123,8 @@ bool order_is_throughout(const struct tokens *tokens, const struct split *split)
     struct mark end = split_end(split);
     if (end.ndistances < NRECENT_MATCHES)
         return false;
+    if (split->nspans == 1 && order_at_end(tokens, split) == ORDER_ALIKE)
+        return true;
     uint32_t nreuses =
         count_reuses(tokens->distances + NRECENT_MATCHES, end.ndistances - NRECENT_MATCHES);
     unsigned percent = split->nspans == 1 ? THROUGHOUT_PERCENT : MIXED_THROUGHOUT_PERCENT;
