@@ -113,7 +113,7 @@ enum order order_at_end(const struct tokens *tokens, const struct split *split)
         return ORDER_ALIKE;
     if (has_fields(&look)) {
         bool has_long_tokens = look.nbytes > LONG_TOKEN_NBYTES * (look.nliterals + look.nmatches);
-        return has_long_tokens || (has_random_fields(&look)) ? ORDER_ALIKE : ORDER_FIELDS;
+        return has_long_tokens || has_random_fields(&look) ? ORDER_ALIKE : ORDER_FIELDS;
     }
     return is_covered_by_short_matches(&look) ? ORDER_COVERED : ORDER_LOOSE;
 }
