@@ -146,7 +146,7 @@ static size_t polish_and_write(struct encoder *encoder, uint8_t *out, size_t nby
 static size_t try_other_starts(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     struct habit first = habit_of(&encoder->entropy, &encoder->split);
-    for (unsigned i = 0; i < encoder->level->nrestarts; i++) {
+    for (unsigned i = 0; i < HABITS_NBLANKS && i < encoder->level->nrestarts; i++) {
         if (optimal_restart(encoder->optimal, &encoder->window, &encoder->level->optimal,
                             &encoder->entropy, &first, i, &encoder->tokens, &encoder->split))
             nbytes = polish_and_write(encoder, out, nbytes);
