@@ -279,6 +279,8 @@ static void check_last_level_starts_over(void)
     const uint8_t *plain = make_tile(write_row_index);
     size_t nbytes = trip_take("rows", ENCODER_MAX_LEVEL, plain, TILE_NBYTES).tile_nbytes;
     size_t rival_nbytes = trip_take("rows", ENCODER_MAX_LEVEL - 1, plain, TILE_NBYTES).tile_nbytes;
+    CHECK(nbytes <= 10084);
+    /* The level before may find the same parse, and by luck pad its lanes less. */
     CHECK(100 * nbytes <= 101 * rival_nbytes);
 }
 
