@@ -5,7 +5,8 @@ ACLOCAL_AMFLAGS = -I m4
 
 # gnulib's headers need config.h first. Forcing it in keeps it out of the sources, so that the
 # codec also compiles on its own.
-AM_CPPFLAGS = -include config.h -I$(srcdir)/src -I$(srcdir)/tests -Ilib -I$(srcdir)/lib
+SOURCE_CPPFLAGS = -I$(srcdir)/include -I$(srcdir)/src/lib -I$(srcdir)/src
+AM_CPPFLAGS = -include config.h $(SOURCE_CPPFLAGS) -I$(srcdir)/tests -Ilib -I$(srcdir)/lib
 AM_CFLAGS = -std=gnu11 -pthread $(WARN_CFLAGS) $(ASSEMBLER_CFLAGS)
 LDADD = libcore.a lib/libgnu.a
 if WINDOWS
@@ -44,14 +45,15 @@ EXTRA_DIST = bootstrap examples/assets \
 
 dist_man_MANS = man/gdtool.1 man/gdtool.3
 
-include src/local.mk
-include src/codec/decode/local.mk
-include src/codec/encode/local.mk
-include src/codec/filter/local.mk
-include src/format/local.mk
-include src/backend/vulkan/local.mk
-include src/api/local.mk
-include src/benchmark/local.mk
+include src/lib/local.mk
+include src/lib/codec/decode/local.mk
+include src/lib/codec/encode/local.mk
+include src/lib/codec/filter/local.mk
+include src/lib/container/local.mk
+include src/lib/backend/vulkan/local.mk
+include src/lib/api/local.mk
+include src/cli/local.mk
+include src/cli/benchmark/local.mk
 include src/layer/local.mk
 include src/python/local.mk
 include tests/local.mk

@@ -1,6 +1,6 @@
 AC_PREREQ([2.69])
 AC_INIT([gdtool], [1.1.0])
-AC_CONFIG_SRCDIR([src/base/gdeflate.h])
+AC_CONFIG_SRCDIR([src/lib/base/gdeflate.h])
 AC_CONFIG_AUX_DIR([build-aux/autotools])
 AC_CONFIG_MACRO_DIRS([m4])
 AC_CONFIG_HEADERS([config.h])

@@ -4,9 +4,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "api/gdtool/libdeflate.h"
 #include "base/bytes.h"
 #include "codec/decoder.h"
+#include "gdtool/libdeflate.h"
 #include "support.h"
 
 enum {

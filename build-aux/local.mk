@@ -30,7 +30,7 @@ NEON_FUZZ_FILES = $(DECODER_FILES) $(ENCODER_FILES) $(FILTER_FILES) tests/decode
 	tests/decode/harness.c tests/format/mutate.c tests/support/guarded.c
 
 tests/decode/neon_fuzz: $(NEON_FUZZ_FILES)
-	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static -Isrc -Itests -o '$(abs_builddir)/$@' \
+	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static -Iinclude -Isrc/lib -Isrc -Itests -o '$(abs_builddir)/$@' \
 		$$(printf '%s\n' $(NEON_FUZZ_FILES) | grep '\.c$$')
 
 .PHONY: fuzzers check-windows

@@ -33,7 +33,7 @@ EXTRA_DIST += $(DECODER_GLSL) $(ENGINE_GLSL) $(SPIRV_FILES) docs/shader.md \
 MAINTAINERCLEANFILES += $(SPIRV_FILES)
 
 if VULKAN
-GPU_FILES += src/backend/vulkan/shader.c src/backend/vulkan/shader.h
+GPU_FILES += src/lib/backend/vulkan/shader.c src/lib/backend/vulkan/shader.h
 BUILT_SOURCES += $(SPIRV_FILES)
 shadersdir = $(pkgdatadir)/shaders
 shaders_DATA = $(ENGINE_GLSL) $(ENGINE_SPIRV)

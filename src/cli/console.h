@@ -5,8 +5,8 @@
 #include <stdio.h>
 
 #include "base/error.h"
+#include "cli/files/output_file.h"
 #include "cli/progress.h"
-#include "files/output_file.h"
 
 #define STDIN_NAME "(stdin)"
 

@@ -1,15 +1,15 @@
 /* gdtool: a GDeflate compressor and decompressor. */
-#include "cli/benchmark.h"
-#include "cli/devices.h"
+#include "cli/commands/benchmark.h"
+#include "cli/commands/devices.h"
+#include "cli/commands/list.h"
+#include "cli/commands/scan.h"
+#include "cli/commands/self_test.h"
+#include "cli/files/plan.h"
+#include "cli/files/up_to_date.h"
 #include "cli/help.h"
-#include "cli/list.h"
 #include "cli/report.h"
 #include "cli/run.h"
-#include "cli/scan.h"
-#include "cli/self_test.h"
 #include "cli/transfer_setup.h"
-#include "files/plan.h"
-#include "files/up_to_date.h"
 #include "os/process.h"
 
 static bool plan(struct items *items, const struct options *options, struct console *console,

@@ -1,7 +1,7 @@
 #include "cli/option_rules.h"
 
 #include "base/bytes.h"
-#include "files/suffix.h"
+#include "cli/files/suffix.h"
 
 static enum file_purpose purpose_of(const struct options *options)
 {

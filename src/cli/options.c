@@ -4,15 +4,15 @@
 
 #include "backend/backend.h"
 #include "base/bytes.h"
+#include "cli/files/path.h"
 #include "cli/option_rules.h"
 #include "cli/option_table.h"
 #include "cli/suggest.h"
 #include "codec/encoder.h"
-#include "files/path.h"
-#include "format/dstorage.h"
+#include "container/dstorage.h"
 #include "os/cpu.h"
 #include "os/file.h"
-#include "pipeline/ring.h"
+#include "stream/ring.h"
 
 /* What is needed only until the options are settled. */
 struct parser {

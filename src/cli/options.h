@@ -3,9 +3,9 @@
 #define GDTOOL_CLI_OPTIONS_H
 
 #include "backend/gpu.h"
+#include "cli/files/file_options.h"
 #include "cli/values.h"
-#include "files/file_options.h"
-#include "format/reader.h"
+#include "container/reader.h"
 
 enum action {
     ACTION_COMPRESS,

@@ -4,9 +4,9 @@
 #define GDTOOL_CLI_REPORT_H
 
 #include "cli/console.h"
+#include "cli/files/notice.h"
 #include "cli/json.h"
-#include "files/notice.h"
-#include "pipeline/task.h"
+#include "stream/task.h"
 
 const char *report_name(const char *input);
 
@@ -18,7 +18,7 @@ void report_skip(struct console *console, const char *input, const char *cause);
 /* For an input with nvCOMP streams. It is a warning if one has checksums, or else a detail. */
 void report_nvcomp(struct console *console, const char *input, bool has_sums);
 
-/* Reports the notices of src/files. */
+/* Reports the notices of src/cli/files. */
 struct listener report_listener(struct console *console);
 
 struct success {

@@ -5,12 +5,12 @@
 
 #include "base/bytes.h"
 #include "base/clock.h"
+#include "cli/files/input_file.h"
+#include "cli/files/output_file.h"
+#include "cli/files/suffix.h"
 #include "cli/report.h"
 #include "cli/text.h"
 #include "cli/transfer_setup.h"
-#include "files/input_file.h"
-#include "files/output_file.h"
-#include "files/suffix.h"
 #include "os/interrupt.h"
 #include "os/process.h"
 

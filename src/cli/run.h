@@ -3,8 +3,8 @@
 #define GDTOOL_CLI_RUN_H
 
 #include "cli/console.h"
+#include "cli/files/items.h"
 #include "cli/options.h"
-#include "files/items.h"
 
 /* Fails only if it cannot begin. It reports the fate of each item itself. */
 bool run_items(const struct items *items, const struct options *options, struct console *console,

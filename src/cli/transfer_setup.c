@@ -1,6 +1,6 @@
 #include "cli/transfer_setup.h"
 
-#include "cli/devices.h"
+#include "cli/commands/devices.h"
 #include "os/process.h"
 
 static enum transfer_mode mode_of(enum action action)

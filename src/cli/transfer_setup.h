@@ -4,7 +4,7 @@
 
 #include "cli/console.h"
 #include "cli/options.h"
-#include "pipeline/transfer.h"
+#include "stream/transfer.h"
 
 /* For the CPU, whichever backend was asked for. An action that only reads is a test. */
 struct transfer_options transfer_setup_cpu(const struct options *options);

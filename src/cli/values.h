@@ -2,7 +2,7 @@
 #ifndef GDTOOL_CLI_VALUES_H
 #define GDTOOL_CLI_VALUES_H
 
-#include "format/reader.h"
+#include "container/reader.h"
 
 enum {
     MAX_LIST_NVALUES = 16

@@ -13,7 +13,7 @@ if SHARED
 BUILT_SOURCES += src/layer/count.inc
 lib_LTLIBRARIES += src/layer/libVkLayer_gdtool_memory_decompression.la
 src_layer_libVkLayer_gdtool_memory_decompression_la_SOURCES = \
-	src/backend/vulkan/shader.c \
+	src/lib/backend/vulkan/shader.c \
 	src/layer/api.h \
 	src/layer/bindings.c src/layer/bindings.h \
 	src/layer/chain.c src/layer/chain.h \
@@ -37,7 +37,7 @@ src_layer_libVkLayer_gdtool_memory_decompression_la_SOURCES = \
 	src/layer/usage.c src/layer/usage.h
 # It lives in other people's processes, so it has no gnulib, no other library, and one export.
 # Vulkan's structures are read through their common first members.
-src_layer_libVkLayer_gdtool_memory_decompression_la_CPPFLAGS = -I$(srcdir)/src
+src_layer_libVkLayer_gdtool_memory_decompression_la_CPPFLAGS = $(SOURCE_CPPFLAGS)
 src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS = \
 	-std=gnu11 -fno-strict-aliasing $(WARN_CFLAGS)
 src_layer_libVkLayer_gdtool_memory_decompression_la_LIBTOOLFLAGS = --tag=disable-static

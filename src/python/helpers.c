@@ -6,7 +6,7 @@
 #include <sys/mman.h>
 #endif
 
-#include "api/gdtool.h"
+#include "gdtool.h"
 
 /* A read or a write, as the one argument that a Python generator can be sent. ctypes cannot say
  * that a callback has raised, so a request has failed until Python says otherwise. */

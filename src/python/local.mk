@@ -17,7 +17,7 @@ CLEANFILES += $(WHEEL_LIBRARY) gdtool-*.whl
 
 $(WHEEL_LIBRARY): src/python/helpers.c libgdtool.la
 	@$(MKDIR_P) src/python
-	$(AM_V_CCLD)$(CC) -include config.h -I$(srcdir)/src $(CPPFLAGS) $(AM_CFLAGS) $(CFLAGS) \
+	$(AM_V_CCLD)$(CC) -include config.h $(SOURCE_CPPFLAGS) $(CPPFLAGS) $(AM_CFLAGS) $(CFLAGS) \
 		-shared -s $(WHEEL_LINKING) $(LDFLAGS) -o $@ $(srcdir)/src/python/helpers.c \
 		-Wl,--whole-archive .libs/libgdtool.a -Wl,--no-whole-archive -l:libdeflate.a
 

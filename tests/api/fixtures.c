@@ -1,6 +1,6 @@
 #include "api/fixtures.h"
 
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
 #include "support/sample.h"
 
 static _Thread_local char this_thread;

@@ -2,7 +2,7 @@
 #ifndef GDTOOL_TESTS_API_FIXTURES_H
 #define GDTOOL_TESTS_API_FIXTURES_H
 
-#include "api/gdtool.h"
+#include "gdtool.h"
 #include <stdbool.h>
 #include <string.h>
 

@@ -1,9 +1,9 @@
 /* A libFuzzer target for the library's entry points, and through them the pipeline; see
  * format/fuzz_input.h. Whatever one of them decodes, the others must decode to the same bytes. */
-#include "api/gdtool.h"
-#include "api/gdtool/libdeflate.h"
 #include "base/bytes.h"
 #include "format/fuzz_input.h"
+#include "gdtool.h"
+#include "gdtool/libdeflate.h"
 #include "support/check.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes);

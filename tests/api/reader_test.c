@@ -1,6 +1,6 @@
 /* The reader: ranges, pipes, failures, sizes and regions. */
 #include "api/fixtures.h"
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
 
 static struct blob plain, room;
 

@@ -1,6 +1,6 @@
 /* Many threads use the library at once, from its very first call. CI runs this under
  * ThreadSanitizer. */
-#include "api/gdtool/libdeflate.h"
+#include "gdtool/libdeflate.h"
 #include <pthread.h>
 
 #include "api/fixtures.h"

@@ -1,5 +1,5 @@
 /* One tile, through gdtool.h and through the fork's functions. */
-#include "api/gdtool/libdeflate.h"
+#include "gdtool/libdeflate.h"
 
 #include "api/fixtures.h"
 #include "support/guarded.h"

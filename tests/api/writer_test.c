@@ -1,6 +1,6 @@
 /* The writer makes what gdtool_compress does, however its input is cut. */
 #include "api/fixtures.h"
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
 
 static void check_pieces(struct blob plain, struct gdtool_options options, uint32_t max_nbytes)
 {

@@ -2,10 +2,10 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "cli/self_test/cases.h"
+#include "cli/self_test/random.h"
+#include "cli/self_test/random_tile.h"
 #include "decode/harness.h"
-#include "self_test/cases.h"
-#include "self_test/random.h"
-#include "self_test/random_tile.h"
 #include "support/check.h"
 
 static struct harness *harness;

@@ -10,7 +10,7 @@ tests_decode_write_seeds_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 
 # Linked before the core, this puts a model in place of the AVX-512 instructions.
 AVX512_MODEL_FILES = tests/decode/model/immintrin.h tests/decode/model/simd.c \
-	src/codec/decode/avx512_codes.c src/codec/decode/avx512_symbols.c
+	src/lib/codec/decode/avx512_codes.c src/lib/codec/decode/avx512_symbols.c
 AVX512_MODEL_CFLAGS = $(AM_CFLAGS) -I$(srcdir)/tests/decode/model -Wno-psabi -fno-strict-aliasing
 check_PROGRAMS += tests/decode/avx512_model_test
 TESTS += tests/decode/avx512_model_test
@@ -38,7 +38,7 @@ check-neon-tools:
 
 check-neon: check-neon-tools
 	$(MKDIR_P) tests/decode
-	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Isrc -Itests \
+	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Iinclude -Isrc/lib -Isrc -Itests \
 		-o '$(abs_builddir)/tests/decode/neon_test' \
 		$$(printf '%s\n' $(NEON_TEST_FILES) | grep '\.c$$')
 	$(NEON_RUN) tests/decode/neon_test

@@ -1,9 +1,9 @@
 /* Block plans for seeded histograms, most of which no parser would hand over. */
 #include "base/bytes.h"
+#include "cli/self_test/random.h"
 #include "codec/encode/block.h"
 #include "codec/encode/huffman.h"
 #include "codec/encode/smooth.h"
-#include "self_test/random.h"
 #include "support/check.h"
 
 enum {

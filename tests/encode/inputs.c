@@ -3,7 +3,7 @@
 #include <stdbool.h>
 
 #include "base/bytes.h"
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
 #include "support/sample.h"
 
 static void fill_below(uint8_t *out, size_t nbytes, struct random *random, uint32_t limit)

@@ -29,7 +29,7 @@ CLEANFILES += tests/encode/neon_test
 check-neon: check-neon-encode
 check-neon-encode: check-neon-tools
 	$(MKDIR_P) tests/encode
-	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Isrc -Itests \
+	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -Iinclude -Isrc/lib -Isrc -Itests \
 		-o '$(abs_builddir)/tests/encode/neon_test' \
 		$$(printf '%s\n' $(NEON_PINNED_FILES) | grep '\.c$$')
 	$(NEON_RUN) tests/encode/neon_test

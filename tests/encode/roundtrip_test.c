@@ -1,10 +1,10 @@
 /* Seeded round trips at every level. */
 #include "base/bytes.h"
 #include "base/gdeflate.h"
+#include "cli/self_test/random.h"
 #include "codec/encoder.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"
-#include "self_test/random.h"
 #include "support/check.h"
 
 static uint8_t plain[TILE_NBYTES];

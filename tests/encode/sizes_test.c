@@ -3,9 +3,9 @@
 
 #include "base/bytes.h"
 #include "base/gdeflate.h"
+#include "cli/self_test/random.h"
 #include "codec/encoder.h"
 #include "encode/trip.h"
-#include "self_test/random.h"
 #include "support/check.h"
 
 enum {

@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
 
 enum {
     ROW_NBYTES = 750,

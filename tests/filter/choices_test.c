@@ -1,11 +1,11 @@
 /* What filter_encoder chooses. */
 #include <string.h>
 
+#include "cli/self_test/random.h"
 #include "codec/decoder.h"
 #include "codec/filter/estimate.h"
 #include "codec/filter/guess.h"
 #include "filter/arrays.h"
-#include "self_test/random.h"
 #include "support/check.h"
 #include "support/guarded.h"
 #include "support/sample.h"

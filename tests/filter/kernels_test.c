@@ -4,9 +4,9 @@
 
 #include "base/bytes.h"
 #include "base/gdeflate.h"
+#include "cli/self_test/random.h"
 #include "codec/filter/steps.h"
 #include "filter/model.h"
-#include "self_test/random.h"
 #include "support/check.h"
 #include "support/guarded.h"
 

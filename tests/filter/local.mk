@@ -23,11 +23,11 @@ CLEANFILES += tests/filter/neon_choices_test tests/filter/neon_kernels_test test
 check-neon: check-neon-filter
 check-neon-filter: check-neon-tools
 	$(MKDIR_P) tests/filter
-	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 $(WARN_CFLAGS) -Werror -Isrc -Itests \
+	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 $(WARN_CFLAGS) -Werror -Iinclude -Isrc/lib -Isrc -Itests \
 		-r -o '$(abs_builddir)/tests/filter/neon.o' \
 		$$(printf '%s\n' $(NEON_FILTER_FILES) | grep '\.c$$')
 	for name in choices kernels; do \
-		$(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror -I$(srcdir)/src -I$(srcdir)/tests \
+		$(NEON_CC) -std=gnu11 -O2 -static $(WARN_CFLAGS) -Werror $(SOURCE_CPPFLAGS) -I$(srcdir)/tests \
 			-o tests/filter/neon_$${name}_test $(srcdir)/tests/filter/$${name}_test.c \
 			tests/filter/neon.o || exit 1; \
 	done

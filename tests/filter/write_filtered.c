@@ -2,8 +2,8 @@
  * filters for its tiles and none for the rest. A word that is not valid is recorded all the same.
  */
 #include "codec/encoder.h"
+#include "container/gdt_writer.h"
 #include "filter/model.h"
-#include "format/gdt_writer.h"
 #include "support/check.h"
 
 static bool write_out(void *context, const uint8_t *from, size_t nbytes, struct error *error)

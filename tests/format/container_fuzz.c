@@ -2,9 +2,9 @@
  * format/fuzz_input.h. A file and a pipe must give the same answer, and so must all the ways to
  * read a sound file. */
 #include "format/fuzz_input.h"
-#include "format/magic_search.h"
 #include "format/reading.h"
 #include "format/specimen.h"
+#include "recover/magic_search.h"
 #include "support/check.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes);

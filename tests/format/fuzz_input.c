@@ -2,7 +2,7 @@
 
 #include "codec/decoder.h"
 #include "codec/filter.h"
-#include "format/gdt.h"
+#include "container/gdt.h"
 #include "support/check.h"
 
 static void mend_region(struct gdt_region *region, uint32_t filter, const uint8_t *tile,

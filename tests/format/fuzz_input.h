@@ -2,7 +2,7 @@
 #ifndef GDTOOL_TESTS_FUZZ_INPUT_H
 #define GDTOOL_TESTS_FUZZ_INPUT_H
 
-#include "format/source.h"
+#include "io/source.h"
 
 enum {
     FUZZ_ACTION_MASK = 3,    /* the fuzzer gives the four values their meaning */

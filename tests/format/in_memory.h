@@ -3,8 +3,8 @@
 #define GDTOOL_TESTS_IN_MEMORY_H
 
 #include "base/buffer.h"
-#include "format/memory_input.h"
-#include "pipeline/transfer.h"
+#include "io/memory_input.h"
+#include "stream/transfer.h"
 
 enum medium {
     MEDIUM_FILE,

@@ -1,7 +1,7 @@
 #include "format/reading.h"
 
-#include "format/scanner.h"
 #include "format/specimen.h"
+#include "recover/scanner.h"
 #include "support/check.h"
 
 /* Kept from call to call, as the program keeps them from file to file. */

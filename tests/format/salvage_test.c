@@ -1,7 +1,7 @@
 /* Salvage gives each good tile at its own place, zeros for the rest, and tells of all damage. */
+#include "cli/self_test/random.h"
 #include "format/reading.h"
 #include "format/specimen.h"
-#include "self_test/random.h"
 #include "support/check.h"
 
 enum {

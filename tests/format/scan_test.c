@@ -1,8 +1,8 @@
 /* The scan finds every stream and nothing else, whatever lies around it. */
-#include "format/magic_search.h"
+#include "cli/self_test/random.h"
 #include "format/reading.h"
 #include "format/specimen.h"
-#include "self_test/random.h"
+#include "recover/magic_search.h"
 #include "support/check.h"
 #include "support/guarded.h"
 

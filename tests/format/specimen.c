@@ -2,7 +2,7 @@
 
 #include "backend/checksum.h"
 #include "codec/filter/steps.h"
-#include "format/writer.h"
+#include "container/writer.h"
 #include "support/check.h"
 
 void put_bytes(struct buffer *buffer, const void *from, size_t nbytes)

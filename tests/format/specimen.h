@@ -4,7 +4,7 @@
 #define GDTOOL_TESTS_SPECIMEN_H
 
 #include "base/buffer.h"
-#include "format/format.h"
+#include "container/format.h"
 
 enum specimen_kind {
     SPECIMEN_GDT,

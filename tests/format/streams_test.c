@@ -1,6 +1,6 @@
 /* Seeded round trips through each container: whole, joined, in part, and rewrapped. */
+#include "cli/self_test/random.h"
 #include "format/in_memory.h"
-#include "self_test/random.h"
 #include "support/check.h"
 #include "support/sample.h"
 

@@ -1,7 +1,7 @@
 /* write_seeds FOLDER: writes specimens into an existing folder, as format/fuzz_input.h has them. */
 #include "base/bytes.h"
+#include "container/gdt.h"
 #include "format/fuzz_input.h"
-#include "format/gdt.h"
 #include "format/specimen.h"
 #include "support/check.h"
 

@@ -1,6 +1,6 @@
 /* The four commands: their counts, strides and sizes, and each kind of command buffer. */
+#include "cli/self_test/random.h"
 #include "layer/job.h"
-#include "self_test/random.h"
 
 #define PRIMARY VK_COMMAND_BUFFER_LEVEL_PRIMARY
 #define SIMULTANEOUS VK_COMMAND_BUFFER_USAGE_SIMULTANEOUS_USE_BIT

@@ -64,11 +64,11 @@ tests_layer_translation_LDFLAGS = $(EXPORT_TO_SPY)
 # Libtool makes a module only if it has somewhere to install it.
 check_LTLIBRARIES += tests/layer/spy.la
 tests_layer_spy_la_SOURCES = tests/layer/spy_layer.c
-tests_layer_spy_la_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/tests
+tests_layer_spy_la_CPPFLAGS = $(SOURCE_CPPFLAGS) -I$(srcdir)/tests
 tests_layer_spy_la_LDFLAGS = -module -avoid-version -shared -rpath /nowhere
 
 check_PROGRAMS += examples/vulkan_load
-examples_vulkan_load_CPPFLAGS = -I$(srcdir)/src/api -I$(srcdir)/src
+examples_vulkan_load_CPPFLAGS = $(SOURCE_CPPFLAGS)
 examples_vulkan_load_LDADD = libgdtool.la -lvulkan
 examples_vulkan_load_LDFLAGS = -static
 

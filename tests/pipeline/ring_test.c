@@ -3,8 +3,8 @@
 #include <sched.h>
 #include <stdatomic.h>
 
-#include "pipeline/ring.h"
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
+#include "stream/ring.h"
 #include "support/check.h"
 
 enum {

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <windows.h>
 
-#include "../../src/api/gdtool.h"
+#include "../../include/gdtool.h"
 
 #define FIND(library, name) ((__typeof__(name) *)(void *)GetProcAddress(library, #name))
 

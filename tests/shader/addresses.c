@@ -4,8 +4,8 @@
 
 #include "base/batch.h"
 #include "base/bytes.h"
-#include "self_test/cases.h"
-#include "self_test/random_tile.h"
+#include "cli/self_test/cases.h"
+#include "cli/self_test/random_tile.h"
 #include "shader/rig.h"
 #include "support/check.h"
 

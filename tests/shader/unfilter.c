@@ -5,8 +5,8 @@
 #include "base/batch.h"
 #include "base/bytes.h"
 #include "base/gdeflate.h"
+#include "cli/self_test/random.h"
 #include "codec/filter/steps.h"
-#include "self_test/random.h"
 #include "shader/rig.h"
 #include "support/check.h"
 

@@ -1,7 +1,7 @@
 #include "support/sample.h"
 
 #include "base/bytes.h"
-#include "self_test/random.h"
+#include "cli/self_test/random.h"
 
 static void fill_noise(uint8_t *out, size_t nbytes, struct random *random)
 {

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "backend/gpu.h"
-#include "self_test/cases.h"
-#include "self_test/random_tile.h"
+#include "cli/self_test/cases.h"
+#include "cli/self_test/random_tile.h"
 #include "shaders/interface.h"
 #include "support/check.h"
 

@@ -44,7 +44,7 @@ tests_vulkan_layer_so_SOURCES = $(DECODER_FILES) \
 	tests/vulkan/layer/queue.c \
 	tests/vulkan/layer/recording.c tests/vulkan/layer/recording.h \
 	tests/vulkan/layer/switches.c tests/vulkan/layer/switches.h
-tests_vulkan_layer_so_CPPFLAGS = -I$(srcdir)/src -I$(srcdir)/tests
+tests_vulkan_layer_so_CPPFLAGS = $(SOURCE_CPPFLAGS) -I$(srcdir)/tests
 tests_vulkan_layer_so_CFLAGS = $(AM_CFLAGS) -fPIC -fvisibility=hidden
 tests_vulkan_layer_so_LDFLAGS = -Wc,-shared
 tests_vulkan_layer_so_LDADD =

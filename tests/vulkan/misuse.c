@@ -5,7 +5,7 @@
 #include "backend/vulkan/instance.h"
 #include "backend/vulkan/staged_buffer.h"
 #include "base/bytes.h"
-#include "self_test/builder.h"
+#include "cli/self_test/builder.h"
 #include "support/check.h"
 
 enum {

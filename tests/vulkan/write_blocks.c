@@ -1,5 +1,5 @@
 /* write_blocks N: writes a legal bare tile of N empty blocks and then a line of text. */
-#include "self_test/builder.h"
+#include "cli/self_test/builder.h"
 #include "support/check.h"
 
 int main(int argc, char **argv)

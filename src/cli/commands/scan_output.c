@@ -1,0 +1,234 @@
+#include "cli/commands/scan_output.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "cli/files/path.h"
+#include "cli/files/plan.h"
+
+#define FOLDER_SUFFIX ".streams"
+
+enum {
+    /* A smaller stream is done before threads would have started. */
+    MIN_THREADED_NBYTES = 1 << 20
+};
+
+/* One stream's transfer. */
+struct extraction {
+    struct scan_output *output;
+    struct input bytes;
+    bool ok;
+    struct error *error;
+};
+
+/* The length of INPUT in INPUT.streams/OFFSET, or 0 for any other path. */
+static size_t source_length(const char *path)
+{
+    const char *name = path_last_name(path);
+    size_t length = (size_t)(name - path), tail_length = strlen(FOLDER_SUFFIX "/");
+    while (length > 1 && path_is_separator(path[length - 2]))
+        length--;
+    bool matches = length > tail_length && !name[strspn(name, "0123456789")] &&
+                   memcmp(path + length - tail_length, FOLDER_SUFFIX, tail_length - 1) == 0;
+    return matches ? length - tail_length : 0;
+}
+
+static bool mark_unless_earlier(struct item *item, const struct file_set *inputs)
+{
+    item->destination = DESTINATION_FILE;
+    size_t length = item->is_from_folder ? source_length(item->input) : 0;
+    if (!length)
+        return true;
+    char *source = path_splice(item->input, length, "");
+    if (!source)
+        return false;
+    struct file_status status;
+    if (os_status(source, OS_FOLLOW_LINKS, &status) && file_set_has(inputs, status.id, source))
+        item->destination = DESTINATION_NONE;
+    free(source);
+    return true;
+}
+
+bool scan_output_drop_earlier(struct items *items, const struct file_options *options,
+                              struct error *error)
+{
+    if (options->to_stdout || options->output_dir)
+        return true;
+    struct file_set inputs = {0};
+    bool ok = plan_add_inputs(&inputs, items);
+    for (size_t i = 0; ok && i < items->count; i++)
+        ok = mark_unless_earlier(&items->at[i], &inputs);
+    file_set_release(&inputs);
+    if (ok)
+        items_drop_undestined(items);
+    return ok || error_no_memory(error);
+}
+
+bool scan_output_open(struct scan_output *output, const struct items *items,
+                      const struct options *options, struct console *console, struct error *error)
+{
+    *output = (struct scan_output){0};
+    if (!transfer_setup_open(&output->setup, options, console, error))
+        return false;
+    output->options = &options->files;
+    output_tree_init(&output->tree, NULL);
+    output->temporaries = temporaries_new(1);
+    return (output->temporaries && plan_add_inputs(&output->inputs, items)) ||
+           error_no_memory(error);
+}
+
+static void forget_stream(struct scan_output *output)
+{
+    free(output->item.input);
+    free(output->item.output);
+    output->item = (struct item){0};
+    output->file = (struct output_file){0};
+    output->is_refused = false;
+}
+
+static void forget_input(struct scan_output *output)
+{
+    forget_stream(output);
+    output_tree_release(&output->tree);
+    free(output->folder);
+    output->folder = NULL;
+}
+
+void scan_output_close(struct scan_output *output)
+{
+    if (!output->options)
+        return;
+    forget_input(output);
+    temporaries_free(output->temporaries);
+    file_set_release(&output->inputs);
+    transfer_setup_close(&output->setup);
+}
+
+static bool goes_to_stdout(const struct scan_output *output)
+{
+    return output->options->to_stdout || !output->input->input;
+}
+
+bool scan_output_begin(struct scan_output *output, const struct item *input,
+                       const struct file_status *model, struct error *error)
+{
+    forget_input(output);
+    output->input = input;
+    output->model = model;
+    const char *root = output->options->output_dir;
+    if (!goes_to_stdout(output) && !root)
+        root = output->folder = path_beside(input->input, ".");
+    output_tree_init(&output->tree, root);
+
+    if (!goes_to_stdout(output))
+        return root || error_no_memory(error);
+    if (root)
+        return error_set(error, "it has no name to put under -O; use -c");
+    return !plan_is_stdout_own(input) || error_set(error, CAUSE_OWN_OUTPUT);
+}
+
+/* The tree is asked for the mirror of a made-up input, INPUT.streams/OFFSET. It then makes that
+ * folder with the care that it takes for any other. */
+static bool name_output(struct scan_output *output, uint64_t offset, struct error *error)
+{
+    const char *input = output->input->input;
+    struct item *item = &output->item;
+    char tail[48];
+    snprintf(tail, sizeof tail, FOLDER_SUFFIX "/%" PRIu64, offset);
+    item->destination = DESTINATION_FILE;
+    item->input = path_splice(input, strlen(input), tail);
+    item->base_length =
+        output->folder ? (size_t)(path_last_name(input) - input) : output->input->base_length;
+    if (item->input)
+        item->output = output->folder
+                           ? path_copy(item->input)
+                           : output_tree_path(output->tree.root, item->input + item->base_length);
+    return item->output || error_no_memory(error);
+}
+
+static bool may_write(struct scan_output *output, struct error *error)
+{
+    const char *path = output->item.output, *cause = NULL;
+    struct file_status status;
+    if (!os_status(path, OS_KEEP_LINKS, &status))
+        return true;
+    if (status.kind != FILE_REGULAR && status.kind != FILE_SYMLINK)
+        cause = "the output is not a regular file";
+    else if (file_set_has(&output->inputs, status.id, path))
+        cause = CAUSE_OUTPUT_IS_INPUT;
+    else if (!output->options->force)
+        cause = CAUSE_OUTPUT_EXISTS;
+    output->file.is_to_blame = output->is_refused = cause != NULL;
+    return !cause || error_set(error, "%s", cause);
+}
+
+static bool open_task(void *context, size_t index, struct task *task)
+{
+    (void)index;
+    struct extraction *extraction = context;
+    task->input = extraction->bytes;
+    task->has_failed = !output_file_open(&extraction->output->file, &task->output, &task->error);
+    return !task->has_failed;
+}
+
+static bool close_input(void *context, size_t index, struct error *error)
+{
+    (void)context, (void)index, (void)error;
+    return true;
+}
+
+static bool close_output(void *context, size_t index, bool has_failed, struct error *error)
+{
+    (void)index;
+    struct output_file *file = &((struct extraction *)context)->output->file;
+    if (has_failed)
+        output_file_discard(file);
+    return !has_failed && output_file_keep(file, error);
+}
+
+static bool report_task(void *context, size_t index, const struct task *task)
+{
+    (void)index;
+    struct extraction *extraction = context;
+    extraction->output->backend = transfer_setup_backend_of(&extraction->output->setup, task);
+    extraction->ok = !task->has_failed;
+    if (task->has_failed)
+        *extraction->error = task->error;
+    return true;
+}
+
+bool scan_output_write(struct scan_output *output, const struct stream_info *stream,
+                       struct input bytes, struct error *error)
+{
+    forget_stream(output);
+    output->file = (struct output_file){
+        .options = output->options,
+        .item = &output->item,
+        .model = output->model,
+        .tree = &output->tree,
+        .temporaries = output->temporaries,
+    };
+    if (goes_to_stdout(output))
+        output->item.destination = DESTINATION_STDOUT;
+    else if (!name_output(output, stream->offset, error) || !may_write(output, error))
+        return false;
+
+    struct transfer_options options = output->setup.transfer;
+    if (stream->plain_nbytes < MIN_THREADED_NBYTES)
+        options.nthreads = 0;
+    struct extraction extraction = {output, bytes, .error = error};
+    struct transfer_client client = {
+        .context = &extraction,
+        .ntasks = 1,
+        .open = open_task,
+        .close_input = close_input,
+        .close_output = close_output,
+        .report = report_task,
+    };
+    return transfer_run(&options, &client, error) && extraction.ok;
+}
+
+const char *scan_output_culprit(const struct scan_output *output)
+{
+    return output->file.is_to_blame ? output_file_name(&output->file) : NULL;
+}

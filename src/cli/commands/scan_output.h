@@ -1,0 +1,47 @@
+/* Decodes the streams that --scan finds: each to INPUT.streams/OFFSET, or to standard output. */
+#ifndef GDTOOL_CLI_COMMANDS_SCAN_OUTPUT_H
+#define GDTOOL_CLI_COMMANDS_SCAN_OUTPUT_H
+
+#include "cli/files/id_set.h"
+#include "cli/files/output_file.h"
+#include "cli/transfer_setup.h"
+
+struct scan_output {
+    const struct file_options *options;
+    struct transfer_setup setup;
+    struct file_set inputs;
+    struct temporaries *temporaries;
+
+    /* For the present input. */
+    const struct item *input;
+    const struct file_status *model;
+    char *folder; /* the input's own, which is the tree's root if there is no -O */
+    struct output_tree tree;
+
+    /* For the latest stream, until the next. */
+    struct item item; /* its `output` is NULL for standard output */
+    struct output_file file;
+    const char *backend;
+    bool is_refused; /* its name was taken, which says nothing of the next one's */
+};
+
+/* Drops the files that -r has found where another input's streams will go. */
+bool scan_output_drop_earlier(struct items *items, const struct file_options *options,
+                              struct error *error);
+
+/* Whether it succeeds or not, scan_output_close must follow. */
+bool scan_output_open(struct scan_output *output, const struct items *items,
+                      const struct options *options, struct console *console, struct error *error);
+void scan_output_close(struct scan_output *output);
+
+/* Before each input's streams. `model` is as for an output_file, and must outlive them. */
+bool scan_output_begin(struct scan_output *output, const struct item *input,
+                       const struct file_status *model, struct error *error);
+
+bool scan_output_write(struct scan_output *output, const struct stream_info *stream,
+                       struct input bytes, struct error *error);
+
+/* After a failure: the output's name, if it is to blame, or NULL. */
+const char *scan_output_culprit(const struct scan_output *output);
+
+#endif

@@ -1,0 +1,46 @@
+/* The files of a run. All are found before any is written, so a run never meets its own output. */
+#ifndef GDTOOL_CLI_FILES_ITEMS_H
+#define GDTOOL_CLI_FILES_ITEMS_H
+
+#include "base/error.h"
+#include "cli/files/file_options.h"
+#include "cli/files/notice.h"
+#include "os/file.h"
+
+enum destination {
+    DESTINATION_NONE,
+    DESTINATION_STDOUT,
+    DESTINATION_FILE,    /* through a temporary file */
+    DESTINATION_SPECIAL, /* a device, a FIFO or a descriptor, written in place */
+};
+
+struct item {
+    char *input;        /* NULL for standard input */
+    size_t base_length; /* the start of `input` that came from -C, and that -O leaves out */
+    enum os_links links;
+    struct file_status status; /* when it was found */
+    bool is_from_folder;
+    bool is_descriptor; /* standard input, or a name such as /dev/fd/63 */
+
+    /* These are set by plan_outputs. */
+    enum destination destination;
+    char *output;        /* for a file or a special */
+    bool may_be_current; /* the output exists, and its content must tell */
+};
+
+struct items {
+    struct item *at;
+    size_t count, capacity;
+};
+
+/* Goes through the operands, lists and folders, and tells of what it leaves out. Fails only when
+ * memory runs out. Either way, items_release must follow. */
+bool items_find(struct items *items, const struct file_options *options,
+                const struct listener *listener, struct error *error);
+
+/* Drops the items whose destination is DESTINATION_NONE. */
+void items_drop_undestined(struct items *items);
+
+void items_release(struct items *items);
+
+#endif

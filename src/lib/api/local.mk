@@ -1,0 +1,64 @@
+# libgdtool. It compiles the core a second time, so that the program needs no PIC and no loading.
+lib_LTLIBRARIES += libgdtool.la
+include_HEADERS += include/gdtool.h
+pkginclude_HEADERS = include/gdtool/libdeflate.h
+
+libgdtool_la_SOURCES = $(CORE_FILES) src/lib/backend/vulkan/disabled.c \
+	src/lib/api/cursor.c src/lib/api/cursor.h \
+	src/lib/api/drop_in.c \
+	src/lib/api/exported.h \
+	src/lib/api/reading.c src/lib/api/reading.h \
+	src/lib/api/result.c src/lib/api/result.h \
+	src/lib/api/settings.c src/lib/api/settings.h \
+	src/lib/api/single_task.c src/lib/api/single_task.h \
+	src/lib/api/streams.c src/lib/api/streams.h \
+	src/lib/api/tables.c \
+	src/lib/api/tile.c \
+	src/lib/api/writing.c
+
+# No gnulib: it is under the LGPL, and engines link statically.
+libgdtool_la_CPPFLAGS = -include config.h $(SOURCE_CPPFLAGS) $(LIBRARY_PIC)
+libgdtool_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+
+# One set of objects serves both libraries, so the static one can go into a plug-in.
+if SHARED
+LIBRARY_PIC = -shared
+else
+LIBRARY_PIC = -prefer-pic
+endif
+
+# The soname stays libgdtool.so.1. A release that adds functions raises the first and last numbers.
+libgdtool_la_LDFLAGS = -version-info 1:0:0 -no-undefined $(LIBRARY_EXPORTS)
+EXTRA_libgdtool_la_DEPENDENCIES = src/lib/api/libgdtool.map
+PUBLIC_SYMBOLS = ^(gdtool_|libdeflate_.*gdeflate)
+if WINDOWS
+LIBRARY_EXPORTS = -export-symbols-regex '$(PUBLIC_SYMBOLS)'
+else
+LIBRARY_EXPORTS = -Wl,--version-script=$(srcdir)/src/lib/api/libgdtool.map
+endif
+
+# These hold the folders, which `make install` may be the first to know.
+PACKAGE_FILES = pkgconfig/gdtool.pc cmake/gdtool/gdtool-config.cmake \
+	cmake/gdtool/gdtool-config-version.cmake
+
+install-exec-hook: install-library-extras
+uninstall-hook: uninstall-library-extras
+.PHONY: install-library-extras uninstall-library-extras
+
+install-library-extras:
+	test ! -f '$(DESTDIR)$(libdir)/libgdtool.a' || NM='$(NM)' OBJCOPY='$(OBJCOPY)' \
+		$(srcdir)/src/lib/api/hide-symbols '$(DESTDIR)$(libdir)/libgdtool.a' '$(PUBLIC_SYMBOLS)'
+	$(MKDIR_P) '$(DESTDIR)$(libdir)/pkgconfig' '$(DESTDIR)$(libdir)/cmake/gdtool'
+	for file in $(PACKAGE_FILES); do \
+		sed -e 's|@''prefix@|$(prefix)|' -e 's|@''bindir@|$(bindir)|' \
+			-e 's|@''libdir@|$(libdir)|' -e 's|@''includedir@|$(includedir)|' \
+			-e 's|@''version@|$(VERSION)|' \
+			"$(srcdir)/src/lib/api/$${file##*/}.in" >'$(DESTDIR)$(libdir)'/$$file && \
+		chmod 644 '$(DESTDIR)$(libdir)'/$$file || exit 1; \
+	done
+
+uninstall-library-extras:
+	for file in $(PACKAGE_FILES); do rm -f '$(DESTDIR)$(libdir)'/$$file; done
+
+EXTRA_DIST += docs/library.md src/lib/api/gdtool.pc.in src/lib/api/gdtool-config.cmake.in \
+	src/lib/api/gdtool-config-version.cmake.in src/lib/api/hide-symbols src/lib/api/libgdtool.map

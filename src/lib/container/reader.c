@@ -1,0 +1,444 @@
+#include "container/reader.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+#include "base/bytes.h"
+#include "container/gdef_parser.h"
+#include "container/gdt_seek.h"
+#include "recover/salvage.h"
+
+struct reader {
+    struct reader_options options;
+    bool (*watch)(void *context, const struct stream_info *stream, struct error *error);
+    void *watch_context;
+    struct reader_totals totals; /* all but those that the parsing counts */
+    bool has_begun;              /* a stream */
+    bool has_unmarked_stream;    /* one with no magic number */
+    bool is_done;
+    bool has_file_ended;
+    bool is_raw;
+    bool has_found_nothing;
+    bool has_told_loss;
+    struct salvage salvage;
+    struct tile_entry waiting; /* described, and neither read nor skipped yet */
+    struct stream_parser parser;
+    struct parsing parsing;
+};
+
+struct reader *reader_new(const struct reader_options *options, struct error *error)
+{
+    /* Not cleared: it is mostly buffers, which a small file never touches. */
+    struct reader *reader = malloc(sizeof *reader);
+    if (!reader) {
+        (void)error_no_memory(error);
+        return NULL;
+    }
+    reader->options = *options;
+    reader->watch = NULL;
+    reader->has_file_ended = false;
+    stream_parser_init(&reader->parser);
+    parsing_init(&reader->parsing, options->check, options->simd);
+    return reader;
+}
+
+void reader_free(struct reader *reader)
+{
+    if (!reader)
+        return;
+    stream_parser_release(&reader->parser);
+    parsing_release(&reader->parsing);
+    free(reader);
+}
+
+void reader_watch_streams(struct reader *reader,
+                          bool (*watch)(void *context, const struct stream_info *stream,
+                                        struct error *error),
+                          void *context)
+{
+    reader->watch = watch;
+    reader->watch_context = context;
+}
+
+void reader_set_range(struct reader *reader, struct range range)
+{
+    reader->options.range = range;
+    reader->is_done = reader->has_file_ended;
+}
+
+static bool begin_stream(struct reader *reader, enum stream_kind kind, struct error *error)
+{
+    enum format format = stream_format(kind);
+    reader->totals.format =
+        !reader->has_begun || reader->totals.format == format ? format : FORMAT_MIXED;
+    reader->has_begun = true;
+    struct view start;
+    if (!source_peek(&reader->parsing.source, 1, &start, error))
+        return false;
+    reader->has_unmarked_stream |= kind == STREAM_ZARR || (start.nbytes && !start.bytes[0]);
+    if (!reader->options.salvage)
+        source_end_hold(&reader->parsing.source);
+    if (reader->options.salvage
+            ? !salvage_begin(&reader->salvage, kind, error)
+            : !stream_parser_begin(&reader->parser, kind, &reader->parsing, error))
+        return false;
+    reader->totals.has_nvcomp |= format == FORMAT_NVCOMP;
+    reader->totals.has_unchecked_sums |= reader->parsing.has_unchecked_sums;
+    return true;
+}
+
+static bool finish(struct reader *reader, struct error *error)
+{
+    reader->is_done = reader->has_file_ended = true;
+    return reader->options.range.start <= reader->parsing.plain_nbytes ||
+           error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
+                     reader->options.range.start, reader->parsing.plain_nbytes);
+}
+
+static const char *advise_on_trailing_data(const struct reader *reader)
+{
+    if (reader->options.salvage && !reader->options.is_salvage_light)
+        return "";
+    return reader->has_unmarked_stream
+               ? "; --skip=0 reads the first alone, and --salvage goes past damage"
+               : "; --skip=0 reads the first alone, and --scan finds all that are sound";
+}
+
+/* Begins the stream after the one that has ended, or finds the end of the file. */
+static bool next_stream(struct reader *reader, struct error *error)
+{
+    if (reader->options.is_embedded)
+        return finish(reader, error);
+    struct source *source = &reader->parsing.source;
+    uint64_t end = source->offset;
+    size_t nzeros;
+    struct view view;
+    if (!source_skip_zeros(source, &nzeros, error) ||
+        !source_peek(source, nzeros + DETECT_NBYTES, &view, error))
+        return false;
+    if (!view.nbytes)
+        return finish(reader, error);
+
+    /* The last zeros may be the next stream's own. A bare tile is padded with whole words. */
+    uint64_t first_nonzero = source->offset + nzeros;
+    if (reader->is_raw) {
+        source_seek(source, first_nonzero - (first_nonzero - end) % 4);
+        return begin_stream(reader, STREAM_RAW, error);
+    }
+    for (size_t at = nzeros + 1; at-- > 0;) {
+        enum stream_kind kind =
+            detect_stream((struct view){view.bytes + at, min_u64(view.nbytes - at, DETECT_NBYTES)});
+        if (kind != STREAM_UNKNOWN) {
+            source_seek(source, source->offset + at);
+            return begin_stream(reader, kind, error);
+        }
+    }
+    return source_blame(error, "trailing data", first_nonzero, "neither zeros nor another stream%s",
+                        advise_on_trailing_data(reader));
+}
+
+/* Describes the next tile, or comes closer to it. */
+static bool step(struct reader *reader, struct error *error)
+{
+    struct stream_parser *parser = &reader->parser;
+    if (parser->kind == STREAM_UNKNOWN)
+        return next_stream(reader, error);
+    if (reader->options.salvage
+            ? !salvage_next(&reader->salvage, &reader->waiting, error)
+            : !stream_parser_next(parser, &reader->parsing, &reader->waiting, error))
+        return false;
+    if (reader->waiting.plain_nbytes || reader->salvage.has_loss)
+        return true;
+
+    struct stream_info stream = stream_parser_info(parser, &reader->parsing);
+    if (!reader->totals.nstreams++)
+        reader->totals.first_stream_plain_nbytes = stream.plain_nbytes;
+    reader->totals.allows_filters |= parser->kind == STREAM_GDT && !parser->gdt.is_version_1;
+    parser->kind = STREAM_UNKNOWN;
+    return !reader->watch || reader->watch(reader->watch_context, &stream, error);
+}
+
+/* After a failure: whether reading can go on. */
+static bool recover(struct reader *reader, struct error *error)
+{
+    reader->waiting.plain_nbytes = 0;
+    if (!reader->options.salvage || reader->is_done || !salvage_recover(&reader->salvage, error))
+        return false;
+    reader->has_begun |= reader->parser.kind == STREAM_GDT;
+    reader->is_done = reader->has_file_ended = reader->salvage.has_stopped;
+    return true;
+}
+
+/* One tile is no proof: one start in eight or so reads as a stored block. So it must be followed by
+ * another, or by what may end bare tiles. */
+static bool look_for_bare_tiles(struct parsing *parsing, bool *is_found, struct error *error)
+{
+    struct source *source = &parsing->source;
+    uint64_t offset = source->offset;
+    struct decode_result tile;
+    struct view next;
+    if (!parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
+        return false;
+    if (tile.status != TILE_OK)
+        return true;
+    source_seek(source, offset + tile.in_nbytes);
+    if (!source_peek(source, sizeof(uint32_t), &next, error))
+        return false;
+    bool is_last = next.nbytes < sizeof(uint32_t) || load_le32(next.bytes) <= GDEF_TRAILER_MARK;
+    if (!is_last && !parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
+        return false;
+    source_seek(source, offset);
+    *is_found = tile.status == TILE_OK;
+    return true;
+}
+
+static bool refuse_unknown(struct reader *reader, struct view start, struct error *error)
+{
+    const char *cause = detect_foreign(start);
+    if (!cause) {
+        /* A pipe is not kept waiting for the sake of advice. */
+        struct parsing *parsing = &reader->parsing;
+        bool is_bare = false;
+        if (source_can_seek(&parsing->source) && !look_for_bare_tiles(parsing, &is_bare, error))
+            return false;
+        cause = is_bare ? "not a GDeflate container; try --format=raw for bare tiles, or --scan"
+                        : "not a GDeflate container; --scan finds the streams inside any file";
+    }
+    if (reader->options.is_embedded)
+        return source_blame(error, "stream", reader->parsing.source.offset, "%s", cause);
+    return error_set(error, "%s", cause);
+}
+
+/* Finds the totals, if the file has indexes that can be reached. */
+static bool try_indexes(struct reader *reader, struct gdt_totals *totals, struct error *error)
+{
+    struct parsing *parsing = &reader->parsing;
+    *totals = (struct gdt_totals){0};
+    if (reader->parser.kind != STREAM_GDT || reader->options.is_embedded ||
+        !source_can_seek(&parsing->source))
+        return true;
+    uint64_t offset = parsing->source.offset;
+    if (!gdt_seek_totals(parsing, totals, error))
+        return false;
+    source_seek(&parsing->source, offset);
+    return true;
+}
+
+static bool seek_to_range(struct reader *reader, struct error *error)
+{
+    uint64_t start = reader->options.range.start;
+    struct gdt_totals totals = {0};
+    if (start && !try_indexes(reader, &totals, error))
+        return false;
+    if (!totals.is_known || !totals.plain_nbytes)
+        return true;
+    return gdt_seek_segment(&reader->parser.gdt, &reader->parsing, totals,
+                            min_u64(start, totals.plain_nbytes - 1), error);
+}
+
+bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error)
+{
+    struct source *source = &reader->parsing.source;
+    parsing_start(&reader->parsing, input);
+    reader->waiting = (struct tile_entry){0};
+    reader->has_begun = reader->is_done = reader->has_file_ended = false;
+    reader->is_raw = is_raw;
+    reader->has_found_nothing = reader->has_unmarked_stream = false;
+    reader->parser.kind = STREAM_UNKNOWN;
+    reader->has_told_loss = reader->salvage.has_loss = false;
+    if (reader->options.salvage)
+        salvage_start(&reader->salvage, &reader->parser, &reader->parsing,
+                      reader->options.is_salvage_light);
+    reader->totals = (struct reader_totals){.format = FORMAT_GDT};
+
+    uint64_t skip_nbytes = reader->options.skip_nbytes;
+    struct view start;
+    if (!source_skip(source, skip_nbytes, error) ||
+        !source_peek(source, DETECT_NBYTES, &start, error))
+        return false;
+    if (!start.nbytes && skip_nbytes)
+        return error_set(error, "nothing is left after skipping %" PRIu64 " bytes", skip_nbytes);
+    reader->has_found_nothing = !start.nbytes || (!is_raw && detect_is_unrelated(start));
+    if (!start.nbytes)
+        return error_set(error, "the input is empty");
+
+    enum stream_kind kind = is_raw ? STREAM_RAW : detect_stream(start);
+    bool is_damaged_gdt = kind == STREAM_GDT && detect_is_damaged_gdt(start);
+    if (kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
+                               : begin_stream(reader, kind, error))
+        return seek_to_range(reader, error);
+    if (!is_damaged_gdt && (reader->options.is_salvage_light || reader->options.is_embedded))
+        return false;
+    reader->has_found_nothing &= !reader->options.salvage; /* which reads on */
+    if (!recover(reader, error))
+        return false;
+    /* Advice on an unknown file is out of place once a part of it has been found. */
+    if (kind == STREAM_UNKNOWN)
+        source_format_error(&reader->salvage.loss.cause, "header", skip_nbytes,
+                            "damaged or missing");
+    return true;
+}
+
+bool reader_found_nothing(const struct reader *reader)
+{
+    return reader->has_found_nothing;
+}
+
+bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
+                 struct error *error)
+{
+    struct source *source = &reader->parsing.source;
+    if (reader->has_begun) /* on a piece of a magic number, which is still in the window */
+        source_seek(source, reader->options.skip_nbytes);
+    reader->has_begun = false;
+    return source_read(source, to, nbytes, nread, error);
+}
+
+static bool skip_waiting_tile(struct reader *reader, struct error *error)
+{
+    struct source *source = &reader->parsing.source;
+    struct tile_entry tile = reader->waiting;
+    reader->waiting.plain_nbytes = 0;
+    if (!source_skip(source, tile.compressed_nbytes, error))
+        return false;
+    return source->offset == tile.origin.file_offset + tile.compressed_nbytes ||
+           tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
+}
+
+static bool read_waiting_tile(struct reader *reader, uint8_t *to, struct error *error)
+{
+    struct tile_entry tile = reader->waiting;
+    reader->waiting.plain_nbytes = 0;
+    size_t nread;
+    if (!source_read(&reader->parsing.source, to, tile.compressed_nbytes, &nread, error))
+        return false;
+    return nread == tile.compressed_nbytes ||
+           tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
+}
+
+static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct error *error)
+{
+    struct tile_entry tile = reader->waiting;
+    if (reader_defers(&reader->options, &reader->parsing.source.input)
+            ? !skip_waiting_tile(reader, error)
+            : !read_waiting_tile(reader, batch->compressed + batch->compressed_nbytes, error))
+        return false;
+
+    /* A checksum over a whole stream cannot be checked on a part of it. */
+    if (reader->options.range.start || !reader->options.check)
+        tile.origin.stream_part = STREAM_UNCHECKED;
+    batch_add(batch, tile.compressed_nbytes & ~3U, tile.plain_nbytes, tile.origin);
+    return true;
+}
+
+/* Goes on until a tile of the range is waiting, there is a loss to tell, or the reader is done. */
+static bool find_tile(struct reader *reader, struct error *error)
+{
+    struct range range = reader->options.range;
+    const struct tile_entry *tile = &reader->waiting;
+    while (!reader->is_done && !reader->salvage.has_loss) {
+        bool ok = true;
+        if ((tile->plain_nbytes ? tile->plain_offset : reader->parsing.plain_nbytes) >= range.end)
+            reader->is_done = true;
+        else if (!tile->plain_nbytes)
+            ok = step(reader, error);
+        else if (tile->plain_offset + tile->plain_nbytes <= range.start)
+            ok = skip_waiting_tile(reader, error);
+        else
+            break;
+        if (!ok && !recover(reader, error))
+            return false;
+    }
+    return true;
+}
+
+bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error)
+{
+    if (!find_tile(reader, error))
+        return false;
+    *entry = reader->is_done ? (struct tile_entry){0} : reader->waiting;
+    return reader->is_done || skip_waiting_tile(reader, error);
+}
+
+bool reader_fill(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                 struct error *error)
+{
+    batch_clear(batch);
+    return reader_append(reader, batch, plain_offset, error);
+}
+
+bool reader_append(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                   struct error *error)
+{
+    size_t first = batch->ntiles;
+    *plain_offset = 0;
+    reader->salvage.has_loss &= !reader->has_told_loss;
+    while (find_tile(reader, error)) {
+        reader->has_told_loss = reader->salvage.has_loss;
+        if (reader->is_done || reader->salvage.has_loss ||
+            !batch_has_room(batch, reader->waiting.compressed_nbytes))
+            return true;
+        if (batch->ntiles == first)
+            *plain_offset = reader->waiting.plain_offset;
+        if (!add_waiting_tile(reader, batch, error) && !recover(reader, error))
+            break;
+    }
+    return false;
+}
+
+bool reader_load(const struct input *input, struct batch *batch, size_t first, size_t ntiles,
+                 struct error *error)
+{
+    /* Tiles that are neighbours in the file come in one read. */
+    for (size_t i = first, end = first + ntiles; i < end;) {
+        uint64_t offset = batch->origins[i].file_offset;
+        uint8_t *to = batch->compressed + batch->regions[i].src_offset;
+        size_t nbytes = 0;
+        for (; i < end && batch->origins[i].file_offset == offset + nbytes; i++)
+            nbytes += batch->regions[i].compressed_size;
+        if (!input->read_at(input->context, offset, to, nbytes, error))
+            return false;
+    }
+    return true;
+}
+
+const struct reader_loss *reader_get_loss(const struct reader *reader)
+{
+    return reader->salvage.has_loss ? &reader->salvage.loss : NULL;
+}
+
+bool reader_skim(struct reader *reader, struct error *error)
+{
+    struct gdt_totals totals;
+    if (!try_indexes(reader, &totals, error))
+        return false;
+    if (totals.is_known) {
+        reader->parsing.ntiles = totals.ntiles;
+        reader->parsing.plain_nbytes = totals.plain_nbytes;
+        reader->totals.nstreams = totals.nstreams;
+        reader->totals.first_stream_plain_nbytes = totals.first_stream_plain_nbytes;
+        reader->totals.allows_filters = totals.allows_filters;
+        source_seek(&reader->parsing.source, reader->parsing.source.input.nbytes);
+        reader->is_done = reader->has_file_ended = true;
+    }
+    struct tile_entry entry;
+    while (!reader->is_done)
+        if (!reader_next(reader, &entry, error))
+            return false;
+    return true;
+}
+
+bool reader_is_done(const struct reader *reader)
+{
+    return reader->is_done;
+}
+
+struct reader_totals reader_get_totals(const struct reader *reader)
+{
+    uint64_t offset = reader->parsing.source.offset;
+    struct reader_totals totals = reader->totals;
+    totals.compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes);
+    totals.plain_nbytes = reader->parsing.plain_nbytes;
+    totals.ntiles = reader->parsing.ntiles;
+    return totals;
+}

@@ -1,0 +1,113 @@
+/* Reads a file of any format, or several joined, as tiles or as batches. */
+#ifndef GDTOOL_CONTAINER_READER_H
+#define GDTOOL_CONTAINER_READER_H
+
+#include "base/batch.h"
+#include "codec/decoder.h"
+#include "container/format.h"
+#include "container/parsing.h"
+#include "io/io.h"
+
+struct range {
+    uint64_t start;
+    uint64_t end; /* may be past the end of the data */
+};
+
+#define RANGE_ALL ((struct range){0, UINT64_MAX})
+
+struct reader_options {
+    bool check;
+    enum simd simd;
+    bool is_embedded; /* read the one stream at `skip_nbytes`, and nothing after it */
+    uint64_t skip_nbytes;
+    struct range range; /* of the plain bytes; tiles outside it are passed over */
+    bool defers_tiles;  /* where the input has read_at, leave the tiles' bytes to reader_load */
+    bool salvage;       /* fills go on past damage to the container: reader_get_loss */
+    /* Salvage at no cost to a sound file. Outside .gdt nothing is searched for, so damage to the
+     * container is mostly the last loss. */
+    bool is_salvage_light;
+};
+
+/* Damage that salvaging has passed. */
+struct reader_loss {
+    uint64_t plain_offset;
+    uint64_t plain_nbytes; /* that no tile will bring; 0 if the damage cost none that we know of */
+    bool may_be_more;      /* an unknown amount is lost after those, and offsets leave it out */
+    struct error cause;
+};
+
+struct reader_totals {
+    enum format format;
+    uint64_t compressed_nbytes;
+    uint64_t plain_nbytes;
+    uint64_t ntiles;
+    uint64_t nstreams; /* that have been read to their end */
+    uint64_t first_stream_plain_nbytes;
+    bool allows_filters; /* one of those is .gdt version 2 */
+    bool has_nvcomp;
+    bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
+};
+
+/* One reader serves many files, one after another. */
+struct reader;
+
+struct reader *reader_new(const struct reader_options *options, struct error *error);
+void reader_free(struct reader *reader);
+
+/* Has `watch` called at the end of each stream, unless a range, salvage or a skim passes it by. */
+void reader_watch_streams(struct reader *reader,
+                          bool (*watch)(void *context, const struct stream_info *stream,
+                                        struct error *error),
+                          void *context);
+
+/* Changes the range, before reader_start or between tiles. Reading only goes forward, and takes up
+ * again if it had stopped at the old range's end. */
+void reader_set_range(struct reader *reader, struct range range);
+
+/* Checks how a file starts. `is_raw` says that it is bare tiles. */
+bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error);
+
+/* After that has failed: whether the input is empty or has nothing to do with GDeflate. If so,
+ * reader_copy gives its bytes from the first, and comes up short only at the end. */
+bool reader_found_nothing(const struct reader *reader);
+bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
+                 struct error *error);
+
+/* After reader_start, a file is read with one of the next three; to salvage, by filling. */
+
+/* Describes the next tile without reading it. At the end, entry->plain_nbytes is 0. */
+bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error);
+
+/* Refills a batch, and sets the plain offset of its first tile. After a failure the batch still
+ * holds the tiles from before the fault. */
+bool reader_fill(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                 struct error *error);
+
+/* As reader_fill, but after the tiles that the batch holds, which may be another file's. */
+bool reader_append(struct reader *reader, struct batch *batch, uint64_t *plain_offset,
+                   struct error *error);
+
+/* Whether the batches of this input come without their tiles' bytes. */
+static inline bool reader_defers(const struct reader_options *options, const struct input *input)
+{
+    return options->defers_tiles && input->read_at;
+}
+
+/* Brings in those bytes, for `ntiles` tiles from `first` on. For any thread. */
+bool reader_load(const struct input *input, struct batch *batch, size_t first, size_t ntiles,
+                 struct error *error);
+
+/* When salvaging, a fill ends early at damage, perhaps with no tiles, and succeeds. This is then
+ * what was lost after its tiles, valid until the next fill; otherwise NULL. */
+const struct reader_loss *reader_get_loss(const struct reader *reader);
+
+/* Goes to the end for the sake of the totals, reading as little as it can. */
+bool reader_skim(struct reader *reader, struct error *error);
+
+/* After a failure, true only if the range starts past the end. */
+bool reader_is_done(const struct reader *reader);
+
+/* Of the file up to where it has been read. */
+struct reader_totals reader_get_totals(const struct reader *reader);
+
+#endif

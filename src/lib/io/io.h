@@ -1,0 +1,43 @@
+/* Where a format's bytes come from and go to: a file, a pipe or memory. */
+#ifndef GDTOOL_IO_IO_H
+#define GDTOOL_IO_IO_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include "base/error.h"
+
+#define SIZE_UNKNOWN UINT64_MAX
+
+struct input {
+    void *context;
+    /* Reads at least one byte, or none at the end. */
+    bool (*read)(void *context, uint8_t *to, size_t nbytes, size_t *nread, struct error *error);
+    /* Called only if the size is known. */
+    bool (*seek)(void *context, uint64_t offset, struct error *error);
+    uint64_t nbytes; /* SIZE_UNKNOWN for a pipe */
+    /* Optional, and only if the size is known. Reads exactly these bytes or fails, on any thread,
+     * and leaves the place of `read` alone. */
+    bool (*read_at)(void *context, uint64_t offset, uint8_t *to, size_t nbytes,
+                    struct error *error);
+};
+
+struct output {
+    void *context;
+    bool (*write)(void *context, const uint8_t *from, size_t nbytes, struct error *error);
+    /* Replaces bytes that were written before. NULL if the output cannot go back. */
+    bool (*rewrite)(void *context, uint64_t offset, const uint8_t *from, size_t nbytes,
+                    struct error *error);
+    /* Optional. Writes at any offset, on any thread, and leaves the place of `write` alone. */
+    bool (*write_at)(void *context, uint64_t offset, const uint8_t *from, size_t nbytes,
+                     struct error *error);
+};
+
+static inline bool output_write(const struct output *output, const void *from, size_t nbytes,
+                                struct error *error)
+{
+    return nbytes == 0 || output->write(output->context, from, nbytes, error);
+}
+
+#endif

@@ -1,0 +1,29 @@
+CORE_FILES += \
+	src/lib/backend/backend.c src/lib/backend/backend.h \
+	src/lib/backend/checksum.c src/lib/backend/checksum.h \
+	src/lib/backend/gpu.h \
+	src/lib/backend/on_cpu.c src/lib/backend/on_cpu.h \
+	src/lib/backend/on_gpu.c src/lib/backend/on_gpu.h \
+	src/lib/base/batch.c src/lib/base/batch.h \
+	src/lib/base/buffer.c src/lib/base/buffer.h \
+	src/lib/base/bytes.h \
+	src/lib/base/clock.h \
+	src/lib/base/error.c src/lib/base/error.h \
+	src/lib/base/gdeflate.h \
+	src/lib/base/text.c src/lib/base/text.h \
+	src/lib/os/cgroup.c src/lib/os/cgroup.h \
+	src/lib/os/cpu.c src/lib/os/cpu.h \
+	src/lib/os/file.h \
+	src/lib/stream/piece.h \
+	src/lib/stream/piece_read.c \
+	src/lib/stream/piece_write.c \
+	src/lib/stream/ring.c src/lib/stream/ring.h \
+	src/lib/stream/sizing.c src/lib/stream/sizing.h \
+	src/lib/stream/task.h \
+	src/lib/stream/transfer.c src/lib/stream/transfer.h
+
+if WINDOWS
+CORE_FILES += src/lib/os/windows.c src/lib/os/windows.h src/lib/os/windows_file.c
+else
+CORE_FILES += src/lib/os/posix_file.c
+endif

@@ -1,0 +1,215 @@
+#include "recover/scanner.h"
+
+#include <stdlib.h>
+
+#include "base/bytes.h"
+#include "recover/magic_search.h"
+#include "recover/probe.h"
+
+enum {
+    /* No stream is shorter, so a smaller gap between tiles hides none. */
+    MIN_STREAM_NBYTES = 52,
+
+    /* Candidates may overlap, and so decode the same bytes again: this many times over, and
+     * this much more. */
+    MAX_NREPEATS = 8,
+    SPARE_REPEATED_NBYTES = 16 << 20,
+
+    PROGRESS_STEP_NBYTES = 1 << 20,
+};
+
+struct scanner {
+    const struct scanner_client *client;
+    uint64_t reported_offset;
+    uint64_t decoded_offset; /* the furthest that any candidate has come */
+    uint64_t repeated_nbytes;
+    uint64_t nabandoned;
+    struct stream_info found;
+    struct stream_parser parser;
+    struct parsing parsing;
+};
+
+/* What has been learnt of a stream that has begun. */
+struct candidate {
+    bool is_sound;
+    bool has_gap; /* in which another stream could lie */
+    uint64_t end; /* of the bytes that its latest tile needed */
+    uint32_t crc; /* of its plain bytes, if its format has one for them all */
+};
+
+struct scanner *scanner_new(enum simd simd, struct error *error)
+{
+    struct scanner *scanner = malloc(sizeof *scanner);
+    if (!scanner) {
+        (void)error_no_memory(error);
+        return NULL;
+    }
+    stream_parser_init(&scanner->parser);
+    parsing_init(&scanner->parsing, true, simd == SIMD_AUTO ? simd_best() : simd);
+    return scanner;
+}
+
+void scanner_free(struct scanner *scanner)
+{
+    if (!scanner)
+        return;
+    stream_parser_release(&scanner->parser);
+    parsing_release(&scanner->parsing);
+    free(scanner);
+}
+
+static void report_progress(struct scanner *scanner)
+{
+    uint64_t offset = scanner->parsing.source.offset;
+    if (!scanner->client->progress || offset < scanner->reported_offset + PROGRESS_STEP_NBYTES)
+        return;
+    scanner->reported_offset = offset;
+    scanner->client->progress(scanner->client->context, offset);
+}
+
+/* A first tile is always tried: that costs no more than a constant for each header. */
+static bool may_decode(struct scanner *scanner, const struct tile_entry *tile)
+{
+    if (tile->origin.index == scanner->parser.first_tile ||
+        tile->origin.file_offset >= scanner->decoded_offset)
+        return true;
+    if (scanner->repeated_nbytes > SPARE_REPEATED_NBYTES + MAX_NREPEATS * scanner->decoded_offset) {
+        scanner->nabandoned++;
+        return false;
+    }
+    scanner->repeated_nbytes += max_u64(tile->compressed_nbytes, tile->plain_nbytes / 8);
+    return true;
+}
+
+static void note_gap(struct candidate *candidate, uint64_t next_offset)
+{
+    /* Going backwards counts too, by wrapping round. */
+    candidate->has_gap |= next_offset - candidate->end >= MIN_STREAM_NBYTES;
+}
+
+static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
+                     struct candidate *candidate, struct error *error)
+{
+    struct parsing *parsing = &scanner->parsing;
+    size_t used_nbytes = 0;
+    if (may_decode(scanner, tile) && !probe_tile(parsing, tile, &used_nbytes, error))
+        return false;
+    candidate->is_sound = used_nbytes != 0;
+    if (!used_nbytes)
+        return true;
+
+    const struct tile_origin *origin = &tile->origin;
+    if (origin->stream_part != STREAM_UNCHECKED)
+        candidate->crc = libdeflate_crc32(candidate->crc, parsing->plain, tile->plain_nbytes);
+    note_gap(candidate, origin->file_offset);
+    candidate->end = origin->file_offset + used_nbytes;
+    if (!source_skip(&parsing->source, tile->compressed_nbytes, error))
+        return false;
+    candidate->is_sound =
+        parsing->source.offset == origin->file_offset + tile->compressed_nbytes &&
+        (origin->stream_part != STREAM_ENDS || candidate->crc == origin->stream_crc);
+    report_progress(scanner);
+    return true;
+}
+
+static bool try_stream(struct scanner *scanner, struct candidate *candidate, struct error *error)
+{
+    struct parsing *parsing = &scanner->parsing;
+    *candidate = (struct candidate){0};
+    if (!probe_begin(&scanner->parser, parsing, &candidate->is_sound, error))
+        return false;
+    candidate->end = parsing->source.offset;
+    uint64_t decoded_offset = scanner->decoded_offset;
+    while (candidate->is_sound) {
+        struct tile_entry tile;
+        candidate->is_sound = stream_parser_next(&scanner->parser, parsing, &tile, error);
+        if (!candidate->is_sound || !tile.plain_nbytes)
+            break;
+        if (!try_tile(scanner, &tile, candidate, error))
+            return false;
+        decoded_offset = max_u64(decoded_offset, candidate->end);
+    }
+    scanner->decoded_offset = decoded_offset;
+    if (!candidate->is_sound)
+        return !parsing->source.has_failed;
+
+    note_gap(candidate, parsing->source.offset);
+    if (scanner->parser.kind == STREAM_GDT)
+        candidate->has_gap = false; /* its checksums leave no doubt */
+    else if (parsing->ntiles == scanner->parser.first_tile)
+        candidate->is_sound = false; /* a header alone is met by chance */
+    return true;
+}
+
+static bool read_found(void *context, uint8_t *to, size_t nbytes, size_t *nread,
+                       struct error *error)
+{
+    struct scanner *scanner = context;
+    struct source *source = &scanner->parsing.source;
+    uint64_t left = scanner->found.offset + scanner->found.compressed_nbytes - source->offset;
+    return source_read(source, to, min_u64(nbytes, left), nread, error);
+}
+
+static bool seek_found(void *context, uint64_t offset, struct error *error)
+{
+    (void)error;
+    struct scanner *scanner = context;
+    source_seek(&scanner->parsing.source, scanner->found.offset + offset);
+    return true;
+}
+
+/* Tries the source's offset, and leaves it where the search goes on. */
+static bool try_offset(struct scanner *scanner, struct error *error)
+{
+    struct parsing *parsing = &scanner->parsing;
+    struct source *source = &parsing->source;
+    uint64_t offset = source->offset, plain_offset = parsing->plain_nbytes;
+    struct candidate candidate;
+    if (!source_hold(source, error) || !try_stream(scanner, &candidate, error))
+        return false;
+    if (!candidate.is_sound) {
+        parsing->plain_nbytes = plain_offset;
+        return source_go_to(source, offset + 1, error);
+    }
+
+    scanner->found = stream_parser_info(&scanner->parser, parsing);
+    uint64_t nbytes = scanner->found.compressed_nbytes;
+    struct input bytes = {scanner, read_found, seek_found, .nbytes = nbytes};
+    source_seek(source, offset);
+    if (!scanner->client->found(scanner->client->context, &scanner->found, bytes, error))
+        return false;
+    /* The stream behind a demo's header is not a second one. */
+    size_t step = scanner->parser.kind == STREAM_DSTORAGE_DEMO ? DSTORAGE_DEMO_NBYTES + 1 : 1;
+    source_seek(source, offset + (candidate.has_gap ? step : nbytes));
+    return true;
+}
+
+static bool scan(struct scanner *scanner, struct error *error)
+{
+    struct source *source = &scanner->parsing.source;
+    for (;;) {
+        struct view view;
+        source_end_hold(source);
+        if (!source_peek_all(source, 2, &view, error))
+            return false;
+        if (view.nbytes < 2)
+            return true;
+        size_t count = view.nbytes - 1, at = magic_search(scanner->parsing.simd, view.bytes, count);
+        source_seek(source, source->offset + at);
+        if (at < count && !try_offset(scanner, error))
+            return false;
+        report_progress(scanner);
+    }
+}
+
+bool scanner_run(struct scanner *scanner, struct input input, const struct scanner_client *client,
+                 uint64_t *nabandoned, struct error *error)
+{
+    scanner->client = client;
+    scanner->reported_offset = scanner->decoded_offset = 0;
+    scanner->repeated_nbytes = scanner->nabandoned = 0;
+    parsing_start(&scanner->parsing, input);
+    bool ok = scan(scanner, error);
+    *nabandoned = scanner->nabandoned;
+    return ok;
+}

@@ -1,0 +1,31 @@
+/* Finds the streams inside any file, by their magic numbers. Only one that decodes whole counts.
+ * docs/formats.md has the rules. */
+#ifndef GDTOOL_RECOVER_SCANNER_H
+#define GDTOOL_RECOVER_SCANNER_H
+
+#include "codec/decoder.h"
+#include "container/format.h"
+#include "io/io.h"
+
+struct scanner_client {
+    void *context;
+    /* Gets each stream, in the order of their offsets, with its bytes as an input for the length
+     * of the call. The plain offset counts the streams before it. Returning false ends the scan. */
+    bool (*found)(void *context, const struct stream_info *stream, struct input bytes,
+                  struct error *error);
+    /* Optional. How far the scan has read. */
+    void (*progress)(void *context, uint64_t offset);
+};
+
+/* One scanner serves many files, one after another. */
+struct scanner;
+
+struct scanner *scanner_new(enum simd simd, struct error *error);
+void scanner_free(struct scanner *scanner);
+
+/* Goes through a file or a pipe. To keep the time linear, it gives up on candidates where very
+ * many share the same tiles, as only a crafted file has them; *nabandoned counts those. */
+bool scanner_run(struct scanner *scanner, struct input input, const struct scanner_client *client,
+                 uint64_t *nabandoned, struct error *error);
+
+#endif
