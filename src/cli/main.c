@@ -9,6 +9,7 @@
 #include "cli/help.h"
 #include "cli/report.h"
 #include "cli/run.h"
+#include "cli/text.h"
 #include "cli/transfer_setup.h"
 #include "os/process.h"
 
@@ -83,7 +84,7 @@ int main(int argc, char **argv)
     struct error error = {.text = "cannot set up the standard streams"};
     if (!os_start_process(&argc, &argv) || !options_parse(&options, argc, argv, &error) ||
         !act(&options, &console, &error))
-        console_print(&console, MESSAGE_ERROR, NULL, "%s", error.text);
+        console_print(&console, MESSAGE_ERROR, NULL, "%s", text_error(&error).text);
     options_release(&options);
     console_flush_stdout(&console);
     return (int)console.status;

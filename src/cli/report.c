@@ -153,7 +153,7 @@ static void say_loss(struct console *console, const char *name, const struct rea
                  loss->plain_offset, end - 1, loss->may_be_more ? ", and any after" : "");
     else if (loss->may_be_more)
         snprintf(range, sizeof range, " (any plain bytes from %" PRIu64 " on)", end);
-    say(console, MESSAGE_ERROR, name, loss->cause.text, range);
+    say(console, MESSAGE_ERROR, name, text_error(&loss->cause).text, range);
 }
 
 static void say_sum(struct console *console, const struct success *success,
@@ -190,14 +190,14 @@ void report_losses(struct console *console, const struct success *success,
     if (!console->file_reports)
         return;
 
-    struct json json =
-        begin_outcome(console, success->input, success->output, "error", first->cause.text);
+    struct json json = begin_outcome(console, success->input, success->output, "error",
+                                     text_error(&first->cause).text);
     json_integer(&json, "fault_count", losses->count);
     json_integer(&json, "lost_size", losses->plain_nbytes);
     json_open(&json, "faults", '[');
     for (size_t i = 0; i < nlisted; i++) {
         json_open(&json, NULL, '{');
-        json_string(&json, "message", first[i].cause.text);
+        json_string(&json, "message", text_error(&first[i].cause).text);
         json_integer(&json, "dst_offset", first[i].plain_offset);
         json_integer(&json, "decompressed_size", first[i].plain_nbytes);
         json_bool(&json, "open_ended", first[i].may_be_more);

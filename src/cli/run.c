@@ -168,7 +168,8 @@ static bool report_task(void *context, size_t index, const struct task *task)
         report_done(run, item, task, backend);
     } else if (!run->is_stopped) {
         report_failure(run->console, item->input,
-                       output->is_to_blame ? output_file_name(output) : NULL, task->error.text);
+                       output->is_to_blame ? output_file_name(output) : NULL,
+                       text_error(&task->error).text);
         run->done.in_nbytes += item->status.nbytes;
         run->is_stopped = output->is_to_blame && item->destination == DESTINATION_STDOUT;
     }

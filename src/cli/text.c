@@ -16,6 +16,25 @@ void text_print(FILE *stream, const char *text)
     }
 }
 
+struct error_text text_error(const struct error *error)
+{
+    static const char *const advice[] = {
+        [ADVICE_NONE] = "",
+        [ADVICE_SCAN] = "; --scan finds the streams inside any file",
+        [ADVICE_RAW_OR_SCAN] = "; try --format=raw for bare tiles, or --scan",
+        [ADVICE_SKIP_OR_SCAN] =
+            "; --skip=0 reads the first alone, and --scan finds all that are sound",
+        [ADVICE_SKIP_OR_SALVAGE] =
+            "; --skip=0 reads the first alone, and --salvage goes past damage",
+        [ADVICE_CHUNKS_OR_GDT] = "; use --chunk-size or --format=gdt",
+        [ADVICE_GDT] = "; use --format=gdt",
+        [ADVICE_CPU] = "; try --backend=cpu",
+    };
+    struct error_text words;
+    snprintf(words.text, sizeof words.text, "%s%s", error->text, advice[error->advice]);
+    return words;
+}
+
 struct short_text text_ratio(uint64_t plain_nbytes, uint64_t compressed_nbytes)
 {
     struct short_text ratio = {"-"};

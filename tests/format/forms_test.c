@@ -111,7 +111,7 @@ static void every_cut_is_detected(void)
         size_t known_nbytes = kind == SPECIMEN_ZARR ? 16 : kind == SPECIMEN_NVCOMP_2 ? 72 : 4;
         for (size_t nbytes = 1; nbytes < specimen.file.nbytes; nbytes++)
             expect_refusal((struct view){specimen.file.bytes, nbytes}, false,
-                           nbytes < known_nbytes ? "--scan" : "cut short");
+                           nbytes < known_nbytes ? "not a GDeflate container" : "cut short");
         specimen_release(&specimen);
     }
 }
@@ -142,7 +142,7 @@ static void false_fields_are_named(void)
     expect_field_refusal(SPECIMEN_NVCOMP, 88, 1 << 20, 8, "chunk 0 is outside");
     expect_field_refusal(SPECIMEN_NVCOMP, 88, 4, 8, "truncated");
     expect_field_refusal(SPECIMEN_ZARR, 0, 69999, 8, "longer");
-    expect_field_refusal(SPECIMEN_ZARR, 8, 3, 8, "--scan");
+    expect_field_refusal(SPECIMEN_ZARR, 8, 3, 8, "not a GDeflate container");
     expect_field_refusal(SPECIMEN_ZARR, 24, UINT64_MAX, 8, "256 KiB");
 
     const uint64_t huge_zarr[] = {1ULL << 46, 1ULL << 30, 200};

@@ -32,7 +32,7 @@ static bool add_tiles(struct reading *reading, uint64_t offset, bool salvage)
     for (size_t i = 0; i < batch.ntiles; i++) {
         const struct region *region = &batch.regions[i];
         if (batch.faults[i] && !salvage)
-            return tile_origin_blame(&batch.origins[i], batch.faults[i], &reading->error);
+            return batch_blame(&batch, i, &reading->error);
         add_piece(reading, offset, batch.faults[i] ? NULL : batch.plain + region->dst_offset,
                   region->decompressed_size);
         offset += region->decompressed_size;

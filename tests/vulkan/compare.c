@@ -134,7 +134,7 @@ static void a_tile_past_the_block_limit_is_declined(void)
     add_legal_tile(1);
     struct error error;
     CHECK_THAT(gpu_decode_each(slot, &batch, NULL, &error), "%s", error.text);
-    CHECK(gpu_has_declined(batch.faults[0]));
+    CHECK(batch.faults[0] == TILE_DECLINED);
     batch_clear(&batch);
 }
 
@@ -155,7 +155,7 @@ static void many_dynamic_blocks_decode_or_are_declined(void)
         add_legal_tile(nblocks);
         struct error error;
         CHECK_THAT(gpu_decode_each(slot, &batch, NULL, &error), "%s", error.text);
-        if (nblocks > 16 && gpu_has_declined(batch.faults[0]))
+        if (nblocks > 16 && batch.faults[0] == TILE_DECLINED)
             printf("%u blocks were declined\n", nblocks);
         else
             CHECK_THAT(!batch.faults[0] && memcmp(batch.plain, expected, TILE_NBYTES) == 0,

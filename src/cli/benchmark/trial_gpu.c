@@ -30,19 +30,19 @@ static bool decode_batch(const struct workload *workload, struct backend_worker 
     struct gpu_times times;
     for (size_t i = 0; i < batch.ntiles; i++) {
         bool is_heavy = workload_traits(workload)[batch.origins[i].index].has_many_blocks;
-        batch.faults[i] = is_heavy ? GPU_DECLINED : NULL;
+        batch.faults[i] = is_heavy ? TILE_DECLINED : TILE_OK;
     }
     if (!gpu_decode_each(worker->slot, &batch, &times, error))
         return false;
     for (size_t i = 0; i < batch.ntiles; i++) {
-        if (gpu_has_declined(batch.faults[i])) {
+        if (batch.faults[i] == TILE_DECLINED) {
             double started = clock_seconds();
             batch.faults[i] = on_cpu_decode_tile(worker, &batch, i);
             times.decode += clock_seconds() - started;
         }
         if (batch.faults[i])
             return error_set(error, "tile %zu: %s", (size_t)batch.origins[i].index,
-                             batch.faults[i]);
+                             tile_status_text(batch.faults[i]));
     }
     sum->upload += times.upload;
     sum->decode += times.decode;

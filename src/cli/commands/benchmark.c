@@ -11,6 +11,7 @@
 #include "cli/files/input_file.h"
 #include "cli/files/suffix.h"
 #include "cli/report.h"
+#include "cli/text.h"
 #include "os/process.h"
 
 _Static_assert((int)MAX_LIST_NVALUES <= (int)MAX_NBATCHES, "each size of --batch has its rows");
@@ -145,7 +146,7 @@ bool benchmark_items(const struct items *items, const struct options *options,
     for (size_t i = 0; i < items->count; i++) {
         struct error cause;
         if (!add_file(&session, items->at[i].input, &cause))
-            report_failure(console, items->at[i].input, NULL, cause.text);
+            report_failure(console, items->at[i].input, NULL, text_error(&cause).text);
     }
     bool ok = (session.workload.ntiles || error_set(error, "there is no data to measure")) &&
               (options->plot ? run_and_plot(&session, error) : run_levels(&session, error));

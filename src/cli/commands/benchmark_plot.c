@@ -1,6 +1,7 @@
 #include "cli/commands/benchmark_plot.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 #include "cli/commands/benchmark_words.h"
 #include "cli/commands/devices.h"

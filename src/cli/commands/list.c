@@ -184,7 +184,7 @@ bool list_items(const struct items *items, const struct options *options, struct
     for (size_t i = 0; i < items->count && console_flush_stdout(console); i++) {
         struct error cause;
         if (!list_item(&lister, &items->at[i], &cause))
-            report_failure(console, items->at[i].input, NULL, cause.text);
+            report_failure(console, items->at[i].input, NULL, text_error(&cause).text);
         spool_release(&lister.streams);
         spool_release(&lister.regions);
     }

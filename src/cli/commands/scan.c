@@ -140,7 +140,7 @@ static void scan_item(struct scan *scan, const struct item *item)
     if (!read_item(scan, &nabandoned, &cause)) {
         const char *culprit = scan_output_culprit(&scan->output);
         if (!scan->is_stopped)
-            report_failure(console, item->input, culprit, cause.text);
+            report_failure(console, item->input, culprit, text_error(&cause).text);
         if (culprit && scan->output.item.destination == DESTINATION_FILE)
             console_print(console, MESSAGE_ERROR, name,
                           "the search ended at byte %" PRIu64 "; any later streams were left",

@@ -158,14 +158,15 @@ struct batch *suite_batch(struct suite *suite)
 
 static bool matches(const struct suite *suite, size_t i, struct error *error)
 {
-    const char *got = suite->batch.faults[i], *want = suite->on_cpu.faults[i];
+    enum tile_status got = suite->batch.faults[i], want = suite->on_cpu.faults[i];
     if (want && !got)
-        return error_set(error, "accepted, where the CPU says: %s", want);
+        return error_set(error, "accepted, where the CPU says: %s", tile_status_text(want));
     if (got && !want)
-        return error_set(error, "refused, though it is legal: %s", got);
+        return error_set(error, "refused, though it is legal: %s", tile_status_text(got));
     if (got)
-        return !suite->labels[i].has_one_fault || strcmp(got, want) == 0 ||
-               error_set(error, "%s, where the CPU says: %s", got, want);
+        return !suite->labels[i].has_one_fault || got == want ||
+               error_set(error, "%s, where the CPU says: %s", tile_status_text(got),
+                         tile_status_text(want));
 
     const struct region *region = &suite->batch.regions[i];
     const uint8_t *bytes = suite->batch.plain + region->dst_offset;
@@ -181,8 +182,8 @@ struct suite_score suite_judge(const struct suite *suite, struct error *first_mi
     struct suite_score score = {.ntiles = suite->batch.ntiles};
     for (size_t i = 0; i < score.ntiles; i++) {
         struct error cause;
-        score.nbroken += suite->on_cpu.faults[i] != NULL;
-        if (gpu_has_declined(suite->batch.faults[i])) {
+        score.nbroken += suite->on_cpu.faults[i] != TILE_OK;
+        if (suite->batch.faults[i] == TILE_DECLINED) {
             score.ndeclined++;
         } else if (!matches(suite, i, &cause) && score.nmismatches++ == 0) {
             error_prefix(&cause, "%s", suite->labels[i].text);

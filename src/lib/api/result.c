@@ -1,7 +1,6 @@
 #include "api/result.h"
 
 #include <stdio.h>
-#include <string.h>
 
 #include "base/bytes.h"
 
@@ -44,21 +43,12 @@ static enum gdtool_result result_for(enum error_kind kind)
     }
 }
 
-/* A text's last clauses may advise one of the program's options, which our caller does not have. */
-static void cut_advice(char *text)
-{
-    for (char *clause; (clause = strrchr(text, ';')) && strstr(text, "--");)
-        *clause = '\0';
-}
-
 enum gdtool_result result_of(bool ok, const struct error *error, struct gdtool_error *to)
 {
     if (ok)
         return GDTOOL_OK;
-    if (to) {
+    if (to)
         snprintf(to->text, sizeof to->text, "%s", error->text);
-        cut_advice(to->text);
-    }
     return result_for(error->kind);
 }
 

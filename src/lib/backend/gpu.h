@@ -5,7 +5,6 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
-#include <string.h>
 
 #include "base/batch.h"
 #include "base/error.h"
@@ -15,7 +14,7 @@ enum {
     GPU_NBAYS = 3,
     GPU_MAX_NSLOTS = 16,
 
-    /* A caller that has counted more blocks in a tile should mark it GPU_DECLINED. */
+    /* A caller that has counted more blocks in a tile should mark it TILE_DECLINED. */
     GPU_MAX_NBLOCKS = 2048,
 };
 
@@ -128,14 +127,6 @@ void gpu_slot_free(struct gpu_slot *slot);
 struct gpu_times {
     double upload, decode, readback;
 };
-
-/* The fault of a tile that may be legal, but is too much work for the device. */
-#define GPU_DECLINED "too many blocks for the device's watchdog or loop limit"
-
-static inline bool gpu_has_declined(const char *fault)
-{
-    return fault && strcmp(fault, GPU_DECLINED) == 0;
-}
 
 /* Fills batch->plain and returns when it is there. It passes over tiles that have a fault, and
  * fails only if the device does. GPU_COMPUTE sets the fault of each bad tile; the others must be

@@ -17,12 +17,12 @@ void on_cpu_encode(struct backend_worker *worker, struct batch *batch)
     }
 }
 
-const char *on_cpu_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i)
+enum tile_status on_cpu_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i)
 {
     const struct region *region = &batch->regions[i];
     uint32_t filter = batch->origins[i].filter;
     if (!filter_is_valid(filter))
-        return "unknown filter";
+        return TILE_UNKNOWN_FILTER;
     uint8_t *plain = batch->plain + region->dst_offset;
     struct decode_result result = decoder_decode(
         worker->decoder, batch->compressed + region->src_offset, region->compressed_size,
@@ -30,20 +30,21 @@ const char *on_cpu_decode_tile(struct backend_worker *worker, struct batch *batc
     if (result.status == TILE_OK && result.out_nbytes < region->decompressed_size)
         result.status = TILE_TOO_SHORT;
     if (result.status != TILE_OK)
-        return tile_status_text(result.status);
+        return result.status;
     if (filter)
         filter_undo(worker->simd, filter, worker->filtered, result.out_nbytes, plain);
-    return NULL;
+    return TILE_OK;
 }
 
-static const char *decode_and_check(const struct backend *backend, struct backend_worker *worker,
-                                    struct batch *batch, size_t i)
+static enum tile_status decode_and_check(const struct backend *backend,
+                                         struct backend_worker *worker, struct batch *batch,
+                                         size_t i)
 {
     if (backend->check && !checksum_compressed_holds(batch, i))
-        return CAUSE_DAMAGED;
-    const char *fault = on_cpu_decode_tile(worker, batch, i);
+        return TILE_DAMAGED;
+    enum tile_status fault = on_cpu_decode_tile(worker, batch, i);
     if (!fault && backend->check && !checksum_plain_holds(batch, i))
-        return "checksum mismatch in the decoded data";
+        return TILE_PLAIN_MISMATCH;
     return fault;
 }
 

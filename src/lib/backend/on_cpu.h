@@ -8,8 +8,7 @@ void on_cpu_encode(struct backend_worker *worker, struct batch *batch);
 void on_cpu_decode(const struct backend *backend, struct backend_worker *worker,
                    struct batch *batch);
 
-/* Decodes a tile and undoes its filter, but looks at no checksum. Returns the tile's fault, or
- * NULL. */
-const char *on_cpu_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i);
+/* Decodes a tile and undoes its filter, but looks at no checksum. */
+enum tile_status on_cpu_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i);
 
 #endif

@@ -7,21 +7,21 @@
 
 /* The native commands trust their input, so a tile with no checksum is tried on the CPU first.
  * That also yields checksums, by which the GPU's answer is judged. */
-static const char *guard_tile(struct backend_worker *worker, struct batch *batch, size_t i)
+static enum tile_status guard_tile(struct backend_worker *worker, struct batch *batch, size_t i)
 {
     if (!checksum_compressed_holds(batch, i))
-        return CAUSE_DAMAGED;
+        return TILE_DAMAGED;
     if (batch->origins[i].has_crcs || worker->method == GPU_COMPUTE)
-        return NULL;
-    const char *fault = on_cpu_decode_tile(worker, batch, i);
+        return TILE_OK;
+    enum tile_status fault = on_cpu_decode_tile(worker, batch, i);
     if (fault)
         return fault;
     if (decoder_nblocks(worker->decoder) > GPU_MAX_NBLOCKS)
-        return GPU_DECLINED;
+        return TILE_DECLINED;
     checksum_stamp(batch, i);
     /* The CPU's bytes must never pass for the GPU's. */
     memset(batch->plain + batch->regions[i].dst_offset, 0, batch->regions[i].decompressed_size);
-    return NULL;
+    return TILE_OK;
 }
 
 bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
@@ -34,17 +34,17 @@ bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
     worker->method = gpu_method_for(backend->gpu, batch);
     for (size_t i = 0; i < batch->ntiles; i++) {
         if (!batch->faults[i] && !filter_is_valid(batch->origins[i].filter))
-            batch->faults[i] = "unknown filter";
+            batch->faults[i] = TILE_UNKNOWN_FILTER;
         if (backend->check && !batch->faults[i])
             batch->faults[i] = guard_tile(worker, batch, i);
     }
     if (!gpu_decode_each(worker->slot, batch, NULL, error))
         return false;
     for (size_t i = 0; i < batch->ntiles; i++) {
-        const char *mismatch = "checksum mismatch in what the GPU decoded; try --backend=cpu";
-        if (gpu_has_declined(batch->faults[i])) {
+        enum tile_status mismatch = TILE_GPU_MISMATCH;
+        if (batch->faults[i] == TILE_DECLINED) {
             batch->faults[i] = on_cpu_decode_tile(worker, batch, i);
-            mismatch = "checksum mismatch in the decoded data";
+            mismatch = TILE_PLAIN_MISMATCH;
         }
         if (backend->check && !batch->faults[i] && !checksum_plain_holds(batch, i))
             batch->faults[i] = mismatch;

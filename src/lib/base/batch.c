@@ -57,7 +57,7 @@ struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t p
                          struct tile_origin origin)
 {
     batch->origins[batch->ntiles] = origin;
-    batch->faults[batch->ntiles] = NULL;
+    batch->faults[batch->ntiles] = TILE_OK;
     struct region *region = &batch->regions[batch->ntiles++];
     *region = (struct region){
         .src_offset = batch->compressed_nbytes,
@@ -91,7 +91,13 @@ size_t batch_first_fault(const struct batch *batch)
 bool batch_check_faults(const struct batch *batch, struct error *error)
 {
     size_t i = batch_first_fault(batch);
-    return i == batch->ntiles || tile_origin_blame(&batch->origins[i], batch->faults[i], error);
+    return i == batch->ntiles || batch_blame(batch, i, error);
+}
+
+bool batch_blame(const struct batch *batch, size_t i, struct error *error)
+{
+    tile_origin_blame(&batch->origins[i], tile_status_text(batch->faults[i]), error);
+    return error_advise(error, batch->faults[i] == TILE_GPU_MISMATCH ? ADVICE_CPU : ADVICE_NONE);
 }
 
 bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error)

@@ -8,6 +8,7 @@
 #include <stdint.h>
 
 #include "base/error.h"
+#include "base/gdeflate.h"
 
 enum {
     BATCH_MAX_NTILES = 16384
@@ -52,7 +53,7 @@ struct batch {
     size_t ntiles;
     struct region *regions;
     struct tile_origin *origins; /* one for each region */
-    const char **faults;         /* for each: why it is bad, as a constant text, or NULL */
+    enum tile_status *faults;    /* likewise */
     uint8_t *compressed;
     size_t compressed_nbytes; /* the end of the last region */
     uint8_t *plain;
@@ -81,6 +82,9 @@ size_t batch_first_fault(const struct batch *batch);
 
 /* Fails if a tile has a fault, and names the first. */
 bool batch_check_faults(const struct batch *batch, struct error *error);
+
+/* Sets the error to the fault of tile `i`, and returns false. */
+bool batch_blame(const struct batch *batch, size_t i, struct error *error);
 
 /* Sets the error to "tile 12 at byte 80412: cause" and returns false. */
 bool tile_origin_blame(const struct tile_origin *origin, const char *cause, struct error *error);

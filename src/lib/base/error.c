@@ -6,6 +6,7 @@
 void error_format_kind(struct error *error, enum error_kind kind, const char *format, ...)
 {
     error->kind = kind;
+    error->advice = ADVICE_NONE;
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(error->text, sizeof error->text, format, arguments);
@@ -21,4 +22,5 @@ void error_prefix(struct error *error, const char *format, ...)
     vsnprintf(prefix, sizeof prefix, format, arguments);
     va_end(arguments);
     error_format_kind(error, cause.kind, "%s: %s", prefix, cause.text);
+    error->advice = cause.advice;
 }

@@ -1,4 +1,5 @@
-/* Why something failed, in words for the user. The command line adds the file's name. */
+/* Why something failed: codes to act on, and the cause in the words that gdtool_error holds. The
+ * text names no option or file, and no code reads it. The command line adds both. */
 #ifndef GDTOOL_BASE_ERROR_H
 #define GDTOOL_BASE_ERROR_H
 
@@ -21,9 +22,22 @@ enum error_kind {
     ERROR_UNSUPPORTED,
 };
 
+/* What may get past a failure. The command line words it, since it takes one of its options. */
+enum advice {
+    ADVICE_NONE,
+    ADVICE_SCAN,
+    ADVICE_RAW_OR_SCAN,
+    ADVICE_SKIP_OR_SCAN,
+    ADVICE_SKIP_OR_SALVAGE,
+    ADVICE_CHUNKS_OR_GDT,
+    ADVICE_GDT,
+    ADVICE_CPU,
+};
+
 struct error {
     char text[512]; /* one line, with no full stop */
     enum error_kind kind;
+    enum advice advice;
 };
 
 PRINTF_LIKE(3, 4)
@@ -37,6 +51,9 @@ PRINTF_LIKE(2, 3) void error_prefix(struct error *error, const char *format, ...
  * static analysers see the result. */
 #define error_set(error, ...) (error_format(error, __VA_ARGS__), false)
 #define error_set_kind(error, ...) (error_format_kind(error, __VA_ARGS__), false)
+
+/* Adds advice to an error that has been set, and yields false. */
+#define error_advise(error, what) ((error)->advice = (what), false)
 
 #define error_no_memory(error) error_set_kind(error, ERROR_MEMORY, "out of memory")
 

@@ -1,4 +1,4 @@
-/* The sizes that define a GDeflate 1.0 tile. docs/bitstream.md has the format. */
+/* A GDeflate 1.0 tile: its sizes and its faults. docs/bitstream.md has the format. */
 #ifndef GDTOOL_BASE_GDEFLATE_H
 #define GDTOOL_BASE_GDEFLATE_H
 
@@ -14,5 +14,33 @@ enum {
      * blocks; the longest codewords for every byte take half of this. */
     TILE_MAX_COMPRESSED_NBYTES = 256 * 1024,
 };
+
+/* What is wrong with a tile. The shader reports the same values as the CPU decoder. */
+enum tile_status {
+    TILE_OK,
+    TILE_TRUNCATED,
+    TILE_RESERVED_BLOCK_TYPE,
+    TILE_OVERSUBSCRIBED_CODE,
+    TILE_INCOMPLETE_CODE,
+    TILE_NO_END_OF_BLOCK_CODE,
+    TILE_REPEAT_COMES_FIRST,
+    TILE_RUN_PAST_LAST_LENGTH,
+    TILE_UNASSIGNED_CODEWORD,
+    TILE_RESERVED_LENGTH_SYMBOL,
+    TILE_DISTANCE_BEFORE_START,
+    TILE_TOO_LONG,  /* more plain bytes than there is room for */
+    TILE_TOO_SHORT, /* fewer than its container states; only a caller can tell */
+
+    /* Found around the decoder. */
+    TILE_UNKNOWN_FILTER,
+    TILE_DAMAGED,        /* by the checksum of its compressed bytes */
+    TILE_PLAIN_MISMATCH, /* by the checksum of its plain bytes */
+    TILE_GPU_MISMATCH,   /* the same, so the GPU may be at fault */
+    TILE_DECLINED,       /* perhaps legal, but too much work for the device */
+    TILE_NOT_READ,
+};
+
+/* The cause, as a phrase for an error message. */
+const char *tile_status_text(enum tile_status status);
 
 #endif

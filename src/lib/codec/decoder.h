@@ -6,27 +6,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/gdeflate.h"
 #include "codec/simd.h"
-
-/* The compute shader reports the same values. */
-enum tile_status {
-    TILE_OK,
-    TILE_TRUNCATED,
-    TILE_RESERVED_BLOCK_TYPE,
-    TILE_OVERSUBSCRIBED_CODE,
-    TILE_INCOMPLETE_CODE,
-    TILE_NO_END_OF_BLOCK_CODE,
-    TILE_REPEAT_COMES_FIRST,
-    TILE_RUN_PAST_LAST_LENGTH,
-    TILE_UNASSIGNED_CODEWORD,
-    TILE_RESERVED_LENGTH_SYMBOL,
-    TILE_DISTANCE_BEFORE_START,
-    TILE_TOO_LONG,  /* more plain bytes than there is room for */
-    TILE_TOO_SHORT, /* fewer than its container states; only a caller can tell */
-};
-
-/* The cause, as a phrase for an error message. */
-const char *tile_status_text(enum tile_status status);
 
 /* Tables and scratch space for one thread. */
 struct decoder;

@@ -20,7 +20,7 @@ bool dstorage_writer_add(struct dstorage_writer *writer, const struct output *ou
     struct front_table *table = &writer->table;
     if (writer->ntiles == DSTORAGE_MAX_NTILES ||
         table->tiles_nbytes + region->compressed_size > UINT32_MAX)
-        return error_set(error, DSTORAGE_CAUSE_TOO_LARGE);
+        return dstorage_refuse_size(error);
     if (!front_table_grow(table, head_nbytes(writer->ntiles + 1), error))
         return false;
 

@@ -6,9 +6,11 @@
 #include "container/dstorage.h"
 #include "container/front_table.h"
 
-#define DSTORAGE_CAUSE_TOO_LARGE                                                                   \
-    "too large for one DirectStorage stream (65535 tiles, 4 GiB); use --chunk-size or "            \
-    "--format=gdt"
+static inline bool dstorage_refuse_size(struct error *error)
+{
+    error_format(error, "too large for one DirectStorage stream (65535 tiles, 4 GiB)");
+    return error_advise(error, ADVICE_CHUNKS_OR_GDT);
+}
 
 struct dstorage_writer {
     size_t ntiles;

@@ -95,13 +95,11 @@ static bool finish(struct reader *reader, struct error *error)
                      reader->options.range.start, reader->parsing.plain_nbytes);
 }
 
-static const char *advise_on_trailing_data(const struct reader *reader)
+static enum advice advise_on_trailing_data(const struct reader *reader)
 {
     if (reader->options.salvage && !reader->options.is_salvage_light)
-        return "";
-    return reader->has_unmarked_stream
-               ? "; --skip=0 reads the first alone, and --salvage goes past damage"
-               : "; --skip=0 reads the first alone, and --scan finds all that are sound";
+        return ADVICE_NONE;
+    return reader->has_unmarked_stream ? ADVICE_SKIP_OR_SALVAGE : ADVICE_SKIP_OR_SCAN;
 }
 
 /* Begins the stream after the one that has ended, or finds the end of the file. */
@@ -133,8 +131,9 @@ static bool next_stream(struct reader *reader, struct error *error)
             return begin_stream(reader, kind, error);
         }
     }
-    return source_blame(error, "trailing data", first_nonzero, "neither zeros nor another stream%s",
-                        advise_on_trailing_data(reader));
+    return source_blame(error, "trailing data", first_nonzero,
+                        "neither zeros nor another stream") ||
+           error_advise(error, advise_on_trailing_data(reader));
 }
 
 /* Describes the next tile, or comes closer to it. */
@@ -195,18 +194,20 @@ static bool look_for_bare_tiles(struct parsing *parsing, bool *is_found, struct 
 static bool refuse_unknown(struct reader *reader, struct view start, struct error *error)
 {
     const char *cause = detect_foreign(start);
+    enum advice advice = ADVICE_NONE;
     if (!cause) {
         /* A pipe is not kept waiting for the sake of advice. */
         struct parsing *parsing = &reader->parsing;
         bool is_bare = false;
         if (source_can_seek(&parsing->source) && !look_for_bare_tiles(parsing, &is_bare, error))
             return false;
-        cause = is_bare ? "not a GDeflate container; try --format=raw for bare tiles, or --scan"
-                        : "not a GDeflate container; --scan finds the streams inside any file";
+        cause = "not a GDeflate container";
+        advice = is_bare ? ADVICE_RAW_OR_SCAN : ADVICE_SCAN;
     }
+    error_format(error, "%s", cause);
     if (reader->options.is_embedded)
-        return source_blame(error, "stream", reader->parsing.source.offset, "%s", cause);
-    return error_set(error, "%s", cause);
+        error_prefix(error, "stream at byte %" PRIu64, reader->parsing.source.offset);
+    return error_advise(error, advice);
 }
 
 /* Finds the totals, if the file has indexes that can be reached. */

@@ -12,7 +12,7 @@ bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
         return error_set(error, "too large: " CAUSE_NOT_ONE_TILE);
     if (options->format == FORMAT_DSTORAGE && !options->chunk_nbytes &&
         plain_nbytes > DSTORAGE_MAX_PLAIN_NBYTES)
-        return error_set(error, DSTORAGE_CAUSE_TOO_LARGE);
+        return dstorage_refuse_size(error);
     return options->format != FORMAT_ZARR || zarr_writer_accepts(plain_nbytes, error);
 }
 

@@ -11,7 +11,8 @@ static size_t head_nbytes(size_t ntiles)
 bool zarr_writer_accepts(uint64_t plain_nbytes, struct error *error)
 {
     return divide_up(plain_nbytes, TILE_NBYTES) <= TILE_LIST_MAX_NTILES ||
-           error_set(error, "too large for a Zarr chunk (256 GiB); use --format=gdt");
+           error_set(error, "too large for a Zarr chunk (256 GiB)") ||
+           error_advise(error, ADVICE_GDT);
 }
 
 bool zarr_writer_add(struct zarr_writer *writer, const struct output *output, const uint8_t *tile,

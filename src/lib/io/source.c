@@ -254,7 +254,7 @@ void source_format_error(struct error *error, const char *part, uint64_t offset,
 {
     va_list arguments;
     va_start(arguments, format);
-    error->kind = ERROR_DATA;
+    *error = (struct error){.kind = ERROR_DATA};
     vsnprintf(error->text, sizeof error->text, format, arguments);
     va_end(arguments);
     error_prefix(error, "%s at byte %" PRIu64, part, offset);

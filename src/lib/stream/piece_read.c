@@ -121,5 +121,5 @@ void piece_load(struct piece *piece, struct batch *batch)
         piece->has_failed = true;
     }
     for (; piece->ntiles; piece->ntiles--)
-        batch->faults[piece->first_tile + piece->ntiles - 1] = "not read";
+        batch->faults[piece->first_tile + piece->ntiles - 1] = TILE_NOT_READ;
 }

@@ -50,8 +50,7 @@ void piece_settle(struct piece *piece, struct batch *batch, const struct transfe
     struct batch tiles = tiles_of(piece, batch);
     size_t bad = batch_first_fault(&tiles);
     if (bad < tiles.ntiles && !options->reader.salvage) {
-        piece->has_failed =
-            !tile_origin_blame(&tiles.origins[bad], tiles.faults[bad], &piece->error);
+        piece->has_failed = !batch_blame(&tiles, bad, &piece->error);
         piece->ntiles = tiles.ntiles = bad;
     }
     for (size_t i = bad; i < tiles.ntiles; i++)
@@ -86,9 +85,7 @@ static bool note_bad_tiles(const struct piece *piece, const struct batch *tiles)
     loss.may_be_more = false;
     for (size_t i = 0; i < tiles->ntiles; i++) {
         loss.plain_nbytes = tiles->regions[i].decompressed_size;
-        if (tiles->faults[i] &&
-            !tile_origin_blame(&tiles->origins[i], tiles->faults[i], &loss.cause) &&
-            !note_loss(task, &loss))
+        if (tiles->faults[i] && !batch_blame(tiles, i, &loss.cause) && !note_loss(task, &loss))
             return false;
         loss.plain_offset += loss.plain_nbytes;
 

@@ -83,7 +83,8 @@ static bool decode_and_compare(struct gpu_slot *slot, enum gpu_method method,
     for (size_t i = 0; ok && i < tiles->ntiles; i++) {
         const struct region *region = &tiles->regions[i];
         if (tiles->faults[i])
-            ok = error_set(error, "the device refused a known tile: %s", tiles->faults[i]);
+            ok = error_set(error, "the device refused a known tile: %s",
+                           tile_status_text(tiles->faults[i]));
         else if (memcmp(trial.plain + region->dst_offset, tiles->plain + region->dst_offset,
                         region->decompressed_size) != 0)
             ok = error_set(error, "the device decoded a known tile wrongly");

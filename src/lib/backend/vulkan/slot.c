@@ -60,11 +60,11 @@ static bool read_statuses(const struct trip *trip, struct batch *piece, struct e
     for (size_t i = 0; i < piece->ntiles; i++) {
         uint32_t status = compute_status(&trip->submission, i);
         if (status == STATUS_TOO_MANY_BLOCKS || status == STATUS_CUT_SHORT)
-            piece->faults[i] = GPU_DECLINED;
+            piece->faults[i] = TILE_DECLINED;
         else if (status > STATUS_TOO_SHORT)
             return tile_origin_blame(&piece->origins[i], compute_status_text(status), error);
         else if (status != STATUS_OK)
-            piece->faults[i] = compute_status_text(status);
+            piece->faults[i] = (enum tile_status)status;
     }
     return true;
 }
@@ -74,7 +74,7 @@ bool slot_decode(struct gpu_slot *slot, enum gpu_method method, struct batch *ba
 {
     for (size_t i = 0; method != GPU_COMPUTE && i < batch->ntiles; i++)
         if (!batch->faults[i] && batch->regions[i].compressed_size > SIZING_MAX_NATIVE_TILE_NBYTES)
-            batch->faults[i] = GPU_DECLINED;
+            batch->faults[i] = TILE_DECLINED;
 
     struct gpu_times sum = {.decode = slot->trip.timestamps ? 0 : -1};
     for (size_t first = 0; first < batch->ntiles;) {
@@ -85,7 +85,7 @@ bool slot_decode(struct gpu_slot *slot, enum gpu_method method, struct batch *ba
         first += max_u64(piece.ntiles, 1);
     }
     for (size_t i = 0; i < batch->ntiles; i++)
-        if (gpu_has_declined(batch->faults[i]))
+        if (batch->faults[i] == TILE_DECLINED)
             slot->trip.gpu->ntiles_left_to_cpu++;
     if (times)
         *times = sum;

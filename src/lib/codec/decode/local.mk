@@ -35,7 +35,7 @@ DECODER_FILES = \
 	src/lib/codec/decode/portable_symbols.c \
 	src/lib/codec/decode/queue.c src/lib/codec/decode/queue.h \
 	src/lib/codec/decode/sorted_codes.h \
-	src/lib/codec/decode/status.c \
+	src/lib/base/gdeflate.c \
 	src/lib/codec/decode/stored.c src/lib/codec/decode/stored.h \
 	src/lib/codec/decode/table.c src/lib/codec/decode/table.h
 CORE_FILES += $(DECODER_FILES)

@@ -1,5 +1,4 @@
-/* What is wrong with a tile, in words. */
-#include "codec/decoder.h"
+#include "base/gdeflate.h"
 
 const char *tile_status_text(enum tile_status status)
 {
@@ -30,6 +29,18 @@ const char *tile_status_text(enum tile_status status)
         return "tile is longer than its stated size or 64 KiB";
     case TILE_TOO_SHORT:
         return "tile is shorter than its stated size";
+    case TILE_UNKNOWN_FILTER:
+        return "unknown filter";
+    case TILE_DAMAGED:
+        return "damaged (checksum mismatch)";
+    case TILE_PLAIN_MISMATCH:
+        return "checksum mismatch in the decoded data";
+    case TILE_GPU_MISMATCH:
+        return "checksum mismatch in what the GPU decoded";
+    case TILE_DECLINED:
+        return "too many blocks for the device's watchdog or loop limit";
+    case TILE_NOT_READ:
+        return "not read";
     }
     return "unknown tile status";
 }
