@@ -14,6 +14,7 @@ CORE_FILES += \
 	src/lib/os/cgroup.c src/lib/os/cgroup.h \
 	src/lib/os/cpu.c src/lib/os/cpu.h \
 	src/lib/os/file.h \
+	src/lib/os/thread.h \
 	src/lib/stream/piece.h \
 	src/lib/stream/piece_read.c \
 	src/lib/stream/piece_write.c \
