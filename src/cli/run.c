@@ -163,7 +163,7 @@ static bool report_task(void *context, size_t index, const struct task *task)
     struct run *run = context;
     const struct item *item = &run->items->at[index];
     const struct output_file *output = &open_item_of(run, index)->output;
-    const char *backend = transfer_setup_backend_of(&run->setup, task);
+    const char *backend = transfer_setup_backend(&run->setup);
     if (!task->has_failed) {
         report_done(run, item, task, backend);
     } else if (!run->is_stopped) {

@@ -46,11 +46,18 @@ struct transfer_options transfer_setup_cpu(const struct options *options)
     return transfer;
 }
 
+/* A crafted tile can carry right checksums, and the drivers' commands trust it. So they run only if
+ * they are named, or if the user trusts the input and has not set the shader's width. */
+static enum gpu_method method_of(const struct options *options)
+{
+    bool needs_shader = options->reader.check || options->width;
+    return options->method == GPU_FIRST_THAT_WORKS && needs_shader ? GPU_COMPUTE : options->method;
+}
+
 bool transfer_setup_open(struct transfer_setup *setup, const struct options *options,
                          struct console *console, struct error *error)
 {
-    *setup = (struct transfer_setup){transfer_setup_cpu(options), console,
-                                     .is_indirect = options->indirect};
+    *setup = (struct transfer_setup){transfer_setup_cpu(options), console};
     struct transfer_options *transfer = &setup->transfer;
     struct backend *backend = &transfer->backend;
     if (!options->use_gpu) {
@@ -60,7 +67,7 @@ bool transfer_setup_open(struct transfer_setup *setup, const struct options *opt
                           backend_simd_name(simd));
         return true;
     }
-    backend->gpu = gpu_open(&(struct gpu_options){.method = options->method,
+    backend->gpu = gpu_open(&(struct gpu_options){.method = method_of(options),
                                                   .device = options->device,
                                                   .indirect = options->indirect,
                                                   .width = options->width,
@@ -68,6 +75,7 @@ bool transfer_setup_open(struct transfer_setup *setup, const struct options *opt
                             error);
     if (!backend->gpu)
         return false;
+    devices_announce(console, backend->gpu, options->indirect);
     transfer->nthreads = gpu_nthreads(gpu_get_info(backend->gpu), transfer->nthreads);
     take_limits(transfer); /* the driver has taken its share */
     return true;
@@ -82,14 +90,10 @@ void transfer_setup_close(struct transfer_setup *setup)
     gpu_close(gpu);
 }
 
-const char *transfer_setup_backend_of(struct transfer_setup *setup, const struct task *task)
+const char *transfer_setup_backend(const struct transfer_setup *setup)
 {
     struct gpu *gpu = setup->transfer.backend.gpu;
     if (!gpu)
         return setup->transfer.mode == TRANSFER_COMPRESS ? NULL : "cpu";
-    enum gpu_method method = task->has_used_gpu ? task->gpu_method : gpu_get_info(gpu)->method;
-    if (!setup->is_announced[method])
-        devices_announce(setup->console, gpu, method, setup->is_indirect);
-    setup->is_announced[method] = true;
-    return gpu_method_name(method);
+    return gpu_method_name(gpu_get_info(gpu)->method);
 }

@@ -12,8 +12,6 @@ struct transfer_options transfer_setup_cpu(const struct options *options);
 struct transfer_setup {
     struct transfer_options transfer;
     struct console *console;
-    bool is_indirect;
-    bool is_announced[GPU_NMETHODS];
 };
 
 /* Opens the backend that was asked for. After success, transfer_setup_close must follow. */
@@ -21,7 +19,7 @@ bool transfer_setup_open(struct transfer_setup *setup, const struct options *opt
                          struct console *console, struct error *error);
 void transfer_setup_close(struct transfer_setup *setup);
 
-/* The name of the backend that a task has used, which -v announces the first time. */
-const char *transfer_setup_backend_of(struct transfer_setup *setup, const struct task *task);
+/* The name of the backend that decodes, or NULL if nothing is decoded. */
+const char *transfer_setup_backend(const struct transfer_setup *setup);
 
 #endif

@@ -23,32 +23,46 @@ expect_error 'at width 16: the device takes powers of two from 4 to 8' gdtool -t
 expect_error 'lacks VK_EXT_memory_decompression' gdtool -t --backend=ext a.gdt
 expect_error 'lacks VK_NV_memory_decompression' gdtool -t --backend=nv a.gdt
 
-# `gpu` takes the first backend that is offered and passes its self-test.
+# Unless it is named or checks are off, a driver's unchecked command sees no tile.
 use_test_layer
-chosen "ext on .*, from the layer $test_layer," --backend=gpu
-chosen 'ext, indirect' --indirect
-LAYER_LACKS=VK_EXT_memory_decompression chosen nv --backend=gpu
-LAYER_LACKS=memoryDecompression chosen compute --backend=gpu
-LAYER_SPOIL=1 chosen nv --backend=gpu
-LAYER_LOSE=1 LAYER_SPOIL=2 chosen compute --backend=gpu
+for option in --backend=gpu --device=0 --indirect --width=8; do
+    chosen compute $option
+    expect_equal "$(take_trace vkCmdDecompress)" ''
+done
+chosen 'compute .*, width 4,' --width=4 --no-check
+LAYER_SPOIL='1 2' expect_error 'compute: self-test failed' gdtool -t --backend=gpu a.gdt
+
+# With --no-check, `gpu` takes the first backend that is offered and passes its self-test.
+trusting=(--backend=gpu --no-check)
+chosen "ext on .*, from the layer $test_layer," "${trusting[@]}"
+chosen 'ext, indirect' --indirect --no-check
+LAYER_LACKS=VK_EXT_memory_decompression chosen nv "${trusting[@]}"
+LAYER_LACKS=memoryDecompression chosen compute "${trusting[@]}"
+LAYER_SPOIL=1 chosen nv "${trusting[@]}"
+LAYER_LOSE=1 LAYER_SPOIL=2 chosen compute "${trusting[@]}"
 LAYER_SPOIL='1 2 3 4' expect_error 'ext: self-test.*; nv: self-test.*; compute: self-test' \
-    gdtool -t --backend=gpu a.gdt
+    gdtool -t "${trusting[@]}" a.gdt
 
 expect 0 gdtool --list-devices
 grep -qE "^ +nv +yes, from the layer $test_layer\$" "$out"
 expect 0 gdtool --list-devices --json
 expect_json "[.backends[].layer] == [\"$test_layer\", \"$test_layer\", null]"
 
-# Tiles with no checksums go to the shader, which checks them itself, unless it does not work.
-gdtool --convert -F dstorage a.gdt
-take_trace . >/dev/null
-expect 0 gdtool -t --json --backend=gpu --batch=1 a.gdt a.gdeflate
-expect_equal "$(jq -r .backend "$out" | paste -sd ' ')" 'ext compute'
-expect_equal "$(take_trace CreateDevice)" vkCreateDevice
-expect 0 gdtool -t --json --backend=nv a.gdeflate
-expect_json '.backend == "nv"'
-LAYER_SPOIL='2 3' expect 0 gdtool -t --json --backend=gpu a.gdeflate
-expect_json '.backend == "ext"'
+# A crafted file has a bad tile with right checksums. The test layer would stop at it, with 70.
+cp a.gdt crafted.gdt
+end=$(stat -c %s crafted.gdt)
+put() { dd of=crafted.gdt bs=1 seek="$1" conv=notrunc status=none; }
+crc() { head -c "$2" crafted.gdt | tail -c +$(($1 + 1)) | gzip | tail -c 8 | head -c 4; }
+printf '\7' | put 64
+crc 64 $((end - 48)) | put 56
+crc 24 64 | put 20
+crc 24 64 | put $((end - 36))
+crc $((end - 44)) $((end - 32)) | put $((end - 16))
+crc $((end - 32)) $((end - 8)) | put $((end - 8))
+expect 70 gdtool -t --backend=ext crafted.gdt
+for option in --backend=gpu --device=0 --indirect; do
+    expect_error 'tile 0 .*block type' gdtool -t $option crafted.gdt
+done
 
 # A width that was asked for is never swapped for another.
 LAYER_SPOIL=1 chosen 'compute .*, width 4,' --backend=compute
@@ -68,7 +82,7 @@ done
 for lack in GDeflate maintenance5 synchronization2 VK_KHR_{maintenance5,buffer_device_address}; do
     LAYER_LACKS=$lack expect_error "ext: the device lacks .*$lack" gdtool -t --backend=ext a.gdt
 done
-LAYER_LACKS='VK_KHR_maintenance5 VK_KHR_buffer_device_address' chosen nv --backend=gpu
+LAYER_LACKS='VK_KHR_maintenance5 VK_KHR_buffer_device_address' chosen nv "${trusting[@]}"
 
 # Three copies of the driver make three devices.
 for copy in 0 1 2; do
@@ -80,12 +94,12 @@ expect 0 gdtool --list-devices --json
 expect_equal "$(jq -r '"\(.index) \(.type) \(.default)"' "$out" | paste -sd ,)" \
     '0 software false,1 integrated false,2 discrete true'
 expect_json 'all(.backends[]; .available)'
-chosen 'ext on discrete' --backend=gpu
-LAYER_TYPES='software integrated software' chosen 'ext on integrated' --backend=gpu
-chosen 'ext on software' --device=0
-chosen 'ext on integrated' --device=GRAT
-chosen 'ext on discrete' --device=t
-LAYER_TYPES='RTX3060 RTX4080 discrete' chosen 'ext on RTX4080' --device=4080
+chosen 'compute on discrete' --backend=gpu
+LAYER_TYPES='software integrated software' chosen 'compute on integrated' --backend=gpu
+chosen 'compute on software' --device=0
+chosen 'compute on integrated' --device=GRAT
+chosen 'compute on discrete' --device=t
+LAYER_TYPES='RTX3060 RTX4080 discrete' chosen 'compute on RTX4080' --device=4080
 expect_error 'no Vulkan device 3: the last is 2' gdtool -t --device=3 a.gdt
 expect_error "no Vulkan device has 'absent'" gdtool -t --device=absent a.gdt
 

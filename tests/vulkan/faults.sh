@@ -29,7 +29,7 @@ done
 LAYER_SPOIL=2 refused 'mismatch in what the GPU decoded' --backend=ext a.gdeflate
 LAYER_DROP=2 refused 'tile 0 .*did not finish the tile' --backend=compute --no-check a.gdeflate
 ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 LAYER_HANG=1 \
-    refused 'ext: self-test failed: the device timed out[^;]*$' --backend=gpu a.gdt
+    refused 'ext: self-test failed: the device timed out[^;]*$' --backend=gpu --no-check a.gdt
 
 for call in vkCreate{DescriptorSetLayout,PipelineLayout,ShaderModule,ComputePipelines} \
     vkCreateDescriptorPool vkAllocateDescriptorSets; do

@@ -43,10 +43,10 @@ void devices_write_layer(struct json *json, const struct gpu_device *device, enu
     json_string(json, "layer", layer[0] ? layer : NULL);
 }
 
-void devices_announce(struct console *console, const struct gpu *gpu, enum gpu_method method,
-                      bool is_indirect)
+void devices_announce(struct console *console, const struct gpu *gpu, bool is_indirect)
 {
     const struct gpu_info *info = gpu_get_info(gpu);
+    enum gpu_method method = info->method;
     const char *layer = info->device.methods[method].layer;
     char detail[300] = "";
     if (method == GPU_COMPUTE)

@@ -24,8 +24,7 @@ void devices_write_layer(struct json *json, const struct gpu_device *device,
                          enum gpu_method method);
 
 /* What -v says of a method that has started. */
-void devices_announce(struct console *console, const struct gpu *gpu, enum gpu_method method,
-                      bool is_indirect);
+void devices_announce(struct console *console, const struct gpu *gpu, bool is_indirect);
 
 /* At the end of a run, says so if the device left any tiles to the CPU. */
 void devices_note_cpu_tiles(struct console *console, const struct gpu *gpu);

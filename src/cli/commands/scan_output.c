@@ -190,7 +190,7 @@ static bool report_task(void *context, size_t index, const struct task *task)
 {
     (void)index;
     struct extraction *extraction = context;
-    extraction->output->backend = transfer_setup_backend_of(&extraction->output->setup, task);
+    extraction->output->backend = transfer_setup_backend(&extraction->output->setup);
     extraction->ok = !task->has_failed;
     if (task->has_failed)
         *extraction->error = task->error;

@@ -28,7 +28,6 @@ struct backend_worker {
     enum simd simd;    /* the decoder's */
     uint8_t *filtered; /* one tile, between decoding and undoing its filter */
     struct gpu_slot *slot;
-    enum gpu_method method; /* that took its last batch on a GPU */
 };
 
 /* These allocate ahead of the first batch, so that a thread need not start if it could not work. */

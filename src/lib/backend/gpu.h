@@ -73,8 +73,8 @@ struct gpu_options {
 
 struct gpu_info {
     struct gpu_device device;
-    enum gpu_method method; /* the one that was opened; see gpu_method_for */
-    uint32_t shader_width;  /* invocations on a tile, once GPU_COMPUTE has started */
+    enum gpu_method method; /* the one that was opened */
+    uint32_t shader_width;  /* invocations on a tile, for GPU_COMPUTE */
     struct batch_limits limits;
     size_t max_batch_ntiles; /* the most that the options may ask for */
     size_t max_nslots;       /* that memory allows: from GPU_NBAYS to GPU_MAX_NSLOTS */
@@ -106,11 +106,6 @@ const struct gpu_info *gpu_get_info(const struct gpu *gpu);
  * the second also changes two of the options. */
 void gpu_trim(struct gpu *gpu);
 bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error);
-
-/* The method that gpu_decode_each uses for a batch. The native commands need the CPU to try any
- * tile that has no checksums, so a device opened with GPU_FIRST_THAT_WORKS gives such a batch to
- * GPU_COMPUTE, which starts at the first. Any thread may call. */
-enum gpu_method gpu_method_for(struct gpu *gpu, const struct batch *batch);
 
 /* How many tiles have come out of gpu_decode_each as declined. */
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu);

@@ -7,11 +7,12 @@
 
 /* The native commands trust their input, so a tile with no checksum is tried on the CPU first.
  * That also yields checksums, by which the GPU's answer is judged. */
-static enum tile_status guard_tile(struct backend_worker *worker, struct batch *batch, size_t i)
+static enum tile_status guard_tile(enum gpu_method method, struct backend_worker *worker,
+                                   struct batch *batch, size_t i)
 {
     if (!checksum_compressed_holds(batch, i))
         return TILE_DAMAGED;
-    if (batch->origins[i].has_crcs || worker->method == GPU_COMPUTE)
+    if (batch->origins[i].has_crcs || method == GPU_COMPUTE)
         return TILE_OK;
     enum tile_status fault = on_cpu_decode_tile(worker, batch, i);
     if (fault)
@@ -31,12 +32,12 @@ bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
         worker->slot = gpu_slot_new(backend->gpu, error);
     if (!worker->slot)
         return false;
-    worker->method = gpu_method_for(backend->gpu, batch);
+    enum gpu_method method = gpu_get_info(backend->gpu)->method;
     for (size_t i = 0; i < batch->ntiles; i++) {
         if (!batch->faults[i] && !filter_is_valid(batch->origins[i].filter))
             batch->faults[i] = TILE_UNKNOWN_FILTER;
         if (backend->check && !batch->faults[i])
-            batch->faults[i] = guard_tile(worker, batch, i);
+            batch->faults[i] = guard_tile(method, worker, batch, i);
     }
     if (!gpu_decode_each(worker->slot, batch, NULL, error))
         return false;

@@ -15,8 +15,6 @@ struct piece {
     struct reader_totals totals; /* of its task, up to its end */
     bool is_stored;              /* a worker has written its plain bytes */
     bool is_finished;            /* nothing is left but to report it */
-    bool uses_gpu;
-    enum gpu_method gpu_method;
 
     /* After a fault, the tiles before it are still worked on and written. */
     bool has_failed;

@@ -64,8 +64,6 @@ struct task {
     struct losses losses;
     bool has_bare_tiles; /* which no checksum covers */
     bool is_copy;        /* it was passed through */
-    bool has_used_gpu;
-    enum gpu_method gpu_method;
 
     /* The transfer's own. */
     atomic_bool is_abandoned;

@@ -134,10 +134,6 @@ static void close_task(const struct transfer *transfer, const struct piece *piec
 static void write_piece(struct transfer *transfer, struct piece *piece, const struct batch *batch)
 {
     struct task *task = piece->task;
-    if (piece->uses_gpu) {
-        task->has_used_gpu = true;
-        task->gpu_method = piece->gpu_method;
-    }
     if (!task->has_failed && transfer->is_stopped)
         task->has_failed = !error_set(&task->error, CAUSE_STOPPED);
     if (!task->has_failed && !piece_write(piece, batch, &transfer->options))
@@ -188,8 +184,6 @@ static void work_slot(void *context, size_t number, size_t worker)
         struct piece *piece = &slot->pieces[i];
         if (piece->is_finished)
             continue;
-        piece->uses_gpu = transfer->options.backend.gpu && piece->ntiles;
-        piece->gpu_method = transfer->workers[worker].method;
         if (!ok && piece->ntiles) {
             piece->has_failed = true;
             piece->error = error;

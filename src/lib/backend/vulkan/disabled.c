@@ -74,12 +74,6 @@ bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct err
     return refuse(error);
 }
 
-enum gpu_method gpu_method_for(struct gpu *gpu, const struct batch *batch)
-{
-    (void)gpu, (void)batch;
-    return GPU_COMPUTE;
-}
-
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu)
 {
     (void)gpu;

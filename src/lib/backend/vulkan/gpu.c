@@ -91,11 +91,8 @@ static bool start_first_that_works(struct gpu *gpu, const struct adapter *adapte
     struct error reasons = {0};
     for (enum gpu_method method = 0; method < GPU_NMETHODS && !gpu->context.is_stuck; method++) {
         struct error *why_not = &gpu->info.device.methods[method].why_not;
-        if (start_method(gpu, adapter, method, why_not)) {
-            if (method != GPU_COMPUTE && adapter->description.methods[GPU_COMPUTE].offered)
-                gpu->standby = STANDBY_UNTRIED;
+        if (start_method(gpu, adapter, method, why_not))
             return true;
-        }
         gpu->info.device.methods[method].offered = false;
         error_format(error, "%s%s%s: %s", reasons.text, reasons.text[0] ? "; " : "",
                      gpu_method_name(method), why_not->text);
@@ -129,7 +126,6 @@ struct gpu *gpu_open_on(struct gpu_instance *instance, size_t index,
         .options = *options,
         .instance = instance,
         .bays = BAYS_INITIALIZER,
-        .standby_lock = PTHREAD_MUTEX_INITIALIZER,
     };
     if ((!instance->is_stuck || error_set(error, "the device has not come back from a time-out")) &&
         size_batches(gpu, adapter, options->batch_ntiles, error) && check_width(gpu, error) &&
@@ -189,33 +185,6 @@ bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct err
         return false;
     gpu->options.indirect = indirect;
     return true;
-}
-
-/* If the shader fails, the native method still serves, with the CPU's help. */
-static enum standby start_standby(struct gpu *gpu)
-{
-    struct error ignored;
-    for (uint32_t width = first_width(gpu, gpu->context.adapter); width;
-         width = next_width(gpu, width))
-        if (try_width(gpu, width, &ignored))
-            return STANDBY_READY;
-    return STANDBY_NONE;
-}
-
-enum gpu_method gpu_method_for(struct gpu *gpu, const struct batch *batch)
-{
-    size_t nchecked = 0;
-    while (nchecked < batch->ntiles && batch->origins[nchecked].has_crcs)
-        nchecked++;
-    if (nchecked == batch->ntiles)
-        return gpu->info.method;
-
-    pthread_mutex_lock(&gpu->standby_lock);
-    if (gpu->standby == STANDBY_UNTRIED)
-        gpu->standby = start_standby(gpu);
-    bool is_ready = gpu->standby == STANDBY_READY;
-    pthread_mutex_unlock(&gpu->standby_lock);
-    return is_ready ? GPU_COMPUTE : gpu->info.method;
 }
 
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu)

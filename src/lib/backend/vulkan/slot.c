@@ -95,5 +95,5 @@ bool slot_decode(struct gpu_slot *slot, enum gpu_method method, struct batch *ba
 bool gpu_decode_each(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
                      struct error *error)
 {
-    return slot_decode(slot, gpu_method_for(slot->trip.gpu, batch), batch, times, error);
+    return slot_decode(slot, slot->trip.gpu->info.method, batch, times, error);
 }

@@ -6,13 +6,6 @@
 #include "backend/vulkan/compute.h"
 #include "backend/vulkan/sizing.h"
 
-/* Whether GPU_COMPUTE takes a native method's batches that have no checksums. */
-enum standby {
-    STANDBY_NONE,
-    STANDBY_UNTRIED,
-    STANDBY_READY,
-};
-
 struct gpu {
     struct gpu_info info;
     struct gpu_options options;
@@ -23,8 +16,6 @@ struct gpu {
     struct bays bays;
     struct compute compute; /* once GPU_COMPUTE has started */
 
-    pthread_mutex_t standby_lock;
-    enum standby standby;
     atomic_uint_fast64_t ntiles_left_to_cpu;
 };
 
