@@ -6,9 +6,9 @@ expect_error 'nothing could be tested: .*lacks VK_NV' gdtool --self-test --backe
 
 use_test_layer
 expect 0 gdtool --self-test --json
-expect_json '[.runs[] | "\(.backend) \(.width) \(.indirect)"] == ["ext null false", "ext null true",
-    "nv null false", "nv null true", "compute 8 false", "compute 8 true", "compute 4 false",
-    "compute 4 true"]'
+expect_json '[.runs[] | "\(.backend) \(.width) \(.indirect)"] == ["compute 8 false", "compute 8 true",
+    "compute 4 false", "compute 4 true", "ext null false", "ext null true", "nv null false",
+    "nv null true"]'
 expect_json '.passed and .device.software and all(.runs[]; .status == "ok" and .tiles > 100 and
     .mismatches == 0 and .left_to_cpu < 5 and (.broken > 50) == (.backend == "compute") and
     (.layer == null) == (.backend == "compute"))'
@@ -29,8 +29,15 @@ grep -qE '^ext indirect +ok: [0-9]+ tiles$' "$out"
 grep -q '^1 passed and 1 failed' "$out"
 grep -q "^Layer  *ext is from $test_layer\$" "$out"
 LAYER_LOSE=3 fails '^nv indirect +FAILED: .*device was lost' --backend=nv --indirect
-ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 LAYER_HANG=2 fails '^ext +FAILED: the device timed out'
-grep -qE '^compute, width 4 +FAILED: .*time-out' "$out"
+ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 LAYER_HANG=2 fails '^compute, width 8 +FAILED: .*timed out'
+grep -qE '^nv +FAILED: .*time-out' "$out"
+
+# The shader's results are out before a driver's command can hang or crash.
+LAYER_CRASH=1 expect 70 gdtool --self-test
+expect_equal "$(grep -c '^compute.* ok: ' "$out")" 4
+LAYER_CRASH=1 expect 70 gdtool --self-test --json
+echo ']}' >>"$out"
+expect_json '[.runs[] | .backend, .status] == ([range(4) | "compute", "ok"])'
 
 one_run=(--backend=compute --width=8 --indirect)
 LAYER_DROP=2 fails '^compute indirect, width 8 +FAILED: .*did not finish the tile' "${one_run[@]}"

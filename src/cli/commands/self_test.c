@@ -98,13 +98,12 @@ static void report_run(void *context, const struct self_test_run *run)
     struct report *report = context;
     report->counts[run->outcome]++;
     report->last = *run;
-    if (report->options->json) {
+    if (report->options->json)
         write_run(&report->json, report->device, run);
-    } else {
+    else
         print_run(run);
-        /* If the next run crashes the driver, the report says how far it came. */
-        console_flush(report->console, stdout);
-    }
+    /* If the next run hangs or crashes the driver, the report says how far it came. */
+    console_flush(report->console, stdout);
 }
 
 static bool test_device(struct gpu_instance *instance, size_t index, struct report *report,
@@ -119,8 +118,8 @@ static bool test_device(struct gpu_instance *instance, size_t index, struct repo
         write_heading(&report->json, report->device, cpu);
     } else {
         print_heading(report->device, cpu);
-        console_flush(report->console, stdout);
     }
+    console_flush(report->console, stdout);
 
     double started = clock_seconds();
     struct gpu_options wanted = {options->method, .indirect = options->indirect,

@@ -49,7 +49,9 @@ void self_test_device(struct gpu_instance *instance, size_t index,
 {
     const struct gpu_device *device = gpu_instance_device(instance, index);
     struct tester tester = {instance, index, options, listener, context, 0};
-    for (enum gpu_method method = 0; method < GPU_NMETHODS; method++) {
+    /* The shader is first, since it is the default, and the drivers' commands can hang a device. */
+    for (unsigned i = 0; i < GPU_NMETHODS; i++) {
+        enum gpu_method method = (GPU_COMPUTE + i) % GPU_NMETHODS;
         if (options->method != GPU_FIRST_THAT_WORKS && options->method != method)
             continue;
         if (method != GPU_COMPUTE || !device->methods[method].offered)

@@ -37,6 +37,7 @@ static void run(VkQueue queue, VkCommandBuffer commands, VkFence fence)
             hazards_barrier(&hazards, &step->barrier);
             break;
         case STEP_DECOMPRESSION:
+            REQUIRE(!switch_number("LAYER_CRASH", 0), "the driver has crashed");
             run_part(queue, part, VK_NULL_HANDLE);
             decompression_run(&step->decompression, &hazards);
             part = step->next_part;

@@ -12,6 +12,7 @@
  *   LAYER_FAIL       calls that run out of memory, as vkCreateFence:2, or any:7 among them all
  *   LAYER_LOSE       submissions that lose the device
  *   LAYER_HANG       submissions that never end
+ *   LAYER_CRASH      1 for the decompression commands to end the process at once, with 70
  *   LAYER_SPOIL      submissions whose first byte of output is wrong
  *   LAYER_DROP       dispatches that do nothing
  *   LAYER_OVERLAP    a submission that ends only when a later one has been made
