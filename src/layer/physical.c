@@ -90,9 +90,14 @@ static bool survey_shader(VkPhysicalDevice physical, const struct list *list, st
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES,
         .pNext = has_size_control ? &sizes : NULL,
     };
+    VkPhysicalDeviceDriverProperties driver = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_DRIVER_PROPERTIES,
+        .pNext = &subgroup,
+    };
     VkPhysicalDeviceProperties2 properties = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
-        .pNext = &subgroup,
+        .pNext =
+            is_listed(list, VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME) ? (void *)&driver : &subgroup,
     };
     VkPhysicalDeviceSubgroupSizeControlFeatures control = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_FEATURES,
@@ -117,8 +122,11 @@ static bool survey_shader(VkPhysicalDevice physical, const struct list *list, st
                    (sizes.requiredSubgroupSizeStages & VK_SHADER_STAGE_COMPUTE_BIT),
         .can_require_full = control.computeFullSubgroups,
     };
-    return address.bufferDeviceAddress && shader_can_run(&subgroup) &&
-           survey_families(physical, survey);
+    /* The commands have no status by which to say that a driver cut the shader's loops short. */
+    bool cuts_loops = driver.driverID == VK_DRIVER_ID_MESA_LLVMPIPE &&
+                      properties.properties.driverVersion < VK_MAKE_API_VERSION(0, 25, 0, 0);
+    return (instance->is_forced || !cuts_loops) && address.bufferDeviceAddress &&
+           shader_can_run(&subgroup) && survey_families(physical, survey);
 }
 
 static void survey_with(VkPhysicalDevice physical, const struct list *list, struct survey *survey)

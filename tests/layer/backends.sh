@@ -35,3 +35,12 @@ expect 0 gdtool --list-devices
 expect_equal "$(grep -c "$layer" "$out")" 2
 expect 0 gdtool -tv --backend=ext good/plain.gdt
 grep -q "from the layer $layer" "$err"
+
+# Unforced, it gives the right bytes of a tile that takes many loop passes, or offers nothing.
+"$BUILD_DIR/tests/vulkan/write_blocks" 400 dynamic >blocks.tile
+if GDTOOL_LAYER_FORCE='' gdtool -dc --no-check --backend=ext blocks.tile >"$out" 2>"$err"; then
+    expect_equal "$(cat "$out")" heavy
+else
+    grep -qE 'lacks VK_EXT_memory_decompression|a feature is missing' "$err"
+    [ "$(gdtool -dc --no-check --backend=ext blocks.tile)" != heavy ] || fail 'it had no cause'
+fi

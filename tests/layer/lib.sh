@@ -5,7 +5,7 @@
 programs=$BUILD_DIR/tests/layer
 layer=VK_LAYER_GDTOOL_memory_decompression
 spy=VK_LAYER_GDTOOL_spy
-unset GDTOOL_LAYER_FORCE
+export GDTOOL_LAYER_FORCE=1 # or it would offer nothing on a lavapipe that cuts loops short
 
 rm -rf "${scratch:?}/layers/$layer"
 ln -s "$BUILD_DIR/src/layer" "$scratch/layers/$layer"

@@ -19,6 +19,7 @@ enum {
 static struct driver {
     bool has_ext, has_nv;
     bool lacks_shuffles, lacks_addresses, has_graphics_alone, is_1_0, loses_dispatches;
+    bool is_old_lavapipe;
 } driver;
 
 static struct tile tile;
@@ -72,6 +73,11 @@ static void VKAPI_CALL get_properties_2(VkPhysicalDevice physical, VkPhysicalDev
         find(all, TYPE(PHYSICAL_DEVICE_SUBGROUP_PROPERTIES));
     VkPhysicalDeviceMemoryDecompressionPropertiesNV *decompression =
         find(all, TYPE(PHYSICAL_DEVICE_MEMORY_DECOMPRESSION_PROPERTIES_NV));
+    VkPhysicalDeviceDriverProperties *maker = find(all, TYPE(PHYSICAL_DEVICE_DRIVER_PROPERTIES));
+    if (maker)
+        maker->driverID =
+            driver.is_old_lavapipe ? VK_DRIVER_ID_MESA_LLVMPIPE : VK_DRIVER_ID_MESA_RADV;
+    all->properties.driverVersion = 1;
     if (subgroup && driver.lacks_shuffles)
         subgroup->supportedOperations &= ~VK_SUBGROUP_FEATURE_SHUFFLE_BIT;
     if (decompression && (driver.has_ext || driver.has_nv)) {
@@ -83,6 +89,8 @@ static void VKAPI_CALL get_properties_2(VkPhysicalDevice physical, VkPhysicalDev
 static void VKAPI_CALL get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties *all)
 {
     REAL(vkGetPhysicalDeviceProperties)(physical, all);
+    all->driverVersion = 1;
+    all->deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER;
     if (driver.is_1_0)
         all->apiVersion = VK_API_VERSION_1_0;
 }
@@ -233,7 +241,8 @@ static void unfit_devices_get_nothing(void)
     static const struct driver unfit[] = {{.lacks_shuffles = true},
                                           {.lacks_addresses = true},
                                           {.has_graphics_alone = true},
-                                          {.is_1_0 = true}};
+                                          {.is_1_0 = true},
+                                          {.is_old_lavapipe = true}};
     struct app app = {0};
     app_open_instance(&app);
     for (size_t i = 0; i < ARRAY_LENGTH(unfit); i++) {
@@ -317,6 +326,7 @@ static void the_callers_structures_stay(void)
 int main(int argc, char **argv)
 {
     (void)argv;
+    unsetenv("GDTOOL_LAYER_FORCE");
     FAKE(vkCmdBindShadersEXT, drivers_command);
     FAKE(vkCmdDecompressMemoryEXT, drivers_command);
     FAKE(vkCmdDecompressMemoryNV, drivers_command);
