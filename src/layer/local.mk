@@ -1,7 +1,6 @@
 LAYER_LIBRARY = src/layer/libVkLayer_gdtool_memory_decompression.la
 LAYER_MANIFEST = VkLayer_gdtool_memory_decompression.json
-EXTRA_DIST += docs/layer.md src/layer/manifest.json.in src/layer/write-manifest \
-	src/layer/count.comp src/layer/count.inc
+EXTRA_DIST += docs/layer.md src/layer/manifest.json.in src/layer/count.comp src/layer/count.inc
 MAINTAINERCLEANFILES += src/layer/count.inc
 
 src/layer/count.inc: src/layer/count.comp
@@ -49,18 +48,28 @@ endif
 $(src_layer_libVkLayer_gdtool_memory_decompression_la_OBJECTS): \
 	shaders/decode_addresses.inc src/layer/count.inc
 
+# The manifest names the library beside it, so that a game can ship the two in any folder. On
+# Windows the loader knows a path by its backslashes.
+if WINDOWS
+LAYER_FILE = libVkLayer_gdtool_memory_decompression.dll
+LAYER_SLASH = \\\\
+LAYER_LINK = cp -f
+else
+LAYER_FILE = libVkLayer_gdtool_memory_decompression.so
+LAYER_SLASH = /
+LAYER_LINK = ln -sfr
+endif
 layerdir = $(datadir)/vulkan/explicit_layer.d
-layer_DATA = src/layer/installed/$(LAYER_MANIFEST)
-src/layer/installed/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY) Makefile
-	$(AM_V_GEN)$(MKDIR_P) src/layer/installed && \
-	$(srcdir)/src/layer/write-manifest '$(layerdir)' '$(libdir)' $(LAYER_LIBRARY) >$@.tmp && \
-	mv $@.tmp $@
-
-# With this one, VK_LAYER_PATH may name src/layer in the build tree.
-all-local: src/layer/$(LAYER_MANIFEST)
+layer_DATA = src/layer/$(LAYER_MANIFEST)
 src/layer/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY)
-	$(AM_V_GEN)$(srcdir)/src/layer/write-manifest . ./.libs $(LAYER_LIBRARY) >$@.tmp && mv $@.tmp $@
-CLEANFILES += src/layer/$(LAYER_MANIFEST) $(layer_DATA)
+	$(AM_V_GEN)$(LAYER_LINK) src/layer/.libs/$(LAYER_FILE) src/layer/$(LAYER_FILE) && \
+	sed 's|@''LIBRARY_PATH@|.$(LAYER_SLASH)$(LAYER_FILE)|' $(srcdir)/src/layer/manifest.json.in >$@
+
+install-data-hook: install-libLTLIBRARIES
+	$(LAYER_LINK) '$(DESTDIR)$(libdir)/$(LAYER_FILE)' '$(DESTDIR)$(layerdir)/$(LAYER_FILE)'
+uninstall-local:
+	rm -f '$(DESTDIR)$(layerdir)/$(LAYER_FILE)'
+CLEANFILES += $(layer_DATA) src/layer/$(LAYER_FILE)
 endif
 endif
 

@@ -11,7 +11,7 @@ files=(bin/gdtool include/gdtool.h include/gdtool/libdeflate.h
     share/fish/vendor_completions.d/gdtool.fish share/gdtool/magic/gdtool
     share/man/{man1/gdtool.1,man3/gdtool.3} share/zsh/site-functions/_gdtool)
 if grep -qx 'VULKAN_TRUE=..' "$BUILD_DIR/config.log"; then
-    files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/$layer.json"
+    files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/"{"$layer.json","lib$layer.so"}
         share/gdtool/shaders/{addresses.glsl,unfilter.glsl,unfilter_addresses.{comp,spv}})
 fi
 mapfile -t files < <(printf 'usr/%s\n' "${files[@]}" | LC_ALL=C sort)

@@ -28,14 +28,3 @@ gdtool -o empty.gdt </dev/null
 flip plain.gdt 3000
 refuses 'tile 0 .*damaged' "$load" plain.gdt "$unfilter"
 refuses 'missing.gdt' "$load" missing.gdt "$unfilter"
-
-# It enables the layer by itself, here from an installed tree that has been moved.
-unset VK_INSTANCE_LAYERS
-manifest=$BUILD_DIR/src/layer/installed/VkLayer_gdtool_memory_decompression.json
-library=$(sed -n 's/.*"library_path": "\(.*\)".*/\1/p' "$manifest")
-export VK_LAYER_PATH=$PWD/moved/a/b/c/d/share/vulkan/explicit_layer.d
-mkdir -p "$VK_LAYER_PATH" "$VK_LAYER_PATH/${library%/*}"
-refuses 'no device has VK_EXT_memory_decompression' "$load" filtered.gdt "$unfilter"
-cp "$manifest" "$VK_LAYER_PATH"
-cp "$BUILD_DIR/src/layer/.libs/${library##*/}" "$VK_LAYER_PATH/$library"
-"$load" filtered.gdt "$unfilter" | cmp - plain

@@ -1,16 +1,16 @@
 #!/bin/bash
-# The manifest finds the library, wherever the two are installed.
-. "$SOURCE_DIR/tests/support/lib.sh"
-need_command jq
+# The loader finds the library in an installed tree that has moved, and beside a copied manifest.
+. "$SOURCE_DIR/tests/layer/lib.sh"
 
-# path_for FOLDER LIBRARY_FOLDER NAME
-path_for() {
-    echo "dlname='$3'" >layer.la
-    "$SOURCE_DIR/src/layer/write-manifest" "$1" "$2" layer.la | jq -r .layer.library_path
-}
+unset MAKEFLAGS MAKELEVEL VK_INSTANCE_LAYERS
+make -s -C "$BUILD_DIR" install-am prefix="$PWD/prefix" libdir="$PWD/prefix/lib/arch" >/dev/null
+mv prefix moved
+mkdir game
+cp moved/share/vulkan/explicit_layer.d/*.json moved/lib/arch/libVkLayer*.so game
+sample 1000 | gdtool >a.gdt
 
-expect_equal "$(path_for /usr/share/vulkan/d /usr/lib/x86_64 l.so)" ../../../lib/x86_64/l.so
-expect_equal "$(path_for /usr/lib/d/ //usr/lib64 l.so)" ../../lib64/l.so
-expect_equal "$(path_for /opt /opt l.so)" ./l.so
-expect_equal "$(path_for '/a b/share' '/c & "d"|\e' l.so)" '../../c & "d"|\e/l.so'
-expect_equal "$(path_for /p/share/vulkan /p/lib l.dll)" '..\..\lib\l.dll'
+VK_LAYER_PATH=$PWD/moved/share/vulkan/explicit_layer.d gdtool -t --backend=ext a.gdt
+rm -r moved
+VK_LAYER_PATH=$PWD/game gdtool -t --backend=ext a.gdt
+rm game/*.so
+VK_LAYER_PATH=$PWD/game expect_error 'lacks VK_EXT' gdtool -t --backend=ext a.gdt
