@@ -48,8 +48,6 @@ for ext in 1 0; do
     caught 'write after a write' count=2
 
     command=("ext=$ext")
-    caught 'read after a write' read_stage=$compute_stage read_access=$shader_read
-    caught 'read after a write' write_stage=$compute_stage write_access=$shader_write
     caught 'must have regions' count=0
 
     command=("ext=$ext" indirect=1)
@@ -65,7 +63,12 @@ for ext in 1 0; do
     caught 07702 count=2 stride=$near_end
 done
 
+# The NV commands are ordered as a compute shader is, and the EXT ones are not.
+expect 0 "$programs/misuse" ext=0 read_stage=$compute_stage read_access=$shader_read \
+    write_stage=$compute_stage write_access=$shader_write
 command=(ext=1)
+caught 'read after a write' read_stage=$compute_stage read_access=$shader_read
+caught 'read after a write' write_stage=$compute_stage write_access=$shader_write
 caught 01387 address_extension=0
 caught 03848 without_feature=$synchronization2_feature
 caught 'needs maintenance5' without_feature=$maintenance5_feature

@@ -37,9 +37,8 @@ static struct scope scope_of(VkPipelineStageFlags2 stages, VkAccessFlags2 access
                           VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT},
         [USE_EXT_WRITE] = {VK_PIPELINE_STAGE_2_MEMORY_DECOMPRESSION_BIT_EXT,
                            VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT},
-        /* As on NVIDIA's driver, a compute shader's stage does not cover these. */
-        [USE_NV_READ] = {0, 0},
-        [USE_NV_WRITE] = {0, 0},
+        [USE_NV_READ] = {VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_ACCESS_SHADER_READ_BIT},
+        [USE_NV_WRITE] = {VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_ACCESS_SHADER_WRITE_BIT},
         [USE_HOST_READ] = {VK_PIPELINE_STAGE_HOST_BIT, VK_ACCESS_HOST_READ_BIT},
     };
     struct scope scope = {0};

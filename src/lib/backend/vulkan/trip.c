@@ -12,8 +12,7 @@ enum timestamp {
     NTIMESTAMPS,
 };
 
-/* How each method uses the two buffers. The specification counts the NV commands as work of a
- * compute shader, but NVIDIA's driver is known to need wider barriers than that. */
+/* How each method uses the two buffers. The NV commands count as work of a compute shader. */
 static const struct {
     VkFlags64 usage; /* besides storage, which our shaders need after any method */
     VkPipelineStageFlags2 stage;
@@ -24,8 +23,8 @@ static const struct {
                  VK_PIPELINE_STAGE_2_MEMORY_DECOMPRESSION_BIT_EXT,
                  VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT,
                  VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT},
-    [GPU_NV] = {VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT, VK_PIPELINE_STAGE_ALL_COMMANDS_BIT,
-                VK_ACCESS_MEMORY_READ_BIT, VK_ACCESS_MEMORY_WRITE_BIT},
+    [GPU_NV] = {VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT,
+                VK_ACCESS_SHADER_READ_BIT, VK_ACCESS_SHADER_WRITE_BIT},
     [GPU_COMPUTE] = {0, VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT, VK_ACCESS_SHADER_READ_BIT,
                      VK_ACCESS_SHADER_WRITE_BIT},
 };
