@@ -46,9 +46,7 @@ EXTRA_DIST = bootstrap examples/assets \
 dist_man_MANS = man/gdtool.1 man/gdtool.3
 
 include src/lib/local.mk
-include src/lib/codec/decode/local.mk
-include src/lib/codec/encode/local.mk
-include src/lib/codec/filter/local.mk
+include src/lib/codec/local.mk
 include src/lib/container/local.mk
 include src/lib/backend/vulkan/local.mk
 include src/lib/api/local.mk

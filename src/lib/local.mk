@@ -8,9 +8,11 @@ CORE_FILES += \
 	src/lib/base/buffer.c src/lib/base/buffer.h \
 	src/lib/base/bytes.h \
 	src/lib/base/clock.h \
+	src/lib/base/compiler.h \
 	src/lib/base/error.c src/lib/base/error.h \
 	src/lib/base/gdeflate.h \
 	src/lib/base/text.c src/lib/base/text.h \
+	src/lib/base/vector.h \
 	src/lib/os/cgroup.c src/lib/os/cgroup.h \
 	src/lib/os/cpu.c src/lib/os/cpu.h \
 	src/lib/os/file.h \

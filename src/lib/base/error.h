@@ -5,11 +5,7 @@
 
 #include <stdbool.h>
 
-#if defined __MINGW32__ && !defined __clang__
-#define PRINTF_LIKE(format_at, first_at) __attribute__((format(gnu_printf, format_at, first_at)))
-#else
-#define PRINTF_LIKE(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
-#endif
+#include "base/compiler.h"
 
 /* For callers that act on a failure, and do not only show it. */
 enum error_kind {

@@ -5,8 +5,9 @@
 #include <immintrin.h>
 #include <stddef.h>
 
-/* Only functions so marked use these instructions, so the program runs on any x86-64. */
-#define AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt")))
+#include "base/compiler.h"
+
+#define AVX2 TARGET("avx2,bmi,bmi2,popcnt")
 
 AVX2 static inline __m256i load(const void *from)
 {

@@ -1,8 +1,10 @@
 /* The compiler works these tables out, so that a codec starts at no cost. */
 #include "codec/shuffles.h"
 
+#include "base/compiler.h"
+
 #define HAS(mask, lane) ((uint64_t)(mask) >> (lane)&1)
-#define RANK(mask, lane) ((uint64_t)__builtin_popcount((mask) & ((1 << (lane)) - 1)))
+#define RANK(mask, lane) ((uint64_t)POPCOUNT((mask) & ((1 << (lane)) - 1)))
 
 /* What one lane adds to a row. */
 #define DEAL(mask, lane) (RANK(mask, lane) << 8 * (lane))

@@ -1,18 +1,19 @@
 /* Which kernels this build and this CPU have. */
 #include "codec/simd.h"
 
+#include "base/compiler.h"
+
 #ifdef __x86_64__
 static bool has_avx2(void)
 {
-    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
-           __builtin_cpu_supports("bmi2") && __builtin_cpu_supports("popcnt");
+    return CPU_SUPPORTS("avx2") && CPU_SUPPORTS("bmi") && CPU_SUPPORTS("bmi2") &&
+           CPU_SUPPORTS("popcnt");
 }
 
 static bool has_avx512(void)
 {
-    return has_avx2() && __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl") &&
-           __builtin_cpu_supports("avx512vbmi") && __builtin_cpu_supports("avx512vbmi2") &&
-           __builtin_cpu_supports("gfni");
+    return has_avx2() && CPU_SUPPORTS("avx512bw") && CPU_SUPPORTS("avx512vl") &&
+           CPU_SUPPORTS("avx512vbmi") && CPU_SUPPORTS("avx512vbmi2") && CPU_SUPPORTS("gfni");
 }
 #endif
 

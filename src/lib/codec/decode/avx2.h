@@ -2,9 +2,9 @@
 #ifndef GDTOOL_CODEC_DECODE_AVX2_H
 #define GDTOOL_CODEC_DECODE_AVX2_H
 
+#include "base/compiler.h"
 #include "codec/avx2.h"
 #include "codec/decode/kernel.h"
-#include "codec/hints.h"
 
 decode_symbols_fn avx2_decode_symbols;
 copy_matches_fn avx2_copy_matches;

@@ -101,7 +101,7 @@ AVX2 ALWAYS_INLINE size_t move_usual(const struct plan *plan, size_t i, enum pla
         }
         if (moves.piece_nbytes > CHUNK_NBYTES)
             store(to + CHUNK_NBYTES, load(run + CHUNK_NBYTES));
-        COMPUTE_NOW(i);
+        KEEP_IN_REGISTER(i);
     }
     return i;
 }
@@ -128,7 +128,7 @@ AVX2 static inline size_t shuffle_usual(const struct plan *plan, size_t i, const
         __m128i piece = _mm_blendv_epi8(_mm_shuffle_epi8(history, cycle), loaded, cycle);
         history = remember(history, piece, (sizes >> SIZES_PIECE_SHIFT) + 1);
         store_narrow(out + plan->to[i], piece);
-        COMPUTE_NOW(i);
+        KEEP_IN_REGISTER(i);
     }
     return i;
 }

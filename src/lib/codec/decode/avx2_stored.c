@@ -33,8 +33,8 @@ ALWAYS_INLINE void prefetch(const uint8_t *in, const uint8_t *out, size_t at, si
 {
     if (at + PREFETCH_NBYTES < nbytes) {
         for (size_t line = 0; line < ROUND_MAX_NBYTES; line += CACHE_LINE_NBYTES) {
-            __builtin_prefetch(in + at + PREFETCH_NBYTES + line);
-            __builtin_prefetch(out + at + PREFETCH_NBYTES + line);
+            PREFETCH(in + at + PREFETCH_NBYTES + line);
+            PREFETCH(out + at + PREFETCH_NBYTES + line);
         }
     }
 }

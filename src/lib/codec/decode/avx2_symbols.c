@@ -22,7 +22,7 @@ struct state {
  * it is cast to, and runs out of registers. */
 AVX2 static inline __m256i opaque(__m256i vector)
 {
-    __asm__("" : "+x"(vector));
+    KEEP_IN_VECTOR(vector);
     return vector;
 }
 

@@ -5,17 +5,15 @@
 
 #include <immintrin.h>
 
+#include "base/compiler.h"
 #include "codec/decode/avx512_parts.h"
-#include "codec/hints.h"
 
 #ifdef AVX512_MODEL /* from a test's own immintrin.h */
 #define AVX512 AVX512_MODEL
 #define HIDE(vector) (void)(vector)
 #else
-#define AVX512                                                                                     \
-    __attribute__((target("avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,gfni,bmi,bmi2,"        \
-                          "popcnt")))
-#define HIDE(vector) __asm__("" : "+v"(vector))
+#define AVX512 TARGET("avx512f,avx512bw,avx512vl,avx512vbmi,avx512vbmi2,gfni,bmi,bmi2,popcnt")
+#define HIDE(vector) KEEP_IN_VECTOR(vector)
 #endif
 
 enum {

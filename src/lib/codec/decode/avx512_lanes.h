@@ -92,7 +92,7 @@ AVX512 ALWAYS_INLINE bool skip(struct wide_lanes *lanes, __m512i nbits)
         words = load_last_words(lanes->next, unread_nbytes);
     else
         return false;
-    __builtin_prefetch(lanes->next + min_u64(unread_nbytes, PREFETCH_WORDS_NBYTES));
+    PREFETCH(lanes->next + min_u64(unread_nbytes, PREFETCH_WORDS_NBYTES));
     lanes->next += nbytes;
     lanes->older.early = where(refills, lanes->newer.early, lanes->older.early);
     lanes->older.late = where(refills, lanes->newer.late, lanes->older.late);

@@ -76,7 +76,7 @@ static enum tile_status fill_queue(struct decoder *decoder, struct turn *turn, b
     while (!*ended || turn->owing) {
         if (*ended) {
             uint32_t later = turn->owing >> turn->lane << turn->lane;
-            turn->lane = (unsigned)__builtin_ctz(later ? later : turn->owing);
+            turn->lane = trailing_zeros(later ? later : turn->owing);
         } else if (turn->lane == 0) {
             *turn = decoder->kernel->decode_symbols(&decoder->lanes, &decoder->table,
                                                     &decoder->queue, turn->owing, decoder->output);

@@ -107,13 +107,13 @@ static inline size_t queue_symbols(const struct group *group, size_t owing, stru
         vaddw_u8(vdupq_n_u16((uint16_t)queue->nslots), vcreate_u8(shuffles.deal[takers]));
 
     vst1q_u16(queue->distances + queue->ndistances, pack(values, owing));
-    queue->ndistances += (size_t)__builtin_popcountl(owing);
+    queue->ndistances += (size_t)POPCOUNT(owing);
     uint16x8x2_t fields = {{pack(values, lengths), pack(slots, lengths)}};
     vst2q_u16((void *)(queue->lengths + queue->nlengths), fields);
-    queue->nlengths += (size_t)__builtin_popcountl(lengths);
+    queue->nlengths += (size_t)POPCOUNT(lengths);
     vst1_u8(queue->slots + queue->nslots,
             vtbl1_u8(vmovn_u16(values), vcreate_u8(shuffles.pack[takers])));
-    queue->nslots += (size_t)__builtin_popcountl(takers);
+    queue->nslots += (size_t)POPCOUNT(takers);
     return lengths;
 }
 

@@ -1,7 +1,7 @@
 /* Writes the queue's matches in plain C. */
 #include "codec/decode/portable.h"
 
-#include "codec/hints.h"
+#include "base/compiler.h"
 
 /* Loads a chunk, and then stores it. */
 static inline void move_chunk(uint8_t *to, const uint8_t *from)

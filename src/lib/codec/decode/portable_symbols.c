@@ -4,7 +4,7 @@
  * kind of work does it. */
 #include "codec/decode/portable.h"
 
-#include "codec/hints.h"
+#include "base/compiler.h"
 #include "codec/shuffles.h"
 
 /* What a step leaves. Stores that share a cache line, as these two do, are the quickest. */
@@ -46,8 +46,8 @@ static inline uint32_t top_bits(const uint64_t bytes[NGROUPS])
 /* Widening an int would cost an instruction more. */
 static inline size_t lowest_lane(uint32_t mask)
 {
-    unsigned lane = (unsigned)__builtin_ctz(mask);
-    COMPUTE_NOW(lane);
+    unsigned lane = trailing_zeros(mask);
+    KEEP_IN_REGISTER(lane);
     return lane;
 }
 
@@ -94,11 +94,11 @@ static inline uint8_t *take_steps(const struct round *round, const uint32_t *ori
             slots[lane] = (uint8_t)entry;
             slots += round->debts[lane].slot_skip;
             after[lane].entry = entry;
-            COMPUTE_NOW(entry);
+            KEEP_IN_REGISTER(entry);
             uint64_t top = entry >> ENTRY_STEP_SHIFT;
             after[lane].bits = bits >> top % 64;
             group_tops |= top << lane % GROUP_NLANES * 8;
-            COMPUTE_NOW(group_tops);
+            KEEP_IN_REGISTER(group_tops);
         }
         tops[i] = group_tops;
     }
@@ -147,8 +147,7 @@ static inline void find_left(const struct round *round, const uint64_t tops[NGRO
 static inline bool has_words_for(const struct lanes *lanes, uint32_t refills)
 {
     size_t nbytes = lanes_unread_nbytes(lanes);
-    return !RARELY(nbytes < ROUND_MAX_NBYTES) ||
-           nbytes >= (size_t)__builtin_popcount(refills) * WORD_NBYTES;
+    return !RARELY(nbytes < ROUND_MAX_NBYTES) || nbytes >= (size_t)POPCOUNT(refills) * WORD_NBYTES;
 }
 
 /* Returns the first word that is left. */
@@ -176,7 +175,7 @@ static inline void queue_matches(struct round *round, const struct step *before,
         const uint8_t *fields = (const uint8_t *)entry;
         uint32_t step = (uint32_t)before[lane].bits & round->masks[fields[ENTRY_STEP_SHIFT / 8]];
         uint32_t value = *entry + (step >> fields[ENTRY_CODEWORD_SHIFT / 8]);
-        COMPUTE_NOW(value);
+        KEEP_IN_REGISTER(value);
 
         /* The value is written down as both, and stays as one. */
         queue->lengths[nlengths].value = queue->distances[ndistances] = (uint16_t)value;

@@ -7,9 +7,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "base/compiler.h"
 #include "base/gdeflate.h"
 #include "codec/decoder.h"
-#include "codec/hints.h"
 #include "codec/symbols.h"
 
 /* Small enough to stay in the first-level cache, since few blocks fill both parts. The slack takes
@@ -63,8 +63,8 @@ enum {
 /* Decoding symbols leaves the memory bus idle, and writing them would otherwise wait for it. */
 static inline void prefetch_round(const uint8_t *out)
 {
-    __builtin_prefetch(out, 1, 2);
-    __builtin_prefetch(out + CACHE_LINE_NBYTES, 1, 2);
+    PREFETCH_TO_WRITE(out);
+    PREFETCH_TO_WRITE(out + CACHE_LINE_NBYTES);
 }
 
 static inline void output_prefetch(struct output *ahead)

@@ -2,7 +2,7 @@
 #include "codec/decode/table.h"
 
 #include "base/bytes.h"
-#include "codec/hints.h"
+#include "base/compiler.h"
 
 #define NO_SYMBOL UINT32_MAX
 
@@ -66,7 +66,7 @@ static inline void double_table(uint32_t *entries, size_t nentries)
         return;
     }
     /* The C library has the widest moves. For a size that it can bound, gcc picks a slow one. */
-    COMPUTE_NOW(nentries);
+    KEEP_IN_REGISTER(nentries);
     memcpy(entries + nentries, entries, nentries * sizeof *entries);
 }
 

@@ -5,8 +5,8 @@
 #include <stdint.h>
 
 #include "base/bytes.h"
+#include "base/compiler.h"
 #include "codec/encode/histogram.h"
-#include "codec/hints.h"
 
 enum {
     ENTROPY_NLOGS = 4096,

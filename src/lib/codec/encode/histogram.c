@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "codec/encode/vector.h"
+#include "base/vector.h"
 
 /* Returns the sum of the extra bits' values. */
 static inline uint32_t count_tokens(uint32_t *counts, const uint32_t *tokens, size_t ntokens)

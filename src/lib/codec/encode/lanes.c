@@ -49,11 +49,11 @@ static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_code *co
         lanes->nsteps += TILE_NLANES;
         uint32_t idle = ~dealer.owing;
         for (; dealer.owing != 0; dealer.owing &= dealer.owing - 1) {
-            unsigned lane = (unsigned)__builtin_ctz(dealer.owing);
+            unsigned lane = trailing_zeros(dealer.owing);
             put_token(bits + lane, nbits + lane, codes, *dealer.distances++);
         }
         for (; idle != 0; idle &= idle - 1) {
-            unsigned lane = (unsigned)__builtin_ctz(idle);
+            unsigned lane = trailing_zeros(idle);
             uint32_t token = *dealer.litlens++;
             put_token(bits + lane, nbits + lane, codes, token);
             dealer.owing |= (uint32_t)token_is_length(token) << lane;

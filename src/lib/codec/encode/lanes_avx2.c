@@ -10,7 +10,7 @@ AVX2 static inline __m256i take_tokens(struct lanes_dealer *dealer, unsigned owi
     __m256i ranks = widen_row(&shuffles.signed_deal[owing]);
     __m256i tokens = where_negative(ranks, permute(load(dealer->distances), ranks),
                                     permute(load(dealer->litlens), ranks));
-    size_t nowing = (size_t)__builtin_popcount(owing);
+    size_t nowing = (size_t)POPCOUNT(owing);
     dealer->distances += nowing;
     dealer->litlens += GROUP_NLANES - nowing;
     return tokens;
@@ -41,8 +41,7 @@ AVX2 static inline __m256i look_up(const struct lanes_code *codes, __m256i symbo
 {
     uint32_t spilled[GROUP_NLANES];
     store(spilled, symbols);
-    __asm__(""
-            : "+m"(spilled)); /* loads are cheaper than the extractions that would replace them */
+    KEEP_IN_MEMORY(spilled); /* loads are cheaper than extracting each element */
     __m256i low =
         _mm256_blend_epi32(look_up_two(codes, spilled), look_up_two(codes, spilled + 2), 0xCC);
     __m256i high =
@@ -100,7 +99,7 @@ AVX2 static inline uint8_t *unstep(const struct lanes *lanes, size_t step, struc
     __m256i low = _mm256_srlv_epi32(bits, queues->surplus_nbits);
     queues->word = where_negative(refills, _mm256_or_si256(high, low), queues->word);
     queues->surplus = _mm256_or_si256(_mm256_sllv_epi32(queues->surplus, nbits), bits);
-    return words - 4 * (size_t)__builtin_popcount(mask);
+    return words - 4 * (size_t)POPCOUNT(mask);
 }
 
 AVX2 static void weave(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end)

@@ -129,7 +129,7 @@ static void carry_shelf_back(struct shelf *shelf, const struct window *window, s
 {
     shelf->longest = 0;
     for (uint32_t left = shelf->symbols; left != 0; left &= left - 1) {
-        unsigned symbol = (unsigned)__builtin_ctz(left);
+        unsigned symbol = trailing_zeros(left);
         uint32_t find = shelf->finds[symbol] = carry_back(window, at, shelf->finds[symbol]);
         shelf->symbols ^= (uint32_t)(find == 0) << symbol;
         shelf->longest = max_u64(shelf->longest, find);
@@ -166,7 +166,7 @@ static void list_shelf(struct matches *matches, const struct shelf *shelf, size_
     uint32_t nearer_nbytes = 0;
     unsigned nlisted = 1, too_far = 0;
     for (uint32_t left = shelf->symbols; left != 0; left &= left - 1) {
-        unsigned symbol = (unsigned)__builtin_ctz(left);
+        unsigned symbol = trailing_zeros(left);
         uint32_t find = shelf->finds[symbol];
         bool is_longer = find_nbytes(find) > nearer_nbytes;
         nearer_nbytes = is_longer ? find_nbytes(find) : nearer_nbytes;

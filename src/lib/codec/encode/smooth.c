@@ -3,8 +3,8 @@
  * to right. A search then finds the rent at which the code just fits. */
 #include "codec/encode/smooth.h"
 
+#include "base/vector.h"
 #include "codec/encode/huffman.h"
-#include "codec/encode/vector.h"
 
 enum {
     NLENGTHS = MAX_CODEWORD_NBITS + 1,

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #include "base/gdeflate.h"
-#include "codec/encode/vector.h"
+#include "base/vector.h"
 #include "codec/symbols.h"
 
 /* The encoder numbers both alphabets as one, so that one table serves both codes. */
@@ -31,11 +31,6 @@ struct tokens {
 struct mark {
     uint32_t nbytes, nlitlens, ndistances;
 };
-
-static inline unsigned floor_log2(uint32_t value)
-{
-    return 31 ^ (unsigned)__builtin_clz(value);
-}
 
 static inline unsigned token_symbol(uint32_t token)
 {
@@ -89,7 +84,7 @@ static inline unsigned distance_symbol(size_t distance)
 /* As distance_symbol, for four. */
 static inline i32x4 distance_symbols(i32x4 distances)
 {
-    i32x4 symbols = ((i32x4) __builtin_convertvector(2 * distances - 1, f32x4) >> 22) - 256;
+    i32x4 symbols = ((i32x4)VECTOR_CONVERT(2 * distances - 1, f32x4) >> 22) - 256;
     return symbols & (symbols > 0);
 }
 
@@ -108,8 +103,8 @@ static inline void tokens_convert_distances(uint32_t *distances, const uint32_t 
         i32x4 bounded = (i32x4)((values - 1) & UINT16_MAX) + 1, odds = 2 * bounded - 1;
 
         /* The extra bits are what the float holds beyond its symbol. */
-        i32x4 bits = (i32x4) __builtin_convertvector(odds, f32x4);
-        i32x4 extras = (odds - __builtin_convertvector((f32x4)(bits >> 22 << 22), i32x4)) >> 1;
+        i32x4 bits = (i32x4)VECTOR_CONVERT(odds, f32x4);
+        i32x4 extras = (odds - VECTOR_CONVERT((f32x4)(bits >> 22 << 22), i32x4)) >> 1;
         i32x4 converted = (FIRST_DISTANCE_SYMBOL + distance_symbols(bounded)) | extras << 16;
         memcpy(distances, &converted, sizeof converted);
     }

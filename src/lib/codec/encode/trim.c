@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-#include "codec/encode/vector.h"
+#include "base/vector.h"
 
 enum {
     WORD_NBITS = 32,
@@ -114,7 +114,7 @@ static inline int weigh(union by_lane padding)
         u8x16 nbits = padding.halves[half] % WORD_NBITS, spill = WORD_NBITS - nbits;
         sum += vector_min_u8(nbits, spill + spill + SPILL_NBITS);
     }
-    return vector_sum_u8(sum);
+    return (int)vector_sum_u8(sum);
 }
 
 /* The padding after a `change` of 1 or -1 in a mover's code length. */

@@ -8,8 +8,8 @@
 #include <stdint.h>
 
 #include "base/gdeflate.h"
+#include "base/vector.h"
 #include "codec/encode/content.h"
-#include "codec/encode/vector.h"
 
 enum {
     WINDOW_MAX_NTIERS = 5,

@@ -13,9 +13,9 @@ ALWAYS_INLINE void copy_biased(size_t word_nbytes, const uint8_t *from, size_t n
                                uint32_t bias, uint8_t *to)
 {
     size_t at = 0;
-    for (words biases = words_splat(word_nbytes, bias); at + WORDS_NBYTES <= nbytes;
-         at += WORDS_NBYTES)
-        words_store(to + at, words_add(word_nbytes, words_load(from + at), biases));
+    for (u8x16 biases = words_splat(word_nbytes, bias); at + VECTOR_NBYTES <= nbytes;
+         at += VECTOR_NBYTES)
+        vector_store(to + at, words_add(word_nbytes, vector_load(from + at), biases));
     for (; at < nbytes; at += word_nbytes)
         word_store(word_nbytes, to + at, word_load(word_nbytes, from + at) + bias);
 }
@@ -25,10 +25,10 @@ ALWAYS_INLINE void accumulate(size_t word_nbytes, bool subtracts, const uint8_t 
 {
     size_t at = 0;
 #pragma GCC unroll 4
-    for (; at < nbytes - nbytes % WORDS_NBYTES; at += WORDS_NBYTES) {
-        words sum = words_load(to + at), term = words_load(from + at);
-        words_store(to + at, subtracts ? words_subtract(word_nbytes, sum, term)
-                                       : words_add(word_nbytes, sum, term));
+    for (; at < nbytes - nbytes % VECTOR_NBYTES; at += VECTOR_NBYTES) {
+        u8x16 sum = vector_load(to + at), term = vector_load(from + at);
+        vector_store(to + at, subtracts ? words_subtract(word_nbytes, sum, term)
+                                        : words_add(word_nbytes, sum, term));
     }
     for (; at < nbytes; at += word_nbytes) {
         uint32_t sum = word_load(word_nbytes, to + at), term = word_load(word_nbytes, from + at);
@@ -51,7 +51,7 @@ static void apply_deltas(const struct steps *steps, const uint8_t *body, size_t 
         if (early >= nbytes)
             continue;
         const uint8_t *terms = body + (start + early - back);
-        if (__builtin_parity(subset))
+        if (POPCOUNT(subset) % 2)
             FOR_WORD_SIZE(steps->word_nbytes, accumulate, true, terms, nbytes - early, to + early);
         else
             FOR_WORD_SIZE(steps->word_nbytes, accumulate, false, terms, nbytes - early, to + early);

@@ -9,21 +9,21 @@ enum {
     BOTH_NBYTES = 32,
 };
 
-AVX2 ALWAYS_INLINE __m256i in_both_halves(words half)
+AVX2 ALWAYS_INLINE __m256i in_both_halves(u8x16 half)
 {
     return _mm256_broadcastsi128_si256((__m128i)half);
 }
 
 AVX2 ALWAYS_INLINE __m256i load_halves(const uint8_t *low, const uint8_t *high)
 {
-    return _mm256_inserti128_si256(_mm256_castsi128_si256((__m128i)words_load(low)),
-                                   (__m128i)words_load(high), 1);
+    return _mm256_inserti128_si256(_mm256_castsi128_si256((__m128i)vector_load(low)),
+                                   (__m128i)vector_load(high), 1);
 }
 
 AVX2 ALWAYS_INLINE void store_half(uint8_t *to, __m256i vector, bool is_high)
 {
-    words_store(to, (words)(is_high ? _mm256_extracti128_si256(vector, 1)
-                                    : _mm256_castsi256_si128(vector)));
+    vector_store(to, (u8x16)(is_high ? _mm256_extracti128_si256(vector, 1)
+                                     : _mm256_castsi256_si128(vector)));
 }
 
 /* As the portable kernel's, on 16 records in the low halves and the next 16 in the high ones. */
@@ -99,7 +99,7 @@ AVX2 ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const u
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++)
                 rows[i] = load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
-            riffle(nrows, rows, __builtin_ctzll(nrows));
+            riffle(nrows, rows, trailing_zeros64(nrows));
             uint8_t *records = to + done * nplanes + plane;
 #pragma GCC unroll 32
             for (size_t i = 0; i < 2 * nrows; i++) {

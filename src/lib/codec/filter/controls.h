@@ -9,8 +9,8 @@
 /* For a sum at a distance of up to 16 bytes. */
 struct sum_controls {
     int nshifts;
-    words shifts[4];  /* adding each in turn sums a vector within itself */
-    words carries[2]; /* from a finished vector to the next, and to the one after */
+    u8x16 shifts[4];  /* adding each in turn sums a vector within itself */
+    u8x16 carries[2]; /* from a finished vector to the next, and to the one after */
 };
 
 struct sum_controls controls_for_sum(size_t distance);
@@ -19,7 +19,7 @@ struct sum_controls controls_for_sum(size_t distance);
 struct merge_controls {
     size_t nfields, nrecords;
     struct field_control {
-        words places;
+        u8x16 places;
         const uint8_t *values;
         size_t nbytes;
     } fields[FILTER_MAX_FIELDS_NBYTES];
@@ -28,6 +28,6 @@ struct merge_controls {
 void controls_for_merge(struct records all, const uint8_t *split, struct merge_controls *controls);
 
 /* Moves records that start every `from_nbytes` so that they start every `to_nbytes`. */
-words controls_for_spacing(size_t from_nbytes, size_t to_nbytes);
+u8x16 controls_for_spacing(size_t from_nbytes, size_t to_nbytes);
 
 #endif

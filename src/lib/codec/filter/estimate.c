@@ -15,13 +15,13 @@ enum {
  * literal costs. */
 static unsigned least_match_nbytes(const uint8_t *span, size_t nbytes)
 {
-    words equal = {0}; /* a span is too short for these to wrap */
-    for (size_t at = 0; at + 2 * WORDS_NBYTES <= nbytes; at += 2 * WORDS_NBYTES) {
-        words bytes = words_load(span + at);
-        equal -= (words)(bytes == words_load(span + at + 1));
-        equal -= (words)(bytes == words_load(span + at + 7));
+    u8x16 equal = {0}; /* a span is too short for these to wrap */
+    for (size_t at = 0; at + 2 * VECTOR_NBYTES <= nbytes; at += 2 * VECTOR_NBYTES) {
+        u8x16 bytes = vector_load(span + at);
+        equal -= (u8x16)(bytes == vector_load(span + at + 1));
+        equal -= (u8x16)(bytes == vector_load(span + at + 7));
     }
-    size_t nequal = bytes_total(equal);
+    size_t nequal = vector_sum_u8(equal);
     return nequal > nbytes / 6 ? 6 : nequal > nbytes / 20 ? 4 : 3;
 }
 
@@ -30,7 +30,7 @@ static size_t match_nbytes(const uint8_t *sample, size_t at, size_t from, size_t
     for (size_t length = 0; at + length < end; length += 8) {
         uint64_t difference = load_le64(sample + at + length) ^ load_le64(sample + from + length);
         if (difference)
-            return min_u64(length + __builtin_ctzll(difference) / 8, end - at);
+            return min_u64(length + trailing_zeros64(difference) / 8, end - at);
     }
     return end - at;
 }
@@ -82,7 +82,7 @@ static uint32_t weight_of(uint32_t filter)
     struct steps steps = filter_steps(filter);
     if (!steps.field_ends)
         return 256 - floor_log2(steps.record_nbytes);
-    return 235 + 16 * (uint32_t)__builtin_popcount(steps.field_ends) / steps.record_nbytes;
+    return 235 + 16 * POPCOUNT(steps.field_ends) / steps.record_nbytes;
 }
 
 void estimator_init(struct estimator *estimator, struct sampling sampling, enum simd simd)

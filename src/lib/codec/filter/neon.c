@@ -10,7 +10,7 @@ size_t neon_split(struct records all, size_t first, size_t count, const uint8_t 
     if (all.steps->field_ends || all.steps->record_nbytes != 3)
         return portable_split(all, first, count, from, split);
     size_t done = 0;
-    for (; done + WORDS_NBYTES <= count; done += WORDS_NBYTES) {
+    for (; done + VECTOR_NBYTES <= count; done += VECTOR_NBYTES) {
         uint8x16x3_t planes = vld3q_u8(from + 3 * done);
         for (size_t i = 0; i < 3; i++)
             vst1q_u8(split + i * all.nrecords + first + done, planes.val[i]);
@@ -21,7 +21,7 @@ size_t neon_split(struct records all, size_t first, size_t count, const uint8_t 
 static size_t merge_three_planes(size_t nrecords, const uint8_t *split, uint8_t *to)
 {
     size_t done = 0;
-    for (; done + WORDS_NBYTES <= nrecords; done += WORDS_NBYTES) {
+    for (; done + VECTOR_NBYTES <= nrecords; done += VECTOR_NBYTES) {
         const uint8_t *values = split + done;
         uint8x16x3_t planes = {
             {vld1q_u8(values), vld1q_u8(values + nrecords), vld1q_u8(values + 2 * nrecords)}};
@@ -39,7 +39,7 @@ static size_t merge_fields(struct records all, const uint8_t *split, uint8_t *to
     controls_for_merge(all, split, &controls);
     size_t row_nbytes = controls.nrecords * all.steps->record_nbytes;
     size_t step = NROWS * controls.nrecords, done = 0;
-    for (; done + step + WORDS_NBYTES <= all.nrecords; done += step) {
+    for (; done + step + VECTOR_NBYTES <= all.nrecords; done += step) {
         uint8x16_t rows[NROWS] = {0};
         for (size_t f = 0; f < controls.nfields; f++) {
             const struct field_control *field = &controls.fields[f];
@@ -67,24 +67,24 @@ size_t neon_merge(struct records all, const uint8_t *split, uint8_t *to)
 ALWAYS_INLINE void sum_near(size_t word_nbytes, struct sum sum)
 {
     struct sum_controls controls = controls_for_sum(sum.distance);
-    words biases = words_splat(word_nbytes, sum.bias), last = {0};
+    u8x16 biases = words_splat(word_nbytes, sum.bias), last = {0};
     size_t at = 0;
-    for (; at + WORDS_NBYTES <= sum.nbytes; at += WORDS_NBYTES) {
-        words totals = words_subtract(word_nbytes, words_load(sum.from + at), biases);
+    for (; at + VECTOR_NBYTES <= sum.nbytes; at += VECTOR_NBYTES) {
+        u8x16 totals = words_subtract(word_nbytes, vector_load(sum.from + at), biases);
 #pragma GCC unroll 4
         for (int i = 0; i < 4; i++) {
             if (i < controls.nshifts)
                 totals = words_add(word_nbytes, totals, vqtbl1q_u8(totals, controls.shifts[i]));
         }
         last = words_add(word_nbytes, totals, vqtbl1q_u8(last, controls.carries[0]));
-        words_store(sum.to + at, last);
+        vector_store(sum.to + at, last);
     }
     sum_singly(sum, at, sum.nbytes);
 }
 
 void neon_sum(struct sum sum)
 {
-    if (sum.distance <= WORDS_NBYTES)
+    if (sum.distance <= VECTOR_NBYTES)
         FOR_WORD_SIZE(sum.word_nbytes, sum_near, sum);
     else
         portable_sum(sum);

@@ -4,7 +4,7 @@
 
 enum {
     MAX_GAP = 31, /* more would let the random bytes of a record drown the rest */
-    PLACE_NBYTES = 4 * WORDS_NBYTES,
+    PLACE_NBYTES = 4 * VECTOR_NBYTES,
     RECORD_NPLACES = 32,
     ROW_NPLACES = 16,
     COLUMN_NPLACES = 128,
@@ -34,18 +34,18 @@ static struct places spread_places(const uint8_t *from, size_t nbytes, size_t co
 /* How much the bytes differ from those `distance` before. */
 static uint32_t unlikeness(const struct places *places, size_t distance)
 {
-    words limit = words_splat(1, MAX_GAP);
-    words32 total = {0};
+    u8x16 limit = words_splat(1, MAX_GAP);
+    u32x4 total = {0};
     for (size_t i = 0; i < places->count; i++) {
-        words sums = {0};
+        u8x16 sums = {0};
 #pragma GCC unroll 4
-        for (size_t offset = 0; offset < PLACE_NBYTES; offset += WORDS_NBYTES) {
+        for (size_t offset = 0; offset < PLACE_NBYTES; offset += VECTOR_NBYTES) {
             const uint8_t *at = places->at[i] + offset;
-            sums += bytes_min(bytes_gap(words_load(at), words_load(at - distance)), limit);
+            sums += vector_min_u8(bytes_gap(vector_load(at), vector_load(at - distance)), limit);
         }
-        total += bytes_difference(sums, (words){0});
+        total += vector_sad(sums, (u8x16){0});
     }
-    return parts_total(total);
+    return vector_sad_total(total);
 }
 
 /* Between random bytes, the mean gap is 27.25. */
@@ -76,8 +76,9 @@ static const uint8_t *pick_probe(const uint8_t *stretch, size_t nbytes, size_t r
     const uint8_t *best = stretch;
     uint32_t most = 0;
     for (size_t i = 0; i < PROBE_NCHOICES; i++) {
-        const uint8_t *at = stretch + scatter(i, nbytes - WORDS_NBYTES);
-        uint32_t change = bytes_total(bytes_gap(words_load(at), words_load(at - record_nbytes)));
+        const uint8_t *at = stretch + scatter(i, nbytes - VECTOR_NBYTES);
+        uint32_t change =
+            vector_sum_u8(bytes_gap(vector_load(at), vector_load(at - record_nbytes)));
         if (change > most) {
             most = change;
             best = at;
@@ -93,12 +94,12 @@ static unsigned probe_distances(const uint8_t *const probes[NPROBES], size_t fir
     unsigned best = 0;
     uint32_t least = UINT32_MAX;
     for (size_t distance = first; distance < end; distance += step) {
-        words32 parts = {0};
+        u32x4 parts = {0};
 #pragma GCC unroll 4
         for (size_t i = 0; i < NPROBES; i++)
-            parts += bytes_difference(words_load(probes[i] - distance), words_load(probes[i]));
-        if (RARELY(parts_total(parts) < least)) {
-            least = parts_total(parts);
+            parts += vector_sad(vector_load(probes[i] - distance), vector_load(probes[i]));
+        if (RARELY(vector_sad_total(parts) < least)) {
+            least = vector_sad_total(parts);
             best = (unsigned)distance;
         }
     }
@@ -177,11 +178,11 @@ struct periods period_find(const uint8_t *tile, size_t nbytes)
 void period_column_noise(const struct periods *periods, size_t distance,
                          int32_t noise[PERIOD_NCOLUMNS])
 {
-    size_t first = divide_up(distance, WORDS_NBYTES), end = periods->tile_nbytes / WORDS_NBYTES;
-    words16 even = {0}, odd = {0};
+    size_t first = divide_up(distance, VECTOR_NBYTES), end = periods->tile_nbytes / VECTOR_NBYTES;
+    u16x8 even = {0}, odd = {0};
     for (size_t i = 0; first < end && i < COLUMN_NPLACES; i++) {
-        const uint8_t *at = periods->tile + (first + scatter(i, end - first)) * WORDS_NBYTES;
-        words16 gaps = (words16)bytes_min(bytes_gap(words_load(at), words_load(at - distance)),
+        const uint8_t *at = periods->tile + (first + scatter(i, end - first)) * VECTOR_NBYTES;
+        u16x8 gaps = (u16x8)vector_min_u8(bytes_gap(vector_load(at), vector_load(at - distance)),
                                           words_splat(1, MAX_GAP));
         even += gaps & 0xFF;
         odd += gaps >> 8;

@@ -3,25 +3,25 @@
 #include "codec/filter/words.h"
 
 /* Compilers know these two as single instructions. */
-ALWAYS_INLINE words zip_low(words a, words b)
+ALWAYS_INLINE u8x16 zip_low(u8x16 a, u8x16 b)
 {
-    return (words){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3],
+    return (u8x16){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3],
                    a[4], b[4], a[5], b[5], a[6], b[6], a[7], b[7]};
 }
 
-ALWAYS_INLINE words zip_high(words a, words b)
+ALWAYS_INLINE u8x16 zip_high(u8x16 a, u8x16 b)
 {
-    return (words){a[8],  b[8],  a[9],  b[9],  a[10], b[10], a[11], b[11],
+    return (u8x16){a[8],  b[8],  a[9],  b[9],  a[10], b[10], a[11], b[11],
                    a[12], b[12], a[13], b[13], a[14], b[14], a[15], b[15]};
 }
 
 /* A riffle of all the rows' bytes rotates the bits of each byte's position by one. So log2(nrows)
  * riffles turn planes into records, and four more turn those into planes. */
-ALWAYS_INLINE void riffle(size_t nrows, words rows[], int ntimes)
+ALWAYS_INLINE void riffle(size_t nrows, u8x16 rows[], int ntimes)
 {
 #pragma GCC unroll 4
     for (int time = 0; time < ntimes; time++) {
-        words old[WORDS_NBYTES];
+        u8x16 old[VECTOR_NBYTES];
 #pragma GCC unroll 16
         for (size_t i = 0; i < nrows; i++)
             old[i] = rows[i];
@@ -37,23 +37,23 @@ ALWAYS_INLINE size_t split_planes(size_t nrows, struct records all, size_t first
                                   const uint8_t *from, uint8_t *split)
 {
     size_t nplanes = all.steps->record_nbytes, done = 0;
-    for (; done + WORDS_NBYTES + (nplanes < nrows) <= count; done += WORDS_NBYTES) {
+    for (; done + VECTOR_NBYTES + (nplanes < nrows) <= count; done += VECTOR_NBYTES) {
         for (size_t band = 0; band < nplanes; band += nrows) {
             size_t plane = band_first_plane(band, nrows, nplanes);
             const uint8_t *records = from + done * nplanes + plane;
-            words rows[WORDS_NBYTES];
+            u8x16 rows[VECTOR_NBYTES];
             if (nplanes == nrows) {
-                memcpy(rows, records, nrows * WORDS_NBYTES);
+                memcpy(rows, records, nrows * VECTOR_NBYTES);
             } else {
 #pragma GCC unroll 16
-                for (size_t i = 0; i < WORDS_NBYTES; i++)
+                for (size_t i = 0; i < VECTOR_NBYTES; i++)
                     memcpy((uint8_t *)rows + i * nrows, records + i * nplanes, nrows);
             }
             riffle(nrows, rows, 4);
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++) {
                 if (i < nplanes)
-                    words_store(split + (plane + i) * all.nrecords + first + done, rows[i]);
+                    vector_store(split + (plane + i) * all.nrecords + first + done, rows[i]);
             }
         }
     }
@@ -64,20 +64,20 @@ ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const uint8_
                                   uint8_t *to)
 {
     size_t nplanes = all.steps->record_nbytes, done = 0;
-    for (; done + WORDS_NBYTES + (nplanes < nrows) <= all.nrecords; done += WORDS_NBYTES) {
+    for (; done + VECTOR_NBYTES + (nplanes < nrows) <= all.nrecords; done += VECTOR_NBYTES) {
         for (size_t band = 0; band < nplanes; band += nrows) {
             size_t plane = band_first_plane(band, nrows, nplanes);
-            words rows[WORDS_NBYTES];
+            u8x16 rows[VECTOR_NBYTES];
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++)
-                rows[i] = words_load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
-            riffle(nrows, rows, __builtin_ctzll(nrows));
+                rows[i] = vector_load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
+            riffle(nrows, rows, trailing_zeros64(nrows));
             uint8_t *records = to + done * nplanes + plane;
             if (nplanes == nrows) {
-                memcpy(records, rows, nrows * WORDS_NBYTES);
+                memcpy(records, rows, nrows * VECTOR_NBYTES);
             } else {
 #pragma GCC unroll 16
-                for (size_t i = 0; i < WORDS_NBYTES; i++)
+                for (size_t i = 0; i < VECTOR_NBYTES; i++)
                     memcpy(records + i * nplanes, (uint8_t *)rows + i * nrows, nrows);
             }
         }
@@ -93,13 +93,13 @@ size_t portable_split(struct records all, size_t first, size_t count, const uint
     if (!all.steps->field_ends)
         return FOR_BAND_SIZE(record_nbytes, split_planes, all, first, count, from, split);
 
-    size_t done = count - min_u64(count, WORDS_NBYTES);
+    size_t done = count - min_u64(count, VECTOR_NBYTES);
     for (unsigned start = 0, nbytes; start < record_nbytes; start += nbytes) {
         nbytes = steps_field_nbytes(all.steps, start);
         uint8_t *to = split + start * all.nrecords + first * nbytes;
 #pragma GCC unroll 4
         for (size_t i = 0; i < done; i++)
-            words_store(to + i * nbytes, words_load(from + i * record_nbytes + start));
+            vector_store(to + i * nbytes, vector_load(from + i * record_nbytes + start));
     }
     return done;
 }
@@ -116,10 +116,10 @@ size_t portable_merge(struct records all, const uint8_t *split, uint8_t *to)
         values[nfields] = split + start * all.nrecords;
         sizes[nfields] = steps_field_nbytes(all.steps, start);
     }
-    size_t done = all.nrecords - min_u64(all.nrecords, WORDS_NBYTES);
+    size_t done = all.nrecords - min_u64(all.nrecords, VECTOR_NBYTES);
     for (size_t i = 0; i < done; i++) {
         for (size_t field = 0; field < nfields; to += sizes[field++])
-            words_store(to, words_load(values[field] + i * sizes[field]));
+            vector_store(to, vector_load(values[field] + i * sizes[field]));
     }
     return done;
 }
@@ -128,13 +128,13 @@ size_t portable_merge(struct records all, const uint8_t *split, uint8_t *to)
 ALWAYS_INLINE void add_pairs(size_t word_nbytes, struct sum sum)
 {
     size_t at = sum.nbytes;
-    words biases = words_splat(word_nbytes, 2 * sum.bias);
+    u8x16 biases = words_splat(word_nbytes, 2 * sum.bias);
 #pragma GCC unroll 4
-    for (size_t left = (at - min_u64(at, sum.distance)) / WORDS_NBYTES; left > 0; left--) {
-        at -= WORDS_NBYTES;
-        words pairs = words_add(word_nbytes, words_load(sum.from + at),
-                                words_load(sum.from + at - sum.distance));
-        words_store(sum.to + at, words_subtract(word_nbytes, pairs, biases));
+    for (size_t left = (at - min_u64(at, sum.distance)) / VECTOR_NBYTES; left > 0; left--) {
+        at -= VECTOR_NBYTES;
+        u8x16 pairs = words_add(word_nbytes, vector_load(sum.from + at),
+                                vector_load(sum.from + at - sum.distance));
+        vector_store(sum.to + at, words_subtract(word_nbytes, pairs, biases));
     }
     while (at > 0) {
         at -= word_nbytes;
@@ -149,22 +149,22 @@ ALWAYS_INLINE void add_pairs(size_t word_nbytes, struct sum sum)
  * that is done until the loads meet whole stores, or old ones. */
 ALWAYS_INLINE void sum_words(size_t word_nbytes, struct sum sum)
 {
-    while (sum.distance % WORDS_NBYTES && sum.distance < SUM_SETTLED_NBYTES) {
+    while (sum.distance % VECTOR_NBYTES && sum.distance < SUM_SETTLED_NBYTES) {
         add_pairs(word_nbytes, sum);
         sum = (struct sum){sum.to, sum.to, sum.nbytes, word_nbytes, 2 * sum.distance, 0};
     }
 
     size_t at = 0, first_nbytes = min_u64(sum.distance, sum.nbytes);
-    words biases = words_splat(word_nbytes, sum.bias);
-    for (; at + WORDS_NBYTES <= first_nbytes; at += WORDS_NBYTES)
-        words_store(sum.to + at, words_subtract(word_nbytes, words_load(sum.from + at), biases));
+    u8x16 biases = words_splat(word_nbytes, sum.bias);
+    for (; at + VECTOR_NBYTES <= first_nbytes; at += VECTOR_NBYTES)
+        vector_store(sum.to + at, words_subtract(word_nbytes, vector_load(sum.from + at), biases));
     sum_singly(sum, at, first_nbytes);
     at = first_nbytes;
 #pragma GCC unroll 4
-    for (size_t left = (sum.nbytes - at) / WORDS_NBYTES; left > 0; left--, at += WORDS_NBYTES) {
-        words deltas = words_subtract(word_nbytes, words_load(sum.from + at), biases);
-        words_store(sum.to + at,
-                    words_add(word_nbytes, deltas, words_load(sum.to + at - sum.distance)));
+    for (size_t left = (sum.nbytes - at) / VECTOR_NBYTES; left > 0; left--, at += VECTOR_NBYTES) {
+        u8x16 deltas = words_subtract(word_nbytes, vector_load(sum.from + at), biases);
+        vector_store(sum.to + at,
+                     words_add(word_nbytes, deltas, vector_load(sum.to + at - sum.distance)));
     }
     sum_singly(sum, at, sum.nbytes);
 }

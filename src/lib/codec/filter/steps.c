@@ -92,7 +92,7 @@ struct steps filter_steps(uint32_t filter)
     return (struct steps){
         .skip_nbytes = get(filter, FIELDS_SKIP),
         .word_nbytes = 1,
-        .record_nbytes = 32 - (unsigned)__builtin_clz(get(filter, FIELDS_ENDS)),
+        .record_nbytes = floor_log2(get(filter, FIELDS_ENDS)) + 1,
         .field_ends = get(filter, FIELDS_ENDS),
     };
 }

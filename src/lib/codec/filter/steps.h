@@ -2,6 +2,7 @@
 #ifndef GDTOOL_CODEC_FILTER_STEPS_H
 #define GDTOOL_CODEC_FILTER_STEPS_H
 
+#include "base/compiler.h"
 #include "codec/filter.h"
 
 enum {
@@ -59,7 +60,7 @@ static inline bool steps_change_words(const struct steps *steps)
 /* The size of the field that starts at this byte of a record. */
 static inline unsigned steps_field_nbytes(const struct steps *steps, unsigned start)
 {
-    return steps->field_ends ? (unsigned)__builtin_ctz(steps->field_ends >> start) + 1 : 1;
+    return steps->field_ends ? trailing_zeros(steps->field_ends >> start) + 1 : 1;
 }
 
 #endif

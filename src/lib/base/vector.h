@@ -1,27 +1,43 @@
-/* The few 16-byte operations that the parsers need: SSE2, or the compiler's own vectors. Both give
- * the same results. */
-#ifndef GDTOOL_CODEC_ENCODE_VECTOR_H
-#define GDTOOL_CODEC_ENCODE_VECTOR_H
+/* Vectors of 16 bytes, in the compiler's own types, with the operations that C's operators lack.
+ * Every CPU gives the same results. */
+#ifndef GDTOOL_BASE_VECTOR_H
+#define GDTOOL_BASE_VECTOR_H
 
 #include <stdint.h>
 
 #include "base/bytes.h"
-#include "codec/hints.h"
+#include "base/compiler.h"
 
 #ifdef __SSE2__
 #include <emmintrin.h>
+#elif defined __aarch64__
+#include <arm_neon.h>
 #endif
 
 enum {
     VECTOR_NBYTES = 16,
 };
 
-typedef uint8_t u8x16 __attribute__((vector_size(VECTOR_NBYTES)));
-typedef uint16_t u16x8 __attribute__((vector_size(VECTOR_NBYTES)));
-typedef int16_t i16x8 __attribute__((vector_size(VECTOR_NBYTES)));
-typedef int32_t i32x4 __attribute__((vector_size(VECTOR_NBYTES)));
-typedef uint32_t u32x4 __attribute__((vector_size(VECTOR_NBYTES)));
-typedef float f32x4 __attribute__((vector_size(VECTOR_NBYTES)));
+typedef uint8_t u8x16 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+typedef uint16_t u16x8 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+typedef int16_t i16x8 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+typedef int32_t i32x4 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+typedef uint32_t u32x4 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+typedef float f32x4 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+
+#define VECTOR_CONVERT(vector, type) __builtin_convertvector(vector, type)
+
+ALWAYS_INLINE u8x16 vector_load(const uint8_t *from)
+{
+    u8x16 vector;
+    memcpy(&vector, from, sizeof vector);
+    return vector;
+}
+
+ALWAYS_INLINE void vector_store(uint8_t *to, u8x16 vector)
+{
+    memcpy(to, &vector, sizeof vector);
+}
 
 /* How many of the first VECTOR_NBYTES bytes are equal before the first that differs. */
 static inline uint32_t vector_common_nbytes(const uint8_t *a, const uint8_t *b)
@@ -29,11 +45,11 @@ static inline uint32_t vector_common_nbytes(const uint8_t *a, const uint8_t *b)
 #ifdef __SSE2__
     __m128i equal =
         _mm_cmpeq_epi8(_mm_loadu_si128((const void *)a), _mm_loadu_si128((const void *)b));
-    return (uint32_t)__builtin_ctz(~(unsigned)_mm_movemask_epi8(equal));
+    return trailing_zeros(~(unsigned)_mm_movemask_epi8(equal));
 #else
     uint64_t low = load_le64(a) ^ load_le64(b), high = load_le64(a + 8) ^ load_le64(b + 8);
-    uint32_t high_nbytes = high ? (uint32_t)__builtin_ctzll(high) / 8 : 8;
-    return low ? (uint32_t)__builtin_ctzll(low) / 8 : 8 + high_nbytes;
+    uint32_t high_nbytes = high ? trailing_zeros64(high) / 8 : 8;
+    return low ? trailing_zeros64(low) / 8 : 8 + high_nbytes;
 #endif
 }
 
@@ -102,17 +118,30 @@ static inline int16_t vector_least_i16(i16x8 a)
 #endif
 }
 
-static inline int vector_sum_u8(u8x16 a)
+/* The sum of the bytes' absolute differences, as partial sums in elements 0 and 2. Several may be
+ * added up before vector_sad_total. */
+ALWAYS_INLINE u32x4 vector_sad(u8x16 a, u8x16 b)
 {
 #ifdef __SSE2__
-    __m128i halves = _mm_sad_epu8((__m128i)a, _mm_setzero_si128());
-    return _mm_cvtsi128_si32(halves) + _mm_extract_epi16(halves, 4);
+    return (u32x4)_mm_sad_epu8((__m128i)a, (__m128i)b);
+#elif defined __aarch64__
+    return (u32x4)vpaddlq_u32(vpaddlq_u16(vpaddlq_u8(vabdq_u8(a, b))));
 #else
-    int sum = 0;
+    u32x4 parts = {0};
     for (int i = 0; i < VECTOR_NBYTES; i++)
-        sum += a[i];
-    return sum;
+        parts[0] += a[i] > b[i] ? a[i] - b[i] : b[i] - a[i];
+    return parts;
 #endif
+}
+
+ALWAYS_INLINE uint32_t vector_sad_total(u32x4 parts)
+{
+    return (parts + (u32x4){parts[2], parts[3], parts[2], parts[3]})[0];
+}
+
+ALWAYS_INLINE uint32_t vector_sum_u8(u8x16 bytes)
+{
+    return vector_sad_total(vector_sad(bytes, (u8x16){0}));
 }
 
 /* Moves the eight up by one, drops the last and puts `first` in front. */
