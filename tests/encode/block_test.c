@@ -3,7 +3,6 @@
 #include "cli/self_test/random.h"
 #include "codec/encode/block.h"
 #include "codec/encode/huffman.h"
-#include "codec/encode/smooth.h"
 #include "support/check.h"
 
 enum {

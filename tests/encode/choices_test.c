@@ -1,7 +1,7 @@
 /* The encoder uses what the format offers, and keeps its promises about size. */
 #include "base/bytes.h"
-#include "codec/encode/lanes.h"
-#include "codec/encode/noise.h"
+#include "codec/encode/data_class.h"
+#include "codec/encode/lane_writer.h"
 #include "codec/encoder.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"

@@ -3,8 +3,7 @@
 
 #include "cli/self_test/random.h"
 #include "codec/decoder.h"
-#include "codec/filter/estimate.h"
-#include "codec/filter/guess.h"
+#include "codec/filter/choose.h"
 #include "filter/arrays.h"
 #include "support/check.h"
 #include "support/guarded.h"

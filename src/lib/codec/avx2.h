@@ -24,6 +24,11 @@ AVX2 static inline __m256i splat(int value)
     return _mm256_set1_epi32(value);
 }
 
+AVX2 static inline __m256i splat16(size_t value)
+{
+    return _mm256_set1_epi16((short)value);
+}
+
 AVX2 static inline __m256i add(__m256i a, __m256i b)
 {
     return _mm256_add_epi32(a, b);

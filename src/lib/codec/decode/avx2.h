@@ -1,15 +1,10 @@
-/* The parts of the kernel for x86-64 with AVX2, and the vector operations that they share. */
+/* What the three parts of the decoder's AVX2 kernel share. */
 #ifndef GDTOOL_CODEC_DECODE_AVX2_H
 #define GDTOOL_CODEC_DECODE_AVX2_H
 
 #include "base/compiler.h"
 #include "codec/avx2.h"
 #include "codec/decode/kernel.h"
-
-decode_symbols_fn avx2_decode_symbols;
-copy_matches_fn avx2_copy_matches;
-copy_stored_fn avx2_copy_stored;
-read_lengths_fn avx2_read_lengths;
 
 /* What a word for each of a mask's lanes takes. */
 AVX2 static inline size_t words_nbytes(size_t mask)

@@ -1,9 +1,199 @@
 /* Decodes the lanes eight at a time, with AVX2. */
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
+#include "codec/decode/queue.h"
+#include "codec/shuffles.h"
 
-#include "codec/decode/avx2_burst.h"
-#include "codec/decode/avx2_group.h"
+/* Steps on eight lanes at once, with AVX2. */
+
+/* Eight lanes. Their windows stand in for the older words. */
+struct group {
+    __m256i windows, newer, spare_nbits;
+};
+
+AVX2 static inline struct group load_group(const struct lanes *lanes, size_t lane)
+{
+    __m256i newer = load(lanes->newer + lane), spare_nbits = load(lanes->spare_nbits + lane);
+    return (struct group){make_windows(load(lanes->older + lane), newer, spare_nbits), newer,
+                          spare_nbits};
+}
+
+AVX2 static inline void save_group(const struct group *group, struct lanes *lanes, size_t lane)
+{
+    __m256i used_nbits = subtract(splat(WORD_NBITS), group->spare_nbits);
+    store(lanes->older + lane, _mm256_sllv_epi32(group->windows, used_nbits));
+    store(lanes->newer + lane, group->newer);
+    store(lanes->spare_nbits + lane, group->spare_nbits);
+}
+
+/* As lanes_skip, but eight words must be unread. A shift by a negative count gives zero, so the
+ * word that a refill replaces shows in the window only where there is a refill, or where it is the
+ * whole window anyway. */
+AVX2 static inline void skip(struct group *group, __m256i nbits, const uint8_t **word)
+{
+    __m256i spare_nbits = subtract(group->spare_nbits, nbits);
+    size_t refills = sign_mask(spare_nbits);
+    __m256i words = permute(load(*word), widen_row(&shuffles.deal[refills]));
+    *word += words_nbytes(refills);
+
+    __m256i rest = _mm256_srlv_epi32(group->windows, nbits) |
+                   _mm256_srlv_epi32(group->newer, subtract(nbits, group->spare_nbits));
+    group->newer = where_negative(spare_nbits, words, group->newer);
+    group->spare_nbits = spare_nbits & splat(WORD_NBITS - 1);
+    group->windows = rest | _mm256_sllv_epi32(group->newer, group->spare_nbits);
+}
+
+AVX2 static inline bool any_special(__m256i entries)
+{
+    return _mm256_movemask_epi8(entries) & 0x44444444;
+}
+
+/* Each entry's step, and for a length, ones from bit 7 up. */
+AVX2 static inline __m256i top_bytes(__m256i entries)
+{
+    return _mm256_srai_epi32(entries, ENTRY_STEP_SHIFT);
+}
+
+AVX2 static inline __m256i step_nbits(__m256i entries)
+{
+    return top_bytes(entries) & splat(WORD_NBITS - 1);
+}
+
+/* The third byte of each entry, which has no other bits unless the entry is special. */
+AVX2 static inline __m256i codeword_nbits(__m256i entries)
+{
+    __m256i third_bytes = _mm256_setr_epi32(2, 6, 10, 14, 2, 6, 10, 14) | splat(~0xFF);
+    return _mm256_shuffle_epi8(entries, third_bytes);
+}
+
+/* Each entry, with entry_value in its low half. None is special. */
+AVX2 static inline __m256i entry_values(__m256i entries, __m256i windows)
+{
+    __m256i nbits = step_nbits(entries);
+    __m256i steps = windows ^ _mm256_sllv_epi32(_mm256_srlv_epi32(windows, nbits), nbits);
+    return add(entries, _mm256_srlv_epi32(steps, codeword_nbits(entries)));
+}
+
+/* The values of some rounds' steps, on their way from the lanes to the queue. Sorting them in a
+ * loop of its own leaves the registers, and the wait for each look-up, to the steps. */
+
+enum {
+    BURST_NSTEPS = BURST_NROUNDS * TILE_NLANES,
+    BURST_NVALUES = BURST_NSTEPS + TILE_NLANES, /* the spare ones take the surplus of stores */
+};
+
+/* Each value is its entry, with entry_value in the low half. Literals and lengths fill the array
+ * from its start, and distances from its end. */
+struct burst {
+    alignas(32) uint32_t values[BURST_NVALUES];
+    size_t nslots, ndistances;
+};
+
+/* Moves a burst into the queue, with AVX2. */
+
+enum {
+    SPARSE_ONE_IN = 28, /* with fewer lengths than this, it is quicker to find each by itself */
+};
+
+AVX2 static inline void queue_distances(struct queue *queue, const struct burst *burst)
+{
+    const uint32_t *first = burst->values + BURST_NVALUES - GROUP_NLANES;
+    uint16_t *to = queue->distances + queue->ndistances;
+    __m256i backwards = _mm256_set1_epi64x(0x0100050409080D0C); /* the low halves of four */
+    for (size_t i = 0, count = burst->ndistances; i < count; i += GROUP_NLANES) {
+        __m256i halves = _mm256_shuffle_epi8(load(first - i), backwards);
+        _mm_storeu_si128((void *)(to + i),
+                         _mm256_castsi256_si128(_mm256_permute4x64_epi64(halves, 2)));
+    }
+}
+
+/* Just the values and their signs, of as many slots as there are lanes. */
+AVX2 static inline void load_slots(__m256i slots[NGROUPS], const uint32_t *values)
+{
+#pragma GCC unroll 4
+    for (size_t i = 0; i < NGROUPS; i++)
+        slots[i] = load(values + i * GROUP_NLANES) & splat(INT32_MIN | UINT16_MAX);
+}
+
+/* Undoes the way that packing instructions mix their operands. */
+AVX2 static inline __m256i unmix(__m256i packed)
+{
+    return permute(packed, _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
+}
+
+AVX2 static inline void store_literals(uint8_t *to, const __m256i slots[NGROUPS])
+{
+    store(to, unmix(_mm256_packus_epi16(_mm256_packs_epi32(slots[0], slots[1]),
+                                        _mm256_packs_epi32(slots[2], slots[3]))));
+}
+
+AVX2 static inline uint32_t mask_of_lengths(const __m256i slots[NGROUPS])
+{
+    return (uint32_t)_mm256_movemask_epi8(unmix(_mm256_packs_epi16(
+        _mm256_packs_epi32(slots[0], slots[1]), _mm256_packs_epi32(slots[2], slots[3]))));
+}
+
+/* These two fill the slots, and return where the lengths then end. */
+AVX2 static inline struct queued_length *queue_dense(struct queue *queue, const struct burst *burst)
+{
+    uint8_t *length = (uint8_t *)(queue->lengths + queue->nlengths);
+    uint8_t *literals = queue->slots + queue->nslots;
+
+    /* To add a slot's number also clears a length's sign. */
+    __m256i numbers = add(splat((int)queue->nslots), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+    numbers = _mm256_slli_epi32(numbers, 16) | splat(INT32_MIN);
+    for (size_t at = 0, count = burst->nslots; at < count; at += TILE_NLANES) {
+        __m256i slots[NGROUPS];
+        load_slots(slots, burst->values + at);
+        store_literals(literals + at, slots);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < NGROUPS; i++) {
+            size_t lengths = sign_mask(slots[i]);
+            store(length, permute(add(slots[i], numbers), widen_row(&shuffles.pack[lengths])));
+            length += words_nbytes(lengths);
+            numbers = add(numbers, splat(GROUP_NLANES << 16));
+        }
+    }
+    return (void *)length;
+}
+
+AVX2 static inline struct queued_length *queue_sparse(struct queue *queue,
+                                                      const struct burst *burst)
+{
+    /* The masks that are not empty, each with its first slot in the upper half. */
+    uint64_t masks[BURST_NROUNDS + 1];
+    size_t nmasks = 0, first_slot = queue->nslots;
+    for (size_t at = 0, count = burst->nslots; at < count; at += TILE_NLANES) {
+        __m256i slots[NGROUPS];
+        load_slots(slots, burst->values + at);
+        store_literals(queue->slots + first_slot + at, slots);
+        uint32_t mask = mask_of_lengths(slots);
+        masks[nmasks] = at << 32 | mask;
+        nmasks += mask != 0;
+    }
+
+    /* One loop for all, since a loop for each mask would mispredict its end. */
+    struct queued_length *length = queue->lengths + queue->nlengths;
+    for (size_t i = 0; i < nmasks;) {
+        uint64_t mask = masks[i];
+        size_t at = (mask >> 32) + _tzcnt_u64(mask);
+        *length++ = (struct queued_length){burst->values[at], first_slot + at};
+        masks[i] = mask &= mask - 1;
+        i += (uint32_t)mask == 0;
+    }
+    return length;
+}
+
+AVX2 NEVER_INLINE void queue_burst(struct queue *queue, struct burst *burst)
+{
+    queue_distances(queue, burst);
+    memset(burst->values + burst->nslots, 0, TILE_NLANES * sizeof *burst->values);
+    bool sparse = burst->ndistances * SPARSE_ONE_IN < burst->nslots;
+    struct queued_length *end = sparse ? queue_sparse(queue, burst) : queue_dense(queue, burst);
+    queue->nlengths = (size_t)(end - queue->lengths);
+    queue->ndistances += burst->ndistances;
+    queue->nslots += burst->nslots;
+}
 
 /* All that the steps change, kept apart from the lanes so that it can stay in registers. */
 struct state {
@@ -153,10 +343,41 @@ AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct table *ta
         turn = take_burst(lanes, table_origin(table), &burst, turn.owing,
                           has_room ? ahead.next : (uint8_t *)burst.values);
         ahead.next += min_u64(output_room(&ahead), BURST_NROUNDS * PREFETCH_ROUND_NBYTES);
-        avx2_queue_burst(queue, &burst);
+        queue_burst(queue, &burst);
         if (burst.nslots + burst.ndistances < BURST_NSTEPS)
             break;
     }
     return turn;
+}
+
+/* Reads a dynamic block's code lengths eight lanes at a time, with AVX2. */
+
+AVX2 size_t avx2_read_lengths(struct lanes *lanes, const uint32_t *precode,
+                              struct code_lengths *result)
+{
+    struct code_lengths lengths = *result;
+    size_t lane = 0;
+    for (; lanes_unread_nbytes(lanes) >= sizeof(__m256i);
+         lane = (lane + GROUP_NLANES) % TILE_NLANES) {
+        struct group group = load_group(lanes, lane);
+        int32_t indices[GROUP_NLANES];
+        store(indices, group.windows & splat(PRECODE_NENTRIES - 1));
+        __m256i entries = gather(precode, indices);
+        __m256i values = entry_values(entries, group.windows);
+        if (any_special(entries) ||
+            sum_of_bytes(values & splat(UINT8_MAX)) > (size_t)(lengths.end - lengths.next))
+            break;
+        skip(&group, step_nbits(entries), &lanes->next);
+        save_group(&group, lanes, lane);
+
+        /* Volatile, for the same reason as a gather's indices. */
+        uint32_t symbols[GROUP_NLANES];
+        store(symbols, values);
+#pragma GCC unroll 8
+        for (size_t i = 0; i < GROUP_NLANES; i++)
+            code_lengths_append(&lengths, ((const volatile uint32_t *)symbols)[i]);
+    }
+    *result = lengths;
+    return lane;
 }
 #endif

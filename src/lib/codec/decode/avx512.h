@@ -6,7 +6,7 @@
 #include <immintrin.h>
 
 #include "base/compiler.h"
-#include "codec/decode/avx512_parts.h"
+#include "codec/decode/kernel.h"
 
 #ifdef AVX512_MODEL /* from a test's own immintrin.h */
 #define AVX512 AVX512_MODEL

@@ -1,12 +1,131 @@
 /* Walks a tile's blocks. The kernel does the bulk, and each step that it leaves is taken here, so
  * that all kernels refuse a tile for the same reason. */
-#include "codec/decoder.h"
-
 #include <stdlib.h>
 
-#include "codec/decode/header.h"
 #include "codec/decode/kernel.h"
-#include "codec/decode/stored.h"
+#include "codec/decoder.h"
+
+/* The parts that make up each kernel. */
+
+/* The kernel must be available, and not SIMD_AUTO. */
+static const struct kernel *kernel_find(enum simd simd)
+{
+    static const struct kernel kernels[] = {
+        [SIMD_NONE] = {table_build, table_find_entry, portable_decode_symbols,
+                       portable_copy_matches, portable_copy_stored, NULL},
+#ifdef __x86_64__
+        [SIMD_AVX2] = {table_build, table_find_entry, avx2_decode_symbols, avx2_copy_matches,
+                       avx2_copy_stored, avx2_read_lengths},
+        [SIMD_AVX512] = {avx512_sort_codes, avx512_find_entry, avx512_decode_symbols,
+                         avx2_copy_matches, avx2_copy_stored, avx2_read_lengths},
+#elif defined __aarch64__
+        [SIMD_NEON] = {table_build, table_find_entry, neon_decode_symbols, portable_copy_matches,
+                       neon_copy_stored, NULL},
+#endif
+    };
+    return &kernels[simd];
+}
+
+/* Gets the code lengths of a fixed or dynamic block. */
+
+static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uint32_t *precode)
+{
+    uint8_t lengths[PRECODE_NSYMBOLS] = {0};
+    for (unsigned lane = 0; lane < nlengths; lane++)
+        lengths[precode_order[lane]] = (uint8_t)lanes_take(lanes, lane, 3);
+    return table_build_precode(precode, lengths);
+}
+
+static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precode,
+                                     struct code_lengths lengths, read_lengths_fn *read_bulk)
+{
+    uint32_t first = precode[lanes_peek(lanes, 0) % PRECODE_NENTRIES];
+    if (first & PRECODE_REPEAT) {
+        lanes_skip(lanes, 0, entry_step_nbits(first));
+        return TILE_REPEAT_COMES_FIRST;
+    }
+    size_t lane = read_bulk ? read_bulk(lanes, precode, &lengths) : 0;
+    for (; lengths.next < lengths.end; lane = (lane + 1) % TILE_NLANES) {
+        uint32_t window = lanes_peek(lanes, lane);
+        uint32_t entry = precode[window % PRECODE_NENTRIES];
+        if (entry & ENTRY_SPECIAL)
+            return TILE_UNASSIGNED_CODEWORD;
+        lanes_skip(lanes, lane, entry_step_nbits(entry));
+        uint16_t value = entry_value(entry, window);
+        if ((uint8_t)value > lengths.end - lengths.next)
+            return TILE_RUN_PAST_LAST_LENGTH;
+        code_lengths_append(&lengths, (entry & PRECODE_REPEAT) | value);
+    }
+    return TILE_OK;
+}
+
+/* Reads what follows a dynamic block's type. The caller checks `lanes->truncated`. */
+NEVER_INLINE enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
+                                                const struct kernel *kernel)
+{
+    unsigned litlen_nlengths = LITLEN_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
+    unsigned distance_nlengths = DISTANCE_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
+    unsigned precode_nlengths = PRECODE_MIN_NLENGTHS + lanes_take(lanes, 0, 4);
+
+    uint32_t precode[PRECODE_NENTRIES];
+    enum tile_status status = read_precode(lanes, precode_nlengths, precode);
+    if (status != TILE_OK)
+        return status;
+
+    uint8_t lengths[MAX_NLENGTHS + sizeof(uint64_t)] = {0};
+    uint8_t *end = lengths + litlen_nlengths + distance_nlengths;
+    status =
+        read_lengths(lanes, precode, (struct code_lengths){lengths, end, 0}, kernel->read_lengths);
+    if (status != TILE_OK)
+        return status;
+    if (lengths[END_OF_BLOCK_SYMBOL] == 0)
+        return TILE_NO_END_OF_BLOCK_CODE;
+    return kernel->build_table(table, lengths, litlen_nlengths, distance_nlengths);
+}
+
+NEVER_INLINE void header_use_fixed_codes(struct table *table, const struct kernel *kernel)
+{
+    uint8_t lengths[MAX_NLENGTHS];
+    for (unsigned symbol = 0; symbol < LITLEN_MAX_NLENGTHS; symbol++)
+        lengths[symbol] = (uint8_t)fixed_litlen_nbits(symbol);
+    memset(lengths + LITLEN_MAX_NLENGTHS, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
+    kernel->build_table(table, lengths, LITLEN_MAX_NLENGTHS, DISTANCE_NSYMBOLS);
+}
+
+/* In any four rounds of a stored block, each lane gives 32 bits and refills once, always in the
+ * same order. So the bulk of the block is a fixed shuffle of every 32 words, which a kernel does.
+ */
+
+static void find_refill_order(const struct lanes *lanes, int32_t order[TILE_NLANES])
+{
+    int32_t nrefills = 0;
+    for (unsigned round = 0; round < WORD_NBYTES; round++) {
+        for (unsigned lane = 0; lane < TILE_NLANES; lane++) {
+            if (lanes->spare_nbits[lane] / 8 == round)
+                order[lane] = nrefills++;
+        }
+    }
+}
+
+/* Reads what follows the block's type. The caller checks `lanes->truncated`. */
+NEVER_INLINE enum tile_status stored_decode(struct lanes *lanes, struct output *output,
+                                            copy_stored_fn *copy_stored)
+{
+    size_t nbytes = lanes_take(lanes, 0, 16);
+    if (nbytes > output_room(output))
+        return TILE_TOO_LONG;
+
+    size_t at = min_u64(nbytes, lanes_unread_nbytes(lanes)) / ROUND_MAX_NBYTES * ROUND_MAX_NBYTES;
+    if (at > 0) {
+        int32_t order[TILE_NLANES];
+        find_refill_order(lanes, order);
+        copy_stored(lanes, order, output->next, at);
+    }
+    for (; at < nbytes; at++)
+        output->next[at] = (uint8_t)lanes_take(lanes, at % TILE_NLANES, 8);
+    output->next += nbytes;
+    return TILE_OK;
+}
 
 struct decoder {
     struct lanes lanes;

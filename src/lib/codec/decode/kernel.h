@@ -3,10 +3,32 @@
 #ifndef GDTOOL_CODEC_DECODE_KERNEL_H
 #define GDTOOL_CODEC_DECODE_KERNEL_H
 
-#include "codec/decode/code_lengths.h"
+#include "base/bytes.h"
 #include "codec/decode/lanes.h"
 #include "codec/decode/queue.h"
 #include "codec/decode/table.h"
+
+/* The code lengths of a dynamic block, as they are read. */
+
+enum {
+    MAX_NLENGTHS = LITLEN_MAX_NLENGTHS + DISTANCE_NSYMBOLS
+};
+
+struct code_lengths {
+    uint8_t *next, *end; /* in a zeroed array, with eight bytes to spare */
+    uint64_t last;
+};
+
+/* `entry` is a precode entry with entry_value in its low half, and its lengths must fit. Which
+ * symbols are runs would be a coin toss to a branch predictor, so each is taken as one. A store
+ * writes its first eight lengths, and only zeros run longer. */
+static inline void code_lengths_append(struct code_lengths *lengths, uint32_t entry)
+{
+    uint64_t kept = lengths->last & -(uint64_t)(entry / PRECODE_REPEAT);
+    lengths->last = kept | (uint8_t)(entry >> PRECODE_LENGTH_SHIFT);
+    store_le64(lengths->next, lengths->last * UINT64_C(0x0101010101010101));
+    lengths->next += (uint8_t)entry;
+}
 
 /* Where the data of a Huffman block stands. */
 struct turn {
@@ -39,7 +61,23 @@ struct kernel {
     read_lengths_fn *read_lengths; /* may be NULL */
 };
 
-/* The kernel must be available, and not SIMD_AUTO. */
-const struct kernel *kernel_find(enum simd simd);
+/* The portable kernel. */
+decode_symbols_fn portable_decode_symbols;
+copy_matches_fn portable_copy_matches;
+copy_stored_fn portable_copy_stored;
+
+decode_symbols_fn avx2_decode_symbols;
+copy_matches_fn avx2_copy_matches;
+copy_stored_fn avx2_copy_stored;
+read_lengths_fn avx2_read_lengths;
+
+/* AVX-512 takes the rest from AVX2. */
+build_table_fn avx512_sort_codes;
+find_entry_fn avx512_find_entry;
+decode_symbols_fn avx512_decode_symbols;
+
+/* NEON takes the portable copy of matches, whose moves compile to NEON. */
+decode_symbols_fn neon_decode_symbols;
+copy_stored_fn neon_copy_stored;
 
 #endif

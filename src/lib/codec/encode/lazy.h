@@ -2,8 +2,36 @@
 #ifndef GDTOOL_CODEC_ENCODE_LAZY_H
 #define GDTOOL_CODEC_ENCODE_LAZY_H
 
-#include "codec/encode/gains.h"
-#include "codec/encode/window.h"
+#include "codec/encode/costs.h"
+#include "codec/encode/data_class.h"
+#include "codec/encode/match_finder.h"
+
+/* What the lazy parser expects a match to gain: what its bytes beyond the first three save, less
+ * the cost of its symbols. */
+
+enum {
+    LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* stands for all that are longer */
+    DISTANCE_NSLOTS = 512,
+};
+
+struct gains {
+    int32_t later_start_cost; /* which a rival pays to leave a literal behind */
+    int32_t of_length[LONG_MATCH_NBYTES + 1];
+    uint8_t distance_costs[DISTANCE_NSLOTS];
+    uint8_t literal_costs[256];
+};
+
+/* Slots tell octaves apart without a bit scan, which is slow on AMD's CPUs. */
+static inline size_t distance_slot(size_t distance)
+{
+    return min_u64(distance, 256) + distance / 256;
+}
+
+static inline int32_t gain_of_match(const struct gains *gains, size_t length, size_t distance)
+{
+    return gains->of_length[min_u64(length, LONG_MATCH_NBYTES)] -
+           gains->distance_costs[distance_slot(distance)];
+}
 
 enum {
     LAZY_HASH_NBITS = 12,

@@ -2,8 +2,8 @@
 #ifndef GDTOOL_CODEC_ENCODE_MATCHES_H
 #define GDTOOL_CODEC_ENCODE_MATCHES_H
 
+#include "codec/encode/match_finder.h"
 #include "codec/encode/tokens.h"
-#include "codec/encode/window.h"
 
 enum {
     MATCHES_NFIRST = 4,

@@ -2,10 +2,23 @@
 #ifndef GDTOOL_CODEC_ENCODE_OPTIMAL_H
 #define GDTOOL_CODEC_ENCODE_OPTIMAL_H
 
-#include "codec/encode/habits.h"
 #include "codec/encode/matches.h"
 #include "codec/encode/split.h"
 #include "codec/simd.h"
+
+/* A parse sets the costs for the next, so a parser tends to do as it has done. */
+
+enum {
+    HABITS_NBLANKS = 3,
+};
+
+/* A whole parse, as one code sees it. */
+struct habit {
+    struct costs costs;
+    uint32_t total_cost;
+};
+
+struct habit habit_of(const struct entropy *entropy, const struct split *split);
 
 struct optimal_effort {
     struct matches_effort matches;

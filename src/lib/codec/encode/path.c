@@ -1,5 +1,99 @@
 #include "codec/encode/path.h"
 
+/* Weighs the near lengths in vectors of 16 bytes. */
+
+static void weights_init(struct weights *weights)
+{
+    static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
+    for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++) {
+        u16x8 beyond = (u16x8)(near_lengths > (uint8_t)length);
+        weights->beyond[length] = (u8x16)beyond;
+        weights->floors[length] =
+            (struct near_keys){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
+    }
+}
+
+/* Prices, laid out for the inner loop. */
+struct tables {
+    u8x16 distance_costs[DISTANCE_NSYMBOLS];
+    struct near_keys length_keys;
+};
+
+static void fill_tables(struct tables *tables, const struct prices *prices)
+{
+    for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
+        tables->distance_costs[i] = (u8x16){0} + (uint8_t)(prices->distance_keys[i] >> TAG_NBITS);
+    for (unsigned i = 0, length = MIN_MATCH_NBYTES; length < NEAR_MAX_NBYTES; i++, length += 2) {
+        tables->length_keys.odd[i] = near_length_key(prices, length);
+        tables->length_keys.even[i] = near_length_key(prices, length + 1);
+    }
+}
+
+/* `ahead` has, modulo 16 bits, the untagged key of the position that each length leads to. */
+static inline struct near_keys step_back(struct near_keys ahead, int32_t third_key)
+{
+    return (struct near_keys){vector_push_u16(ahead.even, (uint16_t)third_key), ahead.odd};
+}
+
+static inline u8x16 take_cheaper(u8x16 cheapest, const struct weights *weights,
+                                 const struct tables *tables, const struct match *match)
+{
+    return vector_min_u8(cheapest, tables->distance_costs[match->distance_symbol] |
+                                       weights->beyond[match->length]);
+}
+
+ALWAYS_INLINE int32_t weigh_near(const struct weights *weights, const struct tables *tables,
+                                 const struct matches *matches, bool has_more, size_t at,
+                                 struct near_keys ahead, uint16_t base)
+{
+    const struct match *first = matches->first[at];
+    u8x16 cheapest = tables->distance_costs[first->distance_symbol];
+#pragma GCC unroll MATCHES_NFIRST
+    for (unsigned i = 1; i < MATCHES_NFIRST; i++)
+        cheapest = take_cheaper(cheapest, weights, tables, first + i);
+    if (has_more) {
+        for (struct match_range more = matches_more(matches, at); more.begin < more.end;)
+            cheapest = take_cheaper(cheapest, weights, tables, more.begin++);
+    }
+
+    u16x8 odd =
+        (((u16x8)cheapest & 0xFF) << TAG_NBITS) + tables->length_keys.odd + ahead.odd - base;
+    u16x8 even = ((u16x8)cheapest >> 8 << TAG_NBITS) + tables->length_keys.even + ahead.even - base;
+    const struct near_keys *floor = &weights->floors[first->length];
+    return vector_least_i16(vector_min_i16(vector_max_i16((i16x8)odd, (i16x8)floor->odd),
+                                           vector_max_i16((i16x8)even, (i16x8)floor->even)));
+}
+
+ALWAYS_INLINE void weigh(struct weights *restrict weights, const struct matches *matches,
+                         const struct stretch *stretch, bool has_more, bool skips_literals)
+{
+    struct tables tables;
+    fill_tables(&tables, &stretch->prices);
+    const int32_t *later_keys = weights->keys + stretch->end;
+    struct horizon horizon = horizon_at(later_keys);
+    struct near_keys ahead = {0};
+    for (size_t i = NEAR_MAX_NBYTES; i-- > MIN_MATCH_NBYTES;)
+        ahead = step_back(ahead, untagged(later_keys[i]));
+
+#pragma GCC unroll 2
+    for (size_t at = stretch->end, start = stretch->start; at-- > start;) {
+        ahead = step_back(ahead, horizon.third);
+        if (skips_literals && has_no_match(matches, at)) {
+            horizon = step_by_literal(weights, stretch, at, horizon);
+            continue;
+        }
+        int32_t key =
+            weigh_near(weights, &tables, matches, has_more, at, ahead, (uint16_t)horizon.third);
+        horizon = step_by_best(weights, matches, stretch, has_more, at, horizon, key);
+    }
+}
+
+static void weights_find(struct weights *restrict weights, const struct matches *matches,
+                         const struct stretch *stretch)
+{
+    WEIGH_WITH(weigh, weights, matches, stretch);
+}
+
 void path_init(struct path *path, enum simd simd)
 {
     weights_init(&path->weights);

@@ -2,9 +2,62 @@
 #ifndef GDTOOL_CODEC_ENCODE_PATH_H
 #define GDTOOL_CODEC_ENCODE_PATH_H
 
+#include "codec/encode/matches.h"
 #include "codec/encode/split.h"
-#include "codec/encode/weights.h"
 #include "codec/simd.h"
+
+/* The least cost from each position of a tile to its end, worked out from the last one back. */
+
+/* The near lengths, 3 to 18, are weighed at once. A key is a cost above a tag that names the
+ * length, and makes the longer win a tie. A literal has the tag 0 too; its cost tells it apart. */
+enum {
+    NEAR_NLENGTHS = 16,
+    NEAR_MAX_NBYTES = MIN_MATCH_NBYTES + NEAR_NLENGTHS - 1,
+    TAG_NBITS = 4,
+    TAG_MASK = NEAR_NLENGTHS - 1,
+};
+
+static inline int32_t untagged(int32_t key)
+{
+    return key & ~TAG_MASK;
+}
+
+/* Costs, as keys with no tag. */
+struct prices {
+    uint16_t distance_keys[DISTANCE_NSYMBOLS];
+    uint16_t literal_keys[256], length_keys[MAX_SHORT_MATCH_NBYTES + 2];
+};
+
+/* A number for each near length. Widening a vector of bytes parts the odd lengths from the even. */
+struct near_keys {
+    u16x8 odd, even;
+};
+
+struct weights {
+    /* For weights_find, by a match's length: the greatest value for each near length beyond it,
+     * else the least. */
+    u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
+    struct near_keys floors[MATCH_MAX_LISTED_NBYTES + 1];
+
+    int32_t keys[TILE_NBYTES + NEAR_MAX_NBYTES]; /* zero from the tile's end on */
+    uint16_t far_lengths[TILE_NBYTES];           /* of the first token, where a tag may not do */
+};
+
+/* Positions that have the same prices. */
+struct stretch {
+    const uint8_t *bytes; /* the tile's */
+    size_t start, end;
+    bool skips_literals; /* with a branch past those that have no match */
+    struct prices prices;
+};
+
+/* The positions after the stretch must have their weights. Every kernel gives the same ones. */
+typedef void weigh_fn(struct weights *weights, const struct matches *matches,
+                      const struct stretch *stretch);
+
+#ifdef __x86_64__
+weigh_fn weights_find_avx2;
+#endif
 
 struct path {
     weigh_fn *weigh;
@@ -17,5 +70,128 @@ void path_init(struct path *path, enum simd simd);
  * tokens, and end as near as those allow to where they did; one that is left empty is dropped. */
 void path_parse(struct path *path, const struct window *window, const struct matches *matches,
                 const struct costs *costs, struct tokens *tokens, struct split *split);
+
+/* What the kernels of weights.h share: all of a position's work but its near lengths. */
+
+enum {
+    DEEP_NCUTS = 6, /* bytes that may come off a far length, after a deep search */
+};
+
+/* The untagged keys of the next three positions. */
+struct horizon {
+    int32_t first, second, third;
+};
+
+static inline struct horizon horizon_at(const int32_t *keys)
+{
+    return (struct horizon){untagged(keys[0]), untagged(keys[1]), untagged(keys[2])};
+}
+
+/* The key of a near length itself, with its tag. */
+static inline uint16_t near_length_key(const struct prices *prices, unsigned length)
+{
+    return (uint16_t)(prices->length_keys[length] + NEAR_MAX_NBYTES - length);
+}
+
+/* A key above a length, so that the least is the best. */
+static inline int64_t try_length(int64_t best, const struct prices *prices, const int32_t *keys,
+                                 const struct match *match, uint32_t length)
+{
+    int32_t key = prices->distance_keys[match->distance_symbol] + untagged(keys[length]) +
+                  prices->length_keys[min_u64(length, MAX_SHORT_MATCH_NBYTES + 1)];
+    int64_t rival = (int64_t)key * TILE_NBYTES + (UINT16_MAX - length);
+    return rival < best ? rival : best;
+}
+
+static inline int64_t try_whole(int64_t best, const struct prices *prices, const int32_t *keys,
+                                struct match_range range)
+{
+    for (const struct match *match = range.begin; match < range.end; match++) {
+        if (match->length > NEAR_MAX_NBYTES)
+            best = try_length(best, prices, keys, match, match->length);
+    }
+    return best;
+}
+
+/* The best length from `longest` down, the longer in a tie. */
+ALWAYS_INLINE uint32_t cheapest_cut(const struct prices *prices, const int32_t *keys,
+                                    size_t longest, int32_t ncuts)
+{
+    int32_t best = INT32_MAX;
+#pragma GCC unroll 8
+    for (int32_t cut = 0; cut <= ncuts; cut++) {
+        int32_t key = untagged(keys[longest - cut]) + prices->length_keys[longest - cut] + cut;
+        best = key < best ? key : best;
+    }
+    return (uint32_t)longest - (best & TAG_MASK);
+}
+
+/* Beyond the near lengths, it tries each match whole, and the longest a little shorter too. */
+ALWAYS_INLINE int32_t weigh_far(struct weights *weights, const struct prices *prices,
+                                const struct matches *matches, bool has_more, size_t at,
+                                int32_t near_key)
+{
+    const int32_t *keys = weights->keys + at;
+    const struct match *first = matches->first[at];
+    uint32_t longest = matches_longest_nbytes(matches, at);
+    int64_t best;
+    if (longest > MAX_SHORT_MATCH_NBYTES) {
+        best = try_length(INT64_MAX, prices, keys, first, longest);
+        best = try_length(best, prices, keys, first, MAX_SHORT_MATCH_NBYTES);
+    } else {
+        uint32_t length = cheapest_cut(prices, keys, longest, has_more ? DEEP_NCUTS : 1);
+        best = try_length(INT64_MAX, prices, keys, first, length);
+        if (has_more) {
+            best = try_whole(best, prices, keys,
+                             (struct match_range){first + 1, first + MATCHES_NFIRST});
+            best = try_whole(best, prices, keys, matches_more(matches, at));
+        }
+    }
+    int32_t key = (int32_t)(best >> 16);
+    weights->far_lengths[at] = key < near_key ? (uint16_t)~best : 0;
+    return key < near_key ? key : near_key;
+}
+
+static inline bool has_no_match(const struct matches *matches, size_t at)
+{
+    return matches->first[at][0].length < MIN_MATCH_NBYTES;
+}
+
+/* These two give `at` its weight, and return the horizon of the position before. */
+static inline struct horizon step_by_literal(struct weights *weights, const struct stretch *stretch,
+                                             size_t at, struct horizon horizon)
+{
+    int32_t key = weights->keys[at] =
+        horizon.first + stretch->prices.literal_keys[stretch->bytes[at]];
+    return (struct horizon){key, horizon.first, horizon.second};
+}
+
+/* `near_key` is the best of a near length, above the horizon's third. Where there is no match it is
+ * INT16_MAX, which is more than three literals can cost. */
+ALWAYS_INLINE struct horizon step_by_best(struct weights *weights, const struct matches *matches,
+                                          const struct stretch *stretch, bool has_more, size_t at,
+                                          struct horizon horizon, int32_t near_key)
+{
+    int32_t key = horizon.third + near_key;
+    int32_t literal_key = horizon.first + stretch->prices.literal_keys[stretch->bytes[at]];
+    key = literal_key < key ? literal_key : key;
+    if (RARELY(matches->first[at][0].length > NEAR_MAX_NBYTES))
+        key = weigh_far(weights, &stretch->prices, matches, has_more, at, key);
+    weights->keys[at] = key;
+    return (struct horizon){untagged(key), horizon.first, horizon.second};
+}
+
+/* Calls an inline loop with its two switches as constants. */
+#define WEIGH_WITH(loop, weights, matches, stretch)                                                \
+    do {                                                                                           \
+        if ((matches)->has_more && (stretch)->skips_literals)                                      \
+            loop(weights, matches, stretch, true, true);                                           \
+        else if ((matches)->has_more)                                                              \
+            loop(weights, matches, stretch, true, false);                                          \
+        else if ((stretch)->skips_literals)                                                        \
+            loop(weights, matches, stretch, false, true);                                          \
+        else                                                                                       \
+            loop(weights, matches, stretch, false, false);                                         \
+    } while (0)
 
 #endif

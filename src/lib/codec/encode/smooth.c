@@ -1,7 +1,7 @@
 /* The lengths of a code must fill its space exactly, which ties each to all the others. Charging a
  * rent for space unties them, so that the cheapest sequence of header items can be found from left
  * to right. A search then finds the rent at which the code just fits. */
-#include "codec/encode/smooth.h"
+#include "codec/encode/block.h"
 
 #include "base/vector.h"
 #include "codec/encode/huffman.h"

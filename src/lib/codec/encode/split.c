@@ -1,7 +1,7 @@
 #include "codec/encode/split.h"
 
 #include "base/bytes.h"
-#include "codec/encode/tolls.h"
+#include "codec/encode/costs.h"
 
 enum {
     FIXED_HEADER_NBITS = 150, /* which an estimate leaves out */

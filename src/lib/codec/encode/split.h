@@ -5,7 +5,7 @@
 #include <stdint.h>
 
 #include "codec/encode/block.h"
-#include "codec/encode/entropy.h"
+#include "codec/encode/costs.h"
 
 enum {
     SPLIT_MAX_NSPANS = 128,

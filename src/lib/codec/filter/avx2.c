@@ -1,5 +1,5 @@
 /* The kernel for x86-64 with AVX2. */
-#include "codec/filter/controls.h"
+#include "codec/filter/kernel.h"
 
 #ifdef __x86_64__
 #include "codec/avx2.h"

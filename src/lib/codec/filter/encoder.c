@@ -3,8 +3,63 @@
 #include <stdlib.h>
 
 #include "base/gdeflate.h"
-#include "codec/filter/estimate.h"
-#include "codec/filter/search.h"
+#include "codec/filter/choose.h"
+
+/* Ranks filters for a tile by some judge, and climbs from the best through its variants. */
+
+enum {
+    SEARCH_MAX_NTRIES = 64
+};
+
+struct candidate {
+    uint32_t filter;
+    uint32_t cost;
+};
+
+/* The caller sets the first group of members, and zeroes the rest. */
+struct search {
+    struct periods periods;
+    uint32_t (*judge)(const struct search *search, uint32_t filter); /* gives a filter's cost */
+    void *context;
+    size_t max_ntries;
+
+    size_t ntries;
+    struct candidate ranking[SEARCH_MAX_NTRIES]; /* cheapest first */
+};
+
+/* Judges and ranks a filter, unless it is FILTER_NONE, it has been tried, or no tries are left. */
+static void search_try(struct search *search, uint32_t filter)
+{
+    if (filter == FILTER_NONE || search->ntries == search->max_ntries)
+        return;
+    for (size_t i = 0; i < search->ntries; i++) {
+        if (search->ranking[i].filter == filter)
+            return;
+    }
+    uint32_t cost = search->judge(search, filter);
+    size_t place = search->ntries++;
+    for (; place > 0 && search->ranking[place - 1].cost > cost; place--)
+        search->ranking[place] = search->ranking[place - 1];
+    search->ranking[place] = (struct candidate){filter, cost};
+}
+
+static void search_try_first_guesses(struct search *search)
+{
+    uint32_t filters[GUESS_MAX_NFIRST];
+    size_t count = guess_first(&search->periods, filters);
+    for (size_t i = 0; i < count; i++)
+        search_try(search, filters[i]);
+}
+
+/* Tries variants of the best filter, of which there must be one, until none is better. */
+static void search_improve(struct search *search)
+{
+    for (unsigned number = 0; number < GUESS_NVARIANTS && search->ntries < search->max_ntries;) {
+        uint32_t best = search->ranking[0].filter;
+        search_try(search, guess_variant(&search->periods, best, number));
+        number = search->ranking[0].filter == best ? number + 1 : 0;
+    }
+}
 
 enum {
     TRIAL_LEVEL = 6

@@ -1,6 +1,6 @@
-#include "codec/filter/estimate.h"
+#include "codec/filter/choose.h"
 
-#include "codec/filter/words.h"
+#include "codec/filter/kernel.h"
 
 enum {
     NSPANS = 8, /* each with a code of its own, as the encoder's blocks have */

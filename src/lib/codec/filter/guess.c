@@ -1,4 +1,4 @@
-#include "codec/filter/guess.h"
+#include "codec/filter/choose.h"
 
 #include "base/bytes.h"
 

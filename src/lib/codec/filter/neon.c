@@ -1,5 +1,5 @@
 /* The kernel for AArch64. What it leaves to the portable kernel compiles to NEON too. */
-#include "codec/filter/controls.h"
+#include "codec/filter/kernel.h"
 
 #ifdef __aarch64__
 #include <arm_neon.h>

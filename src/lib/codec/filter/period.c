@@ -1,6 +1,6 @@
-#include "codec/filter/period.h"
+#include "codec/filter/choose.h"
 
-#include "codec/filter/words.h"
+#include "codec/filter/kernel.h"
 
 enum {
     MAX_GAP = 31, /* more would let the random bytes of a record drown the rest */
@@ -14,6 +14,12 @@ enum {
     HEAT_NDISTANCES = 256, /* the best of each so many gets a closer look */
     ANY_ROW_NBYTES = 1024, /* longer rows are probed at multiples of 4, and found from there */
 };
+
+/* How far apart each pair of bytes is, the short way round. */
+ALWAYS_INLINE u8x16 bytes_gap(u8x16 a, u8x16 b)
+{
+    return vector_min_u8(a - b, b - a);
+}
 
 /* Where a tile is compared with what comes before. */
 struct places {

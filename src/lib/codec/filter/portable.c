@@ -1,6 +1,5 @@
 /* The kernel for any CPU, in the compiler's own vectors. */
 #include "codec/filter/kernel.h"
-#include "codec/filter/words.h"
 
 /* Compilers know these two as single instructions. */
 ALWAYS_INLINE u8x16 zip_low(u8x16 a, u8x16 b)

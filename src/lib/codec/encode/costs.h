@@ -1,0 +1,139 @@
+/* The cost model: symbol counts, the bits that they imply, and penalties for decoding time. */
+#ifndef GDTOOL_CODEC_ENCODE_COSTS_H
+#define GDTOOL_CODEC_ENCODE_COSTS_H
+
+#include <stdint.h>
+
+#include "base/bytes.h"
+#include "base/compiler.h"
+#include "codec/encode/tokens.h"
+
+/* How often each symbol occurs in a stretch of tokens. */
+
+/* The end of a block is not counted. */
+struct histogram {
+    uint32_t counts[NSYMBOLS];
+};
+
+/* Counts `nlitlens` literals and lengths from `start` on, with their distances, and returns the
+ * mark after them. */
+struct mark histogram_count(struct histogram *histogram, const struct tokens *tokens,
+                            struct mark start, uint32_t nlitlens);
+
+static inline void histogram_add(struct histogram *restrict to,
+                                 const struct histogram *restrict more)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        to->counts[symbol] += more->counts[symbol];
+}
+
+static inline void histogram_subtract(struct histogram *restrict from,
+                                      const struct histogram *restrict part)
+{
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        from->counts[symbol] -= part->counts[symbol];
+}
+
+/* Estimates of bits from symbol counts, in integers so that every CPU agrees. */
+
+enum {
+    ENTROPY_NLOGS = 4096,
+    LOG_FRACTION_NBITS = 11,
+
+    COST_OF_BIT = 8, /* a cost is in eighths of a bit */
+    MAX_CODEWORD_COST = COST_OF_BIT * MAX_CODEWORD_NBITS,
+};
+
+struct entropy {
+    uint16_t logs[ENTROPY_NLOGS];
+};
+
+enum {
+    /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
+    MIN_LITERAL_COST = 13 * COST_OF_BIT / 4,
+};
+
+/* What a parser expects each symbol to cost, with its extra bits. */
+struct costs {
+    uint8_t of[NSYMBOLS];
+};
+
+static inline int costs_of_codeword(const struct costs *costs, unsigned symbol)
+{
+    return costs->of[symbol] - COST_OF_BIT * (int)symbol_extra_nbits(symbol);
+}
+
+/* Adds to a cost, within the range that a codeword can cost. */
+static inline void costs_adjust(struct costs *costs, unsigned symbol, int change)
+{
+    int extra_cost = COST_OF_BIT * (int)symbol_extra_nbits(symbol);
+    int cost = costs_of_codeword(costs, symbol) + change;
+    cost = cost < COST_OF_BIT / 2 ? COST_OF_BIT / 2 : cost;
+    costs->of[symbol] = (uint8_t)(extra_cost + min_u64(cost, MAX_CODEWORD_COST));
+}
+
+static inline uint32_t costs_total(const struct costs *costs, const struct histogram *histogram)
+{
+    uint32_t total = 0;
+    for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
+        total += histogram->counts[symbol] * costs->of[symbol];
+    return total;
+}
+
+void entropy_init(struct entropy *entropy);
+
+/* The binary logarithm of 0 to 2 * TILE_NBYTES, in fixed point; 0 for 0. */
+static inline uint32_t entropy_log(const struct entropy *entropy, uint32_t count)
+{
+    if (!RARELY(count >= ENTROPY_NLOGS))
+        return entropy->logs[count];
+    const uint16_t *near = &entropy->logs[count / 64];
+    return (6 << LOG_FRACTION_NBITS) + near[0] + (near[1] - near[0]) * (count % 64) / 64;
+}
+
+/* About the bits of these symbols' codewords and code lengths. That leaves out their extra bits,
+ * and the part of a header that every block has. */
+uint32_t entropy_block_nbits(const struct entropy *entropy, const struct histogram *histogram);
+
+/* Costs in an ideal code for these counts. */
+void entropy_costs(const struct entropy *entropy, const struct histogram *histogram,
+                   struct costs *costs);
+
+/* Costs in a real code. */
+void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs);
+
+/* Moves the costs of some symbols' codewords so many quarters of the way to their mean, or away
+ * from it if that is negative. */
+void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
+                   unsigned nsymbols, int nquarters);
+
+/* What the encoder charges for the decoder's time, on top of the bits. A choice that saves less
+ * than its toll is not made. A bit stands for 10 to 20 ns of the AVX2 kernel; docs/encoder.md has
+ * the times. */
+
+enum {
+    MATCH_TOLL = COST_OF_BIT / 2,
+
+    BLOCK_TOLL_NBITS = 450,       /* for building its tables */
+    BEST_CUT_TOLL_NBITS = 200,    /* the same, at the level that is there to be smallest */
+    SUBTABLES_TOLL_NBITS = 20,    /* if any codeword is longer than a table's root */
+    SLOW_CODEWORD_TOLL_NBITS = 3, /* each time that such a codeword occurs */
+
+    /* A stored block is a plain copy, so codes must save a bit in this many bytes: 0.1%. */
+    CODED_NBYTES_PER_TOLL_BIT = 128,
+};
+
+/* The full toll would be a large share of a small tile. */
+static inline uint32_t toll_of_block_nbits(uint32_t tile_nbits)
+{
+    return min_u64(BLOCK_TOLL_NBITS, tile_nbits / 256);
+}
+
+/* A match from close by waits for the bytes just written, or overlaps them. */
+static inline unsigned toll_of_match(unsigned distance_symbol)
+{
+    unsigned nearest = distance_ranges[distance_symbol].base;
+    return MATCH_TOLL + (nearest <= 16 ? COST_OF_BIT / 4 : 0);
+}
+
+#endif

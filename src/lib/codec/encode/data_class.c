@@ -1,0 +1,118 @@
+#include "codec/encode/data_class.h"
+
+#include <stdbool.h>
+
+#include "base/bytes.h"
+
+enum {
+    SAMPLE_NBYTES = 256,
+    NBYTES_PER_SYMBOL = 10, /* of the sample, for each value in it */
+    MAX_NSTRAYS = 5,        /* values that it has once */
+    MAX_LINE_NBYTES = 128,  /* of text that has no other separator, such as hex */
+};
+
+/* In UTF-8. */
+static bool may_follow(unsigned byte, unsigned next)
+{
+    bool continues = next >> 6 == 2;
+    return (byte >> 6 == 2) | (continues == (byte >> 6 == 3));
+}
+
+static enum content kind_of_binary(const uint16_t counts[256], unsigned total)
+{
+    unsigned nvalues = 0, nstrays = 0;
+    for (unsigned byte = 0; byte < 256; byte++) {
+        nvalues += counts[byte] > 0;
+        nstrays += counts[byte] == 1;
+    }
+    if (NBYTES_PER_SYMBOL * nvalues >= total)
+        return CONTENT_BINARY;
+    return nstrays <= MAX_NSTRAYS ? CONTENT_SYMBOLS : CONTENT_SPARSE;
+}
+
+enum content content_detect(const uint8_t *in, size_t in_nbytes)
+{
+    /* An odd stride meets every byte of a wide character or a number. */
+    size_t stride = in_nbytes / SAMPLE_NBYTES | 1;
+    unsigned total = 0, nprintable = 0, nseparators = 0, nletters = 0, ndoubles = 0;
+    uint16_t counts[256] = {0};
+    for (size_t at = 0; at + 1 < in_nbytes; at += stride) {
+        unsigned byte = in[at];
+        bool is_space = (byte == ' ') | (byte == '\n') | (byte == '\t') | (byte == '\r');
+        total++;
+        counts[byte]++;
+        nprintable += (is_space | (byte >= ' ')) & may_follow(byte, in[at + 1]);
+        nseparators += is_space | (byte == ',') | (byte == '/') | (byte == '"');
+        nletters += ((byte | 0x20) - 'a' <= 'z' - 'a') | (byte >= 0x80);
+        ndoubles += !is_space & (byte == in[at + 1]);
+    }
+    /* A grey image or a height map may be all letters, but has nothing between them. */
+    if (8 * nprintable < 7 * total || MAX_LINE_NBYTES * nseparators < total)
+        return kind_of_binary(counts, total);
+
+    /* Or it has each byte thrice. So may text, such as hex, but only if it has few values. */
+    bool has_letters = 8 * nletters >= total;
+    if (has_letters && 2 * ndoubles > total && kind_of_binary(counts, total) == CONTENT_BINARY)
+        return CONTENT_BINARY;
+    return has_letters ? CONTENT_WORDS : CONTENT_NUMBERS;
+}
+
+enum {
+    PART_NBYTES = 2048,
+
+    /* Noise scores 255, give or take 23. Below this limit a Huffman code gains next to nothing. */
+    MAX_CHI_SQUARED = 370,
+
+    /* With no common factor, they meet within any match longer than their product. */
+    ENTER_STRIDE = 7,
+    LOOK_STRIDE = 8,
+    HASH_NBITS = 14,
+};
+
+static bool is_even(const uint32_t *counts, uint64_t total)
+{
+    uint64_t squares = 0;
+    for (unsigned byte = 0; byte < 256; byte++)
+        squares += (uint64_t)counts[byte] * counts[byte];
+    return 256 * squares < total * (total + MAX_CHI_SQUARED);
+}
+
+/* A part shows a local bias, and the whole a slight one. */
+static bool has_even_bytes(const uint8_t *in, size_t in_nbytes)
+{
+    uint32_t whole[256] = {0};
+    for (size_t start = 0; start < in_nbytes; start += PART_NBYTES) {
+        uint32_t part[256] = {0};
+        size_t nbytes = min_u64(PART_NBYTES, in_nbytes - start);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < nbytes; i++)
+            part[in[start + i]]++;
+        if (!is_even(part, nbytes))
+            return false;
+        for (unsigned byte = 0; byte < 256; byte++)
+            whole[byte] += part[byte];
+    }
+    return is_even(whole, in_nbytes);
+}
+
+static uint32_t hash_at(const uint8_t *gram)
+{
+    return load_le32(gram) * 0x9E3779B1 >> (32 - HASH_NBITS);
+}
+
+static bool has_repeats(const uint8_t *in, size_t in_nbytes)
+{
+    uint16_t latest[1 << HASH_NBITS] = {0};
+    for (size_t at = LOOK_STRIDE, next = 0; at + 4 <= in_nbytes; at += LOOK_STRIDE) {
+        for (; next < at; next += ENTER_STRIDE)
+            latest[hash_at(in + next)] = (uint16_t)next;
+        if (load_le32(in + at) == load_le32(in + latest[hash_at(in + at)]))
+            return true;
+    }
+    return false;
+}
+
+bool noise_detect(const uint8_t *in, size_t in_nbytes)
+{
+    return in_nbytes >= PART_NBYTES && has_even_bytes(in, in_nbytes) && !has_repeats(in, in_nbytes);
+}
