@@ -67,12 +67,12 @@ static void only_noise_is_taken_for_noise(void)
 {
     for (enum input_kind kind = 0; kind < INPUT_NKINDS; kind++) {
         input_fill(kind, plain, TILE_NBYTES, 1);
-        CHECK_THAT(noise_detect(plain, TILE_NBYTES) == (kind == INPUT_NOISE), "%s",
+        CHECK_THAT(data_is_noise(plain, TILE_NBYTES) == (kind == INPUT_NOISE), "%s",
                    input_name(kind));
     }
     input_fill(INPUT_NOISE, plain, TILE_NBYTES, 1);
     input_fill(INPUT_SHIFTING, plain + TILE_NBYTES - 300, 300, 1);
-    CHECK(!noise_detect(plain, TILE_NBYTES));
+    CHECK(!data_is_noise(plain, TILE_NBYTES));
 }
 
 static void higher_levels_are_smaller(void)

@@ -400,7 +400,7 @@ AVX2 static inline size_t follow_plan(const struct plan *plan, const uint8_t *sl
 }
 
 AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *cursor, size_t end,
-                            struct output *output)
+                            struct tile_output *output)
 {
     uint8_t *out = output->start;
     size_t limit = (size_t)(output->end - out) - CHUNK_NBYTES;

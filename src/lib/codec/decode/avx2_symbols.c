@@ -7,18 +7,18 @@
 /* Steps on eight lanes at once, with AVX2. */
 
 /* Eight lanes. Their windows stand in for the older words. */
-struct group {
+struct avx2_group {
     __m256i windows, newer, spare_nbits;
 };
 
-AVX2 static inline struct group load_group(const struct lanes *lanes, size_t lane)
+AVX2 static inline struct avx2_group load_group(const struct lanes *lanes, size_t lane)
 {
     __m256i newer = load(lanes->newer + lane), spare_nbits = load(lanes->spare_nbits + lane);
-    return (struct group){make_windows(load(lanes->older + lane), newer, spare_nbits), newer,
-                          spare_nbits};
+    return (struct avx2_group){make_windows(load(lanes->older + lane), newer, spare_nbits), newer,
+                               spare_nbits};
 }
 
-AVX2 static inline void save_group(const struct group *group, struct lanes *lanes, size_t lane)
+AVX2 static inline void save_group(const struct avx2_group *group, struct lanes *lanes, size_t lane)
 {
     __m256i used_nbits = subtract(splat(WORD_NBITS), group->spare_nbits);
     store(lanes->older + lane, _mm256_sllv_epi32(group->windows, used_nbits));
@@ -29,7 +29,7 @@ AVX2 static inline void save_group(const struct group *group, struct lanes *lane
 /* As lanes_skip, but eight words must be unread. A shift by a negative count gives zero, so the
  * word that a refill replaces shows in the window only where there is a refill, or where it is the
  * whole window anyway. */
-AVX2 static inline void skip(struct group *group, __m256i nbits, const uint8_t **word)
+AVX2 static inline void skip(struct avx2_group *group, __m256i nbits, const uint8_t **word)
 {
     __m256i spare_nbits = subtract(group->spare_nbits, nbits);
     size_t refills = sign_mask(spare_nbits);
@@ -196,8 +196,8 @@ AVX2 NEVER_INLINE void queue_burst(struct queue *queue, struct burst *burst)
 }
 
 /* All that the steps change, kept apart from the lanes so that it can stay in registers. */
-struct state {
-    struct group groups[NGROUPS];
+struct avx2_state {
+    struct avx2_group groups[NGROUPS];
     size_t owings[NGROUPS];
     __m256i upcoming; /* the next group's entries, loaded early to be ready for its turn */
     const uint8_t *word, *last_words;
@@ -232,12 +232,12 @@ AVX2 static inline __m256i follow_links(const uint32_t *origin, __m256i entries,
 }
 
 /* Takes a step on each lane of group i. No entry is special. */
-AVX2 ALWAYS_INLINE void take_steps(struct state *state, size_t i, const uint32_t *origin,
+AVX2 ALWAYS_INLINE void take_steps(struct avx2_state *state, size_t i, const uint32_t *origin,
                                    int32_t indices[NGROUPS][GROUP_NLANES], __m256i entries,
                                    bool were_linked)
 {
     /* A root's step leaves enough of the window, so the next look-up need not wait for a refill. */
-    struct group *group = &state->groups[i];
+    struct avx2_group *group = &state->groups[i];
     __m256i nbits = step_nbits(entries), owes = top_bytes(entries);
     if (!were_linked)
         store(indices[i], table_indices(_mm256_srlv_epi32(group->windows, nbits), owes));
@@ -257,7 +257,7 @@ AVX2 ALWAYS_INLINE void take_steps(struct state *state, size_t i, const uint32_t
 }
 
 /* Returns false where a kernel must stop. */
-AVX2 ALWAYS_INLINE bool try_steps(struct state *state, size_t i, const uint32_t *origin,
+AVX2 ALWAYS_INLINE bool try_steps(struct avx2_state *state, size_t i, const uint32_t *origin,
                                   int32_t indices[NGROUPS][GROUP_NLANES])
 {
     __m256i entries = state->upcoming;
@@ -275,7 +275,7 @@ AVX2 ALWAYS_INLINE bool try_steps(struct state *state, size_t i, const uint32_t 
 }
 
 /* Returns how many groups took their steps. */
-AVX2 ALWAYS_INLINE unsigned take_round(struct state *state, const uint32_t *origin,
+AVX2 ALWAYS_INLINE unsigned take_round(struct avx2_state *state, const uint32_t *origin,
                                        int32_t indices[NGROUPS][GROUP_NLANES])
 {
     if (!try_steps(state, 0, origin, indices))
@@ -297,7 +297,7 @@ AVX2 static inline __m256i spread(size_t mask)
 AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *origin,
                                          struct burst *burst, uint32_t owing, const uint8_t *ahead)
 {
-    struct state state;
+    struct avx2_state state;
     alignas(32) int32_t indices[NGROUPS][GROUP_NLANES];
 #pragma GCC unroll 4
     for (size_t i = 0; i < NGROUPS; i++) {
@@ -332,8 +332,8 @@ AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *or
     return turn;
 }
 
-AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct table *table,
-                                     struct queue *queue, uint32_t owing, struct output ahead)
+AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct code_table *table,
+                                     struct queue *queue, uint32_t owing, struct tile_output ahead)
 {
     struct turn turn = {0, owing};
     while (!queue_is_full(queue)) {
@@ -359,7 +359,7 @@ AVX2 size_t avx2_read_lengths(struct lanes *lanes, const uint32_t *precode,
     size_t lane = 0;
     for (; lanes_unread_nbytes(lanes) >= sizeof(__m256i);
          lane = (lane + GROUP_NLANES) % TILE_NLANES) {
-        struct group group = load_group(lanes, lane);
+        struct avx2_group group = load_group(lanes, lane);
         int32_t indices[GROUP_NLANES];
         store(indices, group.windows & splat(PRECODE_NENTRIES - 1));
         __m256i entries = gather(precode, indices);

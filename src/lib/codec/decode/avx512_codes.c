@@ -134,7 +134,7 @@ AVX512 static enum tile_status finish_code(struct sorted_codes *codes, size_t co
     return TILE_OK;
 }
 
-AVX512 enum tile_status avx512_sort_codes(struct table *table, const uint8_t *lengths,
+AVX512 enum tile_status avx512_sort_codes(struct code_table *table, const uint8_t *lengths,
                                           unsigned litlen_nlengths, unsigned distance_nlengths)
 {
     struct sorted_codes *codes = &table->sorted;
@@ -148,7 +148,7 @@ AVX512 enum tile_status avx512_sort_codes(struct table *table, const uint8_t *le
     return status == TILE_OK ? finish_code(codes, 1, sizes + DISTANCE_CLASSES) : status;
 }
 
-AVX512 uint32_t avx512_find_entry(const struct table *table, uint32_t window, bool owes)
+AVX512 uint32_t avx512_find_entry(const struct code_table *table, uint32_t window, bool owes)
 {
     const struct sorted_codes *codes = &table->sorted;
     __m512i bits = _mm512_srli_epi16(mirror(each(window)), 1);

@@ -236,14 +236,14 @@ AVX512 static inline __m512i values_of(const struct sorted_codes *codes,
 
 /* All that the steps change, kept apart from the lanes and the queue so that it can stay in
  * registers. */
-struct state {
+struct avx512_state {
     struct wide_lanes lanes;
     uint32_t owing;
     size_t nlengths, ndistances, nslots;
 };
 
 /* Takes and queues the steps of the `active` lanes, or returns false if the words run out. */
-AVX512 ALWAYS_INLINE bool take_steps(struct state *state, struct queue *queue,
+AVX512 ALWAYS_INLINE bool take_steps(struct avx512_state *state, struct queue *queue,
                                      const struct sorted_codes *codes,
                                      const struct symbols *symbols, uint32_t active)
 {
@@ -268,8 +268,9 @@ AVX512 ALWAYS_INLINE bool take_steps(struct state *state, struct queue *queue,
 }
 
 /* Returns the next lane. */
-AVX512 ALWAYS_INLINE unsigned take_rounds(struct state *state, struct queue *queue,
-                                          const struct sorted_codes *codes, struct output ahead)
+AVX512 ALWAYS_INLINE unsigned take_rounds(struct avx512_state *state, struct queue *queue,
+                                          const struct sorted_codes *codes,
+                                          struct tile_output ahead)
 {
     /* What a step leaves of a window nearly always holds the next codeword. To go by that guess,
      * and check it later, spares each round the wait for a refill. */
@@ -295,12 +296,12 @@ AVX512 ALWAYS_INLINE unsigned take_rounds(struct state *state, struct queue *que
     return 0;
 }
 
-AVX512 struct turn avx512_decode_symbols(struct lanes *lanes, const struct table *table,
+AVX512 struct turn avx512_decode_symbols(struct lanes *lanes, const struct code_table *table,
                                          struct queue *restrict queue, uint32_t owing,
-                                         struct output ahead)
+                                         struct tile_output ahead)
 {
-    struct state state = {load_lanes(lanes), owing, queue->nlengths, queue->ndistances,
-                          queue->nslots};
+    struct avx512_state state = {load_lanes(lanes), owing, queue->nlengths, queue->ndistances,
+                                 queue->nslots};
     unsigned lane = take_rounds(&state, queue, &table->sorted, ahead);
     save_lanes(&state.lanes, lanes);
     queue->nlengths = state.nlengths;

@@ -60,7 +60,7 @@ static enum tile_status read_lengths(struct lanes *lanes, const uint32_t *precod
 }
 
 /* Reads what follows a dynamic block's type. The caller checks `lanes->truncated`. */
-NEVER_INLINE enum tile_status header_read_codes(struct lanes *lanes, struct table *table,
+NEVER_INLINE enum tile_status header_read_codes(struct lanes *lanes, struct code_table *table,
                                                 const struct kernel *kernel)
 {
     unsigned litlen_nlengths = LITLEN_MIN_NLENGTHS + lanes_take(lanes, 0, 5);
@@ -83,7 +83,7 @@ NEVER_INLINE enum tile_status header_read_codes(struct lanes *lanes, struct tabl
     return kernel->build_table(table, lengths, litlen_nlengths, distance_nlengths);
 }
 
-NEVER_INLINE void header_use_fixed_codes(struct table *table, const struct kernel *kernel)
+NEVER_INLINE void header_use_fixed_codes(struct code_table *table, const struct kernel *kernel)
 {
     uint8_t lengths[MAX_NLENGTHS];
     for (unsigned symbol = 0; symbol < LITLEN_MAX_NLENGTHS; symbol++)
@@ -108,7 +108,7 @@ static void find_refill_order(const struct lanes *lanes, int32_t order[TILE_NLAN
 }
 
 /* Reads what follows the block's type. The caller checks `lanes->truncated`. */
-NEVER_INLINE enum tile_status stored_decode(struct lanes *lanes, struct output *output,
+NEVER_INLINE enum tile_status stored_decode(struct lanes *lanes, struct tile_output *output,
                                             copy_stored_fn *copy_stored)
 {
     size_t nbytes = lanes_take(lanes, 0, 16);
@@ -130,9 +130,9 @@ NEVER_INLINE enum tile_status stored_decode(struct lanes *lanes, struct output *
 struct decoder {
     struct lanes lanes;
     struct queue queue;
-    struct table table;
+    struct code_table table;
     bool table_is_fixed;
-    struct output output;
+    struct tile_output output;
     size_t nblocks;
     const struct kernel *kernel;
     void *allocation;
@@ -263,7 +263,7 @@ struct decode_result decoder_decode(struct decoder *decoder, const uint8_t *in, 
     struct lanes *lanes = &decoder->lanes;
     lanes_start(lanes, in, in_nbytes);
     decoder->queue.nlengths = decoder->queue.ndistances = decoder->queue.nslots = 0;
-    decoder->output = (struct output){out, out, out + out_capacity};
+    decoder->output = (struct tile_output){out, out, out + out_capacity};
 
     for (bool final = false; !final;) {
         decoder->nblocks++;

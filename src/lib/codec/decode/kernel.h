@@ -39,8 +39,9 @@ struct turn {
 /* Queues symbols, from lane 0 on. Stops within a burst of the round that fills the queue; and no
  * later in its round than a special entry other than a link, or the tile's last words. Each round
  * calls prefetch_round on more of `ahead`. */
-typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct table *table,
-                                      struct queue *queue, uint32_t owing, struct output ahead);
+typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct code_table *table,
+                                      struct queue *queue, uint32_t owing,
+                                      struct tile_output ahead);
 
 /* Copies `nbytes` of a stored block: a multiple of ROUND_MAX_NBYTES, and no more than are unread.
  * Of every 32 words, lane i takes word order[i]. */

@@ -19,7 +19,7 @@ static inline uint32x4_t peek_vector(const struct lanes *lanes, size_t lane)
 
 /* Decodes the lanes eight at a time, with NEON: as two vectors of words, or one of half words. */
 
-struct group {
+struct neon_group {
     uint32x4_t windows[2], entries[2];
 };
 
@@ -34,7 +34,7 @@ static inline uint16x8_t high_halves(const uint32x4_t words[2])
 }
 
 /* Which of the entries have a flag from their high half set. */
-static inline size_t flag_mask(const struct group *group, uint32_t flag)
+static inline size_t flag_mask(const struct neon_group *group, uint32_t flag)
 {
     uint16x8_t flagged = vtstq_u16(high_halves(group->entries), vdupq_n_u16(flag >> 16));
     return vaddvq_u16(flagged & (uint16x8_t){1, 2, 4, 8, 16, 32, 64, 128});
@@ -58,10 +58,10 @@ static inline uint32x4_t gather(const uint32_t *origin, uint32x4_t indices)
                         origin[(int32_t)indices[2]], origin[(int32_t)indices[3]]};
 }
 
-static inline struct group look_up(const struct lanes *lanes, size_t lane, const uint32_t *origin,
-                                   uint32_t owing)
+static inline struct neon_group look_up(const struct lanes *lanes, size_t lane,
+                                        const uint32_t *origin, uint32_t owing)
 {
-    struct group group;
+    struct neon_group group;
 #pragma GCC unroll 2
     for (size_t i = 0; i < 2; i++, lane += VECTOR_NLANES) {
         uint32x4_t owes = vtstq_u32(vdupq_n_u32(owing >> lane), (uint32x4_t){1, 2, 4, 8});
@@ -72,7 +72,7 @@ static inline struct group look_up(const struct lanes *lanes, size_t lane, const
     return group;
 }
 
-static inline void follow_links(struct group *group, const uint32_t *origin)
+static inline void follow_links(struct neon_group *group, const uint32_t *origin)
 {
 #pragma GCC unroll 2
     for (size_t i = 0; i < 2; i++) {
@@ -111,7 +111,8 @@ static inline uint16x8_t pack(uint16x8_t items, size_t mask)
 }
 
 /* Queues the symbols, none of them special. Returns which lanes now owe a distance. */
-static inline size_t queue_symbols(const struct group *group, size_t owing, struct queue *queue)
+static inline size_t queue_symbols(const struct neon_group *group, size_t owing,
+                                   struct queue *queue)
 {
     size_t lengths = flag_mask(group, ENTRY_LENGTH);
     size_t takers = owing ^ (GROUP_NMASKS - 1);
@@ -132,14 +133,14 @@ static inline size_t queue_symbols(const struct group *group, size_t owing, stru
     return lengths;
 }
 
-struct turn neon_decode_symbols(struct lanes *lanes, const struct table *table, struct queue *queue,
-                                uint32_t owing, struct output ahead)
+struct turn neon_decode_symbols(struct lanes *lanes, const struct code_table *table,
+                                struct queue *queue, uint32_t owing, struct tile_output ahead)
 {
     const uint32_t *origin = table_origin(table);
     while (!queue_is_full(queue) && lanes_unread_nbytes(lanes) >= ROUND_MAX_NBYTES) {
         output_prefetch(&ahead);
         for (unsigned lane = 0; lane < TILE_NLANES; lane += GROUP_NLANES) {
-            struct group group = look_up(lanes, lane, origin, owing);
+            struct neon_group group = look_up(lanes, lane, origin, owing);
             if (RARELY(flag_mask(&group, ENTRY_SPECIAL))) {
                 follow_links(&group, origin);
                 if (flag_mask(&group, ENTRY_SPECIAL))

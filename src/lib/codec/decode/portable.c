@@ -191,8 +191,8 @@ static inline void queue_matches(struct round *round, const struct step *before,
     queue->ndistances = ndistances;
 }
 
-struct turn portable_decode_symbols(struct lanes *lanes, const struct table *table,
-                                    struct queue *queue, uint32_t owing, struct output ahead)
+struct turn portable_decode_symbols(struct lanes *lanes, const struct code_table *table,
+                                    struct queue *queue, uint32_t owing, struct tile_output ahead)
 {
     const uint32_t *origin = table_origin(table);
     struct round round;
@@ -274,7 +274,7 @@ static inline void repeat(uint8_t *to, size_t period, size_t nbytes)
 }
 
 void portable_copy_matches(const struct queue *queue, struct queue_cursor *cursor, size_t end,
-                           struct output *output)
+                           struct tile_output *output)
 {
     uint8_t *out = output->start;
     size_t at = (size_t)(output->next - out);

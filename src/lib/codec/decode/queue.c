@@ -4,7 +4,7 @@
 #include "base/bytes.h"
 
 static bool write_literals(const struct queue *queue, struct queue_cursor *cursor,
-                           struct output *output, size_t end)
+                           struct tile_output *output, size_t end)
 {
     size_t nbytes = end - cursor->nslots;
     if (nbytes > output_room(output))
@@ -18,7 +18,7 @@ static bool write_literals(const struct queue *queue, struct queue_cursor *curso
 }
 
 static enum tile_status write_match(const struct queue *queue, struct queue_cursor *cursor,
-                                    struct output *output)
+                                    struct tile_output *output)
 {
     struct queued_length length = queue->lengths[cursor->nmatches];
     size_t nbytes = queued_nbytes(length);
@@ -66,7 +66,7 @@ static size_t count_covered_matches(const struct queue *queue)
     return min_u64(nmatches, queue->ndistances);
 }
 
-enum tile_status queue_flush(struct queue *queue, struct output *output,
+enum tile_status queue_flush(struct queue *queue, struct tile_output *output,
                              copy_matches_fn *copy_matches)
 {
     struct queue_cursor cursor = {0, 0};

@@ -47,11 +47,11 @@ struct queue {
     size_t nlengths, ndistances, nslots;
 };
 
-struct output {
+struct tile_output {
     uint8_t *start, *next, *end;
 };
 
-static inline size_t output_room(const struct output *output)
+static inline size_t output_room(const struct tile_output *output)
 {
     return (size_t)(output->end - output->next);
 }
@@ -67,7 +67,7 @@ static inline void prefetch_round(const uint8_t *out)
     PREFETCH_TO_WRITE(out + CACHE_LINE_NBYTES);
 }
 
-static inline void output_prefetch(struct output *ahead)
+static inline void output_prefetch(struct tile_output *ahead)
 {
     if (output_room(ahead) >= PREFETCH_ROUND_NBYTES) {
         prefetch_round(ahead->next);
@@ -91,7 +91,7 @@ enum {
  * chunk, and stops no later than a match that is invalid or leaves less. It may scribble on the
  * chunk that follows what it writes. */
 typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor, size_t end,
-                             struct output *output);
+                             struct tile_output *output);
 
 static inline bool queue_is_full(const struct queue *queue)
 {
@@ -99,7 +99,7 @@ static inline bool queue_is_full(const struct queue *queue)
 }
 
 /* Writes and removes all that comes before the first match with no distance yet. */
-enum tile_status queue_flush(struct queue *queue, struct output *output,
+enum tile_status queue_flush(struct queue *queue, struct tile_output *output,
                              copy_matches_fn *copy_matches);
 
 #endif

@@ -8,7 +8,7 @@
 
 /* A list of symbols for each length, in the order of their codewords. Unlike a counting sort,
  * making lists never waits for the result of the symbol before. */
-struct code {
+struct code_lists {
     uint32_t firsts[MAX_CODEWORD_NBITS + 1];
     uint32_t nexts[LITLEN_MAX_NLENGTHS];
     uint32_t meanings[LITLEN_MAX_NLENGTHS]; /* each entry, as if its codeword had no bits */
@@ -20,7 +20,7 @@ static inline uint32_t range_meaning(struct symbol_range range, int bias)
 }
 
 /* Returns how much of CODE_SPACE the codewords take. */
-static uint32_t list_symbols(struct code *code, const uint8_t *lengths, size_t nlengths)
+static uint32_t list_symbols(struct code_lists *code, const uint8_t *lengths, size_t nlengths)
 {
     static const uint32_t shares[MAX_CODEWORD_NBITS + 1] = {
         0, 32768, 16384, 8192, 4096, 2048, 1024, 512, 256, 128, 64, 32, 16, 8, 4, 2};
@@ -36,7 +36,7 @@ static uint32_t list_symbols(struct code *code, const uint8_t *lengths, size_t n
     return space;
 }
 
-static unsigned longest_codeword(const struct code *code)
+static unsigned longest_codeword(const struct code_lists *code)
 {
     unsigned nbits = MAX_CODEWORD_NBITS;
     while (nbits > 0 && code->firsts[nbits] == NO_SYMBOL)
@@ -72,7 +72,7 @@ static inline void double_table(uint32_t *entries, size_t nentries)
 
 /* Fills `root` from the lengths and the code's meanings. The entries of longer codewords go in
  * origin[linked_at...]. */
-static enum tile_status fill(struct code *code, const uint8_t *lengths, size_t nlengths,
+static enum tile_status fill(struct code_lists *code, const uint8_t *lengths, size_t nlengths,
                              uint32_t *root, unsigned root_nbits, uint32_t *origin,
                              unsigned linked_at)
 {
@@ -155,7 +155,7 @@ static inline void link_long_step(uint32_t *meaning, unsigned nbits, unsigned ro
 
 static enum tile_status build_litlens(uint32_t *origin, const uint8_t *lengths, unsigned nlengths)
 {
-    struct code code;
+    struct code_lists code;
     set_litlen_meanings(code.meanings);
     if (nlengths > LONG_LENGTH_SYMBOL)
         link_long_step(&code.meanings[LONG_LENGTH_SYMBOL], lengths[LONG_LENGTH_SYMBOL],
@@ -165,7 +165,7 @@ static enum tile_status build_litlens(uint32_t *origin, const uint8_t *lengths, 
 
 static enum tile_status build_distances(uint32_t *origin, const uint8_t *lengths, unsigned nlengths)
 {
-    struct code code;
+    struct code_lists code;
     set_distance_meanings(code.meanings);
     for (unsigned symbol = DISTANCE_NSYMBOLS - 2, at = LONG_STEPS_AT + 1; symbol < nlengths;
          symbol++, at++)
@@ -175,8 +175,8 @@ static enum tile_status build_distances(uint32_t *origin, const uint8_t *lengths
                 origin, DISTANCE_LINKED_AT);
 }
 
-enum tile_status table_build(struct table *table, const uint8_t *lengths, unsigned litlen_nlengths,
-                             unsigned distance_nlengths)
+enum tile_status table_build(struct code_table *table, const uint8_t *lengths,
+                             unsigned litlen_nlengths, unsigned distance_nlengths)
 {
     uint32_t *origin = table->entries + DISTANCE_ROOT_NENTRIES;
     enum tile_status status = build_litlens(origin, lengths, litlen_nlengths);
@@ -185,7 +185,7 @@ enum tile_status table_build(struct table *table, const uint8_t *lengths, unsign
     return build_distances(origin, lengths + litlen_nlengths, distance_nlengths);
 }
 
-uint32_t table_find_entry(const struct table *table, uint32_t window, bool owes)
+uint32_t table_find_entry(const struct code_table *table, uint32_t window, bool owes)
 {
     const uint32_t *origin = table_origin(table);
     int index = (int)(window & TABLE_INDEX_MASK) | (owes ? TABLE_DISTANCE_INDEX : 0);
@@ -195,7 +195,7 @@ uint32_t table_find_entry(const struct table *table, uint32_t window, bool owes)
 enum tile_status table_build_precode(uint32_t entries[PRECODE_NENTRIES],
                                      const uint8_t lengths[PRECODE_NSYMBOLS])
 {
-    struct code code;
+    struct code_lists code;
     set_precode_meanings(code.meanings);
     return fill(&code, lengths, PRECODE_NSYMBOLS, entries, PRECODE_MAX_CODEWORD_NBITS, entries, 0);
 }

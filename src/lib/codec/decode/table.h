@@ -100,14 +100,14 @@ enum {
  * distance root lies just below the literal/length root, at indices -256 to -1. A root has a link
  * for a codeword that is too long for it, and for a step that leaves too little of the window to
  * index the lane's next root. */
-struct table {
+struct code_table {
     union {
         alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LONG_STEPS_AT + NLONG_STEPS];
         struct sorted_codes sorted; /* what the AVX-512 kernel keeps instead */
     };
 };
 
-static inline const uint32_t *table_origin(const struct table *table)
+static inline const uint32_t *table_origin(const struct code_table *table)
 {
     return table->entries + DISTANCE_ROOT_NENTRIES;
 }
@@ -137,11 +137,11 @@ static inline enum tile_status table_judge_code(uint32_t space, bool has_longer_
 }
 
 /* `lengths` holds the literal/length code's lengths, and then the distance code's. */
-typedef enum tile_status build_table_fn(struct table *table, const uint8_t *lengths,
+typedef enum tile_status build_table_fn(struct code_table *table, const uint8_t *lengths,
                                         unsigned litlen_nlengths, unsigned distance_nlengths);
 
 /* The entry of a lane's next step, which is never a link. */
-typedef uint32_t find_entry_fn(const struct table *table, uint32_t window, bool owes);
+typedef uint32_t find_entry_fn(const struct code_table *table, uint32_t window, bool owes);
 
 build_table_fn table_build;
 find_entry_fn table_find_entry;

@@ -61,7 +61,7 @@ static void fit_precode(struct header *header)
     for (unsigned i = 0; i < header->nitems; i++)
         counts[header->items[i].symbol]++;
     struct huffman_tree tree;
-    huffman_grow_tree(&tree, counts, PRECODE_NSYMBOLS);
+    huffman_build_tree(&tree, counts, PRECODE_NSYMBOLS);
     huffman_lengths(&tree, PRECODE_MAX_CODEWORD_NBITS, header->precode_lengths);
 
     /* Some length from 1 to 15 occurs, and those all come after PRECODE_MIN_NLENGTHS. */
@@ -148,7 +148,7 @@ void header_repack(struct header *header, const uint8_t *lengths)
     fit_precode(header);
 }
 
-void header_put(const struct header *header, uint32_t block_start, struct lanes *lanes)
+void header_put(const struct header *header, uint32_t block_start, struct lane_writer *lanes)
 {
     uint32_t counts = (uint32_t)(header->litlen_nlengths - LITLEN_MIN_NLENGTHS) |
                       (uint32_t)(header->distance_nlengths - DISTANCE_MIN_NLENGTHS) << 5 |
@@ -198,7 +198,7 @@ static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root
                         uint8_t *lengths)
 {
     struct huffman_tree tree;
-    huffman_grow_tree(&tree, counts, nsymbols);
+    huffman_build_tree(&tree, counts, nsymbols);
     huffman_lengths(&tree, MAX_CODEWORD_NBITS, lengths);
     uint32_t nslow = 0;
     for (unsigned symbol = 0; symbol < nsymbols; symbol++)
@@ -208,9 +208,9 @@ static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root
 
     uint8_t short_lengths[LITLEN_MAX_NLENGTHS];
     huffman_lengths(&tree, root_nbits, short_lengths);
-    uint32_t toll_nbits = SUBTABLES_TOLL_NBITS + SLOW_CODEWORD_TOLL_NBITS * nslow;
+    uint32_t penalty_nbits = SUBTABLES_PENALTY_NBITS + SLOW_CODEWORD_PENALTY_NBITS * nslow;
     if (huffman_nbits(counts, short_lengths, nsymbols) <=
-        huffman_nbits(counts, lengths, nsymbols) + toll_nbits)
+        huffman_nbits(counts, lengths, nsymbols) + penalty_nbits)
         memcpy(lengths, short_lengths, nsymbols);
 }
 
@@ -244,7 +244,7 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
     }
 
     uint32_t stored_nbits = stored_headers_nbits(nbytes) + 8 * nbytes;
-    if (stored_nbits <= block->nbits + nbytes / CODED_NBYTES_PER_TOLL_BIT) {
+    if (stored_nbits <= block->nbits + nbytes / CODED_NBYTES_PER_PENALTY_BIT) {
         block->type = BLOCK_STORED;
         block->nbits = stored_nbits;
     }
@@ -265,7 +265,7 @@ static void get_codes(const uint8_t *lengths, struct lanes_code *codes)
 }
 
 void block_put(const struct block *block, const uint8_t *in, const struct tokens *tokens,
-               struct mark start, struct mark end, bool is_final, struct lanes *lanes)
+               struct mark start, struct mark end, bool is_final, struct lane_writer *lanes)
 {
     if (block->type == BLOCK_STORED) {
         block_put_stored(in + start.nbytes, end.nbytes - start.nbytes, is_final, lanes);
@@ -282,7 +282,8 @@ void block_put(const struct block *block, const uint8_t *in, const struct tokens
     lanes_put_tokens(lanes, codes, tokens, start, end);
 }
 
-void block_put_stored(const uint8_t *bytes, uint32_t nbytes, bool is_final, struct lanes *lanes)
+void block_put_stored(const uint8_t *bytes, uint32_t nbytes, bool is_final,
+                      struct lane_writer *lanes)
 {
     /* Halves are whole rounds, so every lane gets the bytes that it would get from one block. */
     uint32_t part_nbytes = nbytes > STORED_MAX_NBYTES ? nbytes / 2 : nbytes;

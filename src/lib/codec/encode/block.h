@@ -47,7 +47,7 @@ void header_repack(struct header *header, const uint8_t *lengths);
 void header_item_nbits(const struct header *header, uint8_t *item_nbits);
 
 /* Continues the phase in which lane 0 gave BFINAL and BTYPE as the 3 bits of `block_start`. */
-void header_put(const struct header *header, uint32_t block_start, struct lanes *lanes);
+void header_put(const struct header *header, uint32_t block_start, struct lane_writer *lanes);
 
 /* Trades a few bits of a block's data for more of its header. A Huffman code is the best for the
  * data alone, but lengths that repeat, and few different ones, are cheaper to state. */
@@ -71,10 +71,11 @@ void block_plan(struct block *block, const struct histogram *histogram, uint32_t
 
 /* Puts the tokens between two marks, or those bytes of `in`, a whole tile, if stored. */
 void block_put(const struct block *block, const uint8_t *in, const struct tokens *tokens,
-               struct mark start, struct mark end, bool is_final, struct lanes *lanes);
+               struct mark start, struct mark end, bool is_final, struct lane_writer *lanes);
 
 /* Puts up to TILE_NBYTES bytes, in two blocks if they need it. */
-void block_put_stored(const uint8_t *bytes, uint32_t nbytes, bool is_final, struct lanes *lanes);
+void block_put_stored(const uint8_t *bytes, uint32_t nbytes, bool is_final,
+                      struct lane_writer *lanes);
 
 /* What lanes_sum would say of a tile made by block_put_stored alone. */
 struct lanes_totals block_stored_totals(uint32_t nbytes);

@@ -18,7 +18,7 @@ static bool may_follow(unsigned byte, unsigned next)
     return (byte >> 6 == 2) | (continues == (byte >> 6 == 3));
 }
 
-static enum content kind_of_binary(const uint16_t counts[256], unsigned total)
+static enum data_class kind_of_binary(const uint16_t counts[256], unsigned total)
 {
     unsigned nvalues = 0, nstrays = 0;
     for (unsigned byte = 0; byte < 256; byte++) {
@@ -26,11 +26,11 @@ static enum content kind_of_binary(const uint16_t counts[256], unsigned total)
         nstrays += counts[byte] == 1;
     }
     if (NBYTES_PER_SYMBOL * nvalues >= total)
-        return CONTENT_BINARY;
-    return nstrays <= MAX_NSTRAYS ? CONTENT_SYMBOLS : CONTENT_SPARSE;
+        return DATA_BINARY;
+    return nstrays <= MAX_NSTRAYS ? DATA_SYMBOLS : DATA_SPARSE;
 }
 
-enum content content_detect(const uint8_t *in, size_t in_nbytes)
+enum data_class data_classify(const uint8_t *in, size_t in_nbytes)
 {
     /* An odd stride meets every byte of a wide character or a number. */
     size_t stride = in_nbytes / SAMPLE_NBYTES | 1;
@@ -52,9 +52,9 @@ enum content content_detect(const uint8_t *in, size_t in_nbytes)
 
     /* Or it has each byte thrice. So may text, such as hex, but only if it has few values. */
     bool has_letters = 8 * nletters >= total;
-    if (has_letters && 2 * ndoubles > total && kind_of_binary(counts, total) == CONTENT_BINARY)
-        return CONTENT_BINARY;
-    return has_letters ? CONTENT_WORDS : CONTENT_NUMBERS;
+    if (has_letters && 2 * ndoubles > total && kind_of_binary(counts, total) == DATA_BINARY)
+        return DATA_BINARY;
+    return has_letters ? DATA_TEXT : DATA_NUMBERS;
 }
 
 enum {
@@ -64,8 +64,8 @@ enum {
     MAX_CHI_SQUARED = 370,
 
     /* With no common factor, they meet within any match longer than their product. */
-    ENTER_STRIDE = 7,
-    LOOK_STRIDE = 8,
+    INSERT_STRIDE = 7,
+    LOOK_UP_STRIDE = 8,
     HASH_NBITS = 14,
 };
 
@@ -95,24 +95,24 @@ static bool has_even_bytes(const uint8_t *in, size_t in_nbytes)
     return is_even(whole, in_nbytes);
 }
 
-static uint32_t hash_at(const uint8_t *gram)
+static uint32_t hash_at(const uint8_t *bytes)
 {
-    return load_le32(gram) * 0x9E3779B1 >> (32 - HASH_NBITS);
+    return load_le32(bytes) * 0x9E3779B1 >> (32 - HASH_NBITS);
 }
 
 static bool has_repeats(const uint8_t *in, size_t in_nbytes)
 {
-    uint16_t latest[1 << HASH_NBITS] = {0};
-    for (size_t at = LOOK_STRIDE, next = 0; at + 4 <= in_nbytes; at += LOOK_STRIDE) {
-        for (; next < at; next += ENTER_STRIDE)
-            latest[hash_at(in + next)] = (uint16_t)next;
-        if (load_le32(in + at) == load_le32(in + latest[hash_at(in + at)]))
+    uint16_t head[1 << HASH_NBITS] = {0};
+    for (size_t at = LOOK_UP_STRIDE, next = 0; at + 4 <= in_nbytes; at += LOOK_UP_STRIDE) {
+        for (; next < at; next += INSERT_STRIDE)
+            head[hash_at(in + next)] = (uint16_t)next;
+        if (load_le32(in + at) == load_le32(in + head[hash_at(in + at)]))
             return true;
     }
     return false;
 }
 
-bool noise_detect(const uint8_t *in, size_t in_nbytes)
+bool data_is_noise(const uint8_t *in, size_t in_nbytes)
 {
     return in_nbytes >= PART_NBYTES && has_even_bytes(in, in_nbytes) && !has_repeats(in, in_nbytes);
 }

@@ -11,14 +11,14 @@
 /* What each level does. docs/encoder.md says why. */
 
 /* The sizes of the tiers, or 0 for none. */
-struct grams {
-    uint8_t sweep[2];
+struct hash_lengths {
+    uint8_t first_pass[2];
     uint8_t further[3]; /* for the optimal parser, which has the sweep's too */
 };
 
 struct level {
-    const struct grams *grams; /* by content */
-    struct sweep_effort sweep;
+    const struct hash_lengths *hash_lengths; /* by content */
+    struct first_pass_effort first_pass;
     bool moves_cuts; /* after the sweep */
 
     struct optimal_effort optimal; /* with no rounds, the sweep's parse stands */
@@ -31,62 +31,62 @@ struct level {
 
 /* clang-format off */
 /* For binary data, words, numbers, symbols and sparse records. */
-static const struct grams one_tier[NCONTENTS] = {
-    {.sweep = {3}}, {.sweep = {4}}, {.sweep = {3, 6}}, {.sweep = {4, 8}}, {.sweep = {3, 6}},
+static const struct hash_lengths one_chain[DATA_NCLASSES] = {
+    {.first_pass = {3}}, {.first_pass = {4}}, {.first_pass = {3, 6}}, {.first_pass = {4, 8}}, {.first_pass = {3, 6}},
 };
-static const struct grams two_tiers[NCONTENTS] = {
-    {.sweep = {3, 6}}, {.sweep = {4, 8}}, {.sweep = {3, 6}}, {.sweep = {4, 8}},
+static const struct hash_lengths two_chains[DATA_NCLASSES] = {
+    {.first_pass = {3, 6}}, {.first_pass = {4, 8}}, {.first_pass = {3, 6}}, {.first_pass = {4, 8}},
     {{3, 7}, .further = {4}},
 };
 /* Words have matches of 3 bytes too, if only the optimal parser is there to judge them. */
-static const struct grams short_tiers[NCONTENTS] = {
-    {.sweep = {3, 6}}, {.sweep = {3, 6}}, {.sweep = {3, 6}}, {.sweep = {4, 8}},
+static const struct hash_lengths short_chains[DATA_NCLASSES] = {
+    {.first_pass = {3, 6}}, {.first_pass = {3, 6}}, {.first_pass = {3, 6}}, {.first_pass = {4, 8}},
     {{3, 7}, .further = {4}},
 };
-static const struct grams three_tiers[NCONTENTS] = {
+static const struct hash_lengths three_chains[DATA_NCLASSES] = {
     {{3, 7}, .further = {4}}, {{3, 8}, .further = {5}}, {{3, 6}, .further = {4}},
     {{4, 14}, .further = {8}}, {{3, 7}, .further = {4}},
 };
 /* With no deep search, only a long gram finds the long matches of a log. */
-static const struct grams long_tiers[NCONTENTS] = {
+static const struct hash_lengths long_chains[DATA_NCLASSES] = {
     {{3, 7}, .further = {4}}, {{3, 6}, .further = {16}}, {{3, 6}, .further = {4}},
     {{4, 14}, .further = {8}}, {{3, 7}, .further = {4}},
 };
-static const struct grams five_tiers[NCONTENTS] = {
+static const struct hash_lengths five_chains[DATA_NCLASSES] = {
     {{3, 10}, .further = {4, 6, 16}}, {{3, 10}, .further = {4, 6, 16}},
     {{3, 6}, .further = {4, 10, 16}}, {{3, 10}, .further = {4, 6, 16}},
     {{3, 10}, .further = {4, 6, 16}},
 };
 
 static const struct level levels[ENCODER_MAX_LEVEL] = {
-    {one_tier,  .sweep = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384,
-                          .least_order = ORDER_FIELDS}},
-    {one_tier,  .sweep = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384}},
-    {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 2},   .span_nbytes = 16384}},
-    {one_tier,  .sweep = {{.min_depth = 0, .max_depth = 3},   .span_nbytes = 8192}},
-    {two_tiers, .sweep = {{.min_depth = 0, .max_depth = 8},   .span_nbytes = 8192}},
-    {two_tiers, .sweep = {{.min_depth = 0, .max_depth = 64},  .span_nbytes = 8192}},
-    {two_tiers, .sweep = {{.min_depth = 8, .max_depth = 128}, .span_nbytes = 4096},
+    {one_chain,  .first_pass = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384,
+                          .least_class = SPAN_FIELDS}},
+    {one_chain,  .first_pass = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384}},
+    {one_chain,  .first_pass = {{.min_depth = 0, .max_depth = 2},   .span_nbytes = 16384}},
+    {one_chain,  .first_pass = {{.min_depth = 0, .max_depth = 3},   .span_nbytes = 8192}},
+    {two_chains, .first_pass = {{.min_depth = 0, .max_depth = 8},   .span_nbytes = 8192}},
+    {two_chains, .first_pass = {{.min_depth = 0, .max_depth = 64},  .span_nbytes = 8192}},
+    {two_chains, .first_pass = {{.min_depth = 8, .max_depth = 128}, .span_nbytes = 4096},
      .moves_cuts = true},
 
-    {short_tiers, .sweep = {{.min_depth = 1, .max_depth = 32}, .span_nbytes = 4096},
+    {short_chains, .first_pass = {{.min_depth = 1, .max_depth = 32}, .span_nbytes = 4096},
      .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2},
      .nrestarts = 2},
 
-    {three_tiers, .sweep = {{.min_depth = 2, .max_depth = 32}, .span_nbytes = 4096},
+    {three_chains, .first_pass = {{.min_depth = 2, .max_depth = 32}, .span_nbytes = 4096},
      .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 1024},
      .nrestarts = 2, .nsmoothings = 1},
 
-    {long_tiers, .sweep = {{.min_depth = 16, .max_depth = 255}, .span_nbytes = 4096},
+    {long_chains, .first_pass = {{.min_depth = 16, .max_depth = 255}, .span_nbytes = 4096},
      .optimal = {.nrounds = 2, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 512},
      .nrestarts = 3, .nsmoothings = 1, .trims = true},
 
-    {three_tiers, .sweep = {{.min_depth = 8, .max_depth = 64}, .span_nbytes = 4096},
+    {three_chains, .first_pass = {{.min_depth = 8, .max_depth = 64}, .span_nbytes = 4096},
      .optimal = {.matches = {.depths = {4, 4, 32}, .enough_nbytes = 32},
                  .nrounds = 2, .npasses = 2, .nspare_passes = 1, .span_nlitlens = 512},
      .nrestarts = 3, .nsmoothings = 1, .trims = true},
 
-    {five_tiers, .sweep = {{.min_depth = 2, .max_depth = 32}, .span_nbytes = 2048},
+    {five_chains, .first_pass = {{.min_depth = 2, .max_depth = 32}, .span_nbytes = 2048},
      .optimal = {.matches = {.depths = {8, 6, 4, 4, 16}, .enough_nbytes = 128},
                  .nrounds = 2, .npasses = 2, .span_nlitlens = 512, .finds_best_cuts = true,
                  .never_gives_up = true},
@@ -101,7 +101,7 @@ static const struct level *level_find(int level)
 }
 
 enum {
-    POLISH_HEAT = COST_OF_BIT * 3 / 4, /* which cools to none by the last polish */
+    POLISH_JITTER_COST = COST_OF_BIT * 3 / 4, /* which cools to none by the last polish */
 };
 
 struct encoder {
@@ -109,9 +109,9 @@ struct encoder {
     struct optimal *optimal;   /* if the level has it */
     struct trim *trim;         /* likewise */
     struct entropy entropy;
-    struct sweep sweep;
-    struct lanes lanes;
-    struct window window;
+    struct first_pass first_pass;
+    struct lane_writer lanes;
+    struct match_finder finder;
     struct tokens tokens;
     struct split split;
     struct block blocks[TILE_MAX_NBLOCKS]; /* one for each span */
@@ -149,7 +149,7 @@ struct encoder *encoder_new(int level, enum simd simd)
     }
     entropy_init(&encoder->entropy);
     if (plan)
-        sweep_init(&encoder->sweep, &plan->sweep);
+        first_pass_init(&encoder->first_pass, &plan->first_pass);
     lanes_init(&encoder->lanes, simd);
     return encoder;
 }
@@ -163,15 +163,16 @@ void encoder_free(struct encoder *encoder)
     free(encoder);
 }
 
-static void parse_once(struct encoder *encoder, const struct grams *grams)
+static void parse_once(struct encoder *encoder, const struct hash_lengths *hash_lengths)
 {
     const struct level *level = encoder->level;
-    window_link(&encoder->window, grams->sweep[0]);
+    finder_add_chain(&encoder->finder, hash_lengths->first_pass[0]);
     /* The optimal parser may follow only the first link of each tier, so it needs both. */
-    if (grams->sweep[1] && (encoder->optimal || !window_has_few_repeats(&encoder->window)))
-        window_link(&encoder->window, grams->sweep[1]);
-    sweep_parse(&encoder->sweep, &encoder->window, &encoder->entropy, &encoder->tokens,
-                &encoder->split);
+    if (hash_lengths->first_pass[1] &&
+        (encoder->optimal || !finder_has_few_matches(&encoder->finder)))
+        finder_add_chain(&encoder->finder, hash_lengths->first_pass[1]);
+    first_pass_parse(&encoder->first_pass, &encoder->finder, &encoder->entropy, &encoder->tokens,
+                     &encoder->split);
     split_join_greedily(&encoder->split, &encoder->entropy);
     if (level->moves_cuts)
         split_move_cuts(&encoder->split, &encoder->entropy, &encoder->tokens);
@@ -191,7 +192,7 @@ static struct lanes_totals put_blocks(struct encoder *encoder)
     const struct split *split = &encoder->split;
     encoder->lanes.nsteps = 0;
     for (unsigned span = 0; span < split->nspans; span++) {
-        block_put(&encoder->blocks[span], encoder->window.bytes, &encoder->tokens,
+        block_put(&encoder->blocks[span], encoder->finder.bytes, &encoder->tokens,
                   split->marks[span], split->marks[span + 1], span + 1 == split->nspans,
                   &encoder->lanes);
     }
@@ -218,7 +219,7 @@ static size_t write_if_smaller(struct encoder *encoder, bool trims, uint8_t *out
     }
     if (lanes_tile_nbytes(&totals) >= nbytes)
         return nbytes;
-    lanes_weave(&encoder->lanes, &totals, out);
+    lanes_interleave(&encoder->lanes, &totals, out);
     return lanes_tile_nbytes(&totals);
 }
 
@@ -228,8 +229,8 @@ static size_t polish_and_write(struct encoder *encoder, uint8_t *out, size_t nby
     const struct level *level = encoder->level;
     for (int left = level->npolishes; left > 0; left--) {
         nbytes = write_if_smaller(encoder, level->trims && left == 1, out, nbytes);
-        optimal_polish(encoder->optimal, &encoder->window, &encoder->entropy, encoder->blocks,
-                       POLISH_HEAT * (left - 1) / level->npolishes, &encoder->tokens,
+        optimal_polish(encoder->optimal, &encoder->finder, &encoder->entropy, encoder->blocks,
+                       POLISH_JITTER_COST * (left - 1) / level->npolishes, &encoder->tokens,
                        &encoder->split);
     }
     return write_if_smaller(encoder, level->trims, out, nbytes);
@@ -239,7 +240,7 @@ static size_t try_other_starts(struct encoder *encoder, uint8_t *out, size_t nby
 {
     struct habit first = habit_of(&encoder->entropy, &encoder->split);
     for (unsigned i = 0; i < HABITS_NBLANKS && i < encoder->level->nrestarts; i++) {
-        if (optimal_restart(encoder->optimal, &encoder->window, &encoder->level->optimal,
+        if (optimal_restart(encoder->optimal, &encoder->finder, &encoder->level->optimal,
                             &encoder->entropy, &first, i, &encoder->tokens, &encoder->split))
             nbytes = polish_and_write(encoder, out, nbytes);
     }
@@ -249,21 +250,21 @@ static size_t try_other_starts(struct encoder *encoder, uint8_t *out, size_t nby
 static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
-    struct window *window = &encoder->window;
-    const struct grams *grams = &level->grams[window->content];
+    struct match_finder *finder = &encoder->finder;
+    const struct hash_lengths *hash_lengths = &level->hash_lengths[finder->data_class];
 
     /* The sweep is quick to show that data does not compress. */
-    parse_once(encoder, grams);
+    parse_once(encoder, hash_lengths);
     if (!encoder->optimal || is_best_stored(&encoder->split))
         return write_if_smaller(encoder, level->trims, out, nbytes);
 
-    for (size_t i = 0; i < ARRAY_LENGTH(grams->further) && grams->further[i]; i++)
-        window_link(window, grams->further[i]);
-    optimal_parse(encoder->optimal, window, &level->optimal, &encoder->entropy, &encoder->tokens,
+    for (size_t i = 0; i < ARRAY_LENGTH(hash_lengths->further) && hash_lengths->further[i]; i++)
+        finder_add_chain(finder, hash_lengths->further[i]);
+    optimal_parse(encoder->optimal, finder, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
     nbytes = polish_and_write(encoder, out, nbytes);
     /* Literals of a few values are so cheap that they too become a habit, short of a polish. */
-    bool has_few_values = window->content == CONTENT_SYMBOLS || window->content == CONTENT_SPARSE;
+    bool has_few_values = finder->data_class == DATA_SYMBOLS || finder->data_class == DATA_SPARSE;
     if ((has_few_values && level->npolishes == 0) ||
         order_is_throughout(&encoder->tokens, &encoder->split))
         nbytes = try_other_starts(encoder, out, nbytes);
@@ -275,8 +276,8 @@ size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t i
 {
     struct lanes_totals stored = block_stored_totals((uint32_t)in_nbytes);
     size_t stored_nbytes = lanes_tile_nbytes(&stored);
-    if (encoder->level && !noise_detect(in, in_nbytes)) {
-        window_load(&encoder->window, in, (uint32_t)in_nbytes);
+    if (encoder->level && !data_is_noise(in, in_nbytes)) {
+        finder_load(&encoder->finder, in, (uint32_t)in_nbytes);
         size_t rival_nbytes = min_u64(stored_nbytes, limit_nbytes);
         size_t nbytes = compress(encoder, out, rival_nbytes);
         if (nbytes < rival_nbytes)
@@ -286,7 +287,7 @@ size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t i
         return 0;
     encoder->lanes.nsteps = 0;
     block_put_stored(in, (uint32_t)in_nbytes, true, &encoder->lanes);
-    lanes_weave(&encoder->lanes, &stored, out);
+    lanes_interleave(&encoder->lanes, &stored, out);
     return stored_nbytes;
 }
 

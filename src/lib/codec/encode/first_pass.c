@@ -11,7 +11,7 @@ enum {
     MAX_NBYTES_PER_REUSE = 32,
 
     /* Of matches, which reuse a recent distance. */
-    ALIKE_PERCENT = 71,
+    REGULAR_PERCENT = 71,
     COVERED_ALIKE_PERCENT = 55, /* where most matches follow another directly */
     THROUGHOUT_PERCENT = 55,
     MIXED_THROUGHOUT_PERCENT = 75, /* several blocks may be records of several kinds */
@@ -22,7 +22,7 @@ enum {
 };
 
 /* The last span's counts, and a sample of the latest distances. */
-struct look {
+struct span_stats {
     uint32_t nbytes, nliterals, nmatches;
     const uint32_t *length_counts; /* by symbol */
     const uint32_t *distances;
@@ -43,79 +43,81 @@ static uint32_t count_reuses(const uint32_t *distances, size_t ndistances)
     return nreuses;
 }
 
-static bool reuses_distances(const struct look *look)
+static bool reuses_distances(const struct span_stats *stats)
 {
-    unsigned percent = 2 * look->nliterals < look->nmatches ? COVERED_ALIKE_PERCENT : ALIKE_PERCENT;
-    return 100 * look->nreuses > percent * look->ndistances;
+    unsigned percent =
+        2 * stats->nliterals < stats->nmatches ? COVERED_ALIKE_PERCENT : REGULAR_PERCENT;
+    return 100 * stats->nreuses > percent * stats->ndistances;
 }
 
 /* Two lengths drawn from n that are equally common agree once in n times. */
-static bool has_few_lengths(const struct look *look)
+static bool has_few_lengths(const struct span_stats *stats)
 {
     uint64_t nagreeing = 0;
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
-        nagreeing += (uint64_t)look->length_counts[i] * look->length_counts[i];
-    return MAX_NFIELD_LENGTHS * nagreeing > (uint64_t)look->nmatches * look->nmatches;
+        nagreeing += (uint64_t)stats->length_counts[i] * stats->length_counts[i];
+    return MAX_NFIELD_LENGTHS * nagreeing > (uint64_t)stats->nmatches * stats->nmatches;
 }
 
-static bool is_aligned(const struct look *look)
+static bool is_aligned(const struct span_stats *stats)
 {
     uint32_t naligned = 0;
-    for (size_t i = 0; i < look->ndistances; i++)
-        naligned += token_distance(look->distances[i]) % FIELD_NBYTES == 0;
-    return 100 * naligned > ALIGNED_PERCENT * look->ndistances;
+    for (size_t i = 0; i < stats->ndistances; i++)
+        naligned += token_distance(stats->distances[i]) % FIELD_NBYTES == 0;
+    return 100 * naligned > ALIGNED_PERCENT * stats->ndistances;
 }
 
 /* Textures are aligned too, but most of their matches are of 3 or 4 bytes. */
-static bool has_fields(const struct look *look)
+static bool has_fields(const struct span_stats *stats)
 {
-    uint32_t nshort = look->length_counts[0] + look->length_counts[1];
-    return look->nliterals < 4 * look->nmatches && 2 * nshort < look->nmatches &&
-           has_few_lengths(look) && is_aligned(look);
+    uint32_t nshort = stats->length_counts[0] + stats->length_counts[1];
+    return stats->nliterals < 4 * stats->nmatches && 2 * nshort < stats->nmatches &&
+           has_few_lengths(stats) && is_aligned(stats);
 }
 
 /* As in rotated matrices, where the lazy parser too often leaves a byte between two matches. A
  * texture has more literals. */
-static bool has_random_fields(const struct look *look)
+static bool has_random_fields(const struct span_stats *stats)
 {
-    return 4 * look->nliterals > 5 * look->nmatches && look->nliterals < 2 * look->nmatches &&
-           4 * look->nreuses < look->ndistances;
+    return 4 * stats->nliterals > 5 * stats->nmatches && stats->nliterals < 2 * stats->nmatches &&
+           4 * stats->nreuses < stats->ndistances;
 }
 
 /* Where many matches are as short as can be, as in sound, no search would find longer ones. */
-static bool is_covered_by_short_matches(const struct look *look)
+static bool is_covered_by_short_matches(const struct span_stats *stats)
 {
-    uint32_t short_nbytes = 4 * look->nliterals < look->nmatches ? 16 : 8;
-    return 2 * look->nliterals < 3 * look->nmatches &&
-           look->nbytes < short_nbytes * look->nmatches &&
-           10 * look->length_counts[0] < 3 * look->nmatches;
+    uint32_t short_nbytes = 4 * stats->nliterals < stats->nmatches ? 16 : 8;
+    return 2 * stats->nliterals < 3 * stats->nmatches &&
+           stats->nbytes < short_nbytes * stats->nmatches &&
+           10 * stats->length_counts[0] < 3 * stats->nmatches;
 }
 
-enum order order_at_end(const struct tokens *tokens, const struct split *split)
+enum span_class classify_last_span(const struct tokens *tokens, const struct split *split)
 {
     struct mark start = split->marks[split->nspans - 1], end = split_end(split);
     if (end.ndistances < 2 * NRECENT_MATCHES)
-        return ORDER_LOOSE;
-    struct look look = {
+        return SPAN_ORDINARY;
+    struct span_stats stats = {
         .nbytes = end.nbytes - start.nbytes,
         .nmatches = end.ndistances - start.ndistances,
         .length_counts = split->histograms[split->nspans - 1].counts + FIRST_LENGTH_SYMBOL,
         .ndistances = min_u64(end.ndistances - NRECENT_MATCHES, SAMPLE_NMATCHES),
     };
-    look.nliterals = end.nlitlens - start.nlitlens - look.nmatches;
-    look.distances = tokens->distances + end.ndistances - look.ndistances;
+    stats.nliterals = end.nlitlens - start.nlitlens - stats.nmatches;
+    stats.distances = tokens->distances + end.ndistances - stats.ndistances;
 
-    if (look.nliterals >= MAX_NLITERALS_PER_MATCH * look.nmatches ||
-        look.nbytes >= MAX_NBYTES_PER_MATCH * look.nmatches)
-        return ORDER_LOOSE;
-    look.nreuses = count_reuses(look.distances, look.ndistances);
-    if (reuses_distances(&look))
-        return ORDER_ALIKE;
-    if (has_fields(&look)) {
-        bool has_long_tokens = look.nbytes > LONG_TOKEN_NBYTES * (look.nliterals + look.nmatches);
-        return has_long_tokens || has_random_fields(&look) ? ORDER_ALIKE : ORDER_FIELDS;
+    if (stats.nliterals >= MAX_NLITERALS_PER_MATCH * stats.nmatches ||
+        stats.nbytes >= MAX_NBYTES_PER_MATCH * stats.nmatches)
+        return SPAN_ORDINARY;
+    stats.nreuses = count_reuses(stats.distances, stats.ndistances);
+    if (reuses_distances(&stats))
+        return SPAN_REGULAR;
+    if (has_fields(&stats)) {
+        bool has_long_tokens =
+            stats.nbytes > LONG_TOKEN_NBYTES * (stats.nliterals + stats.nmatches);
+        return has_long_tokens || has_random_fields(&stats) ? SPAN_REGULAR : SPAN_FIELDS;
     }
-    return is_covered_by_short_matches(&look) ? ORDER_COVERED : ORDER_LOOSE;
+    return is_covered_by_short_matches(&stats) ? SPAN_SHORT_MATCHES : SPAN_ORDINARY;
 }
 
 bool order_is_throughout(const struct tokens *tokens, const struct split *split)
@@ -123,7 +125,7 @@ bool order_is_throughout(const struct tokens *tokens, const struct split *split)
     struct mark end = split_end(split);
     if (end.ndistances < NRECENT_MATCHES)
         return false;
-    if (split->nspans == 1 && order_at_end(tokens, split) == ORDER_ALIKE)
+    if (split->nspans == 1 && classify_last_span(tokens, split) == SPAN_REGULAR)
         return true;
     uint32_t nreuses =
         count_reuses(tokens->distances + NRECENT_MATCHES, end.ndistances - NRECENT_MATCHES);
@@ -133,25 +135,25 @@ bool order_is_throughout(const struct tokens *tokens, const struct split *split)
 
 enum {
     FIRST_SPAN_NBYTES = 1024,
-    DENSE_GRAM_NBYTES = 6, /* of the second tier, if the level has none */
-    ALIKE_GRAM_NBYTES = 8,
+    DENSE_HASH_NBYTES = 6, /* of the second tier, if the level has none */
+    REGULAR_HASH_NBYTES = 8,
     MIN_FORWARD_DEPTH = 4,
     MAX_FORWARD_DEPTH = 12,
 };
 
-void sweep_init(struct sweep *sweep, const struct sweep_effort *effort)
+void first_pass_init(struct first_pass *pass, const struct first_pass_effort *effort)
 {
-    sweep->effort = *effort;
-    lazy_init(&sweep->lazy, &effort->lazy);
-    forward_init(&sweep->forward);
+    pass->effort = *effort;
+    lazy_init(&pass->lazy, &effort->lazy);
+    forward_init(&pass->forward);
 }
 
 /* The first span has only its own bytes, and a guess, to go by. */
-static void guess_counts(struct histogram *seen, const struct window *window)
+static void guess_counts(struct histogram *seen, const struct match_finder *finder)
 {
     memset(seen, 0, sizeof *seen);
-    for (size_t at = 0; at < min_u64(window->nbytes, FIRST_SPAN_NBYTES); at++)
-        seen->counts[window->bytes[at]]++;
+    for (size_t at = 0; at < min_u64(finder->nbytes, FIRST_SPAN_NBYTES); at++)
+        seen->counts[finder->bytes[at]]++;
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
         seen->counts[FIRST_LENGTH_SYMBOL + i] = 256 / (i + 1);
     for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
@@ -160,55 +162,57 @@ static void guess_counts(struct histogram *seen, const struct window *window)
 
 /* Spans start short, so that real counts soon replace the guess. Then they keep to a grid, as the
  * planes and fields of a filtered tile do. */
-static size_t span_stop(const struct sweep *sweep, const struct window *window, bool is_near_order,
-                        size_t start)
+static size_t span_stop(const struct first_pass *pass, const struct match_finder *finder,
+                        bool is_near_records, size_t start)
 {
-    size_t grid_nbytes = sweep->effort.span_nbytes;
+    size_t grid_nbytes = pass->effort.span_nbytes;
     /* Order may come and go with the rows of a grid, and gains much from fresh costs. */
-    if (is_near_order)
+    if (is_near_records)
         grid_nbytes = min_u64(grid_nbytes, FORWARD_MAX_NBYTES);
     size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, 3 * start), grid_nbytes);
     size_t line = round_up(start + FIRST_SPAN_NBYTES / 2, grid_nbytes);
-    return min_u64(min_u64(start + nbytes, line), window->nbytes);
+    return min_u64(min_u64(start + nbytes, line), finder->nbytes);
 }
 
-static uint32_t parse_span(struct sweep *sweep, struct window *window,
+static uint32_t parse_span(struct first_pass *pass, struct match_finder *finder,
                            const struct entropy *entropy, const struct histogram *seen,
-                           enum order order, struct tokens *tokens, struct mark mark, size_t stop)
+                           enum span_class span_class, struct tokens *tokens, struct mark mark,
+                           size_t stop)
 {
-    if (order != ORDER_LOOSE && window->ntiers == 1)
-        window_link(window, order == ORDER_ALIKE ? ALIKE_GRAM_NBYTES : DENSE_GRAM_NBYTES);
-    if (order == ORDER_ALIKE) {
+    if (span_class != SPAN_ORDINARY && finder->nchains == 1)
+        finder_add_chain(finder,
+                         span_class == SPAN_REGULAR ? REGULAR_HASH_NBYTES : DENSE_HASH_NBYTES);
+    if (span_class == SPAN_REGULAR) {
         unsigned depth =
-            min_u64(MIN_FORWARD_DEPTH + sweep->effort.lazy.max_depth / 4, MAX_FORWARD_DEPTH);
-        forward_fit(&sweep->forward, entropy, seen, mark);
-        return forward_parse(&sweep->forward, window, depth, tokens, mark, stop);
+            min_u64(MIN_FORWARD_DEPTH + pass->effort.lazy.max_depth / 4, MAX_FORWARD_DEPTH);
+        forward_fit(&pass->forward, entropy, seen, mark);
+        return forward_parse(&pass->forward, finder, depth, tokens, mark, stop);
     }
-    lazy_fit(&sweep->lazy, entropy, seen, window->content, order != ORDER_LOOSE);
-    return lazy_parse(&sweep->lazy, window, tokens, mark, stop);
+    lazy_fit(&pass->lazy, entropy, seen, finder->data_class, span_class != SPAN_ORDINARY);
+    return lazy_parse(&pass->lazy, finder, tokens, mark, stop);
 }
 
-void sweep_parse(struct sweep *sweep, struct window *window, const struct entropy *entropy,
-                 struct tokens *tokens, struct split *split)
+void first_pass_parse(struct first_pass *pass, struct match_finder *finder,
+                      const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
     struct histogram seen;
-    guess_counts(&seen, window);
-    lazy_start(&sweep->lazy, window);
+    guess_counts(&seen, finder);
+    lazy_start(&pass->lazy, finder);
     split_clear(split);
-    enum order order = ORDER_LOOSE, last_order = ORDER_LOOSE;
-    for (struct mark mark = {0}; mark.nbytes < window->nbytes; mark = split_end(split)) {
-        size_t stop = span_stop(sweep, window, order != ORDER_LOOSE || last_order != ORDER_LOOSE,
-                                mark.nbytes);
+    enum span_class span_class = SPAN_ORDINARY, last_class = SPAN_ORDINARY;
+    for (struct mark mark = {0}; mark.nbytes < finder->nbytes; mark = split_end(split)) {
+        size_t stop = span_stop(
+            pass, finder, span_class != SPAN_ORDINARY || last_class != SPAN_ORDINARY, mark.nbytes);
         split_append(split, tokens,
-                     parse_span(sweep, window, entropy, &seen, order, tokens, mark, stop));
-        last_order = order;
-        order = order_at_end(tokens, split);
-        if (order < sweep->effort.least_order)
-            order = ORDER_LOOSE;
+                     parse_span(pass, finder, entropy, &seen, span_class, tokens, mark, stop));
+        last_class = span_class;
+        span_class = classify_last_span(tokens, split);
+        if (span_class < pass->effort.least_class)
+            span_class = SPAN_ORDINARY;
 
         /* The lazy parser's first counts would pass its habit on. */
-        if (split->nspans == 1 && last_order == ORDER_LOOSE && order == ORDER_ALIKE) {
-            lazy_start(&sweep->lazy, window);
+        if (split->nspans == 1 && last_class == SPAN_ORDINARY && span_class == SPAN_REGULAR) {
+            lazy_start(&pass->lazy, finder);
             split_clear(split);
             continue;
         }

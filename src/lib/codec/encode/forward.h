@@ -36,22 +36,22 @@ static inline size_t echo_slot(uint32_t cue)
 }
 
 /* Whether its match is there, just as long, and the nearest rival that ends later is not. */
-static inline bool echo_holds(const struct echo *echo, const struct window *window, size_t at)
+static inline bool echo_holds(const struct echo *echo, const struct match_finder *finder, size_t at)
 {
     size_t start = at + echo->nliterals, end = start + echo->length, from = start - echo->distance;
-    if (end > window->nbytes || window_match_nbytes(window, start, from) != echo->length ||
-        (start > at && window->bytes[at] == window->bytes[from - 1]))
+    if (end > finder->nbytes || finder_match_nbytes(finder, start, from) != echo->length ||
+        (start > at && finder->bytes[at] == finder->bytes[from - 1]))
         return false;
-    size_t gram = end + 1 - MIN_MATCH_NBYTES, distance = gram - window->tiers[0].links[gram];
-    return distance > start || window_match_nbytes(window, start, start - distance) <= echo->length;
+    size_t hashed = end + 1 - MIN_MATCH_NBYTES, distance = hashed - finder->chains[0].prev[hashed];
+    return distance > start || finder_match_nbytes(finder, start, start - distance) <= echo->length;
 }
 
 /* The echo of a match that ends at `at`, if it holds; or else NULL. */
-static inline const struct echo *echoes_find(const struct echoes *echoes,
-                                             const struct window *window, size_t at, uint32_t cue)
+static inline const struct echo *
+echoes_find(const struct echoes *echoes, const struct match_finder *finder, size_t at, uint32_t cue)
 {
     const struct echo *echo = &echoes->by_cue[echo_slot(cue)];
-    return echo->cue == cue && echo_holds(echo, window, at) ? echo : NULL;
+    return echo->cue == cue && echo_holds(echo, finder, at) ? echo : NULL;
 }
 
 enum {
@@ -61,9 +61,10 @@ enum {
 /* A way to a position is its cost above its last token's length and distance, so the least is the
  * best. It is the sum of the cost of the way before, the ways of the symbols, and the distance. */
 struct forward {
-    uint64_t literal_ways[256], length_ways[MAX_SHORT_MATCH_NBYTES + 1];
-    uint64_t distance_ways[DISTANCE_NSYMBOLS];
-    uint64_t ways[FORWARD_MAX_NBYTES + MAX_SHORT_MATCH_NBYTES]; /* all ones where there is none */
+    uint64_t literal_steps[256], length_steps[MAX_SHORT_MATCH_NBYTES + 1];
+    uint64_t distance_steps[DISTANCE_NSYMBOLS];
+    uint64_t
+        arrivals[FORWARD_MAX_NBYTES + MAX_SHORT_MATCH_NBYTES]; /* all ones where there is none */
     struct echoes echoes;
 };
 
@@ -75,7 +76,7 @@ void forward_fit(struct forward *forward, const struct entropy *entropy,
 
 /* As lazy_parse, for a window of two tiers and at most FORWARD_MAX_NBYTES. From each position,
  * it follows up to `depth` links for a longer match. */
-uint32_t forward_parse(struct forward *forward, const struct window *window, unsigned depth,
+uint32_t forward_parse(struct forward *forward, const struct match_finder *finder, unsigned depth,
                        struct tokens *tokens, struct mark mark, size_t stop);
 
 #endif

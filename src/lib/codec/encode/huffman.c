@@ -103,7 +103,7 @@ static void make_room(unsigned *nleaves_at, unsigned max_nbits)
     }
 }
 
-void huffman_grow_tree(struct huffman_tree *tree, const uint32_t *counts, unsigned nsymbols)
+void huffman_build_tree(struct huffman_tree *tree, const uint32_t *counts, unsigned nsymbols)
 {
     uint32_t *leaves = tree->leaves;
     unsigned nleaves = 0;

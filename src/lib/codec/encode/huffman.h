@@ -14,7 +14,7 @@ struct huffman_tree {
 };
 
 /* For 2 to LITLEN_MAX_NLENGTHS symbols. If fewer than two occur, others complete the code. */
-void huffman_grow_tree(struct huffman_tree *tree, const uint32_t *counts, unsigned nsymbols);
+void huffman_build_tree(struct huffman_tree *tree, const uint32_t *counts, unsigned nsymbols);
 
 /* Gives each symbol a codeword length of at most `max_nbits`, or 0 if it is not in the tree. */
 void huffman_lengths(const struct huffman_tree *tree, unsigned max_nbits, uint8_t *lengths);

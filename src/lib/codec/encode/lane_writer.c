@@ -7,7 +7,7 @@ enum {
     IDLE_TOKEN = LITLEN_NSYMBOLS,
 };
 
-void lanes_end_phase(struct lanes *lanes)
+void lanes_end_phase(struct lane_writer *lanes)
 {
     while (lanes->nsteps % TILE_NLANES != 0)
         lanes_put(lanes, 0, 0);
@@ -19,7 +19,7 @@ static inline void widen(uint32_t *restrict to, const uint8_t *restrict from, si
         to[i] = from[i];
 }
 
-void lanes_put_bytes(struct lanes *lanes, const uint8_t *bytes, size_t nbytes)
+void lanes_put_bytes(struct lane_writer *lanes, const uint8_t *bytes, size_t nbytes)
 {
     uint32_t *bits = lanes->bits + lanes->nsteps;
     size_t at = 0;
@@ -39,7 +39,7 @@ static inline void put_token(uint32_t *bits, uint8_t *nbits, const struct lanes_
     *nbits = code->step_nbits;
 }
 
-static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_code *codes,
+static struct lanes_dealer deal(struct lane_writer *lanes, const struct lanes_code *codes,
                                 struct lanes_dealer dealer, const uint32_t *stop)
 {
     while (dealer.litlens < stop) {
@@ -61,7 +61,7 @@ static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_code *co
     return dealer;
 }
 
-void lanes_put_tokens(struct lanes *lanes, const struct lanes_code *codes,
+void lanes_put_tokens(struct lane_writer *lanes, const struct lanes_code *codes,
                       const struct tokens *tokens, struct mark start, struct mark end)
 {
     struct lanes_dealer dealer = {tokens->litlens + start.nlitlens,
@@ -82,7 +82,7 @@ void lanes_put_tokens(struct lanes *lanes, const struct lanes_code *codes,
         lanes->deal(lanes, codes, dealer, dealer.litlens + 1);
 }
 
-struct lanes_totals lanes_sum(const struct lanes *lanes)
+struct lanes_totals lanes_sum(const struct lane_writer *lanes)
 {
     /* Narrow sums go faster, and this many rounds of 31 bits fit them. */
     const size_t batch_nsteps = 2048 * TILE_NLANES;
@@ -110,7 +110,7 @@ size_t lanes_tile_nbytes(const struct lanes_totals *totals)
 
 /* Runs the decoder backwards, from the last word to the first. A lane then already holds the bits
  * of a word when it comes to the refill that reads it, so no word is reserved and filled later. */
-static void weave(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end)
+static void interleave(const struct lane_writer *lanes, const uint32_t *unused_nbits, uint8_t *end)
 {
     uint64_t queues[TILE_NLANES] = {0};
     uint32_t surplus_nbits[TILE_NLANES]; /* what a queue holds beyond 32 bits */
@@ -133,18 +133,19 @@ static void weave(const struct lanes *lanes, const uint32_t *unused_nbits, uint8
         store_le32(word - 4 * (TILE_NLANES - 1 - lane), (uint32_t)queues[lane]);
 }
 
-void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, uint8_t *out)
+void lanes_interleave(const struct lane_writer *lanes, const struct lanes_totals *totals,
+                      uint8_t *out)
 {
     uint32_t unused_nbits[TILE_NLANES];
     for (size_t lane = 0; lane < TILE_NLANES; lane++)
         unused_nbits[lane] = -totals->nbits[lane] % 32;
-    lanes->weave(lanes, unused_nbits, out + lanes_tile_nbytes(totals));
+    lanes->interleave(lanes, unused_nbits, out + lanes_tile_nbytes(totals));
 }
 
-void lanes_init(struct lanes *lanes, enum simd simd)
+void lanes_init(struct lane_writer *lanes, enum simd simd)
 {
     lanes->deal = deal;
-    lanes->weave = weave;
+    lanes->interleave = interleave;
 #ifdef __x86_64__
     if (simd_has_avx2(simd))
         lanes_use_avx2(lanes);

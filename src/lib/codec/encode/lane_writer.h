@@ -30,37 +30,37 @@ struct lanes_dealer {
 
 /* Every step of the decoder, in its order. Step i is on lane i % TILE_NLANES; a lane that sits a
  * round out takes a step of no bits. Set `nsteps` to 0 to start a tile. */
-struct lanes {
+struct lane_writer {
     size_t nsteps;
 
     /* Deals rounds until the litlens reach `stop`, which they may pass by less than a round. */
-    struct lanes_dealer (*deal)(struct lanes *lanes, const struct lanes_code *codes,
+    struct lanes_dealer (*deal)(struct lane_writer *lanes, const struct lanes_code *codes,
                                 struct lanes_dealer dealer, const uint32_t *stop);
     /* Writes the tile that ends at `end`, given the bits that fill up each lane's last word. */
-    void (*weave)(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end);
+    void (*interleave)(const struct lane_writer *lanes, const uint32_t *unused_nbits, uint8_t *end);
 
     uint32_t bits[LANES_MAX_NSTEPS];
     uint8_t nbits[LANES_MAX_NSTEPS];
 };
 
 /* The kernel must be available. Every kernel writes the same bytes. */
-void lanes_init(struct lanes *lanes, enum simd simd);
+void lanes_init(struct lane_writer *lanes, enum simd simd);
 
-static inline void lanes_put(struct lanes *lanes, uint32_t bits, unsigned nbits)
+static inline void lanes_put(struct lane_writer *lanes, uint32_t bits, unsigned nbits)
 {
     lanes->bits[lanes->nsteps] = bits;
     lanes->nbits[lanes->nsteps++] = (uint8_t)nbits;
 }
 
 /* Goes back to lane 0. */
-void lanes_end_phase(struct lanes *lanes);
+void lanes_end_phase(struct lane_writer *lanes);
 
 /* A whole phase: the bytes of a stored block. */
-void lanes_put_bytes(struct lanes *lanes, const uint8_t *bytes, size_t nbytes);
+void lanes_put_bytes(struct lane_writer *lanes, const uint8_t *bytes, size_t nbytes);
 
 /* A whole phase: the tokens between two marks, and the end of the block. `codes` has NSYMBOLS
  * entries, and those of the reserved symbols are zero. */
-void lanes_put_tokens(struct lanes *lanes, const struct lanes_code *codes,
+void lanes_put_tokens(struct lane_writer *lanes, const struct lanes_code *codes,
                       const struct tokens *tokens, struct mark start, struct mark end);
 
 /* The bits that each lane holds in all, which settle the size of the tile. */
@@ -68,7 +68,7 @@ struct lanes_totals {
     uint32_t nbits[TILE_NLANES];
 };
 
-struct lanes_totals lanes_sum(const struct lanes *lanes);
+struct lanes_totals lanes_sum(const struct lane_writer *lanes);
 size_t lanes_tile_nbytes(const struct lanes_totals *totals);
 
 /* The size of a tile with so many bits, if none of its lanes needs padding. */
@@ -78,13 +78,14 @@ static inline size_t lanes_least_tile_nbytes(size_t nbits)
 }
 
 /* Writes exactly lanes_tile_nbytes(totals) bytes. */
-void lanes_weave(const struct lanes *lanes, const struct lanes_totals *totals, uint8_t *out);
+void lanes_interleave(const struct lane_writer *lanes, const struct lanes_totals *totals,
+                      uint8_t *out);
 
 /* The two inner loops of lanes.c, eight lanes at a time. They give the same results. */
 
 #ifdef __x86_64__
-/* Sets `deal` and `weave`. The CPU must have AVX2. */
-void lanes_use_avx2(struct lanes *lanes);
+/* Sets `deal` and `interleave`. The CPU must have AVX2. */
+void lanes_use_avx2(struct lane_writer *lanes);
 #endif
 
 #endif

@@ -48,7 +48,7 @@ AVX2 static inline __m256i look_up(const struct lanes_code *codes, __m256i symbo
     return _mm256_blend_epi32(low, high, 0xF0);
 }
 
-AVX2 static struct lanes_dealer deal(struct lanes *lanes, const struct lanes_code *codes,
+AVX2 static struct lanes_dealer deal(struct lane_writer *lanes, const struct lanes_code *codes,
                                      struct lanes_dealer dealer, const uint32_t *stop)
 {
     const __m256i low_half = splat(0xFFFF), low_byte = splat(0xFF);
@@ -83,8 +83,8 @@ struct queues {
 };
 
 /* Takes back one step. Returns where the words now start. */
-AVX2 static inline uint8_t *unstep(const struct lanes *lanes, size_t step, struct queues *queues,
-                                   uint8_t *words)
+AVX2 static inline uint8_t *unstep(const struct lane_writer *lanes, size_t step,
+                                   struct queues *queues, uint8_t *words)
 {
     const __m256i word_nbits = splat(32);
     __m256i bits = load(lanes->bits + step), nbits = widen_row(lanes->nbits + step);
@@ -101,7 +101,8 @@ AVX2 static inline uint8_t *unstep(const struct lanes *lanes, size_t step, struc
     return words - 4 * (size_t)POPCOUNT(mask);
 }
 
-AVX2 static void weave(const struct lanes *lanes, const uint32_t *unused_nbits, uint8_t *end)
+AVX2 static void interleave(const struct lane_writer *lanes, const uint32_t *unused_nbits,
+                            uint8_t *end)
 {
     struct queues queues[NGROUPS] = {0};
     for (size_t group = 0; group < NGROUPS; group++)
@@ -117,9 +118,9 @@ AVX2 static void weave(const struct lanes *lanes, const uint32_t *unused_nbits, 
         store(end - i * sizeof(__m256i), queues[NGROUPS - i].word);
 }
 
-void lanes_use_avx2(struct lanes *lanes)
+void lanes_use_avx2(struct lane_writer *lanes)
 {
     lanes->deal = deal;
-    lanes->weave = weave;
+    lanes->interleave = interleave;
 }
 #endif

@@ -45,8 +45,8 @@ struct lazy_effort {
 
 struct lazy {
     struct lazy_effort effort;
-    uint8_t ntiers; /* unless a span is dense */
-    bool is_dense;  /* from here to the gains, for one span */
+    uint8_t nchains; /* unless a span is dense */
+    bool is_dense;   /* from here to the gains, for one span */
     uint8_t min_depth, max_depth, depth_shift;
     struct gains gains;
     uint32_t length_tokens[LONG_MATCH_NBYTES];
@@ -56,15 +56,15 @@ struct lazy {
 void lazy_init(struct lazy *lazy, const struct lazy_effort *effort);
 
 /* Starts on a window of one or two tiers, the first with grams of 3 or 4 bytes. */
-void lazy_start(struct lazy *lazy, const struct window *window);
+void lazy_start(struct lazy *lazy, const struct match_finder *finder);
 
 /* Prepares for a span; a dense one needs two tiers. `seen` counts the symbols so far. */
 void lazy_fit(struct lazy *lazy, const struct entropy *entropy, const struct histogram *seen,
-              enum content content, bool is_dense);
+              enum data_class data_class, bool is_dense);
 
 /* Parses from `mark` up to `stop`, or to the end of a match that crosses it. Returns the number of
  * litlens up to there. */
-uint32_t lazy_parse(struct lazy *lazy, const struct window *window, struct tokens *tokens,
+uint32_t lazy_parse(struct lazy *lazy, const struct match_finder *finder, struct tokens *tokens,
                     struct mark mark, size_t stop);
 
 #endif

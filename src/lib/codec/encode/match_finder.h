@@ -12,71 +12,73 @@
 #include "codec/encode/data_class.h"
 
 enum {
-    WINDOW_MAX_NTIERS = 5,
-    WINDOW_HASH_NBITS = 16,
-    WINDOW_WORD_NBYTES = 8,
-    WINDOW_NSPARE = 64, /* positions past the end that may be read */
+    FINDER_MAX_NCHAINS = 5,
+    FINDER_HASH_NBITS = 16,
+    FINDER_WORD_NBYTES = 8,
+    FINDER_NSPARE = 64, /* positions past the end that may be read */
 };
 
 /* A tier links grams of one size. The last occurrence of a short gram is the nearest match, and
  * that of a long gram finds a long match without a walk past all the short ones. */
-struct tier {
-    uint32_t gram_nbytes;
+struct hash_chain {
+    uint32_t hash_nbytes;
 
     /* A link is only a hint: an earlier position with the same hash, or else position 0. */
-    uint16_t links[TILE_NBYTES + WINDOW_NSPARE];
+    uint16_t prev[TILE_NBYTES + FINDER_NSPARE];
 };
 
-struct window {
-    uint32_t nbytes, ntiers;
-    enum content content;
-    uint8_t bytes[TILE_NBYTES + WINDOW_NSPARE]; /* zeros follow the tile */
-    uint16_t latest[1 << WINDOW_HASH_NBITS];
-    struct tier tiers[WINDOW_MAX_NTIERS];
+struct match_finder {
+    uint32_t nbytes, nchains;
+    enum data_class data_class;
+    uint8_t bytes[TILE_NBYTES + FINDER_NSPARE]; /* zeros follow the tile */
+    uint16_t head[1 << FINDER_HASH_NBITS];
+    struct hash_chain chains[FINDER_MAX_NCHAINS];
 };
 
 /* Starts on a tile, with no tiers. */
-void window_load(struct window *window, const uint8_t *in, uint32_t in_nbytes);
+void finder_load(struct match_finder *finder, const uint8_t *in, uint32_t in_nbytes);
 
 /* Adds a tier for grams of 3 to 16 bytes. */
-void window_link(struct window *window, unsigned gram_nbytes);
+void finder_add_chain(struct match_finder *finder, unsigned hash_nbytes);
 
 /* Whether so few of the first tier's grams repeat that its links soon lead to any match. */
-bool window_has_few_repeats(const struct window *window);
+bool finder_has_few_matches(const struct match_finder *finder);
 
 /* Of a gram that ends in the last of `nwords` words, 1 or 2. The top bits are the best. */
-ALWAYS_INLINE uint64_t window_hash(const uint8_t *gram, unsigned gram_nbytes, unsigned nwords)
+ALWAYS_INLINE uint64_t finder_hash(const uint8_t *bytes, unsigned hash_nbytes, unsigned nwords)
 {
     const uint64_t multiplier = 0x9E3779B97F4A7C15;
-    uint64_t hash = nwords > 1 ? load_le64(gram) * multiplier : 0;
+    uint64_t hash = nwords > 1 ? load_le64(bytes) * multiplier : 0;
 
     /* Shifting the multiplier drops the bytes beyond the gram. */
     uint64_t last_multiplier = 0xC2B2AE3D27D4EB4F
-                               << 8 * (WINDOW_WORD_NBYTES * nwords - gram_nbytes);
-    return hash + load_le64(gram + WINDOW_WORD_NBYTES * (nwords - 1)) * last_multiplier;
+                               << 8 * (FINDER_WORD_NBYTES * nwords - hash_nbytes);
+    return hash + load_le64(bytes + FINDER_WORD_NBYTES * (nwords - 1)) * last_multiplier;
 }
 
 /* For a first tier of 3 or 4 bytes. */
-static inline uint32_t window_gram_mask(const struct window *window)
+static inline uint32_t finder_hash_mask(const struct match_finder *finder)
 {
-    return UINT32_MAX >> 8 * (4 - window->tiers[0].gram_nbytes);
+    return UINT32_MAX >> 8 * (4 - finder->chains[0].hash_nbytes);
 }
 
 /* Whether that tier's link is a true one. */
-static inline bool window_gram_repeats(const struct window *window, uint32_t gram_mask, size_t at)
+static inline bool finder_has_match(const struct match_finder *finder, uint32_t hash_mask,
+                                    size_t at)
 {
-    const uint8_t *bytes = window->bytes;
-    return !((load_le32(bytes + at) ^ load_le32(bytes + window->tiers[0].links[at])) & gram_mask);
+    const uint8_t *bytes = finder->bytes;
+    return !((load_le32(bytes + at) ^ load_le32(bytes + finder->chains[0].prev[at])) & hash_mask);
 }
 
 /* The length of the match at `at` with the earlier position `from`. Near the end it may count up to
  * VECTOR_NBYTES bytes that follow the tile. */
-static inline uint32_t window_match_nbytes(const struct window *window, size_t at, size_t from)
+static inline uint32_t finder_match_nbytes(const struct match_finder *finder, size_t at,
+                                           size_t from)
 {
-    const uint8_t *bytes = window->bytes;
+    const uint8_t *bytes = finder->bytes;
     uint32_t length = vector_common_nbytes(bytes + at, bytes + from);
     if (RARELY(length == VECTOR_NBYTES)) {
-        for (uint32_t more = length; more == VECTOR_NBYTES && at + length < window->nbytes;
+        for (uint32_t more = length; more == VECTOR_NBYTES && at + length < finder->nbytes;
              length += more)
             more = vector_common_nbytes(bytes + at + length, bytes + from + length);
     }

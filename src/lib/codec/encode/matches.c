@@ -9,212 +9,213 @@ enum {
 
 /* A find is a match's length above the position that it copies from. The greater of two finds is
  * the longer, or else the nearer. */
-static inline uint32_t find_of(size_t length, size_t from)
+static inline uint32_t hit_of(size_t length, size_t from)
 {
     return (uint32_t)(length << 16 | from);
 }
 
-static inline uint32_t find_nbytes(uint32_t find)
+static inline uint32_t hit_nbytes(uint32_t hit)
 {
-    return find >> 16;
+    return hit >> 16;
 }
 
-static inline uint32_t find_from(uint32_t find)
+static inline uint32_t hit_from(uint32_t hit)
 {
-    return find & 0xFFFF;
+    return hit & 0xFFFF;
 }
 
-static inline uint32_t measure(const struct window *window, size_t at, size_t from)
+static inline uint32_t measure(const struct match_finder *finder, size_t at, size_t from)
 {
-    return find_of(min_u64(window_match_nbytes(window, at, from), window->nbytes - at), from);
+    return hit_of(min_u64(finder_match_nbytes(finder, at, from), finder->nbytes - at), from);
 }
 
 /* What a find at `at + 1` is at `at`; 0 if nothing. */
-static inline uint32_t carry_back(const struct window *window, size_t at, uint32_t find)
+static inline uint32_t extend_back(const struct match_finder *finder, size_t at, uint32_t hit)
 {
-    size_t from = (uint16_t)(find - 1);
-    bool holds = (from < at) & (window->bytes[from] == window->bytes[at]);
-    return (find + find_of(1, 0) - 1) & -(uint32_t)holds;
+    size_t from = (uint16_t)(hit - 1);
+    bool holds = (from < at) & (finder->bytes[from] == finder->bytes[at]);
+    return (hit + hit_of(1, 0) - 1) & -(uint32_t)holds;
 }
 
-static inline struct match match_of(size_t at, uint32_t find, unsigned symbol)
+static inline struct match match_of(size_t at, uint32_t hit, unsigned symbol)
 {
-    return (struct match){min_u64(find_nbytes(find), MATCH_MAX_LISTED_NBYTES), (uint8_t)symbol,
-                          (uint16_t)(at - find_from(find))};
+    return (struct match){min_u64(hit_nbytes(hit), MATCH_MAX_LISTED_NBYTES), (uint8_t)symbol,
+                          (uint16_t)(at - hit_from(hit))};
 }
 
 /* Four times match_of. */
-static inline i32x4 matches_of(size_t at, i32x4 finds)
+static inline i32x4 matches_of(size_t at, i32x4 hits)
 {
-    i32x4 distances = (int32_t)at - (finds & 0xFFFF);
-    return (finds >> 16) | distance_symbols(distances) << 8 | (i32x4)((u32x4)distances << 16);
+    i32x4 distances = (int32_t)at - (hits & 0xFFFF);
+    return (hits >> 16) | distance_symbols(distances) << 8 | (i32x4)((u32x4)distances << 16);
 }
 
-static inline void set_longest(struct matches *matches, size_t at, uint32_t find)
+static inline void set_longest(struct matches *matches, size_t at, uint32_t hit)
 {
-    matches->first[at][0] = match_of(at, find, distance_symbol(at - find_from(find)));
-    matches->uncut_nbytes[at] = (uint16_t)find_nbytes(find);
+    matches->first[at][0] = match_of(at, hit, distance_symbol(at - hit_from(hit)));
+    matches->uncut_nbytes[at] = (uint16_t)hit_nbytes(hit);
 }
 
 /* What is left of a long match that is new at `at` may be the longest at later positions too. */
-static void carry_forth(struct matches *matches, size_t at, uint32_t find)
+static void extend_forward(struct matches *matches, size_t at, uint32_t hit)
 {
-    while (find_nbytes(find) > MIN_MATCH_NBYTES) {
-        find += 1 - find_of(1, 0);
-        if (find_nbytes(find) <= matches_longest_nbytes(matches, ++at))
+    while (hit_nbytes(hit) > MIN_MATCH_NBYTES) {
+        hit += 1 - hit_of(1, 0);
+        if (hit_nbytes(hit) <= matches_longest_nbytes(matches, ++at))
             break;
-        set_longest(matches, at, find);
+        set_longest(matches, at, hit);
     }
 }
 
 /* Lists the first link of each tier, good or bad: to sort them out would take branches. Takes and
  * returns the longest find. */
-ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct window *window,
-                                    unsigned ntiers, size_t at, size_t room_nbytes,
+ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct match_finder *finder,
+                                    unsigned nchains, size_t at, size_t room_nbytes,
                                     uint32_t longest)
 {
-    uint32_t finds[MATCHES_NFIRST] = {0};
-    longest = carry_back(window, at, longest);
-    if (find_nbytes(longest) < VECTOR_NBYTES) {
+    uint32_t hits[MATCHES_NFIRST] = {0};
+    longest = extend_back(finder, at, longest);
+    if (hit_nbytes(longest) < VECTOR_NBYTES) {
         uint32_t fresh = 0;
 #pragma GCC unroll MATCHES_NFIRST
-        for (unsigned tier = 0; tier < ntiers; tier++) {
-            size_t from = window->tiers[tier].links[at];
-            size_t length = vector_common_nbytes(window->bytes + at, window->bytes + from);
-            finds[1 + tier] = find_of(min_u64(length, room_nbytes), from);
-            fresh = finds[1 + tier] > fresh ? finds[1 + tier] : fresh;
+        for (unsigned chain = 0; chain < nchains; chain++) {
+            size_t from = finder->chains[chain].prev[at];
+            size_t length = vector_common_nbytes(finder->bytes + at, finder->bytes + from);
+            hits[1 + chain] = hit_of(min_u64(length, room_nbytes), from);
+            fresh = hits[1 + chain] > fresh ? hits[1 + chain] : fresh;
         }
         longest = fresh > longest ? fresh : longest;
-        if (RARELY(find_nbytes(fresh) == VECTOR_NBYTES)) {
-            longest = measure(window, at, find_from(fresh));
-            carry_forth(matches, at, longest);
+        if (RARELY(hit_nbytes(fresh) == VECTOR_NBYTES)) {
+            longest = measure(finder, at, hit_from(fresh));
+            extend_forward(matches, at, longest);
         }
     }
-    finds[0] = longest;
-    if (RARELY(find_nbytes(longest) >= MATCH_MAX_LISTED_NBYTES)) {
-        matches->uncut_nbytes[at] = (uint16_t)find_nbytes(longest);
-        finds[0] = find_of(MATCH_MAX_LISTED_NBYTES, find_from(longest));
+    hits[0] = longest;
+    if (RARELY(hit_nbytes(longest) >= MATCH_MAX_LISTED_NBYTES)) {
+        matches->uncut_nbytes[at] = (uint16_t)hit_nbytes(longest);
+        hits[0] = hit_of(MATCH_MAX_LISTED_NBYTES, hit_from(longest));
     }
-    i32x4 list = matches_of(at, (i32x4)(u32x4){finds[0], finds[1], finds[2], finds[3]});
+    i32x4 list = matches_of(at, (i32x4)(u32x4){hits[0], hits[1], hits[2], hits[3]});
     memcpy(matches->first[at], &list, sizeof list);
     return longest;
 }
 
-ALWAYS_INLINE void find_nearest(struct matches *matches, const struct window *window,
-                                unsigned ntiers)
+ALWAYS_INLINE void find_nearest(struct matches *matches, const struct match_finder *finder,
+                                unsigned nchains)
 {
     uint32_t longest = 0;
-    size_t at = window->nbytes - 1;
-    for (; at > 0 && window->nbytes - at < VECTOR_NBYTES; at--)
-        longest = list_nearest(matches, window, ntiers, at, window->nbytes - at, longest);
+    size_t at = finder->nbytes - 1;
+    for (; at > 0 && finder->nbytes - at < VECTOR_NBYTES; at--)
+        longest = list_nearest(matches, finder, nchains, at, finder->nbytes - at, longest);
     for (; at > 0; at--)
-        longest = list_nearest(matches, window, ntiers, at, SIZE_MAX, longest);
+        longest = list_nearest(matches, finder, nchains, at, SIZE_MAX, longest);
 }
 
 /* The longest find for each distance symbol, since a far symbol may be cheaper than a near one. */
-struct shelf {
+struct best_by_symbol {
     uint32_t symbols; /* a bit for each that has a find */
     uint32_t longest;
-    uint32_t finds[DISTANCE_NSYMBOLS]; /* 0 where there is none */
+    uint32_t hits[DISTANCE_NSYMBOLS]; /* 0 where there is none */
 };
 
-static inline void shelve(struct shelf *shelf, unsigned symbol, uint32_t find)
+static inline void keep_longer(struct best_by_symbol *best, unsigned symbol, uint32_t hit)
 {
-    shelf->symbols |= 1U << symbol;
-    shelf->finds[symbol] = max_u64(shelf->finds[symbol], find);
-    shelf->longest = max_u64(shelf->longest, find);
+    best->symbols |= 1U << symbol;
+    best->hits[symbol] = max_u64(best->hits[symbol], hit);
+    best->longest = max_u64(best->longest, hit);
 }
 
-static void carry_shelf_back(struct shelf *shelf, const struct window *window, size_t at)
+static void extend_all_back(struct best_by_symbol *best, const struct match_finder *finder,
+                            size_t at)
 {
-    shelf->longest = 0;
-    for (uint32_t left = shelf->symbols; left != 0; left &= left - 1) {
+    best->longest = 0;
+    for (uint32_t left = best->symbols; left != 0; left &= left - 1) {
         unsigned symbol = trailing_zeros(left);
-        uint32_t find = shelf->finds[symbol] = carry_back(window, at, shelf->finds[symbol]);
-        shelf->symbols ^= (uint32_t)(find == 0) << symbol;
-        shelf->longest = max_u64(shelf->longest, find);
+        uint32_t hit = best->hits[symbol] = extend_back(finder, at, best->hits[symbol]);
+        best->symbols ^= (uint32_t)(hit == 0) << symbol;
+        best->longest = max_u64(best->longest, hit);
     }
 }
 
 /* Returns whether it came to the last link, and so saw every match that a longer gram leads to. */
-static inline bool search_tier(struct shelf *shelf, const struct window *window,
-                               const struct tier *tier, size_t at, unsigned depth)
+static inline bool search_chain(struct best_by_symbol *best, const struct match_finder *finder,
+                                const struct hash_chain *chain, size_t at, unsigned depth)
 {
-    const uint8_t *bytes = window->bytes;
-    for (size_t from = tier->links[at]; from > 0; from = tier->links[from]) {
+    const uint8_t *bytes = finder->bytes;
+    for (size_t from = chain->prev[at]; from > 0; from = chain->prev[from]) {
         if (depth-- == 0)
             return false;
         unsigned symbol = distance_symbol(at - from);
         /* To be longer than what is shelved, it must agree up to the byte after that. */
-        size_t last = max_u64(find_nbytes(shelf->finds[symbol]), MIN_MATCH_NBYTES - 1);
+        size_t last = max_u64(hit_nbytes(best->hits[symbol]), MIN_MATCH_NBYTES - 1);
         if (load_le16(bytes + at + last - 1) != load_le16(bytes + from + last - 1))
             continue;
-        uint32_t find = measure(window, at, from);
-        if (find_nbytes(find) >= MIN_MATCH_NBYTES)
-            shelve(shelf, symbol, find);
+        uint32_t hit = measure(finder, at, from);
+        if (hit_nbytes(hit) >= MIN_MATCH_NBYTES)
+            keep_longer(best, symbol, hit);
     }
     return true;
 }
 
 /* Leaves out a match that is far beyond one as long. */
-static void list_shelf(struct matches *matches, const struct shelf *shelf, size_t at)
+static void list_best(struct matches *matches, const struct best_by_symbol *best, size_t at)
 {
     memset(matches->first[at], 0, sizeof matches->first[at]);
     uint32_t end = matches->more_ends[at + 1];
-    if (shelf->symbols != 0)
-        set_longest(matches, at, shelf->longest);
+    if (best->symbols != 0)
+        set_longest(matches, at, best->longest);
     uint32_t nearer_nbytes = 0;
     unsigned nlisted = 1, too_far = 0;
-    for (uint32_t left = shelf->symbols; left != 0; left &= left - 1) {
+    for (uint32_t left = best->symbols; left != 0; left &= left - 1) {
         unsigned symbol = trailing_zeros(left);
-        uint32_t find = shelf->finds[symbol];
-        bool is_longer = find_nbytes(find) > nearer_nbytes;
-        nearer_nbytes = is_longer ? find_nbytes(find) : nearer_nbytes;
+        uint32_t hit = best->hits[symbol];
+        bool is_longer = hit_nbytes(hit) > nearer_nbytes;
+        nearer_nbytes = is_longer ? hit_nbytes(hit) : nearer_nbytes;
         too_far = is_longer ? symbol + RIVAL_NSYMBOLS : too_far;
-        if (symbol >= too_far || find == shelf->longest)
+        if (symbol >= too_far || hit == best->longest)
             continue;
         struct match *match =
             nlisted < MATCHES_NFIRST ? &matches->first[at][nlisted++] : &matches->more[end++];
-        *match = match_of(at, find, symbol);
+        *match = match_of(at, hit, symbol);
     }
     matches->more_ends[at] = end;
 }
 
-static void find_deeply(struct matches *matches, const struct window *window,
+static void find_deeply(struct matches *matches, const struct match_finder *finder,
                         const struct matches_effort *effort)
 {
-    const struct tier *tiers[WINDOW_MAX_NTIERS]; /* from the shortest gram to the longest */
-    for (unsigned tier = 0; tier < window->ntiers; tier++) {
+    const struct hash_chain *chains[FINDER_MAX_NCHAINS]; /* from the shortest gram to the longest */
+    for (unsigned chain = 0; chain < finder->nchains; chain++) {
         unsigned rank = 0;
-        for (unsigned other = 0; other < window->ntiers; other++)
-            rank += window->tiers[other].gram_nbytes < window->tiers[tier].gram_nbytes;
-        tiers[rank] = &window->tiers[tier];
+        for (unsigned other = 0; other < finder->nchains; other++)
+            rank += finder->chains[other].hash_nbytes < finder->chains[chain].hash_nbytes;
+        chains[rank] = &finder->chains[chain];
     }
 
-    struct shelf shelf = {0};
-    matches->more_ends[window->nbytes] = 0;
-    for (size_t at = window->nbytes - 1; at > 0; at--) {
-        carry_shelf_back(&shelf, window, at);
-        bool is_done = find_nbytes(shelf.longest) >= effort->enough_nbytes;
-        for (unsigned rank = 0; !is_done && rank < window->ntiers; rank++)
-            is_done = search_tier(&shelf, window, tiers[rank], at, effort->depths[rank]);
+    struct best_by_symbol best = {0};
+    matches->more_ends[finder->nbytes] = 0;
+    for (size_t at = finder->nbytes - 1; at > 0; at--) {
+        extend_all_back(&best, finder, at);
+        bool is_done = hit_nbytes(best.longest) >= effort->enough_nbytes;
+        for (unsigned rank = 0; !is_done && rank < finder->nchains; rank++)
+            is_done = search_chain(&best, finder, chains[rank], at, effort->depths[rank]);
 
-        list_shelf(matches, &shelf, at);
-        carry_forth(matches, at, shelf.longest);
+        list_best(matches, &best, at);
+        extend_forward(matches, at, best.longest);
     }
     matches->more_ends[0] = matches->more_ends[1];
 }
 
-void matches_find(struct matches *matches, const struct window *window,
+void matches_find(struct matches *matches, const struct match_finder *finder,
                   const struct matches_effort *effort)
 {
     matches->has_more = effort->depths[0] > 0;
     if (matches->has_more)
-        find_deeply(matches, window, effort);
-    else if (window->ntiers == 2)
-        find_nearest(matches, window, 2);
+        find_deeply(matches, finder, effort);
+    else if (finder->nchains == 2)
+        find_nearest(matches, finder, 2);
     else
-        find_nearest(matches, window, 3);
+        find_nearest(matches, finder, 3);
     memset(matches->first[0], 0, sizeof matches->first[0]);
 }
 
@@ -224,13 +225,13 @@ void matches_adopt(struct matches *matches, const struct tokens *tokens, uint32_
     for (size_t i = 0, at = 0; i < nlitlens; i++) {
         uint32_t token = tokens->litlens[i], length = token_nbytes(token);
         if (token_is_length(token)) {
-            uint32_t find = find_of(length, at - token_distance(*distance++));
+            uint32_t hit = hit_of(length, at - token_distance(*distance++));
             if (length > matches_longest_nbytes(matches, at)) {
-                set_longest(matches, at, find);
-                carry_forth(matches, at, find);
+                set_longest(matches, at, hit);
+                extend_forward(matches, at, hit);
             } else {
                 matches->first[at][MATCHES_NFIRST - 1] =
-                    match_of(at, find, distance_symbol(at - find_from(find)));
+                    match_of(at, hit, distance_symbol(at - hit_from(hit)));
             }
         }
         at += length;

@@ -31,11 +31,11 @@ struct matches {
 struct matches_effort {
     /* Links followed in each tier, from the shortest gram up. With none, only the first link of
      * each is listed, and there must be two or three tiers. */
-    uint8_t depths[WINDOW_MAX_NTIERS];
+    uint8_t depths[FINDER_MAX_NCHAINS];
     uint16_t enough_nbytes; /* no deep search where a match this long is already known */
 };
 
-void matches_find(struct matches *matches, const struct window *window,
+void matches_find(struct matches *matches, const struct match_finder *finder,
                   const struct matches_effort *effort);
 
 /* Adds the matches of a parse of the same window, each in the place of one that was found. */

@@ -14,7 +14,7 @@ enum {
 };
 
 /* A symbol that one parse avoided looks dear, so every later pass would avoid it too. */
-static void habits_forget(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
+static void seed_costs(struct costs *costs, const struct histogram *histogram, bool is_only_pass)
 {
     costs_flatten(costs, histogram, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, is_only_pass ? 1 : 3);
     costs_flatten(costs, histogram, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, is_only_pass ? 0 : 1);
@@ -30,7 +30,7 @@ static void habits_firm(struct costs *costs, const struct histogram *histogram)
 }
 
 /* Costs creep the same way for many passes. Doubling each step gets there in fewer. */
-static void habits_extrapolate(struct costs *costs, const struct costs *before)
+static void extrapolate_costs(struct costs *costs, const struct costs *before)
 {
     for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
         costs_adjust(costs, symbol, costs->of[symbol] - before->of[symbol]);
@@ -115,18 +115,18 @@ static bool is_unsettled(const struct optimal *optimal, const struct entropy *en
     return stale_cost > cost + cost / SETTLED_SHARE;
 }
 
-static void parse_with_tolls(struct optimal *optimal, const struct window *window,
-                             struct tokens *tokens, struct split *split)
+static void parse_with_penalties(struct optimal *optimal, const struct match_finder *finder,
+                                 struct tokens *tokens, struct split *split)
 {
     for (unsigned span = 0; span < split->nspans; span++) {
         for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
-            optimal->costs[span].of[FIRST_DISTANCE_SYMBOL + i] += toll_of_match(i);
+            optimal->costs[span].of[FIRST_DISTANCE_SYMBOL + i] += match_penalty(i);
     }
-    path_parse(&optimal->path, window, &optimal->matches, optimal->costs, tokens, split);
+    path_parse(&optimal->path, finder, &optimal->matches, optimal->costs, tokens, split);
 }
 
-static void make_passes(struct optimal *optimal, const struct window *window,
-                        const struct optimal_effort *effort, bool forgets,
+static void make_passes(struct optimal *optimal, const struct match_finder *finder,
+                        const struct optimal_effort *effort, bool is_early,
                         const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
     for (unsigned pass = 0, last_nspans = 0; pass < effort->npasses + effort->nspare_passes;
@@ -137,26 +137,26 @@ static void make_passes(struct optimal *optimal, const struct window *window,
             struct costs ideal;
             entropy_costs(entropy, &split->histograms[span], &ideal);
             optimal->costs[span] = ideal;
-            if (forgets && pass == 0)
-                habits_forget(&optimal->costs[span], &split->histograms[span],
-                              effort->nrounds * effort->npasses == 1);
+            if (is_early && pass == 0)
+                seed_costs(&optimal->costs[span], &split->histograms[span],
+                           effort->nrounds * effort->npasses == 1);
             else if (pass == 0)
                 habits_firm(&optimal->costs[span], &split->histograms[span]);
             else if (split->nspans == last_nspans)
-                habits_extrapolate(&optimal->costs[span], &optimal->ideal[span]);
+                extrapolate_costs(&optimal->costs[span], &optimal->ideal[span]);
             optimal->ideal[span] = ideal;
         }
         last_nspans = split->nspans;
-        parse_with_tolls(optimal, window, tokens, split);
+        parse_with_penalties(optimal, finder, tokens, split);
     }
 }
 
-static void make_rounds(struct optimal *optimal, const struct window *window,
-                        const struct optimal_effort *effort, bool forgets,
+static void make_rounds(struct optimal *optimal, const struct match_finder *finder,
+                        const struct optimal_effort *effort, bool is_early,
                         const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
     for (unsigned round = 1; round <= effort->nrounds; round++) {
-        make_passes(optimal, window, effort, forgets && 2 * round <= effort->nrounds + 1U, entropy,
+        make_passes(optimal, finder, effort, is_early && 2 * round <= effort->nrounds + 1U, entropy,
                     tokens, split);
         if (effort->span_nlitlens > 0) {
             split_evenly(split, tokens, effort->span_nlitlens);
@@ -169,17 +169,17 @@ static void make_rounds(struct optimal *optimal, const struct window *window,
     }
 }
 
-void optimal_parse(struct optimal *optimal, const struct window *window,
+void optimal_parse(struct optimal *optimal, const struct match_finder *finder,
                    const struct optimal_effort *effort, const struct entropy *entropy,
                    struct tokens *tokens, struct split *split)
 {
     optimal->random = 0;
-    matches_find(&optimal->matches, window, &effort->matches);
+    matches_find(&optimal->matches, finder, &effort->matches);
     matches_adopt(&optimal->matches, tokens, split_end(split).nlitlens);
-    make_rounds(optimal, window, effort, true, entropy, tokens, split);
+    make_rounds(optimal, finder, effort, true, entropy, tokens, split);
 }
 
-bool optimal_restart(struct optimal *optimal, const struct window *window,
+bool optimal_restart(struct optimal *optimal, const struct match_finder *finder,
                      const struct optimal_effort *effort, const struct entropy *entropy,
                      const struct habit *known, unsigned blank, struct tokens *tokens,
                      struct split *split)
@@ -187,10 +187,10 @@ bool optimal_restart(struct optimal *optimal, const struct window *window,
     split->marks[1] = split_end(split);
     split->nspans = 1;
     habits_blank(&optimal->costs[0], blank);
-    parse_with_tolls(optimal, window, tokens, split);
+    parse_with_penalties(optimal, finder, tokens, split);
     if (!effort->never_gives_up && !habit_has_rival(known, entropy, split))
         return false;
-    make_rounds(optimal, window, effort, false, entropy, tokens, split);
+    make_rounds(optimal, finder, effort, false, entropy, tokens, split);
     return true;
 }
 
@@ -201,8 +201,8 @@ static int jitter(struct optimal *optimal, int reach)
     return (int)((optimal->random >> 16) % (unsigned)(2 * reach + 1)) - reach;
 }
 
-void optimal_polish(struct optimal *optimal, const struct window *window,
-                    const struct entropy *entropy, const struct block *blocks, int heat,
+void optimal_polish(struct optimal *optimal, const struct match_finder *finder,
+                    const struct entropy *entropy, const struct block *blocks, int jitter_cost,
                     struct tokens *tokens, struct split *split)
 {
     for (unsigned span = 0; span < split->nspans; span++) {
@@ -212,7 +212,7 @@ void optimal_polish(struct optimal *optimal, const struct window *window,
         else
             entropy_costs_of_code(blocks[span].lengths, costs);
         for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < NSYMBOLS; symbol++)
-            costs_adjust(costs, symbol, jitter(optimal, heat));
+            costs_adjust(costs, symbol, jitter(optimal, jitter_cost));
     }
-    parse_with_tolls(optimal, window, tokens, split);
+    parse_with_penalties(optimal, finder, tokens, split);
 }

@@ -39,21 +39,21 @@ struct optimal;
 struct optimal *optimal_new(enum simd simd);
 size_t optimal_nbytes(void);
 
-/* Replaces the parse of `window` that is in `tokens`, and its at most TILE_MAX_NBLOCKS spans. */
-void optimal_parse(struct optimal *optimal, const struct window *window,
+/* Replaces the parse of `finder` that is in `tokens`, and its at most TILE_MAX_NBLOCKS spans. */
+void optimal_parse(struct optimal *optimal, const struct match_finder *finder,
                    const struct optimal_effort *effort, const struct entropy *entropy,
                    struct tokens *tokens, struct split *split);
 
 /* After optimal_parse, starts over from habits_blank. Returns false if it soon gives up. */
-bool optimal_restart(struct optimal *optimal, const struct window *window,
+bool optimal_restart(struct optimal *optimal, const struct match_finder *finder,
                      const struct optimal_effort *effort, const struct entropy *entropy,
                      const struct habit *known, unsigned blank, struct tokens *tokens,
                      struct split *split);
 
 /* One more pass after optimal_parse, under the real codes of each span's block. It shakes the costs
- * of matches by up to `heat`, which may lead to a worse parse, or out of a rut. */
-void optimal_polish(struct optimal *optimal, const struct window *window,
-                    const struct entropy *entropy, const struct block *blocks, int heat,
+ * of matches by up to `jitter_cost`, which may lead to a worse parse, or out of a rut. */
+void optimal_polish(struct optimal *optimal, const struct match_finder *finder,
+                    const struct entropy *entropy, const struct block *blocks, int jitter_cost,
                     struct tokens *tokens, struct split *split);
 
 #endif

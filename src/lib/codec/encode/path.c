@@ -2,24 +2,23 @@
 
 /* Weighs the near lengths in vectors of 16 bytes. */
 
-static void weights_init(struct weights *weights)
+static void nodes_init(struct path_nodes *nodes)
 {
     static const u8x16 near_lengths = {3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18};
     for (unsigned length = 0; length <= MATCH_MAX_LISTED_NBYTES; length++) {
         u16x8 beyond = (u16x8)(near_lengths > (uint8_t)length);
-        weights->beyond[length] = (u8x16)beyond;
-        weights->floors[length] =
-            (struct near_keys){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
+        nodes->beyond[length] = (u8x16)beyond;
+        nodes->floors[length] = (struct near_keys){0x8000 - (beyond & 1), 0x8000 - (beyond >> 15)};
     }
 }
 
 /* Prices, laid out for the inner loop. */
-struct tables {
+struct near_tables {
     u8x16 distance_costs[DISTANCE_NSYMBOLS];
     struct near_keys length_keys;
 };
 
-static void fill_tables(struct tables *tables, const struct prices *prices)
+static void fill_tables(struct near_tables *tables, const struct prices *prices)
 {
     for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
         tables->distance_costs[i] = (u8x16){0} + (uint8_t)(prices->distance_keys[i] >> TAG_NBITS);
@@ -35,14 +34,14 @@ static inline struct near_keys step_back(struct near_keys ahead, int32_t third_k
     return (struct near_keys){vector_push_u16(ahead.even, (uint16_t)third_key), ahead.odd};
 }
 
-static inline u8x16 take_cheaper(u8x16 cheapest, const struct weights *weights,
-                                 const struct tables *tables, const struct match *match)
+static inline u8x16 take_cheaper(u8x16 cheapest, const struct path_nodes *nodes,
+                                 const struct near_tables *tables, const struct match *match)
 {
     return vector_min_u8(cheapest, tables->distance_costs[match->distance_symbol] |
-                                       weights->beyond[match->length]);
+                                       nodes->beyond[match->length]);
 }
 
-ALWAYS_INLINE int32_t weigh_near(const struct weights *weights, const struct tables *tables,
+ALWAYS_INLINE int32_t relax_near(const struct path_nodes *nodes, const struct near_tables *tables,
                                  const struct matches *matches, bool has_more, size_t at,
                                  struct near_keys ahead, uint16_t base)
 {
@@ -50,57 +49,57 @@ ALWAYS_INLINE int32_t weigh_near(const struct weights *weights, const struct tab
     u8x16 cheapest = tables->distance_costs[first->distance_symbol];
 #pragma GCC unroll MATCHES_NFIRST
     for (unsigned i = 1; i < MATCHES_NFIRST; i++)
-        cheapest = take_cheaper(cheapest, weights, tables, first + i);
+        cheapest = take_cheaper(cheapest, nodes, tables, first + i);
     if (has_more) {
         for (struct match_range more = matches_more(matches, at); more.begin < more.end;)
-            cheapest = take_cheaper(cheapest, weights, tables, more.begin++);
+            cheapest = take_cheaper(cheapest, nodes, tables, more.begin++);
     }
 
     u16x8 odd =
         (((u16x8)cheapest & 0xFF) << TAG_NBITS) + tables->length_keys.odd + ahead.odd - base;
     u16x8 even = ((u16x8)cheapest >> 8 << TAG_NBITS) + tables->length_keys.even + ahead.even - base;
-    const struct near_keys *floor = &weights->floors[first->length];
+    const struct near_keys *floor = &nodes->floors[first->length];
     return vector_least_i16(vector_min_i16(vector_max_i16((i16x8)odd, (i16x8)floor->odd),
                                            vector_max_i16((i16x8)even, (i16x8)floor->even)));
 }
 
-ALWAYS_INLINE void weigh(struct weights *restrict weights, const struct matches *matches,
+ALWAYS_INLINE void relax(struct path_nodes *restrict nodes, const struct matches *matches,
                          const struct stretch *stretch, bool has_more, bool skips_literals)
 {
-    struct tables tables;
+    struct near_tables tables;
     fill_tables(&tables, &stretch->prices);
-    const int32_t *later_keys = weights->keys + stretch->end;
-    struct horizon horizon = horizon_at(later_keys);
+    const int32_t *later_keys = nodes->keys + stretch->end;
+    struct next_keys next = next_keys_at(later_keys);
     struct near_keys ahead = {0};
     for (size_t i = NEAR_MAX_NBYTES; i-- > MIN_MATCH_NBYTES;)
         ahead = step_back(ahead, untagged(later_keys[i]));
 
 #pragma GCC unroll 2
     for (size_t at = stretch->end, start = stretch->start; at-- > start;) {
-        ahead = step_back(ahead, horizon.third);
+        ahead = step_back(ahead, next.third);
         if (skips_literals && has_no_match(matches, at)) {
-            horizon = step_by_literal(weights, stretch, at, horizon);
+            next = step_by_literal(nodes, stretch, at, next);
             continue;
         }
         int32_t key =
-            weigh_near(weights, &tables, matches, has_more, at, ahead, (uint16_t)horizon.third);
-        horizon = step_by_best(weights, matches, stretch, has_more, at, horizon, key);
+            relax_near(nodes, &tables, matches, has_more, at, ahead, (uint16_t)next.third);
+        next = step_by_best(nodes, matches, stretch, has_more, at, next, key);
     }
 }
 
-static void weights_find(struct weights *restrict weights, const struct matches *matches,
-                         const struct stretch *stretch)
+static void relax_portable(struct path_nodes *restrict nodes, const struct matches *matches,
+                           const struct stretch *stretch)
 {
-    WEIGH_WITH(weigh, weights, matches, stretch);
+    RELAX_WITH(relax, nodes, matches, stretch);
 }
 
 void path_init(struct path *path, enum simd simd)
 {
-    weights_init(&path->weights);
-    path->weigh = weights_find;
+    nodes_init(&path->nodes);
+    path->relax = relax_portable;
 #ifdef __x86_64__
     if (simd_has_avx2(simd))
-        path->weigh = weights_find_avx2;
+        path->relax = path_relax_avx2;
 #else
     (void)simd;
 #endif
@@ -141,17 +140,17 @@ static uint32_t cheapest_distance(const struct matches *matches, const struct co
     return best & 0xFFFF;
 }
 
-static inline uint32_t chosen_length(const struct weights *weights, const struct matches *matches,
+static inline uint32_t chosen_length(const struct path_nodes *nodes, const struct matches *matches,
                                      size_t at)
 {
-    if (RARELY(matches->first[at][0].length > NEAR_MAX_NBYTES) && weights->far_lengths[at] > 0)
-        return weights->far_lengths[at];
-    return NEAR_MAX_NBYTES - (weights->keys[at] & TAG_MASK);
+    if (RARELY(matches->first[at][0].length > NEAR_MAX_NBYTES) && nodes->far_lengths[at] > 0)
+        return nodes->far_lengths[at];
+    return NEAR_MAX_NBYTES - (nodes->keys[at] & TAG_MASK);
 }
 
-static void follow(const struct weights *weights, const struct window *window,
-                   const struct matches *matches, const struct costs *costs, struct tokens *tokens,
-                   struct split *split)
+static void backtrack(const struct path_nodes *nodes, const struct match_finder *finder,
+                      const struct matches *matches, const struct costs *costs,
+                      struct tokens *tokens, struct split *split)
 {
     unsigned nspans = split->nspans;
     struct mark end = {0};
@@ -162,13 +161,13 @@ static void follow(const struct weights *weights, const struct window *window,
             continue;
         while (end.nbytes < stop) {
             uint32_t at = end.nbytes;
-            uint8_t byte = window->bytes[at];
-            if (weights->keys[at] ==
-                untagged(weights->keys[at + 1]) + (costs[span].of[byte] << TAG_NBITS)) {
+            uint8_t byte = finder->bytes[at];
+            if (nodes->keys[at] ==
+                untagged(nodes->keys[at + 1]) + (costs[span].of[byte] << TAG_NBITS)) {
                 tokens_put_literal(tokens, &end, byte);
                 continue;
             }
-            uint32_t length = chosen_length(weights, matches, at);
+            uint32_t length = chosen_length(nodes, matches, at);
             tokens_put_match(tokens, &end, length,
                              cheapest_distance(matches, &costs[span], at, length));
         }
@@ -182,17 +181,17 @@ static bool is_mostly_literals(const struct mark *start)
     return 4 * (start[1].nlitlens - start->nlitlens) > 3 * (start[1].nbytes - start->nbytes);
 }
 
-void path_parse(struct path *path, const struct window *window, const struct matches *matches,
+void path_parse(struct path *path, const struct match_finder *finder, const struct matches *matches,
                 const struct costs *costs, struct tokens *tokens, struct split *split)
 {
-    memset(path->weights.keys + window->nbytes, 0, NEAR_MAX_NBYTES * sizeof *path->weights.keys);
-    struct stretch stretch = {.bytes = window->bytes};
+    memset(path->nodes.keys + finder->nbytes, 0, NEAR_MAX_NBYTES * sizeof *path->nodes.keys);
+    struct stretch stretch = {.bytes = finder->bytes};
     for (unsigned span = split->nspans; span-- > 0;) {
         stretch.start = split->marks[span].nbytes;
         stretch.end = split->marks[span + 1].nbytes;
         stretch.skips_literals = is_mostly_literals(&split->marks[span]);
         set_prices(&stretch.prices, &costs[span]);
-        path->weigh(&path->weights, matches, &stretch);
+        path->relax(&path->nodes, matches, &stretch);
     }
-    follow(&path->weights, window, matches, costs, tokens, split);
+    backtrack(&path->nodes, finder, matches, costs, tokens, split);
 }

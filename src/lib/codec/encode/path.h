@@ -33,8 +33,8 @@ struct near_keys {
     u16x8 odd, even;
 };
 
-struct weights {
-    /* For weights_find, by a match's length: the greatest value for each near length beyond it,
+struct path_nodes {
+    /* For relax_portable, by a match's length: the greatest value for each near length beyond it,
      * else the least. */
     u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
     struct near_keys floors[MATCH_MAX_LISTED_NBYTES + 1];
@@ -52,23 +52,23 @@ struct stretch {
 };
 
 /* The positions after the stretch must have their weights. Every kernel gives the same ones. */
-typedef void weigh_fn(struct weights *weights, const struct matches *matches,
+typedef void relax_fn(struct path_nodes *nodes, const struct matches *matches,
                       const struct stretch *stretch);
 
 #ifdef __x86_64__
-weigh_fn weights_find_avx2;
+relax_fn path_relax_avx2;
 #endif
 
 struct path {
-    weigh_fn *weigh;
-    struct weights weights;
+    relax_fn *relax;
+    struct path_nodes nodes;
 };
 
 void path_init(struct path *path, enum simd simd);
 
 /* Parses anew, with costs[i] for the bytes of span i of `split`. The spans then hold the new
  * tokens, and end as near as those allow to where they did; one that is left empty is dropped. */
-void path_parse(struct path *path, const struct window *window, const struct matches *matches,
+void path_parse(struct path *path, const struct match_finder *finder, const struct matches *matches,
                 const struct costs *costs, struct tokens *tokens, struct split *split);
 
 /* What the kernels of weights.h share: all of a position's work but its near lengths. */
@@ -78,13 +78,13 @@ enum {
 };
 
 /* The untagged keys of the next three positions. */
-struct horizon {
+struct next_keys {
     int32_t first, second, third;
 };
 
-static inline struct horizon horizon_at(const int32_t *keys)
+static inline struct next_keys next_keys_at(const int32_t *keys)
 {
-    return (struct horizon){untagged(keys[0]), untagged(keys[1]), untagged(keys[2])};
+    return (struct next_keys){untagged(keys[0]), untagged(keys[1]), untagged(keys[2])};
 }
 
 /* The key of a near length itself, with its tag. */
@@ -127,11 +127,11 @@ ALWAYS_INLINE uint32_t cheapest_cut(const struct prices *prices, const int32_t *
 }
 
 /* Beyond the near lengths, it tries each match whole, and the longest a little shorter too. */
-ALWAYS_INLINE int32_t weigh_far(struct weights *weights, const struct prices *prices,
+ALWAYS_INLINE int32_t relax_far(struct path_nodes *nodes, const struct prices *prices,
                                 const struct matches *matches, bool has_more, size_t at,
                                 int32_t near_key)
 {
-    const int32_t *keys = weights->keys + at;
+    const int32_t *keys = nodes->keys + at;
     const struct match *first = matches->first[at];
     uint32_t longest = matches_longest_nbytes(matches, at);
     int64_t best;
@@ -148,7 +148,7 @@ ALWAYS_INLINE int32_t weigh_far(struct weights *weights, const struct prices *pr
         }
     }
     int32_t key = (int32_t)(best >> 16);
-    weights->far_lengths[at] = key < near_key ? (uint16_t)~best : 0;
+    nodes->far_lengths[at] = key < near_key ? (uint16_t)~best : 0;
     return key < near_key ? key : near_key;
 }
 
@@ -158,40 +158,40 @@ static inline bool has_no_match(const struct matches *matches, size_t at)
 }
 
 /* These two give `at` its weight, and return the horizon of the position before. */
-static inline struct horizon step_by_literal(struct weights *weights, const struct stretch *stretch,
-                                             size_t at, struct horizon horizon)
+static inline struct next_keys step_by_literal(struct path_nodes *nodes,
+                                               const struct stretch *stretch, size_t at,
+                                               struct next_keys next)
 {
-    int32_t key = weights->keys[at] =
-        horizon.first + stretch->prices.literal_keys[stretch->bytes[at]];
-    return (struct horizon){key, horizon.first, horizon.second};
+    int32_t key = nodes->keys[at] = next.first + stretch->prices.literal_keys[stretch->bytes[at]];
+    return (struct next_keys){key, next.first, next.second};
 }
 
 /* `near_key` is the best of a near length, above the horizon's third. Where there is no match it is
  * INT16_MAX, which is more than three literals can cost. */
-ALWAYS_INLINE struct horizon step_by_best(struct weights *weights, const struct matches *matches,
-                                          const struct stretch *stretch, bool has_more, size_t at,
-                                          struct horizon horizon, int32_t near_key)
+ALWAYS_INLINE struct next_keys step_by_best(struct path_nodes *nodes, const struct matches *matches,
+                                            const struct stretch *stretch, bool has_more, size_t at,
+                                            struct next_keys next, int32_t near_key)
 {
-    int32_t key = horizon.third + near_key;
-    int32_t literal_key = horizon.first + stretch->prices.literal_keys[stretch->bytes[at]];
+    int32_t key = next.third + near_key;
+    int32_t literal_key = next.first + stretch->prices.literal_keys[stretch->bytes[at]];
     key = literal_key < key ? literal_key : key;
     if (RARELY(matches->first[at][0].length > NEAR_MAX_NBYTES))
-        key = weigh_far(weights, &stretch->prices, matches, has_more, at, key);
-    weights->keys[at] = key;
-    return (struct horizon){untagged(key), horizon.first, horizon.second};
+        key = relax_far(nodes, &stretch->prices, matches, has_more, at, key);
+    nodes->keys[at] = key;
+    return (struct next_keys){untagged(key), next.first, next.second};
 }
 
 /* Calls an inline loop with its two switches as constants. */
-#define WEIGH_WITH(loop, weights, matches, stretch)                                                \
+#define RELAX_WITH(loop, nodes, matches, stretch)                                                  \
     do {                                                                                           \
         if ((matches)->has_more && (stretch)->skips_literals)                                      \
-            loop(weights, matches, stretch, true, true);                                           \
+            loop(nodes, matches, stretch, true, true);                                             \
         else if ((matches)->has_more)                                                              \
-            loop(weights, matches, stretch, true, false);                                          \
+            loop(nodes, matches, stretch, true, false);                                            \
         else if ((stretch)->skips_literals)                                                        \
-            loop(weights, matches, stretch, false, true);                                          \
+            loop(nodes, matches, stretch, false, true);                                            \
         else                                                                                       \
-            loop(weights, matches, stretch, false, false);                                         \
+            loop(nodes, matches, stretch, false, false);                                           \
     } while (0)
 
 #endif

@@ -33,7 +33,7 @@ AVX2 static inline __m256i take_cheaper(__m256i cheapest, const struct prices *p
 }
 
 /* `other_keys` has all of each length's key but its distance's. */
-AVX2 ALWAYS_INLINE int32_t weigh_near(const struct prices *prices, const struct matches *matches,
+AVX2 ALWAYS_INLINE int32_t relax_near(const struct prices *prices, const struct matches *matches,
                                       bool has_more, size_t at, __m256i other_keys)
 {
     const struct match *first = matches->first[at];
@@ -50,11 +50,11 @@ AVX2 ALWAYS_INLINE int32_t weigh_near(const struct prices *prices, const struct 
     return (uint16_t)_mm_cvtsi128_si32(_mm_minpos_epu16(halves)) - BIAS;
 }
 
-AVX2 ALWAYS_INLINE void weigh(struct weights *restrict weights, const struct matches *matches,
+AVX2 ALWAYS_INLINE void relax(struct path_nodes *restrict nodes, const struct matches *matches,
                               const struct stretch *stretch, bool has_more, bool skips_literals)
 {
-    const int32_t *later_keys = weights->keys + stretch->end;
-    struct horizon horizon = horizon_at(later_keys);
+    const int32_t *later_keys = nodes->keys + stretch->end;
+    struct next_keys next = next_keys_at(later_keys);
     __m256i ahead = splat16(0), length_keys = splat16(0);
     for (unsigned length = NEAR_MAX_NBYTES; length >= MIN_MATCH_NBYTES; length--)
         length_keys = step_back(length_keys, near_length_key(&stretch->prices, length) + BIAS);
@@ -63,21 +63,20 @@ AVX2 ALWAYS_INLINE void weigh(struct weights *restrict weights, const struct mat
 
 #pragma GCC unroll 3
     for (size_t at = stretch->end, start = stretch->start; at-- > start;) {
-        ahead = step_back(ahead, horizon.third);
+        ahead = step_back(ahead, next.third);
         if (skips_literals && has_no_match(matches, at)) {
-            horizon = step_by_literal(weights, stretch, at, horizon);
+            next = step_by_literal(nodes, stretch, at, next);
             continue;
         }
-        __m256i keys =
-            _mm256_add_epi16(ahead, _mm256_sub_epi16(length_keys, splat16(horizon.third)));
-        int32_t key = weigh_near(&stretch->prices, matches, has_more, at, keys);
-        horizon = step_by_best(weights, matches, stretch, has_more, at, horizon, key);
+        __m256i keys = _mm256_add_epi16(ahead, _mm256_sub_epi16(length_keys, splat16(next.third)));
+        int32_t key = relax_near(&stretch->prices, matches, has_more, at, keys);
+        next = step_by_best(nodes, matches, stretch, has_more, at, next, key);
     }
 }
 
-AVX2 void weights_find_avx2(struct weights *restrict weights, const struct matches *matches,
-                            const struct stretch *stretch)
+AVX2 void path_relax_avx2(struct path_nodes *restrict nodes, const struct matches *matches,
+                          const struct stretch *stretch)
 {
-    WEIGH_WITH(weigh, weights, matches, stretch);
+    RELAX_WITH(relax, nodes, matches, stretch);
 }
 #endif

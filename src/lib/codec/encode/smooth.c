@@ -12,7 +12,7 @@ enum {
     SCALE = 4, /* costs are in quarters of a bit, so that those of a whole header fit 16 bits */
     HOPELESS = 128 * SCALE, /* more than a run can save */
     FORBIDDEN = 1 << 28,
-    NRENT_TRIALS = 5,
+    NBISECTIONS = 5,
     SHORTEST_RUN = 3,
     LONGEST_REPEAT = 6,
 
@@ -40,7 +40,7 @@ struct prefix {
 };
 
 /* One of a block's two codes. */
-struct code {
+struct code_search {
     const uint32_t *counts;
     const uint8_t *huffman_lengths;
     const uint8_t *item_nbits;
@@ -54,7 +54,7 @@ static uint32_t space_of(unsigned length)
     return length ? FULL_SPACE >> length : 0;
 }
 
-static void set_data_costs(struct code *code)
+static void set_data_costs(struct code_search *code)
 {
     int32_t longest = 0;
     for (unsigned symbol = 0; symbol < code->nsymbols; symbol++)
@@ -75,16 +75,16 @@ static inline int16_t least_of(union costs16 costs)
     return vector_least_i16(vector_min_i16(costs.halves[0], costs.halves[1]));
 }
 
-static inline union costs16 own_costs(const union costs32 *data, const union costs32 *rents,
+static inline union costs16 own_costs(const union costs32 *data, const union costs32 *space_costs,
                                       unsigned huffman_length)
 {
-    int32_t base = data->of[huffman_length] + rents->of[huffman_length];
+    int32_t base = data->of[huffman_length] + space_costs->of[huffman_length];
     union costs16 own;
 #pragma GCC unroll 2
     for (unsigned i = 0; i < 2; i++) {
         own.halves[i] =
-            vector_narrow(data->quarters[2 * i] + rents->quarters[2 * i] - base,
-                          data->quarters[2 * i + 1] + rents->quarters[2 * i + 1] - base);
+            vector_narrow(data->quarters[2 * i] + space_costs->quarters[2 * i] - base,
+                          data->quarters[2 * i + 1] + space_costs->quarters[2 * i + 1] - base);
     }
     i16x8 least = (i16x8){0} + least_of(own);
 #pragma GCC unroll 2
@@ -113,7 +113,7 @@ static inline void end_with_items(struct prefix *prefix, unsigned longest_repeat
 
 /* Ends a prefix with a run of zeros if that is cheaper. It starts where it did for the last prefix,
  * or as late as it can. */
-static void end_with_zeros(struct code *code, unsigned at, unsigned nunused)
+static void end_with_zeros(struct code_search *code, unsigned at, unsigned nunused)
 {
     struct prefix *prefixes = code->prefixes;
     unsigned start = at - SHORTEST_RUN;
@@ -129,12 +129,12 @@ static void end_with_zeros(struct code *code, unsigned at, unsigned nunused)
         prefixes[at].total.of[0] = cost;
 }
 
-static void weigh_prefixes(struct code *code, uint32_t rent)
+static void cost_prefixes(struct code_search *code, uint32_t lambda)
 {
-    union costs32 rents;
+    union costs32 space_costs;
     union costs16 item_costs;
     for (unsigned length = 0; length < NLENGTHS; length++) {
-        rents.of[length] = length ? (int32_t)(rent >> length) : 0;
+        space_costs.of[length] = length ? (int32_t)(lambda >> length) : 0;
         item_costs.of[length] = (int16_t)(SCALE * code->item_nbits[length]);
     }
     int16_t repeat_cost = (int16_t)(SCALE * code->item_nbits[REPEAT_SYMBOL]);
@@ -142,7 +142,8 @@ static void weigh_prefixes(struct code *code, uint32_t rent)
     code->prefixes[0].least = 0;
     for (unsigned symbol = 0, nunused = 0; symbol < code->nsymbols; symbol++) {
         struct prefix *prefix = &code->prefixes[symbol + 1];
-        prefix->own = own_costs(&code->data_costs[symbol], &rents, code->huffman_lengths[symbol]);
+        prefix->own =
+            own_costs(&code->data_costs[symbol], &space_costs, code->huffman_lengths[symbol]);
         if (symbol >= LONGEST_REPEAT)
             end_with_items(prefix, LONGEST_REPEAT, &item_costs, repeat_cost);
         else
@@ -155,7 +156,7 @@ static void weigh_prefixes(struct code *code, uint32_t rent)
 }
 
 /* Where the last item of a prefix starts, and whether it repeats the length before it. */
-static unsigned last_item_start(const struct code *code, unsigned at, unsigned length,
+static unsigned last_item_start(const struct code_search *code, unsigned at, unsigned length,
                                 bool *repeats)
 {
     const struct prefix *prefixes = code->prefixes;
@@ -174,9 +175,9 @@ static unsigned last_item_start(const struct code *code, unsigned at, unsigned l
 }
 
 /* The cheapest lengths at this rent for the whole space. Returns the space that they take. */
-static uint32_t choose_lengths(struct code *code, uint32_t rent, uint8_t *lengths)
+static uint32_t choose_lengths(struct code_search *code, uint32_t lambda, uint8_t *lengths)
 {
-    weigh_prefixes(code, rent);
+    cost_prefixes(code, lambda);
     uint32_t space = 0;
     bool repeats = false;
     for (unsigned at = code->nsymbols, length = 0; at > 0;) {
@@ -193,7 +194,8 @@ static uint32_t choose_lengths(struct code *code, uint32_t rent, uint8_t *length
 }
 
 /* About the bits saved by shortening a codeword by one. */
-static int32_t shortening_gain(const struct code *code, const uint8_t *lengths, unsigned symbol)
+static int32_t shortening_gain(const struct code_search *code, const uint8_t *lengths,
+                               unsigned symbol)
 {
     unsigned length = lengths[symbol], first = symbol, last = symbol;
     while (first > 0 && symbol - first < 4 && lengths[first - 1] == length)
@@ -209,7 +211,7 @@ static int32_t shortening_gain(const struct code *code, const uint8_t *lengths, 
 
 /* Hands out spare space where it gains most. Some codeword always fits it exactly or with room to
  * spare, since the spare is a multiple of the least space that one takes. */
-static void fill_space(const struct code *code, uint8_t *lengths, uint32_t spare)
+static void fill_space(const struct code_search *code, uint8_t *lengths, uint32_t spare)
 {
     while (spare > 0) {
         unsigned best = 0;
@@ -229,7 +231,7 @@ static void fill_space(const struct code *code, uint8_t *lengths, uint32_t spare
 }
 
 /* Leaves `lengths` as they are if no rent fits. */
-static void smooth_code(struct code *code, uint8_t *lengths)
+static void smooth_code(struct code_search *code, uint8_t *lengths)
 {
     uint32_t total = 0, nused = 0;
     for (unsigned symbol = 0; symbol < code->nsymbols; symbol++) {
@@ -242,14 +244,14 @@ static void smooth_code(struct code *code, uint8_t *lengths)
 
     /* With no header, the right rent would be the total count over ln 2. */
     uint32_t low = SCALE * total * 7 / 8, high = SCALE * total * 5 / 2, best_space = 0;
-    for (unsigned step = 0; step < NRENT_TRIALS && best_space < FULL_SPACE; step++) {
+    for (unsigned step = 0; step < NBISECTIONS && best_space < FULL_SPACE; step++) {
         uint8_t trial[LITLEN_NSYMBOLS];
-        uint32_t rent = (low + high) / 2, space = choose_lengths(code, rent, trial);
+        uint32_t lambda = (low + high) / 2, space = choose_lengths(code, lambda, trial);
         if (space > FULL_SPACE) {
-            low = rent;
+            low = lambda;
             continue;
         }
-        high = rent;
+        high = lambda;
         best_space = space;
         memcpy(lengths, trial, code->nsymbols);
     }
@@ -268,7 +270,7 @@ void smooth_lengths(const uint32_t *counts, uint8_t *lengths, struct header *hea
     /* Repeats get a short codeword once they are common, so start as if they were. */
     struct header latest = *header;
     latest.precode_lengths[REPEAT_SYMBOL] = 2;
-    struct code code;
+    struct code_search code;
     code.item_nbits = item_nbits;
     for (unsigned turn = 0; turn < 2 * nrounds; turn++) {
         unsigned first = turn % 2 ? FIRST_DISTANCE_SYMBOL : 0;

@@ -34,13 +34,13 @@ void split_plan(const struct split *split, unsigned span, unsigned nsmoothings, 
 }
 
 /* Spans that have been joined, under the number of the first, whose histogram counts them all. */
-struct group {
+struct span_group {
     unsigned first;
     int32_t nbits, joined_nbits; /* alone, and as one block with the next group */
 };
 
 /* Makes each group a span. One more group marks the end. */
-static void keep_groups(struct split *split, const struct group *groups, unsigned ngroups)
+static void keep_groups(struct split *split, const struct span_group *groups, unsigned ngroups)
 {
     split->nspans = ngroups;
     for (unsigned i = 1; i <= ngroups; i++) {
@@ -50,7 +50,7 @@ static void keep_groups(struct split *split, const struct group *groups, unsigne
     }
 }
 
-static void estimate_joined(struct group *group, const struct split *split,
+static void estimate_joined(struct span_group *group, const struct split *split,
                             const struct entropy *entropy)
 {
     struct histogram both = split->histograms[group[0].first];
@@ -58,7 +58,7 @@ static void estimate_joined(struct group *group, const struct split *split,
     group->joined_nbits = (int32_t)entropy_block_nbits(entropy, &both);
 }
 
-static int32_t cut_gain_nbits(const struct group *group)
+static int32_t cut_gain_nbits(const struct span_group *group)
 {
     return group->joined_nbits - group[0].nbits - group[1].nbits;
 }
@@ -67,21 +67,21 @@ void split_join_greedily(struct split *split, const struct entropy *entropy)
 {
     if (split->nspans == 1)
         return;
-    struct group groups[SPLIT_MAX_NSPANS + 1], *end = groups + split->nspans;
+    struct span_group groups[SPLIT_MAX_NSPANS + 1], *end = groups + split->nspans;
     for (unsigned i = 0; i <= split->nspans; i++)
         groups[i].first = i;
     uint32_t tile_nbits = 0;
-    for (struct group *group = groups; group < end; group++) {
+    for (struct span_group *group = groups; group < end; group++) {
         group->nbits = (int32_t)entropy_block_nbits(entropy, &split->histograms[group->first]);
         tile_nbits += (uint32_t)group->nbits;
         if (group + 1 < end)
             estimate_joined(group, split, entropy);
     }
 
-    int32_t cut_nbits = FIXED_HEADER_NBITS + (int32_t)toll_of_block_nbits(tile_nbits);
+    int32_t cut_nbits = FIXED_HEADER_NBITS + (int32_t)block_penalty_nbits(tile_nbits);
     while (end - groups > 1) {
-        struct group *weakest = groups;
-        for (struct group *group = groups + 1; group + 1 < end; group++) {
+        struct span_group *weakest = groups;
+        for (struct span_group *group = groups + 1; group + 1 < end; group++) {
             if (cut_gain_nbits(group) < cut_gain_nbits(weakest))
                 weakest = group;
         }
@@ -105,7 +105,7 @@ struct partition {
 };
 
 /* The bits of a block by estimate, or with no `entropy`, from its real codes. */
-static uint32_t weigh_block(const struct entropy *entropy, const struct histogram *histogram,
+static uint32_t block_nbits(const struct entropy *entropy, const struct histogram *histogram,
                             uint32_t nbytes)
 {
     if (entropy)
@@ -114,7 +114,7 @@ static uint32_t weigh_block(const struct entropy *entropy, const struct histogra
     block_plan(&block, histogram, nbytes, 0);
     /* Smoothing takes too long to try here. It saves about a third of a header. */
     uint32_t smoothed_nbits = block.type == BLOCK_DYNAMIC ? block.header.nbits * 3 / 8 : 0;
-    return block.nbits - smoothed_nbits + BEST_CUT_TOLL_NBITS;
+    return block.nbits - smoothed_nbits + BEST_CUT_PENALTY_NBITS;
 }
 
 static void keep_best_cuts(struct split *split, const struct entropy *entropy)
@@ -126,13 +126,13 @@ static void keep_best_cuts(struct split *split, const struct entropy *entropy)
         for (unsigned start = end; start-- > 0;) {
             histogram_add(&joined, &split->histograms[start]);
             uint32_t nbytes = split->marks[end].nbytes - split->marks[start].nbytes;
-            uint32_t nbits = best[start].nbits + weigh_block(entropy, &joined, nbytes);
+            uint32_t nbits = best[start].nbits + block_nbits(entropy, &joined, nbytes);
             if (nbits < best[end].nbits)
                 best[end] = (struct partition){nbits, best[start].nblocks + 1, start};
         }
     }
 
-    struct group groups[SPLIT_MAX_NSPANS + 1];
+    struct span_group groups[SPLIT_MAX_NSPANS + 1];
     unsigned ngroups = best[split->nspans].nblocks;
     groups[ngroups].first = split->nspans;
     for (unsigned i = ngroups; i-- > 0;) {

@@ -10,7 +10,7 @@ enum {
     MAX_NPAIRS = 1 << 14,
     MAX_SWAP_NBITS = 10,
     SPILL_NBITS = 6,
-    NSWEEPS = 6,
+    NSWAP_PASSES = 6,
 };
 
 /* A number for each lane, modulo 256. */
@@ -20,7 +20,7 @@ union by_lane {
 };
 
 /* A symbol whose code length has a header item to itself. */
-struct mover {
+struct swap_candidate {
     union by_lane counts;
     int32_t count;
     uint16_t symbol, item;
@@ -32,8 +32,8 @@ struct pair {
 };
 
 struct trim {
-    unsigned nmovers, npairs;
-    struct mover movers[TILE_MAX_NBLOCKS * NSYMBOLS];
+    unsigned ncandidates, npairs;
+    struct swap_candidate candidates[TILE_MAX_NBLOCKS * NSYMBOLS];
     struct pair pairs[MAX_NPAIRS];
     union by_lane only[TILE_NLANES]; /* all ones in one lane */
 };
@@ -55,7 +55,7 @@ struct trim *trim_new(void)
 
 /* Deals a span out under a code in which each codeword is its symbol. */
 static void count_by_lane(union by_lane *counts, const struct split *split, unsigned span,
-                          const struct tokens *tokens, struct lanes *lanes)
+                          const struct tokens *tokens, struct lane_writer *lanes)
 {
     struct lanes_code codes[NSYMBOLS];
     for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
@@ -70,8 +70,8 @@ static void count_by_lane(union by_lane *counts, const struct split *split, unsi
     }
 }
 
-static void add_movers(struct trim *trim, const struct header *header, unsigned block,
-                       const struct histogram *histogram, const union by_lane *counts)
+static void add_candidates(struct trim *trim, const struct header *header, unsigned block,
+                           const struct histogram *histogram, const union by_lane *counts)
 {
     for (unsigned item = 0, at = 0; item < header->nitems;
          at += header_item_nlengths(header->items[item++])) {
@@ -83,7 +83,7 @@ static void add_movers(struct trim *trim, const struct header *header, unsigned 
             item + 1 < header->nitems && header->items[item + 1].symbol == REPEAT_SYMBOL;
         if (length == 0 || length >= REPEAT_SYMBOL || is_repeated || symbol == END_OF_BLOCK_SYMBOL)
             continue;
-        trim->movers[trim->nmovers++] = (struct mover){
+        trim->candidates[trim->ncandidates++] = (struct swap_candidate){
             counts[symbol], (int32_t)histogram->counts[symbol], symbol, item, block, length};
     }
 }
@@ -91,11 +91,12 @@ static void add_movers(struct trim *trim, const struct header *header, unsigned 
 /* Pairs the movers from `start` on, which are of one block, wherever a swap is cheap. */
 static void add_pairs(struct trim *trim, unsigned start)
 {
-    const struct mover *movers = trim->movers;
+    const struct swap_candidate *candidates = trim->candidates;
     unsigned npairs = trim->npairs;
-    for (unsigned first = start; first < trim->nmovers; first++) {
-        for (unsigned second = first + 1; second < trim->nmovers && npairs < MAX_NPAIRS; second++) {
-            const struct mover *a = &movers[first], *b = &movers[second];
+    for (unsigned first = start; first < trim->ncandidates; first++) {
+        for (unsigned second = first + 1; second < trim->ncandidates && npairs < MAX_NPAIRS;
+             second++) {
+            const struct swap_candidate *a = &candidates[first], *b = &candidates[second];
             int change = b->length - a->length;
             trim->pairs[npairs] = (struct pair){first, second};
             npairs += (abs(change) == 1) & (change * (a->count - b->count) <= MAX_SWAP_NBITS) &
@@ -107,7 +108,7 @@ static void add_pairs(struct trim *trim, unsigned start)
 
 /* The bits of padding. A lane that only just spills into its last word gets a discount, or the
  * search would see no gain until the word was gone. */
-static inline int weigh(union by_lane padding)
+static inline int padding_cost(union by_lane padding)
 {
     u8x16 sum = {0};
     for (unsigned half = 0; half < NHALVES; half++) {
@@ -119,33 +120,35 @@ static inline int weigh(union by_lane padding)
 
 /* The padding after a `change` of 1 or -1 in a mover's code length. */
 static inline union by_lane lengthen(union by_lane padding, const struct trim *trim,
-                                     const struct mover *mover, int change,
+                                     const struct swap_candidate *candidate, int change,
                                      const struct block *blocks)
 {
-    const uint8_t *item_nbits = blocks[mover->block].header.precode_lengths + mover->length;
+    const uint8_t *item_nbits = blocks[candidate->block].header.precode_lengths + candidate->length;
     uint8_t item_change = (uint8_t)(item_nbits[change] - item_nbits[0]);
     for (unsigned half = 0; half < NHALVES; half++) {
         padding.halves[half] -=
-            change > 0 ? mover->counts.halves[half] : -mover->counts.halves[half];
-        padding.halves[half] -= trim->only[mover->item % TILE_NLANES].halves[half] & item_change;
+            change > 0 ? candidate->counts.halves[half] : -candidate->counts.halves[half];
+        padding.halves[half] -=
+            trim->only[candidate->item % TILE_NLANES].halves[half] & item_change;
     }
     return padding;
 }
 
-static union by_lane sweep(struct trim *trim, const struct block *blocks, union by_lane padding)
+static union by_lane try_swaps(struct trim *trim, const struct block *blocks, union by_lane padding)
 {
-    int weight = weigh(padding);
+    int cost = padding_cost(padding);
     for (const struct pair *pair = trim->pairs; pair < trim->pairs + trim->npairs; pair++) {
-        struct mover *first = &trim->movers[pair->first], *second = &trim->movers[pair->second];
-        struct mover *shorter = first->length < second->length ? first : second;
-        struct mover *longer = first->length < second->length ? second : first;
+        struct swap_candidate *first = &trim->candidates[pair->first],
+                              *second = &trim->candidates[pair->second];
+        struct swap_candidate *shorter = first->length < second->length ? first : second;
+        struct swap_candidate *longer = first->length < second->length ? second : first;
         if (longer->length != shorter->length + 1)
             continue;
         union by_lane after =
             lengthen(lengthen(padding, trim, shorter, 1, blocks), trim, longer, -1, blocks);
-        if (weigh(after) + shorter->count - longer->count <= weight) {
+        if (padding_cost(after) + shorter->count - longer->count <= cost) {
             padding = after;
-            weight = weigh(after);
+            cost = padding_cost(after);
             shorter->length++;
             longer->length--;
         }
@@ -154,27 +157,30 @@ static union by_lane sweep(struct trim *trim, const struct block *blocks, union 
 }
 
 void trim_codes(struct trim *trim, struct block *blocks, const struct split *split,
-                const struct tokens *tokens, const struct lanes_totals *totals, struct lanes *lanes)
+                const struct tokens *tokens, const struct lanes_totals *totals,
+                struct lane_writer *lanes)
 {
-    trim->nmovers = trim->npairs = 0;
+    trim->ncandidates = trim->npairs = 0;
     for (unsigned span = 0; span < split->nspans; span++) {
         if (blocks[span].type != BLOCK_DYNAMIC)
             continue;
         union by_lane counts[NSYMBOLS];
-        unsigned start = trim->nmovers;
+        unsigned start = trim->ncandidates;
         count_by_lane(counts, split, span, tokens, lanes);
-        add_movers(trim, &blocks[span].header, span, &split->histograms[span], counts);
+        add_candidates(trim, &blocks[span].header, span, &split->histograms[span], counts);
         add_pairs(trim, start);
     }
 
     union by_lane padding;
     for (unsigned lane = 0; lane < TILE_NLANES; lane++)
         padding.of[lane] = (uint8_t)-totals->nbits[lane];
-    for (unsigned i = 0; i < NSWEEPS; i++)
-        padding = sweep(trim, blocks, padding);
+    for (unsigned i = 0; i < NSWAP_PASSES; i++)
+        padding = try_swaps(trim, blocks, padding);
 
-    for (const struct mover *mover = trim->movers; mover < trim->movers + trim->nmovers; mover++) {
-        struct block *block = &blocks[mover->block];
-        block->lengths[mover->symbol] = block->header.items[mover->item].symbol = mover->length;
+    for (const struct swap_candidate *candidate = trim->candidates;
+         candidate < trim->candidates + trim->ncandidates; candidate++) {
+        struct block *block = &blocks[candidate->block];
+        block->lengths[candidate->symbol] = block->header.items[candidate->item].symbol =
+            candidate->length;
     }
 }

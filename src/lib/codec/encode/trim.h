@@ -17,6 +17,6 @@ size_t trim_nbytes(void);
  * likely to be smaller. Overwrites the steps in `lanes`. */
 void trim_codes(struct trim *trim, struct block *blocks, const struct split *split,
                 const struct tokens *tokens, const struct lanes_totals *totals,
-                struct lanes *lanes);
+                struct lane_writer *lanes);
 
 #endif

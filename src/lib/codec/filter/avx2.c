@@ -27,7 +27,7 @@ AVX2 ALWAYS_INLINE void store_half(uint8_t *to, __m256i vector, bool is_high)
 }
 
 /* As the portable kernel's, on 16 records in the low halves and the next 16 in the high ones. */
-AVX2 ALWAYS_INLINE void riffle(size_t nrows, __m256i rows[], int ntimes)
+AVX2 ALWAYS_INLINE void interleave(size_t nrows, __m256i rows[], int ntimes)
 {
 #pragma GCC unroll 4
     for (int time = 0; time < ntimes; time++) {
@@ -66,7 +66,7 @@ AVX2 ALWAYS_INLINE size_t split_planes(size_t nrows, struct records all, size_t 
                 if (nrows == 4 || nrows == 8)
                     rows[i] = _mm256_shuffle_epi8(rows[i], spacing);
             }
-            riffle(nrows, rows, 4);
+            interleave(nrows, rows, 4);
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++) {
                 if (i < nplanes)
@@ -99,7 +99,7 @@ AVX2 ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const u
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++)
                 rows[i] = load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
-            riffle(nrows, rows, trailing_zeros64(nrows));
+            interleave(nrows, rows, trailing_zeros64(nrows));
             uint8_t *records = to + done * nplanes + plane;
 #pragma GCC unroll 32
             for (size_t i = 0; i < 2 * nrows; i++) {

@@ -11,24 +11,25 @@ enum {
     SEARCH_MAX_NTRIES = 64
 };
 
-struct candidate {
+struct ranked_filter {
     uint32_t filter;
     uint32_t cost;
 };
 
 /* The caller sets the first group of members, and zeroes the rest. */
-struct search {
+struct filter_search {
     struct periods periods;
-    uint32_t (*judge)(const struct search *search, uint32_t filter); /* gives a filter's cost */
+    uint32_t (*cost_of)(const struct filter_search *search,
+                        uint32_t filter); /* gives a filter's cost */
     void *context;
     size_t max_ntries;
 
     size_t ntries;
-    struct candidate ranking[SEARCH_MAX_NTRIES]; /* cheapest first */
+    struct ranked_filter ranking[SEARCH_MAX_NTRIES]; /* cheapest first */
 };
 
 /* Judges and ranks a filter, unless it is FILTER_NONE, it has been tried, or no tries are left. */
-static void search_try(struct search *search, uint32_t filter)
+static void search_try(struct filter_search *search, uint32_t filter)
 {
     if (filter == FILTER_NONE || search->ntries == search->max_ntries)
         return;
@@ -36,14 +37,14 @@ static void search_try(struct search *search, uint32_t filter)
         if (search->ranking[i].filter == filter)
             return;
     }
-    uint32_t cost = search->judge(search, filter);
+    uint32_t cost = search->cost_of(search, filter);
     size_t place = search->ntries++;
     for (; place > 0 && search->ranking[place - 1].cost > cost; place--)
         search->ranking[place] = search->ranking[place - 1];
-    search->ranking[place] = (struct candidate){filter, cost};
+    search->ranking[place] = (struct ranked_filter){filter, cost};
 }
 
-static void search_try_first_guesses(struct search *search)
+static void search_try_first_guesses(struct filter_search *search)
 {
     uint32_t filters[GUESS_MAX_NFIRST];
     size_t count = guess_first(&search->periods, filters);
@@ -52,7 +53,7 @@ static void search_try_first_guesses(struct search *search)
 }
 
 /* Tries variants of the best filter, of which there must be one, until none is better. */
-static void search_improve(struct search *search)
+static void search_improve(struct filter_search *search)
 {
     for (unsigned number = 0; number < GUESS_NVARIANTS && search->ntries < search->max_ntries;) {
         uint32_t best = search->ranking[0].filter;
@@ -65,27 +66,27 @@ enum {
     TRIAL_LEVEL = 6
 };
 
-struct effort {
+struct filter_effort {
     struct sampling sampling;
     uint8_t nestimates;
     uint8_t ntrials;    /* 0 to trust the estimates */
     uint8_t nfinalists; /* encoded at the level itself */
 };
 
-static struct effort effort_for(int level)
+static struct filter_effort effort_for(int level)
 {
-    return level <= 4    ? (struct effort){{5, 384}, 8, 0, 1}
-           : level <= 6  ? (struct effort){{6, 512}, 10, 0, 1}
-           : level <= 7  ? (struct effort){{8, 512}, 14, 0, 1}
-           : level <= 10 ? (struct effort){{16, 512}, 24, 3, 1}
-           : level <= 11 ? (struct effort){{16, 512}, 32, 12, 1}
-                         : (struct effort){{16, 512}, 32, SEARCH_MAX_NTRIES, 2};
+    return level <= 4    ? (struct filter_effort){{5, 384}, 8, 0, 1}
+           : level <= 6  ? (struct filter_effort){{6, 512}, 10, 0, 1}
+           : level <= 7  ? (struct filter_effort){{8, 512}, 14, 0, 1}
+           : level <= 10 ? (struct filter_effort){{16, 512}, 24, 3, 1}
+           : level <= 11 ? (struct filter_effort){{16, 512}, 32, 12, 1}
+                         : (struct filter_effort){{16, 512}, 32, SEARCH_MAX_NTRIES, 2};
 }
 
 struct filter_encoder {
     bool stores;
     enum simd simd;
-    struct effort effort;
+    struct filter_effort effort;
     struct encoder *encoder;
     struct encoder *trial_encoder; /* if there are trials */
     struct estimator estimator;
@@ -98,7 +99,7 @@ struct filter_encoder *filter_encoder_new(int level, enum simd simd)
     struct filter_encoder *encoder = malloc(sizeof *encoder);
     if (!encoder)
         return NULL;
-    struct effort effort = encoder->effort = effort_for(level);
+    struct filter_effort effort = encoder->effort = effort_for(level);
     encoder->stores = level == 0;
     encoder->simd = simd;
     encoder->encoder = encoder_new(level, simd);
@@ -126,14 +127,14 @@ size_t filter_encoder_max_nbytes(int level)
            (effort_for(level).ntrials ? encoder_max_nbytes(TRIAL_LEVEL) : 0);
 }
 
-static uint32_t judge_by_estimate(const struct search *search, uint32_t filter)
+static uint32_t estimated_cost(const struct filter_search *search, uint32_t filter)
 {
     struct filter_encoder *encoder = search->context;
     return estimator_cost(&encoder->estimator, filter, search->periods.tile,
                           search->periods.tile_nbytes);
 }
 
-static uint32_t judge_by_trial(const struct search *search, uint32_t filter)
+static uint32_t encoded_nbytes(const struct filter_search *search, uint32_t filter)
 {
     struct filter_encoder *encoder = search->context;
     size_t nbytes = search->periods.tile_nbytes;
@@ -149,23 +150,23 @@ static uint32_t plus_percent(uint32_t cost, uint32_t percent)
 
 /* Each of these ranks filters, and returns the cost from which one is not worth encoding. */
 
-static uint32_t rank_by_estimates(struct search *search, struct effort effort)
+static uint32_t rank_by_estimates(struct filter_search *search, struct filter_effort effort)
 {
-    search->judge = judge_by_estimate;
+    search->cost_of = estimated_cost;
     search->max_ntries = effort.nestimates;
-    uint32_t plain_cost = judge_by_estimate(search, FILTER_NONE);
+    uint32_t plain_cost = estimated_cost(search, FILTER_NONE);
     search_try_first_guesses(search);
     if (effort.ntrials || search->ranking[0].cost < plus_percent(plain_cost, 8))
         search_improve(search);
     return plus_percent(plain_cost, effort.ntrials ? 10 : 0);
 }
 
-static uint32_t rank_by_trials(struct search *search, struct effort effort)
+static uint32_t rank_by_trials(struct filter_search *search, struct filter_effort effort)
 {
-    struct candidate favourites[4];
+    struct ranked_filter favourites[4];
     size_t nfavourites = min_u64(search->ntries, ARRAY_LENGTH(favourites));
     memcpy(favourites, search->ranking, sizeof favourites);
-    search->judge = judge_by_trial;
+    search->cost_of = encoded_nbytes;
     search->max_ntries = effort.ntrials;
     search->ntries = 0;
     for (size_t i = 0; i < nfavourites; i++)
@@ -173,11 +174,11 @@ static uint32_t rank_by_trials(struct search *search, struct effort effort)
     if (effort.ntrials == SEARCH_MAX_NTRIES)
         search_try_first_guesses(search);
     search_improve(search);
-    return plus_percent(judge_by_trial(search, FILTER_NONE), 1);
+    return plus_percent(encoded_nbytes(search, FILTER_NONE), 1);
 }
 
 /* Returns how many of the search's best filters to encode. */
-static size_t find_finalists(struct search *search, struct effort effort)
+static size_t find_finalists(struct filter_search *search, struct filter_effort effort)
 {
     if (search->periods.is_noise && !effort.ntrials)
         return 0;
@@ -199,7 +200,7 @@ size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, 
     if (encoder->stores || in_nbytes < PERIOD_MIN_TILE_NBYTES)
         return encoder_encode(encoder->encoder, in, in_nbytes, out);
 
-    struct search search = {.periods = period_find(in, in_nbytes), .context = encoder};
+    struct filter_search search = {.periods = period_find(in, in_nbytes), .context = encoder};
     size_t nfinalists = find_finalists(&search, encoder->effort);
     size_t nbytes = TILE_MAX_ENCODED_NBYTES + 1;
     for (size_t i = 0; i < nfinalists; i++) {

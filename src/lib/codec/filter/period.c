@@ -11,8 +11,8 @@ enum {
 
     NPROBES = 4, /* vectors that are compared at each distance that may be a row */
     PROBE_NCHOICES = 8,
-    HEAT_NDISTANCES = 256, /* the best of each so many gets a closer look */
-    ANY_ROW_NBYTES = 1024, /* longer rows are probed at multiples of 4, and found from there */
+    GROUP_NDISTANCES = 256, /* the best of each so many gets a closer look */
+    ANY_ROW_NBYTES = 1024,  /* longer rows are probed at multiples of 4, and found from there */
 };
 
 /* How far apart each pair of bytes is, the short way round. */
@@ -38,7 +38,7 @@ static struct places spread_places(const uint8_t *from, size_t nbytes, size_t co
 }
 
 /* How much the bytes differ from those `distance` before. */
-static uint32_t unlikeness(const struct places *places, size_t distance)
+static uint32_t difference_at(const struct places *places, size_t distance)
 {
     u8x16 limit = words_splat(1, MAX_GAP);
     u32x4 total = {0};
@@ -57,16 +57,16 @@ static uint32_t unlikeness(const struct places *places, size_t distance)
 /* Between random bytes, the mean gap is 27.25. */
 static bool is_like_noise(const struct places *places, size_t distance)
 {
-    return 4 * (size_t)unlikeness(places, distance) > 105 * places->count * PLACE_NBYTES;
+    return 4 * (size_t)difference_at(places, distance) > 105 * places->count * PLACE_NBYTES;
 }
 
-/* The best of the sizes that are no multiple of `shunned`; or its least divisor that is nearly as
+/* The best of the sizes that are no multiple of `excluded`; or its least divisor that is nearly as
  * good. */
-static unsigned best_record(const uint32_t *scores, unsigned shunned)
+static unsigned best_record(const uint32_t *scores, unsigned excluded)
 {
     unsigned best = 0;
     for (unsigned size = 2; size <= FILTER_MAX_NPLANES; size++) {
-        if (size % shunned && (!best || scores[size] < scores[best]))
+        if (size % excluded && (!best || scores[size] < scores[best]))
             best = size;
     }
     for (unsigned size = 2; size < best; size++) {
@@ -112,7 +112,7 @@ static unsigned probe_distances(const uint8_t *const probes[NPROBES], size_t fir
     return best;
 }
 
-struct row_contest {
+struct row_search {
     struct places places;
     size_t tile_nbytes, max_nbytes;
     unsigned best;
@@ -120,15 +120,15 @@ struct row_contest {
 };
 
 /* The first row has none above it, which counts against a long one. */
-static void enter_row(struct row_contest *contest, unsigned nbytes)
+static void try_row(struct row_search *search, unsigned nbytes)
 {
-    if (nbytes <= FILTER_MAX_NPLANES || nbytes > contest->max_nbytes || nbytes == contest->best)
+    if (nbytes <= FILTER_MAX_NPLANES || nbytes > search->max_nbytes || nbytes == search->best)
         return;
     uint64_t score =
-        (unlikeness(&contest->places, nbytes) + 1ULL) * (contest->tile_nbytes + nbytes);
-    if (score < contest->least) {
-        contest->least = score;
-        contest->best = nbytes;
+        (difference_at(&search->places, nbytes) + 1ULL) * (search->tile_nbytes + nbytes);
+    if (score < search->least) {
+        search->least = score;
+        search->best = nbytes;
     }
 }
 
@@ -141,7 +141,7 @@ static unsigned best_row(const uint8_t *tile, size_t nbytes, size_t record_nbyte
         probes[i] = pick_probe(rest + i * stretch_nbytes, stretch_nbytes, record_nbytes);
     }
 
-    struct row_contest contest = {
+    struct row_search search = {
         .places = spread_places(rest, rest_nbytes, ROW_NPLACES),
         .tile_nbytes = nbytes,
         .max_nbytes = max_nbytes,
@@ -149,18 +149,18 @@ static unsigned best_row(const uint8_t *tile, size_t nbytes, size_t record_nbyte
     };
     for (size_t first = FILTER_MAX_NPLANES + 1, end; first <= max_nbytes; first = end) {
         size_t step = first < ANY_ROW_NBYTES ? 1 : 4;
-        end = min_u64(round_up(first + 1, step * HEAT_NDISTANCES), max_nbytes + 1);
-        enter_row(&contest, probe_distances(probes, first, end, step));
+        end = min_u64(round_up(first + 1, step * GROUP_NDISTANCES), max_nbytes + 1);
+        try_row(&search, probe_distances(probes, first, end, step));
     }
 
     /* The probes may have met a multiple of the row, or a neighbour. */
-    unsigned found = contest.best;
+    unsigned found = search.best;
     for (unsigned i = 1; found && i <= 4; i++) {
-        enter_row(&contest, found - i);
-        enter_row(&contest, found + i);
-        enter_row(&contest, found / (i + 1));
+        try_row(&search, found - i);
+        try_row(&search, found + i);
+        try_row(&search, found / (i + 1));
     }
-    return contest.best;
+    return search.best;
 }
 
 struct periods period_find(const uint8_t *tile, size_t nbytes)
@@ -169,7 +169,7 @@ struct periods period_find(const uint8_t *tile, size_t nbytes)
         spread_places(tile + FILTER_MAX_NPLANES, nbytes - FILTER_MAX_NPLANES, RECORD_NPLACES);
     uint32_t scores[FILTER_MAX_NPLANES + 1];
     for (unsigned size = 2; size <= FILTER_MAX_NPLANES; size++)
-        scores[size] = unlikeness(&places, size);
+        scores[size] = difference_at(&places, size);
     struct periods periods = {.tile = tile, .tile_nbytes = nbytes};
     periods.record_nbytes = best_record(scores, FILTER_MAX_NPLANES + 1);
     periods.rival_nbytes = best_record(scores, periods.record_nbytes);

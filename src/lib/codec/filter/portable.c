@@ -16,7 +16,7 @@ ALWAYS_INLINE u8x16 zip_high(u8x16 a, u8x16 b)
 
 /* A riffle of all the rows' bytes rotates the bits of each byte's position by one. So log2(nrows)
  * riffles turn planes into records, and four more turn those into planes. */
-ALWAYS_INLINE void riffle(size_t nrows, u8x16 rows[], int ntimes)
+ALWAYS_INLINE void interleave(size_t nrows, u8x16 rows[], int ntimes)
 {
 #pragma GCC unroll 4
     for (int time = 0; time < ntimes; time++) {
@@ -48,7 +48,7 @@ ALWAYS_INLINE size_t split_planes(size_t nrows, struct records all, size_t first
                 for (size_t i = 0; i < VECTOR_NBYTES; i++)
                     memcpy((uint8_t *)rows + i * nrows, records + i * nplanes, nrows);
             }
-            riffle(nrows, rows, 4);
+            interleave(nrows, rows, 4);
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++) {
                 if (i < nplanes)
@@ -70,7 +70,7 @@ ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const uint8_
 #pragma GCC unroll 16
             for (size_t i = 0; i < nrows; i++)
                 rows[i] = vector_load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
-            riffle(nrows, rows, trailing_zeros64(nrows));
+            interleave(nrows, rows, trailing_zeros64(nrows));
             uint8_t *records = to + done * nplanes + plane;
             if (nplanes == nrows) {
                 memcpy(records, rows, nrows * VECTOR_NBYTES);
