@@ -4,6 +4,8 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
+#include <strings.h>
 
 enum format {
     FORMAT_GDT,
@@ -38,6 +40,21 @@ static inline const char *format_suffix(enum format format)
     static const char *const suffixes[] = {".gdt",  ".gdeflate", ".tile",
                                            ".zarr", ".gdef",     ".nvcomp"};
     return suffixes[format];
+}
+
+/* The format that a file's name ends in, in any case of letters, or FORMAT_MIXED for none. It may
+ * be one that we cannot write. */
+static inline enum format format_of_path(const char *path)
+{
+    size_t length = strlen(path);
+    enum format format = 0;
+    for (; format < FORMAT_MIXED; format++) {
+        size_t suffix_length = strlen(format_suffix(format));
+        if (length > suffix_length &&
+            strcasecmp(path + length - suffix_length, format_suffix(format)) == 0)
+            break;
+    }
+    return format;
 }
 
 #endif
