@@ -1,5 +1,5 @@
 AC_PREREQ([2.69])
-AC_INIT([gdtool], [1.1.0])
+AC_INIT([gdtool], [2.0.0])
 AC_CONFIG_SRCDIR([src/lib/base/gdeflate.h])
 AC_CONFIG_AUX_DIR([build-aux/autotools])
 AC_CONFIG_MACRO_DIRS([m4])
@@ -27,6 +27,8 @@ AC_CHECK_HEADER([libdeflate.h], [],
   [AC_MSG_ERROR([libdeflate.h is missing (Debian: libdeflate-dev)])])
 AC_SEARCH_LIBS([libdeflate_crc32], [deflate], [],
   [AC_MSG_ERROR([libdeflate is missing (Debian: libdeflate-dev)])])
+
+AC_SEARCH_LIBS([iconv_open], [iconv])
 
 AC_CANONICAL_HOST
 AS_CASE([$host_os], [mingw*], [windows=yes], [windows=no])

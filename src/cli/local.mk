@@ -29,11 +29,12 @@ PROGRAM_FILES += \
 	src/cli/files/suffix.c src/cli/files/suffix.h \
 	src/cli/files/temporaries.c src/cli/files/temporaries.h \
 	src/cli/files/up_to_date.c src/cli/files/up_to_date.h \
+	src/lib/os/access.h \
 	src/lib/os/interrupt.h \
 	src/lib/os/process.h
 
 if WINDOWS
 PROGRAM_FILES += src/lib/os/windows_process.c
 else
-PROGRAM_FILES += src/lib/os/posix_interrupt.c src/lib/os/posix_process.c
+PROGRAM_FILES += src/lib/os/posix_access.c src/lib/os/posix_interrupt.c src/lib/os/posix_process.c
 endif

@@ -19,7 +19,7 @@ static bool plan(struct items *items, const struct options *options, struct cons
     struct listener listener = report_listener(console);
     if (!plan_outputs(items, &options->files, &listener, error))
         return false;
-    if (options->files.update != UPDATE_CHANGED)
+    if (!options->files.update)
         return true;
     struct transfer_options transfer = transfer_setup_cpu(options);
     return up_to_date_drop(items, &options->files, &transfer, &listener, error);
@@ -61,8 +61,6 @@ static bool act(const struct options *options, struct console *console, struct e
         files.purpose = PURPOSE_DECOMPRESS;
     if (options->json && (file_options_write(&files) || options->action == ACTION_TEST))
         console->file_reports = plan_uses_stdout(&files) ? stderr : stdout;
-    if (options->warning.text[0])
-        console_print(console, MESSAGE_WARNING, NULL, "%s", options->warning.text);
     progress_prepare();
 
     struct listener listener = report_listener(console);

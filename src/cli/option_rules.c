@@ -1,6 +1,9 @@
 #include "cli/option_rules.h"
 
+#include <strings.h>
+
 #include "base/bytes.h"
+#include "cli/files/path.h"
 #include "cli/files/suffix.h"
 
 static enum file_purpose purpose_of(const struct options *options)
@@ -29,8 +32,6 @@ static void fill_in_implied(struct options *options, struct option_marks marks)
     else if (!marks.has_action && (options->has_range || options->reader.is_embedded ||
                                    options->reader.salvage || options->passes_through))
         options->action = ACTION_DECOMPRESS;
-    if (!marks.has_format && options->chunk_nbytes)
-        options->format = FORMAT_DSTORAGE;
     if (!marks.has_backend) {
         bool compares = options->action == ACTION_BENCHMARK || options->action == ACTION_SELF_TEST;
         options->use_gpu = compares || options->device || options->indirect || options->width;
@@ -41,7 +42,8 @@ static void fill_in_implied(struct options *options, struct option_marks marks)
         files->to_stdout = true;
     }
     files->purpose = purpose_of(options);
-    files->format = options->format;
+    if (files->update == UPDATE_CHANGED_UNLESS_NEWER && files->purpose != PURPOSE_DECOMPRESS)
+        files->update = UPDATE_CHANGED;
 }
 
 static bool decodes(const struct options *options)
@@ -109,6 +111,10 @@ static const char *find_format_conflict(const struct options *options)
         return "--salvage goes only with -d or -t";
     if (options->reader.is_embedded && action == ACTION_COMPRESS)
         return "--skip reads a stream inside a file, so it does not go with -z";
+    const struct file_options *files = &options->files;
+    if ((options->has_range || options->reader.is_embedded) && file_options_write(files) &&
+        !files->to_stdout && !files->output && !only_reads_stdin(files))
+        return "--range and --skip give only a part, so name the output with -o or -c";
     if (options->passes_through &&
         (action != ACTION_DECOMPRESS ||
          !(options->files.to_stdout || only_reads_stdin(&options->files))))
@@ -127,24 +133,34 @@ static const char *find_format_conflict(const struct options *options)
     return NULL;
 }
 
-/* The name does not choose the format, though other tools have taught people that it does. */
-static void warn_of_misleading_name(struct options *options)
+/* With no format given, a known suffix in -o or -S chooses it. */
+static bool choose_format(struct options *options, struct option_marks marks, struct error *error)
 {
-    const struct file_options *files = &options->files;
+    struct file_options *files = &options->files;
     const char *name = files->output ? files->output : files->suffix;
-    for (enum format format = 0; name && format < FORMAT_NWRITABLE; format++) {
+    if (!marks.has_format && options->chunk_nbytes)
+        options->format = FORMAT_DSTORAGE;
+    bool is_by_name = name && !marks.has_format && file_options_write_tiles(files);
+    for (enum format format = 0; is_by_name && format < FORMAT_MIXED; format++) {
         const char *suffix = format_suffix(format);
-        if (format != options->format &&
-            (suffix_matches(name, suffix) || strcmp(name, suffix) == 0))
-            error_format(&options->warning,
-                         "writing the %s format, although the name ends in %s; -F %s chooses that",
-                         format_name(options->format), suffix, format_name(format));
+        if (!suffix_matches(name, suffix) && strcasecmp(path_last_name(name), suffix) != 0)
+            continue;
+        if (format >= FORMAT_NWRITABLE)
+            return error_set(error,
+                             "the name ends in %s, a format that is only read; use another, or "
+                             "name the format with -F",
+                             suffix);
+        options->format = format;
     }
+    files->format = options->format;
+    return true;
 }
 
 bool option_rules_apply(struct options *options, struct option_marks marks, struct error *error)
 {
     fill_in_implied(options, marks);
+    if (!choose_format(options, marks, error))
+        return false;
     const char *conflicts[] = {
         options->scan ? find_scan_conflict(options, marks) : NULL,
         find_file_conflict(options),
@@ -154,7 +170,5 @@ bool option_rules_apply(struct options *options, struct option_marks marks, stru
     for (size_t i = 0; i < ARRAY_LENGTH(conflicts); i++)
         if (conflicts[i])
             return error_set(error, "%s", conflicts[i]);
-    if (!marks.has_format && file_options_write_tiles(&options->files))
-        warn_of_misleading_name(options);
     return true;
 }

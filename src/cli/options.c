@@ -88,7 +88,7 @@ static void take_flag(struct options *options, int key)
         options->no_progress = !options->progress;
         break;
     case 'u':
-        options->files.update = UPDATE_OLDER;
+        options->files.update = UPDATE_CHANGED_UNLESS_NEWER;
         break;
     default:
         options->indirect |= key == OPTION_INDIRECT;

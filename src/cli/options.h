@@ -44,7 +44,6 @@ struct options {
     int verbosity;
     bool progress, no_progress, json;
     const char *plot;
-    struct error warning; /* of a likely mistake; its text is empty if there is none */
 };
 
 /* Whether it succeeds or not, options_release must follow. The options point into `argv`. */

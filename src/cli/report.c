@@ -88,6 +88,9 @@ static void hear(void *context, struct notice notice)
     case NOTICE_UP_TO_DATE:
         report_up_to_date(context, notice.input, notice.output);
         break;
+    case NOTICE_DETAIL:
+        console_print(context, MESSAGE_DETAIL, notice.input, "%s", notice.cause);
+        break;
     default:
         console_print(context, notice.kind == NOTICE_WARNING ? MESSAGE_WARNING : MESSAGE_ERROR,
                       report_name(notice.input), "%s", notice.cause);

@@ -56,11 +56,10 @@ static bool open_task(void *context, size_t index, struct task *task)
     const struct options *options = run->options;
     const struct item *item = &run->items->at[index];
     struct open_item *open = open_item_of(run, index);
-    bool has_model = item->input && (!item->is_descriptor || item->status.kind == FILE_REGULAR);
     open->output = (struct output_file){
         .options = &options->files,
         .item = item,
-        .model = has_model ? &open->input.status : NULL,
+        .source = &open->input,
         .sync = removes_input(options, item),
         .tree = &run->tree,
         .temporaries = run->temporaries,

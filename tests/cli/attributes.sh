@@ -7,9 +7,10 @@ sample 1000 >a
 for mode in 400 600 640 755 666; do
     chmod $mode a
     touch -d '2001-02-03 04:05:06.789012345' a
-    gdtool -f a
-    gdtool -df -o b a.gdt
+    gdtool a
+    gdtool -d -o b a.gdt
     expect_equal "$(stat -c '%a %y' a.gdt b | uniq)" "$(stat -c '%a %y' a)"
+    rm -f a.gdt b
 done
 
 chmod 4755 a
@@ -21,11 +22,7 @@ chmod 640 a
 (umask 0 && faulty 'write:1:stat -c %a .gdtool-* >seen' -f a)
 expect_equal "$(cat seen)" 600
 
-(umask 027 && gdtool -f -o b <a)
-expect_equal "$(stat -c %a b)" 640
-(umask 002 && gdtool -f -o b <a)
-expect_equal "$(stat -c %a b)" 664
-rm b seen
+rm seen
 
 # The FIFO goes first: it shows that the next line cannot harm the real /dev/null.
 mkfifo -m 604 fifo

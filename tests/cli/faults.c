@@ -73,8 +73,7 @@ WRAP("thread", EAGAIN, EAGAIN, int, pthread_create,
      (pthread_t *thread, const pthread_attr_t *attributes, void *(*run)(void *), void *argument),
      (thread, attributes, run, argument))
 WRAP("open", EMFILE, -1, int, os_open_input, (const char *path, enum os_links links), (path, links))
-WRAP("create", ENOSPC, -1, int, os_create, (const char *path, const struct file_status *model),
-     (path, model))
+WRAP("create", ENOSPC, -1, int, os_create, (const char *path, bool is_private), (path, is_private))
 WRAP("create", ENOSPC, -1, int, os_open_scratch, (void), ())
 WRAP("read", EIO, false, bool, os_read, (int file, void *to, size_t nbytes, size_t *nread),
      (file, to, nbytes, nread))

@@ -17,9 +17,9 @@ printf '%s\n%s\n%s' "${names[@]}" | reads
 printf '\xef\xbb\xbf%s\r\n\r\n  \r\n' "${names[@]}" | reads
 printf '"%s" \r\n' "${names[@]//\//\\}" | reads
 for encoding in utf-16le utf-16be; do
-    for mark in '' $'\xef\xbb\xbf'; do
-        { printf %s "$mark" && printf '%s\r\n' "${names[@]}"; } | iconv -f utf-8 -t $encoding | reads
-    done
+    printf '%s\r\n' "${names[@]}" >list
+    { printf '\xef\xbb\xbf' && cat list; } | iconv -f utf-8 -t $encoding | reads
+    iconv -f utf-8 -t $encoding list | expect_error 'byte-order mark' gdtool --files-from=-
 done
 
 # A name that exists as it is written is never tidied.
@@ -35,6 +35,13 @@ expect_error 'cut short' gdtool --files-from=list
 printf 'gr\xf6\xdfe\r\n' >list
 expect_error 'gr\\xf6\\xdfe: .*save the list as UTF-8' gdtool --files-from=list
 expect_error 'nowhere: No such file' gdtool --files-from=nowhere
+
+# What is no list is refused before it can fill the memory.
+truncate -s 5G large
+expect_error 'limit for a list is 256 MiB' faulty none --null --files-from=large
+expect_equal "$(grep -c read "$scratch/calls")" 1
+expect_error 'NUL bytes' faulty none --files-from=/dev/zero
+expect_equal "$(grep -c read "$scratch/calls")" 1
 
 # An empty list is no reason to read standard input.
 expect 0 gdtool --files-from=/dev/null <spaced

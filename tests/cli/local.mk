@@ -20,6 +20,7 @@ CLI_TESTS = \
 	tests/cli/overwrite.sh \
 	tests/cli/parts.sh \
 	tests/cli/pass_through.sh \
+	tests/cli/privacy.sh \
 	tests/cli/recipes.sh \
 	tests/cli/remove.sh \
 	tests/cli/selection.sh \

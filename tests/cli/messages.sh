@@ -17,17 +17,24 @@ is_silent() {
     expect_equal "$(cat "$err")" ''
 }
 
-warns 'writing the gdt format, although the name ends in .gdeflate; -F dstorage' -o x.gdeflate a
-warns '-F raw' -o x.TILE a
-warns '-F dstorage' -S .gdeflate a
-warns '-F dstorage' --convert -f -o x.gdeflate a.gdt
-for output in x.gdeflate x.TILE a.gdeflate; do
-    cmp $output a.gdt
-done
-warns 'writing the dstorage format' -f --chunk-size=1M -o x.gdt a
-is_silent -f -F gdt -o x.gdeflate a
-is_silent -fq -o x.gdeflate a
+# gives FORMAT OUTPUT ARGUMENT...: with no format given, a known suffix chooses it.
+gives() {
+    is_silent -f "${@:3}"
+    gdtool -c -F "$1" a | cmp - "$2"
+}
+gives dstorage x.gdeflate -o x.gdeflate a
+gives raw x.TILE -o x.TILE a
+gives zarr .zarr -o ./.zarr a
+gives dstorage a.gdeflate -S .gdeflate a
+gives dstorage x.gdeflate --convert -o x.gdeflate a.gdt
+gives gdt x.gdt --convert -o x.gdt x.gdeflate
+gives gdt x.gdeflate -F gdt -o x.gdeflate a
+gives gdt x.other -o x.other a
 is_silent -df -o x.tile a.gdt
+cmp x.tile a
+expect_error 'ends in .nvcomp, a format that is only read' gdtool -o x.nvcomp a
+expect_error 'only with --format=dstorage' gdtool -f --chunk-size=1M -o x.gdt a
+expect_error 'place for filters' gdtool -f --filter -o x.gdeflate a
 
 mkdir plain
 cp a plain

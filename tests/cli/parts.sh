@@ -45,3 +45,14 @@ for format in gdt dstorage; do
     expect_error 'nothing is left' gdtool -t --skip=1M game.pak
 done
 cat <(echo -n 12345) <(gdtool -F raw <icon) icon | gdtool -F raw --skip=5 | cmp - icon
+
+# A part never gets the whole's name, or an update would put it in the whole's place.
+mkdir alone
+mv a.gdt alone
+for options in --range=0:10 '-f --range=0' --skip=0 '-O out --range=0:10' '--convert -F zarr --skip=0'; do
+    # shellcheck disable=SC2086 # several options
+    expect_error 'name the output with -o or -c' gdtool $options alone/a.gdt
+done
+expect_equal "$(ls alone)" a.gdt
+gdtool --range=0:10 -o start alone/a.gdt
+cmp start <(part 0 10)

@@ -41,7 +41,7 @@ builds() {
         gdtool -dc "$folder/$name.gdt" | cmp - "assets/$name"
     done
     expect_equal "$(stat -c %i "$folder/two.gdt")" "$before"
-    expect_equal "$(find "$folder" -type f | wc -l)" 4
+    expect_equal "$(find "$folder" -type f | wc -l)" 5
 }
 builds build make -f assets.mk
 builds cmake-build/assets cmake --build cmake-build

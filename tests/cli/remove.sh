@@ -21,7 +21,7 @@ expect_equal "$(grep -E 'write|sync|rename|remove' "$scratch/calls" | uniq | pas
     'write sync rename sync-folder remove'
 expect_files a.gdt
 
-for options in -t -l -dc '-d -o /dev/null' '-d --range=0' '-df --skip=0' '-df -k'; do
+for options in -t -l -dc '-d -o /dev/null' '-d --range=0 -o a' '-df --skip=0 -o a' '-df -k'; do
     # shellcheck disable=SC2086 # several options
     expect 0 gdtool --rm $options a.gdt
     expect 0 test -f a.gdt
@@ -36,3 +36,13 @@ mv a in
 faulty none --rm -O out in/a
 expect_equal "$(grep -c sync-folder "$scratch/calls")" 3
 expect_files out/in/a.gdt
+
+# A folder may let us write but not read. Root is never refused, unless it gives that up.
+mkdir -m 300 drop
+echo text >b
+plain_user=()
+[ "$(id -u)" != 0 ] || plain_user=(setpriv '--bounding-set=-dac_override,-dac_read_search')
+expect 2 "${plain_user[@]}" ls drop
+"${plain_user[@]}" gdtool --rm -o drop/b.gdt b
+[ ! -e b ]
+expect_equal "$(gdtool -dc drop/b.gdt)" text

@@ -39,7 +39,21 @@ writes '.git/f a.psd b old/e' --exclude='maps/*' -C src .
 writes 'src/.git/f src/b' --exclude=old --exclude=src/maps --exclude='?.*' src other
 writes 'other/old src/.git/f src/a.psd src/b' --exclude=old/ --exclude=maps/ src other
 writes '.git/f a.psd maps/b maps/c.psd maps/old/d' --exclude=./old --exclude=./b -C src .
-writes a.psd --exclude='*.psd' -C src a.psd
+
+# As in tar, the patterns hold for names and lists too, and for the path as it was given.
+echo src/a.psd >list
+writes src/b --exclude='*.psd' src/a.psd src/b src/maps/c.psd --files-from=list
+writes src/b --exclude=maps src/b src/maps src/maps/ src/maps/old/d
+writes 'other/old src/b' --exclude=old/ src/b src/old/e src/old other/old
+writes 'src/maps/b src/maps/c.psd' --exclude=./src/maps/old ./src/maps
+writes 'src/maps/b src/maps/c.psd' --exclude="$PWD/src/maps/old" --exclude=src/maps/old src/maps
+writes '.git/f a.psd b maps/b maps/c.psd' --exclude='*/old' -C src .
+writes 'a.psd b maps/b maps/c.psd maps/old/d old/e' --exclude='.*' -C src .
+writes b --exclude=./old -C src b old/e
+cp -r src copy
+gdtool -r --rm --exclude='*.psd' --exclude=./copy/old ./copy/*
+expect_equal "$(find copy -type f ! -name '*.gdt' | sort | paste -sd ' ')" \
+    'copy/.git/f copy/a.psd copy/maps/c.psd copy/old/e'
 
 # Nothing that a walk finds can make it wait.
 mkdir t

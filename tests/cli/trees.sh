@@ -31,6 +31,20 @@ gdtool -rf -S .z -O src/out src
 expect_equal "$(find src/out -type f | wc -l)" 4
 rm -r src/out
 
+# Under -O, a compressed file is an input like any other, unless it is another input's output.
+mkdir a
+echo plain >a/b
+for name in terrain.gdt rock.gdeflate; do gdtool -o a/$name a/b; done
+gdtool -r -O out -C a .
+gdtool -dr -O back -C out .
+diff -r a back
+gdtool -O named -C a terrain.gdt
+cmp {named,out}/terrain.gdt.gdt
+for _ in 1 2 3; do gdtool -rf -O a -C a .; done
+expect_equal "$(cd a && echo *)" \
+    'b b.gdt rock.gdeflate rock.gdeflate.gdt terrain.gdt terrain.gdt.gdt'
+rm -r a out back named
+
 # Nothing leads out of the output folder.
 (cd src/maps && gdtool -O ../../out ../private/three deep/../one)
 gdtool -O out "$PWD/src/maps/one"

@@ -34,7 +34,7 @@ static uint64_t limit_with(uint64_t (*get)(const char *, const char *), const ch
                            const char *const texts[])
 {
     for (size_t i = 0; i < ARRAY_LENGTH(folders); i++)
-        os_make_folder(folders[i], 0777);
+        os_make_folder(folders[i]);
     for (size_t i = 0; i < NFILES; i++) {
         FILE *file = fopen(files[i], "wb");
         CHECK(file && fputs(texts[i], file) >= 0 && fclose(file) == 0);

@@ -120,10 +120,9 @@ static bool read_item(struct scan *scan, uint64_t *nabandoned, struct error *err
     struct input_file file;
     if (!input_file_open(&file, item->input, item->links, error))
         return false;
-    const struct file_status *model = file.status.kind == FILE_REGULAR ? &file.status : NULL;
     struct scanner_client client = {scan, take_stream, show_progress};
     bool ok = (scan->options->files.force || input_file_may_hold_tiles(&file, error)) &&
-              (!scan->extracts || scan_output_begin(&scan->output, item, model, error)) &&
+              (!scan->extracts || scan_output_begin(&scan->output, item, &file, error)) &&
               scanner_run(scan->scanner, file.input, &client, nabandoned, error);
     return input_file_close(&file, error) && ok;
 }

@@ -110,11 +110,11 @@ static bool goes_to_stdout(const struct scan_output *output)
 }
 
 bool scan_output_begin(struct scan_output *output, const struct item *input,
-                       const struct file_status *model, struct error *error)
+                       const struct input_file *source, struct error *error)
 {
     forget_input(output);
     output->input = input;
-    output->model = model;
+    output->source = source->status.kind == FILE_REGULAR ? source : NULL;
     const char *root = output->options->output_dir;
     if (!goes_to_stdout(output) && !root)
         root = output->folder = path_beside(input->input, ".");
@@ -135,7 +135,7 @@ static bool name_output(struct scan_output *output, uint64_t offset, struct erro
     struct item *item = &output->item;
     char tail[48];
     snprintf(tail, sizeof tail, FOLDER_SUFFIX "/%" PRIu64, offset);
-    item->destination = DESTINATION_FILE;
+    item->is_from_folder = true; /* the user has not named it */
     item->input = path_splice(input, strlen(input), tail);
     item->base_length =
         output->folder ? (size_t)(path_last_name(input) - input) : output->input->base_length;
@@ -148,16 +148,8 @@ static bool name_output(struct scan_output *output, uint64_t offset, struct erro
 
 static bool may_write(struct scan_output *output, struct error *error)
 {
-    const char *path = output->item.output, *cause = NULL;
-    struct file_status status;
-    if (!os_status(path, OS_KEEP_LINKS, &status))
-        return true;
-    if (status.kind != FILE_REGULAR && status.kind != FILE_SYMLINK)
-        cause = "the output is not a regular file";
-    else if (file_set_has(&output->inputs, status.id, path))
-        cause = CAUSE_OUTPUT_IS_INPUT;
-    else if (!output->options->force)
-        cause = CAUSE_OUTPUT_EXISTS;
+    struct file_status existing;
+    const char *cause = plan_overwrite(&output->item, output->options, &output->inputs, &existing);
     output->file.is_to_blame = output->is_refused = cause != NULL;
     return !cause || error_set(error, "%s", cause);
 }
@@ -204,7 +196,7 @@ bool scan_output_write(struct scan_output *output, const struct stream_info *str
     output->file = (struct output_file){
         .options = output->options,
         .item = &output->item,
-        .model = output->model,
+        .source = output->source,
         .tree = &output->tree,
         .temporaries = output->temporaries,
     };

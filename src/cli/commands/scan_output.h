@@ -14,7 +14,7 @@ struct scan_output {
 
     /* For the present input. */
     const struct item *input;
-    const struct file_status *model;
+    const struct input_file *source;
     char *folder; /* the input's own, which is the tree's root if there is no -O */
     struct output_tree tree;
 
@@ -34,9 +34,9 @@ bool scan_output_open(struct scan_output *output, const struct items *items,
                       const struct options *options, struct console *console, struct error *error);
 void scan_output_close(struct scan_output *output);
 
-/* Before each input's streams. `model` is as for an output_file, and must outlive them. */
+/* Before each input's streams. `source` must outlive them. */
 bool scan_output_begin(struct scan_output *output, const struct item *input,
-                       const struct file_status *model, struct error *error);
+                       const struct input_file *source, struct error *error);
 
 bool scan_output_write(struct scan_output *output, const struct stream_info *stream,
                        struct input bytes, struct error *error);

@@ -19,6 +19,7 @@ enum update_rule {
     UPDATE_NONE,
     UPDATE_OLDER,
     UPDATE_CHANGED,
+    UPDATE_CHANGED_UNLESS_NEWER, /* -du, which must not undo an edit */
 };
 
 struct operand {

@@ -11,7 +11,8 @@ struct member {
 
 static size_t hash_id(const void *entry, size_t nbuckets)
 {
-    return (size_t)(((const struct member *)entry)->id.inode % nbuckets);
+    const struct member *member = entry;
+    return (size_t)((member->id.inode ^ member->id.inode_high) % nbuckets);
 }
 
 static size_t hash_name(const void *entry, size_t nbuckets)

@@ -6,7 +6,6 @@
 
 #include "base/text.h"
 #include "cli/files/file_list.h"
-#include "cli/files/input_file.h"
 #include "cli/files/path.h"
 #include "cli/files/selection.h"
 #include "cli/files/temporaries.h"
@@ -131,11 +130,12 @@ static bool visit_found(struct finder *finder, char *path)
     bool exists = os_status(path, OS_KEEP_LINKS, &item.status);
     int cause = errno;
 
-    bool is_folder = exists && item.status.kind == FILE_FOLDER, out_of_memory = false;
-    const char *below_root = path + finder->root_length;
-    if (selection_excludes(options, path + finder->base_length,
-                           below_root + path_is_separator(*below_root), is_folder, &out_of_memory))
-        return !out_of_memory || error_no_memory(finder->error);
+    bool is_folder = exists && item.status.kind == FILE_FOLDER, is_excluded;
+    if (!selection_excludes(options, path + finder->base_length,
+                            finder->root_length - finder->base_length, is_folder, &is_excluded))
+        return error_no_memory(finder->error);
+    if (is_excluded)
+        return true;
     /* What has gone since the listing is as if the listing had come a moment later. */
     if (!exists)
         return cause == ENOENT || give_notice(finder, NOTICE_FAILURE, path, strerror(cause));
@@ -174,6 +174,12 @@ static bool visit_path(struct finder *finder, char *path)
     struct item item = start_item(finder, path);
     if (!os_status(path, item.links, &item.status))
         return give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
+    bool is_excluded;
+    if (!selection_excludes(finder->options, path + finder->base_length, 0,
+                            item.status.kind == FILE_FOLDER, &is_excluded))
+        return error_no_memory(finder->error);
+    if (is_excluded)
+        return give_notice(finder, NOTICE_DETAIL, path, "excluded");
     if (item.status.kind == FILE_FOLDER && finder->options->recursive)
         return walk(finder, path);
 
@@ -236,8 +242,7 @@ static bool visit_list(struct finder *finder, const char *path)
 {
     struct buffer list = {0};
     struct error cause;
-    if (!input_file_load(path, SIZE_MAX, &list, &cause) ||
-        !file_list_split(&list, finder->options->null, &cause)) {
+    if (!file_list_load(path, finder->options->null, &list, &cause)) {
         give_notice(finder, NOTICE_BAD_LIST, path, cause.text);
         list.nbytes = 0;
     }

@@ -24,8 +24,9 @@ struct item {
 
     /* These are set by plan_outputs. */
     enum destination destination;
-    char *output;        /* for a file or a special */
-    bool may_be_current; /* the output exists, and its content must tell */
+    char *output;          /* for a file or a special */
+    bool may_be_current;   /* the output exists, and its content must tell */
+    bool is_output_spared; /* it is not replaced even if it differs */
 };
 
 struct items {

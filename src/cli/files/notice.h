@@ -6,6 +6,7 @@ enum notice_kind {
     NOTICE_FAILURE,
     NOTICE_SKIP,
     NOTICE_UP_TO_DATE,
+    NOTICE_DETAIL,
     NOTICE_WARNING,  /* about a folder */
     NOTICE_BAD_LIST, /* about a list of names */
 };

@@ -27,9 +27,34 @@ static bool blame(struct output_file *file, const char *verb, struct error *erro
     return error_set(error, "cannot %s: %s", verb, strerror(errno));
 }
 
-static bool make_folders(const struct output_file *file, struct error *error)
+static bool make_folders(struct output_file *file, struct error *error)
 {
-    return !file->tree || output_tree_make_folders(file->tree, file->item, file->sync, error);
+    file->top = ACCESS_PUBLIC;
+    return !file->tree ||
+           output_tree_make_folders(file->tree, file->item, file->sync, &file->top, error);
+}
+
+/* A pipe's mode and times say nothing of its data, and standard input only limits who may read. */
+static bool inherits(const struct output_file *file)
+{
+    const struct item *item = file->item;
+    return file->source && item->input &&
+           (!item->is_descriptor || file->source->status.kind == FILE_REGULAR);
+}
+
+static bool may_replace(const struct output_file *file)
+{
+    return file->options->force || file->options->update;
+}
+
+/* Whether there is a limit on who may read, which until the end is the owner alone. */
+static bool has_limit(const struct output_file *file)
+{
+    struct access replaced;
+    return inherits(file) || !access_is_public(&file->top) ||
+           !access_is_public(&file->source_access) ||
+           (may_replace(file) && os_get_access(file->item->output, &replaced) &&
+            !access_is_public(&replaced));
 }
 
 /* Creates the file if need be, and notes that it goes at least this far. */
@@ -38,7 +63,7 @@ static bool reach(struct output_file *file, uint64_t nbytes, struct error *error
     pthread_mutex_lock(&file->mutex);
     if (!file->is_open && make_folders(file, error)) {
         file->file = temporaries_create(file->temporaries, file->slot, file->item->output,
-                                        file->model, error);
+                                        has_limit(file), error);
         file->is_open = file->file >= 0;
     }
     bool ok = file->is_open;
@@ -117,6 +142,10 @@ bool output_file_open(struct output_file *file, struct output *output, struct er
     if (destination == DESTINATION_NONE)
         return true;
     if (destination == DESTINATION_FILE) {
+        file->source_access = ACCESS_PUBLIC;
+        if (file->source && (inherits(file) || file->source->status.kind == FILE_REGULAR) &&
+            !os_get_access_of(file->source->file, &file->source_access))
+            return error_set(error, "%s", strerror(errno));
         pthread_mutex_init(&file->mutex, NULL);
         *output =
             (struct output){file, append, write_dense, OS_HAS_SHARED_FILES ? write_new : NULL};
@@ -157,31 +186,47 @@ static bool sync_folder(struct output_file *file, struct error *error)
     return ok;
 }
 
-static bool exists(const char *path)
+/* No output is more readable than its source, or than the file that it replaces. */
+static void set_access(const struct output_file *file, const struct access *replaced)
 {
-    struct file_status status;
-    return os_status(path, OS_KEEP_LINKS, &status);
+    struct access access = file->source_access;
+    if (!inherits(file)) {
+        if (!has_limit(file) || !os_get_default_access(file->file, &access))
+            return;
+        access_narrow(&access, &file->source_access);
+    }
+    access_narrow(&access, &file->top);
+    if (replaced)
+        access_narrow(&access, replaced);
+    os_set_access(file->file, &access);
+}
+
+/* What an update changes must look new to Make. But what -du writes must not look like an edit. */
+static bool takes_current_time(const struct file_options *options, bool replaces)
+{
+    return options->touch || (options->update && file_options_write_tiles(options)) ||
+           (options->update == UPDATE_CHANGED && replaces);
 }
 
 static bool complete(struct output_file *file, struct error *error)
 {
-    const struct file_options *options = file->options;
     if (!reach(file, 0, error))
         return false;
     if (file->has_holes && !os_set_size(file->file, file->nbytes))
         return blame(file, "write", error);
-    if (file->model)
-        os_copy_attributes(file->file, file->model, !options->touch);
+    struct access replaced;
+    bool replaces = may_replace(file) && os_get_access(file->item->output, &replaced);
+    if (inherits(file) && !takes_current_time(file->options, replaces))
+        os_copy_times(file->file, &file->source->status);
+    set_access(file, replaces ? &replaced : NULL);
 
     /* If the new name reached the disk before the new bytes, a power cut would lose both versions.
      */
-    bool may_replace = options->force || options->update;
-    bool must_sync = file->sync || (may_replace && exists(file->item->output));
-    if ((must_sync && !os_sync(file->file)) || !close_file(file))
+    if (((file->sync || replaces) && !os_sync(file->file)) || !close_file(file))
         return blame(file, "write", error);
 
-    file->is_to_blame =
-        !temporaries_commit(file->temporaries, file->slot, file->item->output, may_replace, error);
+    file->is_to_blame = !temporaries_commit(file->temporaries, file->slot, file->item->output,
+                                            may_replace(file), error);
     return !file->is_to_blame && (!file->sync || sync_folder(file, error));
 }
 

@@ -4,6 +4,7 @@
 
 #include <stdatomic.h>
 
+#include "cli/files/input_file.h"
 #include "cli/files/output_tree.h"
 #include "cli/files/temporaries.h"
 #include "io/io.h"
@@ -14,15 +15,17 @@
 struct output_file {
     const struct file_options *options;
     const struct item *item;
-    const struct file_status *model; /* whose mode and times to take; NULL to follow the umask */
+    const struct input_file *source; /* whose access and times it takes; NULL for none */
     bool sync;                       /* be on the disk before output_file_keep returns */
     struct output_tree *tree;        /* NULL if the output's folder exists */
     struct temporaries *temporaries; /* NULL if the run writes no files */
     size_t slot;
 
-    pthread_mutex_t mutex; /* for several threads may write at once; guards the next four */
+    struct access source_access;
+    pthread_mutex_t mutex; /* for several threads may write at once; guards the next five */
     bool is_open, has_holes;
     int file;
+    struct access top;       /* a limit from the tree */
     uint64_t nbytes;         /* up to the last byte written, holes included */
     atomic_bool is_to_blame; /* for the error, and not the input */
 };

@@ -44,29 +44,25 @@ char *output_tree_path(const char *root, const char *path)
     return mirror;
 }
 
-/* A parent that we may not open is not one that we have made. */
 static bool sync_parent(const char *folder)
 {
     char *parent = path_join(folder, "..");
-    bool ok = parent && (os_sync_folder(parent) || errno == EACCES);
+    bool ok = parent && os_sync_folder(parent);
     int cause = parent ? errno : ENOMEM;
     free(parent);
     errno = cause;
     return ok;
 }
 
-/* `source` is the folder that this one mirrors, or NULL for a part of the root. */
-static bool make_folder(const char *folder, const char *source, bool sync, struct error *error)
+/* Sets `is_new` if the folder did not exist. */
+static bool make_folder(const char *folder, enum os_links links, bool sync, bool *is_new,
+                        struct error *error)
 {
-    enum os_links links = source ? OS_KEEP_LINKS : OS_FOLLOW_LINKS;
     struct file_status status;
     bool ok = os_status(folder, links, &status);
-    if (!ok) {
-        bool has_model = source && os_status(source, OS_FOLLOW_LINKS, &status);
-        ok = (os_make_folder(folder, has_model ? status.permissions | 0700 : 0777) ||
-              errno == EEXIST) &&
-             os_status(folder, links, &status);
-    }
+    *is_new = !ok;
+    if (!ok)
+        ok = (os_make_folder(folder) || errno == EEXIST) && os_status(folder, links, &status);
     if (ok && status.kind == FILE_SYMLINK)
         return error_set(error, "%.300s is a symlink, which could lead out of the output folder",
                          folder);
@@ -76,30 +72,78 @@ static bool make_folder(const char *folder, const char *source, bool sync, struc
            error_set(error, "cannot make the folder %.300s: %s", folder, strerror(errno));
 }
 
-static bool make_root(const char *root, bool sync, struct error *error)
+static bool narrow_folder(const char *folder, const struct access *limit, struct error *error)
 {
-    char *folder = path_join(root, "");
+    return os_narrow_access(folder, limit) ||
+           error_set(error, "cannot make the folder %.300s as private as its source: %s", folder,
+                     strerror(errno));
+}
+
+static bool make_root(struct output_tree *tree, bool sync, struct error *error)
+{
+    char *folder = path_join(tree->root, "");
     if (!folder)
         return error_no_memory(error);
     /* Only the last step counts: the first ones may name something like a network share. */
-    bool ok = true;
+    bool ok = true, is_new = false;
     for (char *at = folder + 1; *at; at++) {
         char separator = *at;
-        if (path_is_separator(separator)) {
+        if (path_is_separator(separator) && !path_is_separator(at[-1])) {
             *at = '\0';
-            ok = make_folder(folder, NULL, sync, error);
+            ok = make_folder(folder, OS_FOLLOW_LINKS, sync, &is_new, error);
             *at = separator;
         }
     }
     free(folder);
+    tree->is_new |= is_new;
     return ok;
 }
 
-static bool make_mirror_of(const char *root, const char *source, size_t base_length, bool sync,
-                           struct error *error)
+static bool lies_within(const char *path, const char *folder)
 {
-    char *folder = output_tree_path(root, source + base_length);
-    bool ok = folder ? make_folder(folder, source, sync, error) : error_no_memory(error);
+    char *inner = os_real_path(path), *outer = os_real_path(folder);
+    size_t length = outer ? strlen(outer) : 0;
+    bool is_within = inner && outer && strncmp(inner, outer, length) == 0 &&
+                     (!inner[length] || path_is_separator(inner[length]));
+    free(inner);
+    free(outer);
+    return is_within;
+}
+
+/* The root mirrors the folder that the first `length` bytes of an input's path lead to. */
+static bool enter_top(struct output_tree *tree, const char *input, size_t length,
+                      struct error *error)
+{
+    if (tree->top && strlen(tree->top) == length + 1 && strncmp(tree->top, input, length) == 0)
+        return true;
+    char *top = path_splice(input, length, ".");
+    if (!top)
+        return error_no_memory(error);
+    struct access source, root;
+    bool has_source = os_get_access(top, &source);
+    if (has_source && tree->is_new && !narrow_folder(tree->root, &source, error)) {
+        free(top);
+        return false;
+    }
+    /* The working folder counts only if the path names it: a home is often private as a whole. */
+    bool is_limit = has_source && length && os_get_access(tree->root, &root) &&
+                    access_narrow(&root, &source) && !lies_within(tree->root, top);
+    tree->top_limit = is_limit ? source : ACCESS_PUBLIC;
+    free(tree->top);
+    tree->top = top;
+    return true;
+}
+
+static bool make_mirror_of(const struct output_tree *tree, const char *source, size_t base_length,
+                           bool is_in_root, bool sync, struct error *error)
+{
+    char *folder = output_tree_path(tree->root, source + base_length);
+    if (!folder)
+        return error_no_memory(error);
+    struct access limit;
+    bool is_new, ok = make_folder(folder, OS_KEEP_LINKS, sync, &is_new, error) &&
+                      (!os_get_access(source, &limit) || narrow_folder(folder, &limit, error)) &&
+                      (!is_in_root || narrow_folder(folder, &tree->top_limit, error));
     free(folder);
     return ok;
 }
@@ -112,18 +156,24 @@ static bool ends_folder(const char *at)
 /* A look at a folder costs as much as its path is deep, so each gets only one. The set holds their
  * sources, with "" for the root, and has synced ones apart. */
 static bool make_missing(struct output_tree *tree, char *input, size_t base_length, bool sync,
-                         struct error *error)
+                         struct access *limit, struct error *error)
 {
     struct file_id kind = {.inode = sync};
     if (!name_set_has(&tree->made, kind, "") &&
-        !(make_root(tree->root, sync, error) &&
+        !(make_root(tree, sync, error) &&
           (name_set_add(&tree->made, kind, "") || error_no_memory(error))))
         return false;
 
     /* The same source has another mirror under another -C. */
     kind.device = base_length;
     char *first = input + (mirrored_part(input + base_length) - input), *end = strchr(first, '\0');
-    char *at = end;
+    while (first[0] == '.' && path_is_separator(first[1]))
+        first += 1 + strspn(first + 1, OS_SEPARATORS);
+    if (!enter_top(tree, input, (size_t)(first - input), error))
+        return false;
+    char *first_end = first + strcspn(first, OS_SEPARATORS), *at = end;
+    if (first_end == end)
+        *limit = tree->top_limit;
     for (char *separator = first; (separator = strpbrk(separator, OS_SEPARATORS));)
         *separator++ = '/';
     for (; at > first; at--) {
@@ -136,7 +186,7 @@ static bool make_missing(struct output_tree *tree, char *input, size_t base_leng
     for (bool is_made = at > first; at < end; at++, is_made = false) {
         if (*at)
             continue;
-        if (!is_made && !(make_mirror_of(tree->root, input, base_length, sync, error) &&
+        if (!is_made && !(make_mirror_of(tree, input, base_length, at == first_end, sync, error) &&
                           (name_set_add(&tree->made, kind, input) || error_no_memory(error))))
             return false;
         *at = '/';
@@ -145,7 +195,7 @@ static bool make_missing(struct output_tree *tree, char *input, size_t base_leng
 }
 
 bool output_tree_make_folders(struct output_tree *tree, const struct item *item, bool sync,
-                              struct error *error)
+                              struct access *limit, struct error *error)
 {
     if (!tree->root)
         return true;
@@ -153,7 +203,7 @@ bool output_tree_make_folders(struct output_tree *tree, const struct item *item,
     if (!input)
         return error_no_memory(error);
     pthread_mutex_lock(&tree->mutex);
-    bool ok = make_missing(tree, input, item->base_length, sync, error);
+    bool ok = make_missing(tree, input, item->base_length, sync, limit, error);
     pthread_mutex_unlock(&tree->mutex);
     free(input);
     return ok;
@@ -168,5 +218,6 @@ void output_tree_init(struct output_tree *tree, const char *root)
 void output_tree_release(struct output_tree *tree)
 {
     name_set_release(&tree->made);
+    free(tree->top);
     pthread_mutex_destroy(&tree->mutex);
 }

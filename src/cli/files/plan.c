@@ -4,7 +4,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/files/output_tree.h"
 #include "cli/files/path.h"
 #include "cli/files/suffix.h"
 #include "cli/files/temporaries.h"
@@ -15,6 +14,7 @@ struct planner {
     bool is_stdout_named; /* by -o */
     struct file_set inputs;
     struct name_set outputs;
+    struct output_tree tree;
 };
 
 enum verdict {
@@ -27,7 +27,7 @@ static bool names_stdout(const char *path)
 {
     struct file_status named, standard;
     return path && os_status(path, OS_FOLLOW_LINKS, &named) && os_status_of(OS_STDOUT, &standard) &&
-           named.id.inode && file_id_equal(named.id, standard.id);
+           file_is_same(&named, &standard);
 }
 
 bool plan_uses_stdout(const struct file_options *options)
@@ -46,27 +46,11 @@ static enum verdict refuse(const struct planner *planner, const struct item *ite
     return VERDICT_DROPPED;
 }
 
-static bool is_own_output(const struct item *item, const struct file_status *output)
-{
-    return file_id_equal(item->status.id, output->id) && item->status.id.inode;
-}
-
 bool plan_is_stdout_own(const struct item *item)
 {
     struct file_status status;
     return os_status_of(OS_STDOUT, &status) && status.kind == FILE_REGULAR &&
-           is_own_output(item, &status);
-}
-
-/* For an output that is open already, and is written where it stands. */
-static enum verdict plan_descriptor(const struct planner *planner, struct item *item)
-{
-    struct file_status status;
-    if (!os_status(item->output, OS_FOLLOW_LINKS, &status))
-        return refuse(planner, item, item->output, strerror(errno == ENOENT ? EBADF : errno));
-    if (status.kind == FILE_REGULAR && is_own_output(item, &status))
-        return refuse(planner, item, NULL, CAUSE_OWN_OUTPUT);
-    return VERDICT_GO;
+           file_is_same(&item->status, &status);
 }
 
 static char *name_output(const struct file_options *options, const struct item *item)
@@ -106,58 +90,99 @@ static enum verdict claim_output(struct planner *planner, const struct item *ite
 }
 
 void plan_keep_output(struct item *item, const struct file_options *options,
-                      const struct listener *listener)
+                      struct output_tree *tree, const struct listener *listener)
 {
+    /* The input may have become private since. If the output cannot follow, it is written anew. */
+    struct error cause;
+    struct access source, top = ACCESS_PUBLIC;
+    if (!output_tree_make_folders(tree, item, false, &top, &cause) ||
+        !os_get_access(item->input, &source) || !os_narrow_access(item->output, &source) ||
+        !os_narrow_access(item->output, &top))
+        return;
+
     item->destination = DESTINATION_NONE;
     if (!options->touch || os_touch(item->output)) {
         listener_tell(listener, NOTICE_UP_TO_DATE, item->input, item->output, NULL);
         return;
     }
-    struct error cause;
     error_format(&cause, "cannot set its time: %s", strerror(errno));
     listener_tell(listener, NOTICE_FAILURE, item->input, item->output, cause.text);
 }
 
-/* `target` is what the output's name leads to, or the link itself if that dangles. */
-static enum verdict judge_existing(const struct planner *planner, struct item *item,
-                                   const struct file_status *target, bool is_link)
+void plan_spare_output(struct item *item, const struct listener *listener)
+{
+    item->destination = DESTINATION_NONE;
+    listener_tell(listener, NOTICE_SKIP, item->input, NULL,
+                  "its output is newer than it is; -f replaces that");
+}
+
+/* As with a shell's >, a link that the user has named is written through. */
+static const char *follow_link(struct item *item)
+{
+    char *real = os_real_path(item->output);
+    if (!real)
+        return strerror(errno);
+    free(item->output);
+    item->output = real;
+    return NULL;
+}
+
+const char *plan_overwrite(struct item *item, const struct file_options *options,
+                           const struct file_set *inputs, struct file_status *existing)
+{
+    struct file_status target;
+    *existing = (struct file_status){.kind = FILE_NONE};
+    item->destination = DESTINATION_FILE;
+    if (options->output && os_names_descriptor(options->output)) {
+        /* It is open already, and is written where it stands. */
+        item->destination = DESTINATION_SPECIAL;
+        if (!os_status(item->output, OS_FOLLOW_LINKS, &target))
+            return strerror(errno == ENOENT ? EBADF : errno);
+        return target.kind == FILE_REGULAR && file_is_same(&item->status, &target)
+                   ? CAUSE_OWN_OUTPUT
+                   : NULL;
+    }
+    if (!os_status(item->output, OS_KEEP_LINKS, &target))
+        return errno == ENOENT ? NULL : strerror(errno);
+    *existing = target;
+    bool is_link = target.kind == FILE_SYMLINK;
+    if (is_link && os_status(item->output, OS_FOLLOW_LINKS, &target))
+        *existing = target;
+
+    if (existing->kind == FILE_FOLDER)
+        return "the output is a folder";
+    if (existing->kind == FILE_SPECIAL && (options->output || (options->force && !is_link))) {
+        item->destination = DESTINATION_SPECIAL;
+        /* Opening a FIFO waits for a reader. */
+        return item->is_from_folder && !options->output ? "the output is not a regular file" : NULL;
+    }
+    if (file_is_same(&item->status, existing))
+        return CAUSE_OWN_OUTPUT;
+    if (file_set_has(inputs, existing->id, item->output))
+        return "not replaced: it is an input of this run";
+    bool may_update = existing->kind == FILE_REGULAR && options->update &&
+                      (item->input || options->update == UPDATE_CHANGED);
+    if (!options->force && !may_update)
+        return CAUSE_OUTPUT_EXISTS;
+    return is_link && options->output && existing->kind == FILE_REGULAR ? follow_link(item) : NULL;
+}
+
+static void plan_update(struct planner *planner, struct item *item,
+                        const struct file_status *output)
 {
     const struct file_options *options = planner->options;
-    if (target->kind == FILE_FOLDER)
-        return refuse(planner, item, item->output, "the output is a folder");
-    if (target->kind == FILE_SPECIAL && (options->output || (options->force && !is_link))) {
-        item->destination = DESTINATION_SPECIAL;
-        return item->is_from_folder && !options->output
-                   ? refuse(planner, item, item->output, "the output is not a regular file")
-                   : VERDICT_GO;
-    }
-    if (is_own_output(item, target))
-        return refuse(planner, item, NULL, CAUSE_OWN_OUTPUT);
-    if (file_set_has(&planner->inputs, target->id, item->output))
-        return refuse(planner, item, item->output, CAUSE_OUTPUT_IS_INPUT);
-
-    bool may_update = target->kind == FILE_REGULAR &&
-                      (options->update == UPDATE_CHANGED || (options->update && item->input));
-    if (may_update && options->update == UPDATE_OLDER &&
-        timespec_compare(target->modified, item->status.modified) >= 0) {
-        plan_keep_output(item, options, planner->listener);
-        return VERDICT_DROPPED;
+    int order = timespec_compare(output->modified, item->status.modified);
+    if (options->update == UPDATE_OLDER) {
+        if (order >= 0)
+            plan_keep_output(item, options, &planner->tree, planner->listener);
+        return;
     }
     /* What cannot be read twice counts as changed. */
-    item->may_be_current = may_update && options->update == UPDATE_CHANGED && !options->force &&
-                           !item->is_descriptor && item->status.kind == FILE_REGULAR;
-    if (!options->force && !may_update)
-        return refuse(planner, item, item->output, CAUSE_OUTPUT_EXISTS);
-
-    /* As with a shell's >, a link that the user has named is written through. */
-    if (is_link && options->output && target->kind == FILE_REGULAR) {
-        char *real = os_real_path(item->output);
-        if (!real)
-            return refuse(planner, item, item->output, strerror(errno));
-        free(item->output);
-        item->output = real;
-    }
-    return VERDICT_GO;
+    item->may_be_current = !item->is_descriptor && item->status.kind == FILE_REGULAR;
+    item->is_output_spared = options->update == UPDATE_CHANGED_UNLESS_NEWER &&
+                             (order > 0 || item->status.kind != FILE_REGULAR);
+    if (item->is_output_spared && !item->may_be_current)
+        plan_spare_output(item, planner->listener);
 }
 
 static enum verdict plan_item(struct planner *planner, struct item *item)
@@ -171,24 +196,87 @@ static enum verdict plan_item(struct planner *planner, struct item *item)
                                         : VERDICT_GO;
     }
 
-    item->destination = DESTINATION_FILE;
     item->output = name_output(options, item);
     if (!item->output)
         return VERDICT_NO_MEMORY;
-    if (options->output && os_names_descriptor(options->output)) {
-        item->destination = DESTINATION_SPECIAL;
-        return plan_descriptor(planner, item);
-    }
     enum verdict verdict = options->output ? VERDICT_GO : claim_output(planner, item);
     if (verdict != VERDICT_GO)
         return verdict;
 
-    struct file_status status, target;
-    if (!os_status(item->output, OS_KEEP_LINKS, &status))
-        return errno == ENOENT ? VERDICT_GO : refuse(planner, item, item->output, strerror(errno));
-    bool is_link = status.kind == FILE_SYMLINK;
-    bool has_target = is_link && os_status(item->output, OS_FOLLOW_LINKS, &target);
-    return judge_existing(planner, item, has_target ? &target : &status, is_link);
+    struct file_status existing;
+    const char *cause = plan_overwrite(item, options, &planner->inputs, &existing);
+    if (cause)
+        return refuse(planner, item, file_is_same(&item->status, &existing) ? NULL : item->output,
+                      cause);
+    if (options->update && !options->force && existing.kind == FILE_REGULAR)
+        plan_update(planner, item, &existing);
+    return VERDICT_GO;
+}
+
+/* Sets `folder` to the one that holds `path`, or to no identity if there is none. */
+static bool find_folder(const char *path, struct file_id *folder)
+{
+    struct file_status status;
+    char *dot = path_beside(path, ".");
+    if (!dot)
+        return false;
+    *folder = os_status(dot, OS_FOLLOW_LINKS, &status) ? status.id : (struct file_id){0};
+    free(dot);
+    return true;
+}
+
+static bool mark_unless_output(struct item *item, const struct file_options *options,
+                               struct name_set *outputs)
+{
+    struct file_id folder;
+    if (!find_folder(item->input, &folder))
+        return false;
+    if (name_set_has(outputs, folder, path_last_name(item->input))) {
+        item->destination = DESTINATION_NONE;
+        return true;
+    }
+    char *output = name_output(options, item);
+    bool ok = output && find_folder(output, &folder) &&
+              name_set_add(outputs, folder, path_last_name(output));
+    free(output);
+    return ok;
+}
+
+static int compare_name_lengths(const void *first, const void *second)
+{
+    size_t a = strlen(path_last_name((*(struct item *const *)first)->input));
+    size_t b = strlen(path_last_name((*(struct item *const *)second)->input));
+    return (a > b) - (a < b);
+}
+
+/* -O compresses files of any suffix, so it may come across the outputs that an earlier run gave the
+ * other inputs. An output's name is longer than its input's, so short names are settled first. */
+static bool drop_own_outputs(struct items *items, const struct file_options *options)
+{
+    bool has_any = false;
+    for (size_t i = 0; i < items->count; i++)
+        has_any |=
+            items->at[i].input && suffix_matches(items->at[i].input, suffix_of_output(options));
+    if (!has_any)
+        return true;
+    struct item **order = malloc(items->count * sizeof(struct item *));
+    if (!order)
+        return false;
+    size_t count = 0;
+    for (size_t i = 0; i < items->count; i++) {
+        items->at[i].destination = DESTINATION_FILE;
+        if (items->at[i].input)
+            order[count++] = &items->at[i];
+    }
+    qsort(order, count, sizeof(struct item *), compare_name_lengths);
+    struct name_set outputs = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = mark_unless_output(order[i], options, &outputs);
+    name_set_release(&outputs);
+    free(order);
+    items_drop_undestined(items);
+    return ok;
 }
 
 bool plan_add_inputs(struct file_set *inputs, const struct items *items)
@@ -201,6 +289,10 @@ bool plan_add_inputs(struct file_set *inputs, const struct items *items)
 
 static bool plan_each(struct planner *planner, struct items *items)
 {
+    const struct file_options *options = planner->options;
+    if (options->purpose == PURPOSE_COMPRESS && options->output_dir &&
+        !drop_own_outputs(items, options))
+        return false;
     if (!plan_add_inputs(&planner->inputs, items))
         return false;
     for (size_t i = 0; i < items->count; i++) {
@@ -224,7 +316,9 @@ bool plan_outputs(struct items *items, const struct file_options *options,
         return error_set(error, "bare tiles cannot be joined, so -c --format=raw takes one input");
 
     struct planner planner = {options, listener, .is_stdout_named = names_stdout(options->output)};
+    output_tree_init(&planner.tree, options->output_dir);
     bool ok = plan_each(&planner, items);
+    output_tree_release(&planner.tree);
     file_set_release(&planner.inputs);
     name_set_release(&planner.outputs);
     if (!ok)

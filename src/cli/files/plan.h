@@ -3,10 +3,9 @@
 #define GDTOOL_CLI_FILES_PLAN_H
 
 #include "cli/files/id_set.h"
-#include "cli/files/items.h"
+#include "cli/files/output_tree.h"
 
 #define CAUSE_OWN_OUTPUT "input and output are the same file"
-#define CAUSE_OUTPUT_IS_INPUT "not replaced: it is an input of this run"
 
 /* Adds the files that no output may replace. Fails only when out of memory. */
 bool plan_add_inputs(struct file_set *inputs, const struct items *items);
@@ -22,8 +21,14 @@ bool plan_uses_stdout(const struct file_options *options);
 bool plan_outputs(struct items *items, const struct file_options *options,
                   const struct listener *listener, struct error *error);
 
-/* Drops an item whose output is up to date, and tells of it. */
+/* The rules for overwriting, for every file that the program writes. Sets the destination of an
+ * item whose output is named, and tells what is there. Returns why it is refused, or NULL. */
+const char *plan_overwrite(struct item *item, const struct file_options *options,
+                           const struct file_set *inputs, struct file_status *existing);
+
+/* These drop an item, and tell of it: its output is up to date, or is newer and differs. */
 void plan_keep_output(struct item *item, const struct file_options *options,
-                      const struct listener *listener);
+                      struct output_tree *tree, const struct listener *listener);
+void plan_spare_output(struct item *item, const struct listener *listener);
 
 #endif

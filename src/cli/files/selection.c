@@ -7,11 +7,12 @@
 #include "cli/files/path.h"
 #include "cli/files/suffix.h"
 
-/* As in tar, a pattern may start at any name in the path, and its wildcards match slashes. */
-static bool matches_an_end(const char *pattern, const char *path)
+/* As in tar, a pattern may start and end at any name in the path, and its wildcards match slashes.
+ */
+static bool matches_a_part(const char *pattern, const char *path)
 {
-    while (fnmatch(pattern, path, 0) != 0) {
-        path += strcspn(path, OS_SEPARATORS);
+    while (fnmatch(pattern, path, FNM_LEADING_DIR) != 0) {
+        path += strcspn(path, "/");
         if (!*path++)
             return false;
     }
@@ -20,27 +21,37 @@ static bool matches_an_end(const char *pattern, const char *path)
 
 static bool matches(const char *pattern, const char *path, const char *below_root)
 {
-    return strncmp(pattern, "./", 2) == 0 ? fnmatch(pattern + 2, below_root, 0) == 0
-                                          : matches_an_end(pattern, path);
+    /* The folder that was named counts as ".", which tar's path would have after -C DIR . */
+    bool starts_at_root =
+        strncmp(pattern, "./", 2) == 0 || (below_root == path && strncmp(pattern, "*/", 2) == 0);
+    return (starts_at_root && *below_root &&
+            fnmatch(pattern + 2, below_root, FNM_LEADING_DIR) == 0) ||
+           (*path && matches_a_part(pattern, path));
 }
 
-bool selection_excludes(const struct file_options *options, const char *path,
-                        const char *below_root, bool is_folder, bool *out_of_memory)
+bool selection_excludes(const struct file_options *options, const char *path, size_t root_length,
+                        bool is_folder, bool *is_excluded)
 {
-    bool is_excluded = false;
-    for (size_t i = 0; i < options->nexcludes && !is_excluded; i++) {
-        const char *pattern = options->excludes[i];
-        size_t length = strlen(pattern);
-        if (pattern[length - 1] != '/') {
-            is_excluded = matches(pattern, path, below_root);
-        } else if (is_folder) {
-            char *name = path_splice(pattern, length - 1, "");
-            *out_of_memory = !name;
-            is_excluded = !name || matches(name, path, below_root);
-            free(name);
+    *is_excluded = false;
+    for (size_t i = 0; i < options->nexcludes && !*is_excluded; i++) {
+        /* A pattern that ends in a slash is for folders, and so for those that hold a file. */
+        size_t length = strlen(options->excludes[i]);
+        bool wants_folder = options->excludes[i][length - 1] == '/';
+        char *pattern = path_splice(options->excludes[i], length - wants_folder, "");
+        char *name = wants_folder && !is_folder ? path_beside(path, "") : path_copy(path);
+        bool ok = pattern && name;
+        for (char *at = name; ok && (at = strpbrk(at, OS_SEPARATORS));)
+            *at++ = '/';
+        if (ok) {
+            const char *below_root = name + strnlen(name, root_length);
+            *is_excluded = matches(pattern, name, below_root + (root_length && *below_root == '/'));
         }
+        free(pattern);
+        free(name);
+        if (!ok)
+            return false;
     }
-    return is_excluded;
+    return true;
 }
 
 bool selection_wants_from_folder(const struct file_options *options, const char *path)
@@ -48,8 +59,8 @@ bool selection_wants_from_folder(const struct file_options *options, const char 
     bool is_own_output = suffix_matches(path, suffix_of_output(options));
     switch (options->purpose) {
     case PURPOSE_COMPRESS:
-        return !is_own_output && !suffix_matches(path, ".gdt") &&
-               !suffix_matches(path, ".gdeflate");
+        return options->output_dir || (!is_own_output && !suffix_matches(path, ".gdt") &&
+                                       !suffix_matches(path, ".gdeflate"));
     case PURPOSE_CONVERT:
         return suffix_known_length(options, path) && (!is_own_output || options->output_dir);
     case PURPOSE_READ_ANY:
@@ -94,7 +105,7 @@ const char *selection_why_skipped(const struct file_options *options, const stru
     const char *cause = why_kind_is_skipped(options, item);
     if (cause || is_output_named)
         return cause;
-    if (options->purpose == PURPOSE_COMPRESS &&
+    if (options->purpose == PURPOSE_COMPRESS && !options->output_dir &&
         suffix_matches(item->input, suffix_of_output(options)))
         return "it has the compressed suffix already";
     if (options->purpose == PURPOSE_DECOMPRESS && !suffix_known_length(options, item->input))

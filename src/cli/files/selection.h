@@ -4,10 +4,10 @@
 
 #include "cli/files/items.h"
 
-/* Whether a pattern of --exclude matches. `below_root` points into `path`, past the folder that
- * the user named. Sets `out_of_memory` if it cannot tell. */
-bool selection_excludes(const struct file_options *options, const char *path,
-                        const char *below_root, bool is_folder, bool *out_of_memory);
+/* Tells whether a pattern of --exclude matches. The first `root_length` bytes of `path` are the
+ * folder that the user named, if it was found in one. Fails only when out of memory. */
+bool selection_excludes(const struct file_options *options, const char *path, size_t root_length,
+                        bool is_folder, bool *is_excluded);
 
 /* A folder may hold both kinds of file, and -r takes only those that the run is for. */
 bool selection_wants_from_folder(const struct file_options *options, const char *path);

@@ -73,10 +73,10 @@ void temporaries_free(struct temporaries *temporaries)
 }
 
 /* Takes over the path, if it succeeds. */
-static int create(struct slot *slot, char *path, const struct file_status *model)
+static int create(struct slot *slot, char *path, bool is_private)
 {
     os_guard_enter(&slot->guard);
-    int file = os_create(path, model);
+    int file = os_create(path, is_private);
     if (file >= 0)
         slot->path = path;
     os_guard_leave(&slot->guard);
@@ -84,7 +84,7 @@ static int create(struct slot *slot, char *path, const struct file_status *model
 }
 
 int temporaries_create(struct temporaries *temporaries, size_t slot, const char *path,
-                       const struct file_status *model, struct error *error)
+                       bool is_private, struct error *error)
 {
     int cause = EEXIST;
     for (int attempt = 0; cause == EEXIST && attempt < MAX_NATTEMPTS; attempt++) {
@@ -92,7 +92,7 @@ int temporaries_create(struct temporaries *temporaries, size_t slot, const char 
         snprintf(name, sizeof name, NAME_PREFIX "%08" PRIx32 NAME_SUFFIX,
                  temporaries->next_number++);
         char *beside = path_beside(path, name);
-        int file = beside ? create(&temporaries->slots[slot], beside, model) : -1;
+        int file = beside ? create(&temporaries->slots[slot], beside, is_private) : -1;
         if (file >= 0)
             return file;
         cause = beside ? errno : ENOMEM;

@@ -16,7 +16,7 @@ void temporaries_free(struct temporaries *temporaries);
 
 /* Creates a file in the folder of `path`, as os_create does. Returns -1 on failure. */
 int temporaries_create(struct temporaries *temporaries, size_t slot, const char *path,
-                       const struct file_status *model, struct error *error);
+                       bool is_private, struct error *error);
 
 /* Gives the closed file its name. Never replaces a file that an earlier call put in place. */
 bool temporaries_commit(struct temporaries *temporaries, size_t slot, const char *path,

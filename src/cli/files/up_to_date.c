@@ -17,6 +17,7 @@ struct checker {
     const struct file_options *options;
     const struct transfer_options *transfer; /* of the run that would follow */
     const struct listener *listener;
+    struct output_tree tree;
     struct item **items;
     size_t nopen;
     struct comparison *open; /* item n is at n % nopen */
@@ -112,11 +113,14 @@ static bool has_form(const struct reader_totals *totals, const struct writer_opt
 
 static bool judge(void *context, size_t index, const struct task *task)
 {
-    const struct checker *checker = context;
+    struct checker *checker = context;
+    struct item *item = checker->items[index];
     const struct file_status *expected = &comparison_of(checker, index)->expected.status;
     if (!task->has_failed && task->out_nbytes == expected->nbytes &&
         (!runs_backwards(checker) || has_form(&task->totals, &checker->transfer->writer)))
-        plan_keep_output(checker->items[index], checker->options, checker->listener);
+        plan_keep_output(item, checker->options, &checker->tree, checker->listener);
+    if (item->destination != DESTINATION_NONE && item->is_output_spared)
+        plan_spare_output(item, checker->listener);
     return true;
 }
 
@@ -136,12 +140,14 @@ bool up_to_date_drop(struct items *items, const struct file_options *options,
         check.mode = TRANSFER_DECOMPRESS;
         check.backend.check = check.reader.check = true;
     }
+    output_tree_init(&checker.tree, options->output_dir);
     checker.nopen = transfer_max_nopen(&check, nitems);
     checker.open = calloc(checker.nopen, sizeof *checker.open);
     struct transfer_client client = {&checker,     nitems,         open_task,
                                      close_source, close_expected, .report = judge};
     bool ok = checker.items && checker.open ? transfer_run(&check, &client, error)
                                             : error_no_memory(error);
+    output_tree_release(&checker.tree);
     free(checker.items);
     free(checker.open);
     items_drop_undestined(items);

@@ -1,4 +1,4 @@
-/* --update=changed: tells by content alone which outputs need no work. */
+/* -u: tells by content alone which outputs need no work. */
 #ifndef GDTOOL_CLI_FILES_UP_TO_DATE_H
 #define GDTOOL_CLI_FILES_UP_TO_DATE_H
 

@@ -31,10 +31,12 @@ enum file_kind {
     FILE_FOLDER,
     FILE_SYMLINK,
     FILE_SPECIAL, /* a device, a FIFO or a socket */
+    FILE_NONE,    /* for callers, where a name is free */
 };
 
 struct file_id {
-    uint64_t device, inode; /* the inode is 0 for something that has no identity */
+    uint64_t device, inode;
+    uint64_t inode_high; /* ReFS numbers its files with 128 bits */
 };
 
 struct file_status {
@@ -42,13 +44,17 @@ struct file_status {
     struct file_id id;
     uint64_t nbytes;
     struct timespec accessed, modified;
-    unsigned permissions; /* as in chmod, without set-ID and sticky bits */
-    unsigned long owner, group;
 };
 
 static inline bool file_id_equal(struct file_id a, struct file_id b)
 {
-    return a.device == b.device && a.inode == b.inode;
+    return a.device == b.device && a.inode == b.inode && a.inode_high == b.inode_high;
+}
+
+/* Not so for two things that have no identity, such as pipes on Windows. */
+static inline bool file_is_same(const struct file_status *a, const struct file_status *b)
+{
+    return file_id_equal(a->id, b->id) && (a->id.inode || a->id.inode_high);
 }
 
 static inline int timespec_compare(struct timespec a, struct timespec b)
@@ -74,9 +80,8 @@ bool os_names_descriptor(const char *path);
 /* Opens a device, a FIFO or a descriptor for writing. It creates and truncates nothing. */
 int os_open_special(const char *path);
 
-/* Creates a file that must not exist. With no `model` it follows the umask; with one, it starts
- * open to no one else, until os_copy_attributes. */
-int os_create(const char *path, const struct file_status *model);
+/* Creates a file that must not exist. It follows the umask, or is open to no one else. */
+int os_create(const char *path, bool is_private);
 
 /* A file for reading and writing that vanishes when it is closed. */
 int os_open_scratch(void);
@@ -98,9 +103,8 @@ bool os_set_size(int file, uint64_t nbytes);
 bool os_seek(int file, uint64_t offset);
 bool os_tell(int file, uint64_t *offset);
 
-/* Copies owner, permissions and perhaps times as far as the file system allows, and never leaves
- * the file open to more people than the model. */
-void os_copy_attributes(int file, const struct file_status *model, bool with_times);
+/* Where the file system allows. */
+void os_copy_times(int file, const struct file_status *model);
 
 /* Gives a file the current time. */
 bool os_touch(const char *path);
@@ -111,7 +115,7 @@ bool os_sync_folder(const char *path);
 /* Atomic. Unless it may replace, fails with EEXIST if `to` exists. */
 bool os_rename(const char *from, const char *to, bool may_replace);
 bool os_remove(const char *path);
-bool os_make_folder(const char *path, unsigned permissions);
+bool os_make_folder(const char *path);
 
 /* Calls `visit` with each name but "." and "..". Fails if that does, with the errno that it set. */
 bool os_list_folder(const char *path, bool (*visit)(void *context, const char *name),

@@ -24,13 +24,10 @@ static void convert_status(const struct stat *from, struct file_status *to)
                 : S_ISDIR(from->st_mode) ? FILE_FOLDER
                 : S_ISLNK(from->st_mode) ? FILE_SYMLINK
                                          : FILE_SPECIAL,
-        .id = {from->st_dev, from->st_ino},
+        .id = {.device = from->st_dev, .inode = from->st_ino},
         .nbytes = (uint64_t)from->st_size,
         .accessed = from->st_atim,
         .modified = from->st_mtim,
-        .permissions = from->st_mode & 0777,
-        .owner = from->st_uid,
-        .group = from->st_gid,
     };
 }
 
@@ -122,9 +119,9 @@ int os_open_special(const char *path)
     return open(path, O_WRONLY | O_NOCTTY | (descriptor == OTHERS_DESCRIPTOR ? O_APPEND : 0));
 }
 
-int os_create(const char *path, const struct file_status *model)
+int os_create(const char *path, bool is_private)
 {
-    return open(path, O_WRONLY | O_CREAT | O_EXCL, model ? model->permissions & 0600 : 0666);
+    return open(path, O_WRONLY | O_CREAT | O_EXCL, is_private ? 0600 : 0666);
 }
 
 int os_open_scratch(void)
@@ -235,19 +232,9 @@ bool os_tell(int file, uint64_t *offset)
     return result >= 0;
 }
 
-void os_copy_attributes(int file, const struct file_status *model, bool with_times)
+void os_copy_times(int file, const struct file_status *model)
 {
-    /* Under another group, the two classes hold other people: give both only what both had. */
-    mode_t permissions = model->permissions;
-    if (fchown(file, model->owner, model->group) != 0 &&
-        fchown(file, (uid_t)-1, model->group) != 0) {
-        mode_t shared = permissions >> 3 & permissions & 07;
-        permissions = (permissions & 0700) | shared << 3 | shared;
-    }
-    /* These fail on file systems that have no such attributes, which is no reason to stop. */
-    fchmod(file, permissions);
-    if (with_times)
-        futimens(file, (struct timespec[]){model->accessed, model->modified});
+    futimens(file, (struct timespec[]){model->accessed, model->modified});
 }
 
 bool os_touch(const char *path)
@@ -269,6 +256,11 @@ bool os_sync(int file)
 bool os_sync_folder(const char *path)
 {
     int folder = open(path, O_RDONLY | O_DIRECTORY);
+    /* A folder that we may only write to cannot be opened, so everything is synced. */
+    if (folder < 0 && errno == EACCES) {
+        sync();
+        return true;
+    }
     if (folder < 0)
         return false;
     bool ok = os_sync(folder);
@@ -303,9 +295,9 @@ bool os_remove(const char *path)
     return unlink(path) == 0;
 }
 
-bool os_make_folder(const char *path, unsigned permissions)
+bool os_make_folder(const char *path)
 {
-    return mkdir(path, permissions) == 0;
+    return mkdir(path, 0777) == 0;
 }
 
 bool os_list_folder(const char *path, bool (*visit)(void *context, const char *name), void *context)

@@ -1,7 +1,9 @@
 /* os/process.h for POSIX. */
 #include "os/process.h"
 
+#include <errno.h>
 #include <fcntl.h>
+#include <iconv.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -9,6 +11,7 @@
 #include <string.h>
 #include <sys/ioctl.h>
 #include <sys/resource.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #ifdef __GLIBC__
@@ -18,6 +21,9 @@
 #include "base/bytes.h"
 #include "os/cgroup.h"
 #include "os/file.h"
+
+/* Reading it takes setting it, which is safe only while there is one thread. */
+static mode_t first_umask;
 
 static uint64_t soft_limit(int resource)
 {
@@ -31,6 +37,8 @@ bool os_start_process(int *argc, char ***argv)
 {
     (void)argc;
     (void)argv;
+    first_umask = umask(0);
+    umask(first_umask);
     /* If a standard stream were closed, an output file could get its number, and our messages.
      * The stand-in is open the wrong way round, so that using it still fails. */
     for (int file = STDIN_FILENO; file <= STDERR_FILENO; file++)
@@ -67,6 +75,28 @@ struct os_limits os_get_limits(void)
     nbytes = min_u64(nbytes, os_cgroup_nbytes(CGROUP_MEMBERSHIP, CGROUP_ROOT) / 2);
 #endif
     return (struct os_limits){max_u64(nbytes, 1), soft_limit(RLIMIT_NOFILE)};
+}
+
+unsigned os_umask(void)
+{
+    return first_umask;
+}
+
+uint8_t *os_utf16_to_utf8(uint8_t *text, size_t nbytes, size_t *utf8_nbytes)
+{
+    iconv_t converter = iconv_open("UTF-8", "UTF-16");
+    if (converter == (iconv_t)-1) /* NOLINT(performance-no-int-to-ptr) */
+        return NULL;
+    size_t room = 2 * nbytes;
+    char *utf8 = malloc(room), *from = (char *)text, *to = utf8;
+    bool ok = utf8 && iconv(converter, &from, &nbytes, &to, &room) != (size_t)-1;
+    int cause = utf8 ? errno : ENOMEM;
+    *utf8_nbytes = (size_t)(to - utf8);
+    iconv_close(converter);
+    if (!ok)
+        free(utf8);
+    errno = cause;
+    return ok ? (uint8_t *)utf8 : NULL;
 }
 
 void os_widen_pipe(int file)

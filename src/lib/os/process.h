@@ -17,6 +17,13 @@ struct os_limits {
 
 struct os_limits os_get_limits(void);
 
+/* As it was at the start. */
+unsigned os_umask(void);
+
+/* Converts text that starts with a byte-order mark, and may overwrite it. The caller frees the
+ * result. NULL on failure, with errno set. */
+uint8_t *os_utf16_to_utf8(uint8_t *text, size_t nbytes, size_t *utf8_nbytes);
+
 /* Lets more data wait in a pipe, if the file is one, so that both ends switch less often. */
 void os_widen_pipe(int file);
 

@@ -73,9 +73,20 @@ static bool is_link(HANDLE handle, DWORD attributes)
            IsReparseTagNameSurrogate(info.ReparseTag);
 }
 
+/* On ReFS the 64-bit index is not unique. FAT has nothing else. */
+static struct file_id id_of(HANDLE handle, const BY_HANDLE_FILE_INFORMATION *info)
+{
+    FILE_ID_INFO wide;
+    if (GetFileInformationByHandleEx(handle, FileIdInfo, &wide, sizeof wide))
+        return (struct file_id){wide.VolumeSerialNumber, load_le64(wide.FileId.Identifier),
+                                load_le64(wide.FileId.Identifier + 8)};
+    return (struct file_id){.device = info->dwVolumeSerialNumber,
+                            .inode = join_halves(info->nFileIndexHigh, info->nFileIndexLow)};
+}
+
 static bool status_of_handle(HANDLE handle, enum os_links links, struct file_status *status)
 {
-    *status = (struct file_status){.kind = FILE_SPECIAL, .permissions = 0666};
+    *status = (struct file_status){.kind = FILE_SPECIAL};
     if (GetFileType(handle) != FILE_TYPE_DISK)
         return true;
     BY_HANDLE_FILE_INFORMATION info;
@@ -86,11 +97,10 @@ static bool status_of_handle(HANDLE handle, enum os_links links, struct file_sta
         .kind = links == OS_KEEP_LINKS && is_link(handle, attributes) ? FILE_SYMLINK
                 : attributes & FILE_ATTRIBUTE_DIRECTORY               ? FILE_FOLDER
                                                                       : FILE_REGULAR,
-        .id = {info.dwVolumeSerialNumber, join_halves(info.nFileIndexHigh, info.nFileIndexLow)},
+        .id = id_of(handle, &info),
         .nbytes = join_halves(info.nFileSizeHigh, info.nFileSizeLow),
         .accessed = from_filetime(info.ftLastAccessTime),
         .modified = from_filetime(info.ftLastWriteTime),
-        .permissions = attributes & FILE_ATTRIBUTE_READONLY ? 0444 : 0666,
     };
     return true;
 }
@@ -130,9 +140,9 @@ int os_open_special(const char *path)
     return adopt(open_handle(path, GENERIC_WRITE, OPEN_EXISTING, 0));
 }
 
-int os_create(const char *path, const struct file_status *model)
+int os_create(const char *path, bool is_private)
 {
-    (void)model; /* access is inherited from the folder, as it is for a copy */
+    (void)is_private; /* access is inherited from the folder, as it is for a copy */
     return adopt(open_handle(path, GENERIC_WRITE | FILE_READ_ATTRIBUTES, CREATE_NEW, 0));
 }
 
@@ -218,15 +228,10 @@ bool os_tell(int file, uint64_t *offset)
     return result >= 0;
 }
 
-void os_copy_attributes(int file, const struct file_status *model, bool with_times)
+void os_copy_times(int file, const struct file_status *model)
 {
-    FILE_BASIC_INFO info = {
-        .FileAttributes = model->permissions & 0200 ? 0 : FILE_ATTRIBUTE_READONLY,
-    };
-    if (with_times) {
-        info.LastAccessTime = to_ticks(model->accessed);
-        info.LastWriteTime = to_ticks(model->modified);
-    }
+    FILE_BASIC_INFO info = {.LastAccessTime = to_ticks(model->accessed),
+                            .LastWriteTime = to_ticks(model->modified)};
     SetFileInformationByHandle(windows_handle(file), FileBasicInfo, &info, sizeof info);
 }
 
@@ -319,9 +324,8 @@ bool os_remove(const char *path)
     return ok;
 }
 
-bool os_make_folder(const char *path, unsigned permissions)
+bool os_make_folder(const char *path)
 {
-    (void)permissions;
     wchar_t *wide = windows_path(path);
     bool ok = wide && (CreateDirectoryW(wide, NULL) || windows_fail());
     free(wide);

@@ -1,11 +1,13 @@
-/* os/process.h and os/interrupt.h for Windows. */
+/* os/process.h, os/interrupt.h and os/access.h for Windows. */
 #include "os/process.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <io.h>
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "os/access.h"
 #include "os/file.h"
 #include "os/interrupt.h"
 #include "os/windows.h"
@@ -71,6 +73,64 @@ bool os_start_process(int *argc, char ***argv)
 struct os_limits os_get_limits(void)
 {
     return (struct os_limits){0};
+}
+
+uint8_t *os_utf16_to_utf8(uint8_t *text, size_t nbytes, size_t *utf8_nbytes)
+{
+    if (text[0] == 0xFE)
+        _swab((char *)text, (char *)text, (int)nbytes);
+    char *utf8 = malloc(2 * nbytes);
+    *utf8_nbytes = utf8 && nbytes % 2 == 0
+                       ? WideCharToMultiByte(CP_UTF8, WC_ERR_INVALID_CHARS, (wchar_t *)text,
+                                             (int)nbytes / 2, utf8, 2 * (int)nbytes, NULL, NULL)
+                       : 0;
+    if (*utf8_nbytes)
+        return (uint8_t *)utf8;
+    errno = utf8 ? EILSEQ : ENOMEM;
+    free(utf8);
+    return NULL;
+}
+
+bool os_get_access(const char *path, struct access *access)
+{
+    (void)path;
+    return os_get_default_access(-1, access);
+}
+
+bool os_get_access_of(int file, struct access *access)
+{
+    FILE_BASIC_INFO info;
+    bool is_read_only =
+        GetFileInformationByHandleEx(windows_handle(file), FileBasicInfo, &info, sizeof info) &&
+        info.FileAttributes & FILE_ATTRIBUTE_READONLY;
+    *access = (struct access){.permissions = is_read_only ? 0444 : 0666};
+    return true;
+}
+
+bool os_get_default_access(int file, struct access *access)
+{
+    (void)file;
+    *access = (struct access){.permissions = 0666};
+    return true;
+}
+
+bool access_narrow(struct access *access, const struct access *limit)
+{
+    (void)access, (void)limit;
+    return false;
+}
+
+void os_set_access(int file, const struct access *access)
+{
+    FILE_BASIC_INFO info = {.FileAttributes = FILE_ATTRIBUTE_READONLY};
+    if (!(access->permissions & 0200))
+        SetFileInformationByHandle(windows_handle(file), FileBasicInfo, &info, sizeof info);
+}
+
+bool os_narrow_access(const char *path, const struct access *limit)
+{
+    (void)path, (void)limit;
+    return true;
 }
 
 void os_widen_pipe(int file)
