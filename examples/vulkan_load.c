@@ -12,7 +12,7 @@
 #include <vulkan/vulkan.h>
 
 #ifndef VK_EXT_memory_decompression
-#include "backend/vulkan/extensions.h" /* for old headers: add -I for gdtool's src */
+#include "vulkan/extensions.h" /* for old headers: add -I for gdtool's src */
 #endif
 
 #define TYPE(name) VK_STRUCTURE_TYPE_##name

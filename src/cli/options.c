@@ -122,14 +122,15 @@ static bool take_format(struct parser *parser, const char *value, struct error *
 
 static bool take_backend(struct parser *parser, const char *value, struct error *error)
 {
-    const char *names[2 + GPU_NMETHODS] = {"cpu", "gpu"};
-    for (size_t i = 0; i < GPU_NMETHODS; i++)
-        names[2 + i] = gpu_method_name((enum gpu_method)i);
-    unsigned index;
-    parser->marks.has_backend = value_choice(value, names, ARRAY_LENGTH(names), &index, error);
-    parser->options->use_cpu = index == 0;
-    parser->options->use_gpu = index != 0;
-    parser->options->method = index < 2 ? GPU_FIRST_THAT_WORKS : (enum gpu_method)(index - 2);
+    const char *names[BACKEND_NTYPES];
+    for (size_t i = 0; i < BACKEND_NTYPES; i++)
+        names[i] = backend_types[i].name;
+    unsigned index = 0;
+    parser->marks.has_backend = value_choice(value, names, BACKEND_NTYPES, &index, error);
+    const struct backend_type *type = &backend_types[parser->marks.has_backend ? index : 0];
+    parser->options->use_cpu = !type->uses_gpu;
+    parser->options->use_gpu = type->uses_gpu;
+    parser->options->method = type->method;
     return parser->marks.has_backend;
 }
 

@@ -2,7 +2,7 @@
 #ifndef GDTOOL_CLI_OPTIONS_H
 #define GDTOOL_CLI_OPTIONS_H
 
-#include "backend/gpu.h"
+#include "backend/backend.h"
 #include "cli/files/file_options.h"
 #include "cli/values.h"
 #include "container/reader.h"

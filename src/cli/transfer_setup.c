@@ -92,8 +92,6 @@ void transfer_setup_close(struct transfer_setup *setup)
 
 const char *transfer_setup_backend(const struct transfer_setup *setup)
 {
-    struct gpu *gpu = setup->transfer.backend.gpu;
-    if (!gpu)
-        return setup->transfer.mode == TRANSFER_COMPRESS ? NULL : "cpu";
-    return gpu_method_name(gpu_get_info(gpu)->method);
+    const struct transfer_options *transfer = &setup->transfer;
+    return transfer->mode == TRANSFER_COMPRESS ? NULL : backend_type_of(&transfer->backend)->name;
 }

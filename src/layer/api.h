@@ -9,8 +9,8 @@
 #include <stdbool.h>
 #include <vulkan/vk_layer.h>
 
-#include "backend/vulkan/extensions.h"
 #include "layer/newer.h"
+#include "vulkan/extensions.h"
 
 #define LAYER_NAME "VK_LAYER_GDTOOL_memory_decompression"
 

@@ -1,15 +1,15 @@
 LAYER_LIBRARY = src/layer/libVkLayer_gdtool_memory_decompression.la
 LAYER_MANIFEST = VkLayer_gdtool_memory_decompression.json
-EXTRA_DIST += docs/layer.md src/layer/manifest.json.in src/layer/count.comp src/layer/count.inc
-MAINTAINERCLEANFILES += src/layer/count.inc
+EXTRA_DIST += docs/layer.md src/layer/manifest.json.in shaders/count.comp shaders/count.inc
+MAINTAINERCLEANFILES += shaders/count.inc
 
-src/layer/count.inc: src/layer/count.comp
-	$(AM_V_GEN)$(MKDIR_P) src/layer && $(COMPILE_SHADER) -x $(srcdir)/src/layer/count.comp && \
+shaders/count.inc: shaders/count.comp
+	$(AM_V_GEN)$(COMPILE_SHADER) -x $(srcdir)/shaders/count.comp && \
 	mv $@.tmp $@
 
 if VULKAN
 if SHARED
-BUILT_SOURCES += src/layer/count.inc
+BUILT_SOURCES += shaders/count.inc
 lib_LTLIBRARIES += src/layer/libVkLayer_gdtool_memory_decompression.la
 src_layer_libVkLayer_gdtool_memory_decompression_la_SOURCES = \
 	src/lib/backend/vulkan/shader.c \
@@ -46,7 +46,7 @@ if !WINDOWS
 src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS += -pthread
 endif
 $(src_layer_libVkLayer_gdtool_memory_decompression_la_OBJECTS): \
-	shaders/decode_addresses.inc src/layer/count.inc
+	shaders/decode_addresses.inc shaders/count.inc
 
 # The manifest names the library beside it, so that a game can ship the two in any folder. On
 # Windows the loader knows a path by its backslashes.

@@ -8,7 +8,7 @@ static const uint32_t decode_spirv[] = {
 };
 
 static const uint32_t count_spirv[] = {
-#include "src/layer/count.inc"
+#include "shaders/count.inc"
 };
 
 static VkResult create_layout(struct device *device)

@@ -1,9 +1,9 @@
 CORE_FILES += \
 	src/lib/backend/backend.c src/lib/backend/backend.h \
 	src/lib/backend/checksum.c src/lib/backend/checksum.h \
-	src/lib/backend/gpu.h \
-	src/lib/backend/on_cpu.c src/lib/backend/on_cpu.h \
-	src/lib/backend/on_gpu.c src/lib/backend/on_gpu.h \
+	src/lib/backend/cpu.c \
+	src/lib/backend/gpu.c src/lib/backend/gpu.h \
+	src/lib/vulkan/method.h \
 	src/lib/base/batch.c src/lib/base/batch.h \
 	src/lib/base/buffer.c src/lib/base/buffer.h \
 	src/lib/base/bytes.h \

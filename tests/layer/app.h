@@ -5,9 +5,9 @@
 #include <stdbool.h>
 #include <volk.h>
 
-#include "backend/vulkan/extensions.h"
 #include "base/bytes.h"
 #include "support/check.h"
+#include "vulkan/extensions.h"
 
 #define MUST(call) CHECK((call) == VK_SUCCESS)
 #define TYPE(name) VK_STRUCTURE_TYPE_##name

@@ -60,7 +60,7 @@ int main(void)
 #pragma GCC diagnostic ignored "-Wshadow"
 #undef VK_KHR_maintenance5
 #undef VK_EXT_memory_decompression
-#include "backend/vulkan/extensions.h"
+#include "vulkan/extensions.h"
     const struct fact ours[] = {FACTS};
 
     for (size_t i = 0; i < ARRAY_LENGTH(real); i++)

@@ -2,7 +2,7 @@
 #include <libdeflate.h>
 #include <string.h>
 
-#include "backend/on_cpu.h"
+#include "backend/backend.h"
 #include "cli/benchmark/team.h"
 #include "cli/benchmark/trial.h"
 
@@ -23,7 +23,7 @@ static void decode_tile(struct trial *trial, struct tools *tools, size_t i)
     const struct region *region = &trial->tiles.regions[i];
     uint8_t *out = trial->tiles.plain + region->dst_offset;
     if (trial->row->kind == ROW_CPU)
-        on_cpu_decode_tile(&tools->worker, &trial->tiles, i);
+        backend_decode_tile(&tools->worker, &trial->tiles, i);
     else if (trial->row->kind == ROW_LIBDEFLATE)
         libdeflate_deflate_decompress(tools->inflater, trial->tiles.compressed + region->src_offset,
                                       region->compressed_size, out, region->decompressed_size,

@@ -1,6 +1,6 @@
 /* trial.h for a GPU. Each trial has slots of its own, so only one row's buffers are on the device.
  */
-#include "backend/on_cpu.h"
+#include "backend/backend.h"
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "cli/benchmark/team.h"
@@ -37,7 +37,7 @@ static bool decode_batch(const struct workload *workload, struct backend_worker 
     for (size_t i = 0; i < batch.ntiles; i++) {
         if (batch.faults[i] == TILE_DECLINED) {
             double started = clock_seconds();
-            batch.faults[i] = on_cpu_decode_tile(worker, &batch, i);
+            batch.faults[i] = backend_decode_tile(worker, &batch, i);
             times.decode += clock_seconds() - started;
         }
         if (batch.faults[i])

@@ -3,9 +3,33 @@
 #include <stdlib.h>
 
 #include "backend/checksum.h"
-#include "backend/on_cpu.h"
-#include "backend/on_gpu.h"
 #include "base/gdeflate.h"
+
+const struct backend_type backend_types[BACKEND_NTYPES] = {
+    {"cpu", backend_decode_on_cpu, .uses_gpu = false, GPU_FIRST_THAT_WORKS},
+    {"gpu", backend_decode_on_gpu, .uses_gpu = true, GPU_FIRST_THAT_WORKS},
+    {"ext", backend_decode_on_gpu, .uses_gpu = true, GPU_EXT},
+    {"nv", backend_decode_on_gpu, .uses_gpu = true, GPU_NV},
+    {"compute", backend_decode_on_gpu, .uses_gpu = true, GPU_COMPUTE},
+};
+
+static const struct backend_type *type_for(enum gpu_method method)
+{
+    const struct backend_type *type = backend_types;
+    while (!type->uses_gpu || type->method != method)
+        type++;
+    return type;
+}
+
+const char *gpu_method_name(enum gpu_method method)
+{
+    return type_for(method)->name;
+}
+
+const struct backend_type *backend_type_of(const struct backend *backend)
+{
+    return backend->gpu ? type_for(gpu_get_info(backend->gpu)->method) : backend_types;
+}
 
 const char *backend_simd_name(enum simd simd)
 {
@@ -51,6 +75,20 @@ static void stamp_batch(const struct backend *backend, struct batch *batch)
             checksum_stamp(batch, i);
 }
 
+static void encode_tiles(struct backend_worker *worker, struct batch *batch)
+{
+    for (size_t i = 0; i < batch->ntiles; i++) {
+        struct region *region = &batch->regions[i];
+        const uint8_t *plain = batch->plain + region->dst_offset;
+        uint8_t *tile = batch->compressed + region->src_offset;
+        region->compressed_size =
+            worker->filter_encoder
+                ? filter_encoder_encode(worker->filter_encoder, plain, region->decompressed_size,
+                                        tile, &batch->origins[i].filter)
+                : encoder_encode(worker->encoder, plain, region->decompressed_size, tile);
+    }
+}
+
 bool backend_encode(const struct backend *backend, struct backend_worker *worker,
                     struct batch *batch, struct error *error)
 {
@@ -58,7 +96,7 @@ bool backend_encode(const struct backend *backend, struct backend_worker *worker
         return true;
     if (!backend_prepare_to_encode(backend, worker, error))
         return false;
-    on_cpu_encode(worker, batch);
+    encode_tiles(worker, batch);
     stamp_batch(backend, batch);
     return true;
 }
@@ -68,11 +106,8 @@ bool backend_decode_each(const struct backend *backend, struct backend_worker *w
 {
     if (!batch->ntiles)
         return true;
-    if (!backend_prepare_to_decode(backend, worker, error))
-        return false;
-    if (!backend->gpu)
-        on_cpu_decode(backend, worker, batch);
-    else if (!on_gpu_decode(backend, worker, batch, error))
+    if (!backend_prepare_to_decode(backend, worker, error) ||
+        !backend_type_of(backend)->decode(backend, worker, batch, error))
         return false;
     stamp_batch(backend, batch);
     return true;

@@ -51,4 +51,27 @@ bool backend_decode_each(const struct backend *backend, struct backend_worker *w
 bool backend_decode(const struct backend *backend, struct backend_worker *worker,
                     struct batch *batch, struct error *error);
 
+/* Decodes one tile on the CPU and undoes its filter, but looks at no checksum. The worker has been
+ * prepared. */
+enum tile_status backend_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i);
+
+/* A backend's part of backend_decode_each, on a worker that has been prepared. */
+typedef bool backend_decoder(const struct backend *backend, struct backend_worker *worker,
+                             struct batch *batch, struct error *error);
+backend_decoder backend_decode_on_cpu, backend_decode_on_gpu;
+
+struct backend_type {
+    const char *name;
+    backend_decoder *decode;
+    bool uses_gpu;
+    enum gpu_method method;
+};
+
+enum {
+    BACKEND_NTYPES = 5,
+};
+
+extern const struct backend_type backend_types[BACKEND_NTYPES]; /* the CPU is the first */
+const struct backend_type *backend_type_of(const struct backend *backend);
+
 #endif

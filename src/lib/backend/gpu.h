@@ -8,6 +8,7 @@
 
 #include "base/batch.h"
 #include "base/error.h"
+#include "vulkan/method.h"
 
 enum {
     /* Batches on the device at once: one uploading, one decoding, one coming back. */
@@ -18,20 +19,7 @@ enum {
     GPU_MAX_NBLOCKS = 2048,
 };
 
-/* In order of preference. */
-enum gpu_method {
-    GPU_EXT,
-    GPU_NV,
-    GPU_COMPUTE,
-    GPU_NMETHODS,
-    GPU_FIRST_THAT_WORKS = GPU_NMETHODS,
-};
-
-static inline const char *gpu_method_name(enum gpu_method method)
-{
-    static const char *const names[GPU_NMETHODS] = {"ext", "nv", "compute"};
-    return names[method];
-}
+const char *gpu_method_name(enum gpu_method method);
 
 struct gpu_device {
     char name[256];

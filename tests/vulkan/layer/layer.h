@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <vulkan/vk_layer.h>
 
-#include "backend/vulkan/extensions.h"
+#include "vulkan/extensions.h"
 
 #define GDEFLATE VK_MEMORY_DECOMPRESSION_METHOD_GDEFLATE_1_0_BIT_NV
 

@@ -5,8 +5,8 @@
 #include <stdbool.h>
 #include <volk.h>
 
-#include "backend/vulkan/extensions.h"
 #include "base/error.h"
+#include "vulkan/extensions.h"
 
 /* True for VK_SUCCESS. Otherwise the error reads "cannot ACTION: cause". */
 bool api_check(VkResult result, const char *action, struct error *error);

@@ -7,7 +7,7 @@ GPU_FILES += \
 	src/lib/backend/vulkan/choice.c src/lib/backend/vulkan/choice.h \
 	src/lib/backend/vulkan/compute.c src/lib/backend/vulkan/compute.h \
 	src/lib/backend/vulkan/context.c src/lib/backend/vulkan/context.h \
-	src/lib/backend/vulkan/extensions.h \
+	src/lib/vulkan/extensions.h \
 	src/lib/backend/vulkan/gpu.c \
 	src/lib/backend/vulkan/instance.c src/lib/backend/vulkan/instance.h \
 	src/lib/backend/vulkan/known_tiles.c src/lib/backend/vulkan/known_tiles.h \

@@ -1,7 +1,7 @@
 /* What VK_EXT_memory_decompression and VK_KHR_maintenance5 add, for headers older than they are.
  * Include it after the Vulkan headers. `make check-vulkan-sid` compares it with the real ones. */
-#ifndef GDTOOL_BACKEND_VULKAN_EXTENSIONS_H
-#define GDTOOL_BACKEND_VULKAN_EXTENSIONS_H
+#ifndef GDTOOL_VULKAN_EXTENSIONS_H
+#define GDTOOL_VULKAN_EXTENSIONS_H
 
 /* Provisional, so the headers declare it only on request. */
 #ifndef VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME

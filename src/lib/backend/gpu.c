@@ -1,9 +1,8 @@
-#include "backend/on_gpu.h"
-
+/* The backends that decode on a GPU: the checks that guard the device and judge its answer. */
 #include <string.h>
 
+#include "backend/backend.h"
 #include "backend/checksum.h"
-#include "backend/on_cpu.h"
 
 /* The native commands trust their input, so a tile with no checksum is tried on the CPU first.
  * That also yields checksums, by which the GPU's answer is judged. */
@@ -14,7 +13,7 @@ static enum tile_status guard_tile(enum gpu_method method, struct backend_worker
         return TILE_DAMAGED;
     if (batch->origins[i].has_crcs || method == GPU_COMPUTE)
         return TILE_OK;
-    enum tile_status fault = on_cpu_decode_tile(worker, batch, i);
+    enum tile_status fault = backend_decode_tile(worker, batch, i);
     if (fault)
         return fault;
     if (decoder_nblocks(worker->decoder) > GPU_MAX_NBLOCKS)
@@ -25,8 +24,8 @@ static enum tile_status guard_tile(enum gpu_method method, struct backend_worker
     return TILE_OK;
 }
 
-bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
-                   struct batch *batch, struct error *error)
+bool backend_decode_on_gpu(const struct backend *backend, struct backend_worker *worker,
+                           struct batch *batch, struct error *error)
 {
     if (!worker->slot)
         worker->slot = gpu_slot_new(backend->gpu, error);
@@ -44,7 +43,7 @@ bool on_gpu_decode(const struct backend *backend, struct backend_worker *worker,
     for (size_t i = 0; i < batch->ntiles; i++) {
         enum tile_status mismatch = TILE_GPU_MISMATCH;
         if (batch->faults[i] == TILE_DECLINED) {
-            batch->faults[i] = on_cpu_decode_tile(worker, batch, i);
+            batch->faults[i] = backend_decode_tile(worker, batch, i);
             mismatch = TILE_PLAIN_MISMATCH;
         }
         if (backend->check && !batch->faults[i] && !checksum_plain_holds(batch, i))

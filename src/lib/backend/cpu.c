@@ -1,23 +1,9 @@
-#include "backend/on_cpu.h"
-
+/* The backend that decodes on the CPU. */
+#include "backend/backend.h"
 #include "backend/checksum.h"
 #include "codec/filter.h"
 
-void on_cpu_encode(struct backend_worker *worker, struct batch *batch)
-{
-    for (size_t i = 0; i < batch->ntiles; i++) {
-        struct region *region = &batch->regions[i];
-        const uint8_t *plain = batch->plain + region->dst_offset;
-        uint8_t *tile = batch->compressed + region->src_offset;
-        region->compressed_size =
-            worker->filter_encoder
-                ? filter_encoder_encode(worker->filter_encoder, plain, region->decompressed_size,
-                                        tile, &batch->origins[i].filter)
-                : encoder_encode(worker->encoder, plain, region->decompressed_size, tile);
-    }
-}
-
-enum tile_status on_cpu_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i)
+enum tile_status backend_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i)
 {
     const struct region *region = &batch->regions[i];
     uint32_t filter = batch->origins[i].filter;
@@ -42,17 +28,19 @@ static enum tile_status decode_and_check(const struct backend *backend,
 {
     if (backend->check && !checksum_compressed_holds(batch, i))
         return TILE_DAMAGED;
-    enum tile_status fault = on_cpu_decode_tile(worker, batch, i);
+    enum tile_status fault = backend_decode_tile(worker, batch, i);
     if (!fault && backend->check && !checksum_plain_holds(batch, i))
         return TILE_PLAIN_MISMATCH;
     return fault;
 }
 
 /* Tile by tile, so that each checksum runs over bytes that are in the cache. */
-void on_cpu_decode(const struct backend *backend, struct backend_worker *worker,
-                   struct batch *batch)
+bool backend_decode_on_cpu(const struct backend *backend, struct backend_worker *worker,
+                           struct batch *batch, struct error *error)
 {
+    (void)error;
     for (size_t i = 0; i < batch->ntiles; i++)
         if (!batch->faults[i])
             batch->faults[i] = decode_and_check(backend, worker, batch, i);
+    return true;
 }
