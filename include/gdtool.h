@@ -41,7 +41,13 @@ enum gdtool_result {
     GDTOOL_IO_FAILED = 5,    /* the caller's function, or a temporary file */
     GDTOOL_OVER_LIMIT = 6,   /* more plain bytes than max_plain_nbytes */
     GDTOOL_FILTERED = 7,     /* from gdtool_reader_regions */
-    GDTOOL_UNALIGNED = 8     /* from gdtool_reader_regions */
+    GDTOOL_UNALIGNED = 8,    /* from gdtool_reader_regions */
+
+    /* These come only from gdtool_vulkan.h. */
+    GDTOOL_UNFIT_DEVICE = 9,   /* the device lacks something, or the library has no Vulkan */
+    GDTOOL_DEVICE_FAILED = 10, /* it gave an error, wrong bytes, or no answer */
+    GDTOOL_DEVICE_LOST = 11,   /* VK_ERROR_DEVICE_LOST */
+    GDTOOL_DECLINED = 12       /* a tile is too much work for the device: decode it on the CPU */
 };
 
 /* A static phrase for any value, such as "bad data". */

@@ -21,6 +21,10 @@ const char *gdtool_result_text(enum gdtool_result result)
         [GDTOOL_OVER_LIMIT] = "the plain data is over the limit",
         [GDTOOL_FILTERED] = "a tile has a filter, which this loader does not undo",
         [GDTOOL_UNALIGNED] = "a tile is not at a multiple of 4 bytes, as Vulkan needs",
+        [GDTOOL_UNFIT_DEVICE] = "the device cannot decode",
+        [GDTOOL_DEVICE_FAILED] = "the device failed",
+        [GDTOOL_DEVICE_LOST] = "the device was lost",
+        [GDTOOL_DECLINED] = "a tile is too much work for the device",
     };
     return (size_t)result < ARRAY_LENGTH(texts) ? texts[result] : "unknown result";
 }
@@ -29,6 +33,7 @@ static enum gdtool_result result_for(enum error_kind kind)
 {
     switch (kind) {
     case ERROR_MEMORY:
+    case ERROR_DEVICE_MEMORY:
         return GDTOOL_NO_MEMORY;
     case ERROR_IO:
         return GDTOOL_IO_FAILED;
@@ -38,6 +43,10 @@ static enum gdtool_result result_for(enum error_kind kind)
         return GDTOOL_OVER_LIMIT;
     case ERROR_ARGUMENT:
         return GDTOOL_BAD_ARGUMENT;
+    case ERROR_DEVICE:
+        return GDTOOL_DEVICE_FAILED;
+    case ERROR_DEVICE_LOST:
+        return GDTOOL_DEVICE_LOST;
     default:
         return GDTOOL_BAD_DATA;
     }

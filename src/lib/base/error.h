@@ -16,6 +16,9 @@ enum error_kind {
     ERROR_LIMIT,
     ERROR_ARGUMENT,
     ERROR_UNSUPPORTED,
+    ERROR_DEVICE, /* a GPU failed, hung or gave wrong bytes */
+    ERROR_DEVICE_LOST,
+    ERROR_DEVICE_MEMORY,
 };
 
 /* What may get past a failure. The command line words it, since it takes one of its options. */
