@@ -129,9 +129,11 @@ static const char *why_unchecked(const struct options *options, const struct tas
 {
     if (!options->reader.check)
         return "--no-check skipped the checksums";
-    if (task->totals.has_unchecked_sums || (task->totals.has_nvcomp && task->has_bare_tiles))
-        return "damage to nvCOMP's chunks may go unseen";
-    return task->has_bare_tiles ? "its format has no checksum, so damage may go unseen" : NULL;
+    if (task->totals.is_verified)
+        return NULL;
+    return task->totals.has_checksums
+               ? "no checksum covers all that was read, so damage may go unseen"
+               : "its format has no checksum, so damage may go unseen";
 }
 
 static void report_done(struct run *run, const struct item *item, const struct task *task,

@@ -229,11 +229,68 @@ static void regions_that_a_gpu_would_get_wrong_are_refused(void)
     free(ramp.bytes);
 }
 
+static void joined_streams_are_walked_once(void)
+{
+    enum {
+        NSTREAMS = 2000,
+        STREAM_NBYTES = 300,
+    };
+    for (unsigned format = GDTOOL_FORMAT_GDT; format <= GDTOOL_FORMAT_ZARR; format++) {
+        struct blob joined = {0};
+        for (size_t i = 0; i < NSTREAMS; i++) {
+            struct blob part = {plain.bytes + i * STREAM_NBYTES, STREAM_NBYTES};
+            struct blob stream = pack(part, options_for(format, 1));
+            blob_append(&joined, stream.bytes, stream.nbytes);
+            free(stream.bytes);
+        }
+        struct device device = device_on(joined);
+        struct gdtool_reader *reader = open_device(&device, options_for(format, 1));
+        check_range(reader, (NSTREAMS - 1) * STREAM_NBYTES, 16);
+        CHECK(device.nbytes_read < joined.nbytes * (format == GDTOOL_FORMAT_GDT ? 3 : 11) / 10);
+        for (size_t i = NSTREAMS - 2; i > 100; i -= 99) {
+            device.nbytes_read = 0;
+            check_range(reader, i * STREAM_NBYTES + 295, 16);
+            /* A bare tile has no stated size, so the longest is read for it. */
+            CHECK(device.nbytes_read < (format == GDTOOL_FORMAT_RAW ? 600000 : 20000));
+        }
+        gdtool_reader_free(reader);
+        free(joined.bytes);
+    }
+}
+
+static void a_segment_of_another_file_is_refused(void)
+{
+    struct gdtool_options options = options_for(GDTOOL_FORMAT_GDT, 1);
+    options.level = 0;
+    struct blob other = blob_sample(plain.nbytes, 99);
+    struct blob ours = pack(plain, options), theirs = pack(other, options);
+    struct device device = device_on(ours);
+    struct gdtool_reader *reader = open_device(&device, options);
+    struct gdtool_region last;
+    size_t count;
+    CHECK_OK(gdtool_reader_regions(reader, 63 * TILE, &last, NULL, 1, &count, NULL));
+    gdtool_reader_free(reader);
+
+    memcpy(ours.bytes, theirs.bytes, last.src_offset + last.compressed_nbytes);
+    for (; options.flags <= GDTOOL_EMBEDDED; options.flags += GDTOOL_EMBEDDED) {
+        reader = open_device(&device, options);
+        CHECK_RESULT(try_range(reader, 0, 10), GDTOOL_BAD_DATA);
+        check_range(reader, 64 * TILE, 10);
+        CHECK_RESULT(try_range(reader, 5 * TILE, 10), GDTOOL_BAD_DATA);
+        gdtool_reader_free(reader);
+    }
+    free(other.bytes);
+    free(ours.bytes);
+    free(theirs.bytes);
+}
+
 int main(void)
 {
     plain = blob_sample(70 * TILE + 12345, 1);
     room = blob_new(plain.nbytes + 1);
     RUN(any_range_in_any_order);
+    RUN(joined_streams_are_walked_once);
+    RUN(a_segment_of_another_file_is_refused);
     RUN(a_far_range_reads_little);
     RUN(a_pipe_goes_forward_only);
     RUN(damage_fails_only_the_reads_that_meet_it);

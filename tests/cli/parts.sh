@@ -27,6 +27,44 @@ gdtool -c --range=8M:100 holed.gdt | cmp - <(part 8388608 100)
 expect 0 gdtool -l --json holed.gdt
 expect_json '.decompressed_size == 9000000 and .tiles == 138'
 
+# Only the index tells that a segment is another file's, whether or not it has the same size.
+segment_end() {
+    gdtool -lv --json "$1" | jq ".regions[64 * $2 + 63] | .src_offset + .compressed_size"
+}
+for level in 0 1; do
+    gdtool -$level <a >ours
+    sample 9000000 2 | gdtool -$level >theirs
+    for segment in 0 1; do
+        {
+            head -c "$(segment_end theirs $segment)" theirs
+            tail -c +"$(($(segment_end ours $segment) + 1))" ours
+        } >spliced
+        range=--range=$((segment * 4194304)):10
+        expect_error 'replaced|damaged' gdtool -c $range spliced
+        expect_equal "$(wc -c <"$out")" 0
+        expect_error 'replaced|damaged' gdtool -t $range spliced
+        expect_error 'replaced|damaged' piped spliced gdtool $range
+        cat <(echo) spliced <(echo) >game.pak
+        expect_error 'replaced|damaged' gdtool -c --skip=1 $range game.pak
+    done
+done
+head -c -100 a.gdt >cut.gdt
+gdtool -c --range=8M:100 cut.gdt | cmp - <(part 8388608 100)
+piped cut.gdt gdtool --range=8M:100 | cmp - <(part 8388608 100)
+
+verified() {
+    expect 0 gdtool -t --json "${@:2}"
+    expect_json ".checksums_verified == $1"
+}
+cat a.gdt a.gdeflate >mixed
+verified true --range=5M:10 a.gdt
+verified false --range=5M:10 --no-check a.gdt
+verified false mixed
+verified true --skip=0 mixed
+verified true --range=0:10 mixed
+verified false --range=8999999:2 mixed
+verified false <(gdtool -F dstorage </dev/null)
+
 sample 70000 >texture
 sample 1000 >icon
 for format in gdt dstorage; do

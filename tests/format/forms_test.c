@@ -103,6 +103,21 @@ static void a_range_gives_the_tiles_that_hold_it(void)
     }
 }
 
+static void a_part_of_a_stream_is_not_verified_by_its_checksum(void)
+{
+    static const struct range ranges[] = {{0, UINT64_MAX}, {0, 70000}, {0, 10}, {69990, 70000}};
+    struct specimen specimen = {0};
+    specimen_add(&specimen, SPECIMEN_GDEF, 70000);
+    for (size_t i = 0; i < ARRAY_LENGTH(ranges); i++) {
+        struct transfer_options options = default_options(TRANSFER_TEST);
+        options.reader.range = ranges[i];
+        struct outcome tested =
+            transfer_in_memory(&options, view_of(specimen.file), MEDIUM_FILE, false);
+        CHECK_THAT(tested.ok && tested.totals.is_verified == (i < 2), "range %zu", i);
+    }
+    specimen_release(&specimen);
+}
+
 static void every_cut_is_detected(void)
 {
     for (unsigned kind = SPECIMEN_NVCOMP; kind <= SPECIMEN_ZARR; kind++) {
@@ -167,6 +182,7 @@ int main(void)
     RUN(a_table_may_hold_the_last_plain_size);
     RUN(bare_tiles_may_be_short_and_padded);
     RUN(a_range_gives_the_tiles_that_hold_it);
+    RUN(a_part_of_a_stream_is_not_verified_by_its_checksum);
     RUN(every_cut_is_detected);
     RUN(false_fields_are_named);
     RUN(nvcomps_checksums_are_noticed);

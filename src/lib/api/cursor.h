@@ -13,10 +13,12 @@ struct cursor {
     struct reader *reader;
     bool is_placed;       /* the reader has started, and nothing has failed since */
     struct error failure; /* why not, for a pipe, which cannot start again */
-    uint64_t skipped_to;  /* 0 while no tile has been passed over */
+    bool has_started;
     uint32_t running_crc;
 };
 
+/* `sibling` is NULL, or a cursor on the same input that will last as long. */
+bool cursor_init(struct cursor *cursor, struct cursor *sibling, struct error *error);
 void cursor_release(struct cursor *cursor);
 
 /* Sets the reader to yield the tiles that hold any of the range, and to parse nothing further. */

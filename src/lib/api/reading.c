@@ -24,7 +24,7 @@ static enum gdtool_result open_reader(struct gdtool_reader **reader, struct call
 
     struct error cause;
     bool ok = settings_for_reading(&made->settings, options, &cause) &&
-              cursor_aim(&made->data, RANGE_ALL, &cause);
+              cursor_init(&made->data, NULL, &cause) && cursor_aim(&made->data, RANGE_ALL, &cause);
     if (ok)
         *reader = made;
     else

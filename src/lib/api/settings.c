@@ -59,6 +59,7 @@ bool settings_for_reading(struct settings *settings, const struct gdtool_options
                 .backend = {.check = check, .level = known.level},
                 .reader = {.check = check,
                            .is_embedded = known.flags & GDTOOL_EMBEDDED,
+                           .is_cursor = true,
                            .range = RANGE_ALL},
                 .writer = {.format = formats[known.format]},
             },

@@ -23,7 +23,8 @@ static bool measure(struct gdtool_reader *reader, struct error *error)
     if (cursor->input.nbytes == SIZE_UNKNOWN)
         return error_set_kind(error, ERROR_ARGUMENT,
                               "an input of unknown size has no sizes and no regions");
-    if (!cursor_aim(cursor, RANGE_ALL, error))
+    if ((!cursor->reader && !cursor_init(cursor, &reader->data, error)) ||
+        !cursor_aim(cursor, RANGE_ALL, error))
         return false;
     struct tile_entry entry;
     do {

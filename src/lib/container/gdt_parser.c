@@ -4,13 +4,14 @@
 #include <stdio.h>
 
 #include "codec/filter.h"
+#include "container/gdt_seek.h"
 
 #define CAUSE_NEWER "made by a newer gdtool"
 
 bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
 {
     uint64_t offset = parsing->source.offset;
-    *parser = (struct gdt_parser){.stream_offset = offset};
+    *parser = (struct gdt_parser){.stream_offset = offset, .may_seek = parsing->seeks};
 
     struct gdt_header header;
     if (!source_take(&parsing->source, "header", (uint8_t *)&header, sizeof header, error))
@@ -38,6 +39,22 @@ static bool table_is_consistent(const struct gdt_segment *segment)
         src_offset += region->compressed_nbytes;
     }
     return src_offset == segment->compressed_nbytes;
+}
+
+/* Only the index tells a segment from the one at the same place in another file. A file that is cut
+ * short has none. */
+static bool compare_with_index(const struct gdt_parser *parser, struct source *source,
+                               struct gdt_index_entry found, struct error *error)
+{
+    uint64_t number = parser->plain_nbytes / GDT_SEGMENT_PLAIN_NBYTES;
+    struct gdt_index_entry stated;
+    size_t nread;
+    if (!source_read_at(source, parser->index_offset + number * sizeof stated, &stated,
+                        sizeof stated, &nread, error))
+        return false;
+    return nread < sizeof stated || memcmp(&stated, &found, sizeof found) == 0 ||
+           source_blame(error, "segment", parser->stream_offset + found.segment_offset,
+                        "does not match the index: that is damaged, or the segment was replaced");
 }
 
 static bool take_segment(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
@@ -72,7 +89,8 @@ static bool take_segment(struct gdt_parser *parser, struct parsing *parsing, str
     struct gdt_index_entry entry = {offset - parser->stream_offset, segment->crc};
     parser->index_crc = libdeflate_crc32(parser->index_crc, &entry, sizeof entry);
     parser->next_region = 0;
-    return true;
+    return !parsing->check || !parser->index_offset ||
+           compare_with_index(parser, source, entry, error);
 }
 
 bool gdt_take_index_entries(struct source *source, uint64_t nentries, uint32_t *crc,
@@ -99,7 +117,7 @@ static bool take_index_and_footer(struct gdt_parser *parser, struct parsing *par
     if (!source_skip(source, GDT_TAG_NBYTES, error) ||
         !gdt_take_index_entries(source, nsegments, &index_crc, error))
         return false;
-    if (parsing->check && index_crc != parser->index_crc)
+    if (parsing->check && !parser->has_jumped && index_crc != parser->index_crc)
         return source_blame(error, "index", index_offset,
                             "does not match the segments: it is damaged, or one was replaced");
 
@@ -141,6 +159,8 @@ bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct 
                      struct error *error)
 {
     if (parser->next_region == parser->segment.ntiles) {
+        if (parsing->check && parsing->reads_part && !gdt_seek_index(parser, parsing, error))
+            return false;
         struct view tag;
         if (!source_peek(&parsing->source, GDT_TAG_NBYTES, &tag, error))
             return false;
@@ -161,4 +181,20 @@ bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct 
     gdt_describe_tile(&parser->segment, parser->next_region++, &entry->origin);
     parser->plain_nbytes += region->plain_nbytes;
     return filter_is_valid(entry->origin.filter) || blame_filter(&entry->origin, error);
+}
+
+bool gdt_parser_confirm(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
+{
+    struct source *source = &parsing->source;
+    uint64_t ntiles = parsing->ntiles, plain_nbytes = parsing->plain_nbytes;
+    bool ok = true;
+    for (struct tile_entry tile = {.plain_nbytes = 1}; ok && tile.plain_nbytes;) {
+        tile = (struct tile_entry){0};
+        ok = gdt_parser_next(parser, parsing, &tile, error) &&
+             source_skip(source, tile.compressed_nbytes, error);
+    }
+    parsing->ntiles = ntiles;
+    parsing->plain_nbytes = plain_nbytes;
+    bool is_cut = source->reached_end && source->end - source->start < GDT_TAG_NBYTES;
+    return ok || is_cut;
 }

@@ -10,6 +10,10 @@ struct gdt_parser {
     uint64_t plain_nbytes;  /* in the segments so far */
     uint32_t index_crc;     /* of the index that those segments call for */
     bool is_version_1;      /* and so has no filters */
+    bool may_seek;          /* the index is still to be looked for */
+    bool has_jumped;        /* over segments, so index_crc is not whole */
+    uint64_t index_offset;  /* of the first entry, in the file; 0 if not known */
+    uint64_t nsegments;     /* in that index */
     struct gdt_segment segment;
     size_t next_region;
 };
@@ -17,6 +21,10 @@ struct gdt_parser {
 bool gdt_parser_begin(struct gdt_parser *parser, struct parsing *parsing, struct error *error);
 bool gdt_parser_next(struct gdt_parser *parser, struct parsing *parsing, struct tile_entry *entry,
                      struct error *error);
+
+/* After the last tile of a range: fails if a segment that was read is not this stream's. A file's
+ * have been compared with its index, but a pipe must be read as far as that. */
+bool gdt_parser_confirm(struct gdt_parser *parser, struct parsing *parsing, struct error *error);
 
 /* Adds what the segment says of its tile `i`: the checksums and the filter, valid or not. */
 void gdt_describe_tile(const struct gdt_segment *segment, size_t i, struct tile_origin *origin);

@@ -1,28 +1,50 @@
 #include "container/gdt_seek.h"
 
-struct stream {
+enum {
+    /* A stream's header, and the index and footer of a small stream before it. */
+    JOINT_NBYTES = GDT_TAG_NBYTES + sizeof(struct gdt_index_entry) + sizeof(struct gdt_footer) +
+                   sizeof(struct gdt_header),
+    BLOCK_NBYTES = 4096,
+};
+
+/* Reads a file backwards, with one small read for each stream. */
+struct walk {
+    struct source *source;
+    uint64_t offset; /* of the bytes */
+    size_t nbytes;
+    uint8_t bytes[BLOCK_NBYTES];
+};
+
+struct walked_stream {
     bool is_found;
-    bool is_version_1;
-    uint64_t offset;
-    uint64_t index_offset; /* of the first entry */
-    uint64_t nsegments;
+    struct place place;
+    struct gdt_header header;
     struct gdt_footer footer;
 };
 
-static bool take_at(struct source *source, uint64_t offset, void *to, size_t nbytes,
+/* For up to BLOCK_NBYTES. */
+static bool take_at(struct walk *walk, uint64_t offset, void *to, size_t nbytes,
                     struct error *error)
 {
-    source_seek(source, offset);
-    return source_take(source, "index", to, nbytes, error);
+    uint64_t end = offset + nbytes;
+    if (offset < walk->offset || end > walk->offset + walk->nbytes) {
+        walk->offset = end - min_u64(end, max_u64(nbytes, JOINT_NBYTES));
+        if (!source_read_at(walk->source, walk->offset, walk->bytes, end - walk->offset,
+                            &walk->nbytes, error))
+            return false;
+        if (walk->offset + walk->nbytes < end)
+            return source_blame(error, "index", offset, CAUSE_CUT_SHORT);
+    }
+    memcpy(to, walk->bytes + (offset - walk->offset), nbytes);
+    return true;
 }
 
-static bool back_over_zeros(struct source *source, uint64_t *end, struct error *error)
+static bool back_over_zeros(struct walk *walk, uint64_t *end, struct error *error)
 {
-    size_t nbytes = 0;
-    while (*end && !nbytes) {
-        uint8_t block[4096];
-        nbytes = min_u64(*end, sizeof block);
-        if (!take_at(source, *end - nbytes, block, nbytes, error))
+    for (size_t nbytes = 0, step = 1; *end && !nbytes; step = BLOCK_NBYTES) {
+        uint8_t block[BLOCK_NBYTES];
+        nbytes = min_u64(*end, step);
+        if (!take_at(walk, *end - nbytes, block, nbytes, error))
             return false;
         for (; nbytes && !block[nbytes - 1]; nbytes--)
             --*end;
@@ -30,96 +52,199 @@ static bool back_over_zeros(struct source *source, uint64_t *end, struct error *
     return true;
 }
 
-static bool check_index_and_header(struct source *source, struct stream *stream,
-                                   struct error *error)
+static bool check_index_and_header(struct walk *walk, struct walked_stream *stream,
+                                   uint64_t index_end, struct error *error)
 {
-    uint32_t tag, index_crc = 0;
-    struct gdt_header header;
-    if (!take_at(source, stream->index_offset - sizeof tag, &tag, sizeof tag, error) ||
-        !gdt_take_index_entries(source, stream->nsegments, &index_crc, error) ||
-        !take_at(source, stream->offset, &header, sizeof header, error))
+    uint32_t tag, crc = 0;
+    if (!take_at(walk, stream->place.index_offset - sizeof tag, &tag, sizeof tag, error))
         return false;
-    stream->is_found = tag == GDT_INDEX_TAG && index_crc == stream->footer.index_crc &&
-                       memcmp(header.magic, GDT_MAGIC, sizeof header.magic) == 0 &&
-                       gdt_header_is_known(&header) && header.crc == gdt_header_crc(&header);
-    stream->is_version_1 = header.version == GDT_VERSION;
+    for (uint64_t offset = stream->place.index_offset; offset < index_end; offset += BLOCK_NBYTES) {
+        uint8_t block[BLOCK_NBYTES];
+        size_t nbytes = min_u64(index_end - offset, sizeof block);
+        if (!take_at(walk, offset, block, nbytes, error))
+            return false;
+        crc = libdeflate_crc32(crc, block, nbytes);
+    }
+    struct gdt_header *header = &stream->header;
+    if (!take_at(walk, stream->place.offset, header, sizeof *header, error))
+        return false;
+    stream->is_found = tag == GDT_INDEX_TAG && crc == stream->footer.index_crc &&
+                       memcmp(header->magic, GDT_MAGIC, sizeof header->magic) == 0 &&
+                       gdt_header_is_known(header) && header->crc == gdt_header_crc(header);
     return true;
 }
 
 /* Looks for a sound stream that ends at `end`, or at zeros just before it. */
-static bool find_stream(struct source *source, uint64_t end, struct stream *stream,
+static bool find_stream(struct walk *walk, uint64_t end, struct walked_stream *stream,
                         struct error *error)
 {
-    *stream = (struct stream){0};
+    *stream = (struct walked_stream){0};
     struct gdt_footer *footer = &stream->footer;
-    if (!back_over_zeros(source, &end, error))
+    if (!back_over_zeros(walk, &end, error))
         return false;
     if (end < sizeof *footer)
         return true;
-    if (!take_at(source, end - sizeof *footer, footer, sizeof *footer, error))
+    uint64_t index_end = end - sizeof *footer;
+    if (!take_at(walk, index_end, footer, sizeof *footer, error))
         return false;
     if (footer->tag != GDT_FOOTER_TAG || footer->crc != gdt_footer_crc(footer) || footer->flags)
         return true;
 
-    stream->nsegments = divide_up(footer->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
-    uint64_t index_nbytes = stream->nsegments * sizeof(struct gdt_index_entry);
+    uint64_t nsegments = divide_up(footer->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
+    uint64_t index_nbytes = nsegments * sizeof(struct gdt_index_entry);
     uint64_t least_nbytes =
         sizeof(struct gdt_header) + GDT_TAG_NBYTES + index_nbytes + sizeof *footer;
     if (footer->stream_nbytes < least_nbytes || footer->stream_nbytes > end)
         return true;
-    stream->offset = end - footer->stream_nbytes;
-    stream->index_offset = end - sizeof *footer - index_nbytes;
-    return check_index_and_header(source, stream, error);
+    stream->place = (struct place){.offset = end - footer->stream_nbytes,
+                                   .index_offset = index_end - index_nbytes,
+                                   .nsegments = nsegments,
+                                   .kind = STREAM_GDT};
+    return check_index_and_header(walk, stream, index_end, error);
+}
+
+/* The places come last to first, and count from the file's end. */
+static void turn_round(struct buffer *buffer, const struct gdt_totals *totals)
+{
+    struct place *places = (struct place *)(void *)buffer->bytes;
+    size_t count = buffer->nbytes / sizeof *places;
+    for (size_t i = 0; i < count; i++) {
+        if (i < count / 2) {
+            struct place last = places[i];
+            places[i] = places[count - 1 - i];
+            places[count - 1 - i] = last;
+        }
+        places[i].plain_offset = totals->plain_nbytes - places[i].plain_offset;
+        places[i].ntiles = totals->ntiles - places[i].ntiles;
+    }
+}
+
+static bool walk_back(struct parsing *parsing, struct gdt_totals *totals, struct buffer *places,
+                      struct error *error)
+{
+    struct walk walk = {.source = &parsing->source};
+    uint64_t file_nbytes = parsing->source.input.nbytes, kept_offset = file_nbytes;
+    struct walked_stream stream = {.place.offset = file_nbytes};
+    struct place *place = &stream.place;
+    while (place->offset) {
+        if (!find_stream(&walk, place->offset, &stream, error))
+            return false;
+        if (!stream.is_found)
+            return true;
+        place->ntiles = totals->ntiles += divide_up(stream.footer.plain_nbytes, TILE_NBYTES);
+        place->plain_offset = totals->plain_nbytes += stream.footer.plain_nbytes;
+        totals->nstreams++;
+        totals->first_stream_plain_nbytes = stream.footer.plain_nbytes;
+        totals->allows_filters |= stream.header.version != GDT_VERSION;
+        if (parsing->seeks &&
+            (!place->offset || seek_table_wants(place, kept_offset - place->offset, file_nbytes))) {
+            kept_offset = place->offset;
+            if (!buffer_append(places, place, sizeof *place, error))
+                return parsing_no_memory(parsing, error);
+        }
+    }
+    totals->is_known = true;
+    return true;
 }
 
 bool gdt_seek_totals(struct parsing *parsing, struct gdt_totals *totals, struct error *error)
 {
     *totals = (struct gdt_totals){0};
-    struct stream stream = {.offset = parsing->source.input.nbytes};
-    do {
-        if (!find_stream(&parsing->source, stream.offset, &stream, error))
+    struct buffer places = {0};
+    bool ok = parsing->is_embedded || !source_can_seek(&parsing->source) ||
+              walk_back(parsing, totals, &places, error);
+    if (totals->is_known && parsing->seeks) {
+        turn_round(&places, totals);
+        buffer_release(&parsing->seeks->places);
+        parsing->seeks->places = places;
+    } else {
+        buffer_release(&places);
+    }
+    return ok;
+}
+
+bool gdt_seek_streams(struct parsing *parsing, struct error *error)
+{
+    struct gdt_totals totals;
+    if (!parsing->seeks->has_walked_back)
+        parsing->seeks->has_walked_back = gdt_seek_totals(parsing, &totals, error);
+    return parsing->seeks->has_walked_back;
+}
+
+static bool recall_index(struct gdt_parser *parser, const struct parsing *parsing)
+{
+    const struct place *place = seek_table_by_offset(parsing->seeks, parser->stream_offset);
+    if (!place || place->offset != parser->stream_offset)
+        return false;
+    parser->index_offset = place->index_offset;
+    parser->nsegments = place->nsegments;
+    return place->index_offset;
+}
+
+/* Whatever follows the last segment's tiles is taken for the index, and judged entry by entry. */
+bool gdt_seek_index(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
+{
+    if (!parser->may_seek)
+        return true;
+    parser->may_seek = false;
+    struct place place = {
+        .offset = parser->stream_offset,
+        .plain_offset = parsing->plain_nbytes - parser->plain_nbytes,
+        .ntiles = parsing->ntiles - divide_up(parser->plain_nbytes, TILE_NBYTES),
+        .kind = STREAM_GDT,
+    };
+    uint64_t offset = place.offset + sizeof(struct gdt_header);
+    for (; !recall_index(parser, parsing); place.nsegments++) {
+        struct gdt_segment head;
+        size_t nread;
+        if (!source_read_at(&parsing->source, offset, &head, gdt_segment_head_nbytes(0), &nread,
+                            error))
             return false;
-        totals->ntiles += divide_up(stream.footer.plain_nbytes, TILE_NBYTES);
-        totals->plain_nbytes += stream.footer.plain_nbytes;
-        totals->nstreams++;
-        totals->first_stream_plain_nbytes = stream.footer.plain_nbytes;
-        totals->allows_filters |= !stream.is_version_1;
-    } while (stream.is_found && stream.offset);
-    totals->is_known = stream.is_found;
-    source_seek(&parsing->source, 0);
+        if (nread < gdt_segment_head_nbytes(0) || head.tag != GDT_SEGMENT_TAG) {
+            parser->index_offset = place.index_offset = offset + GDT_TAG_NBYTES;
+            parser->nsegments = place.nsegments;
+            return seek_table_add(parsing->seeks, place, parsing->source.input.nbytes, error) ||
+                   parsing_no_memory(parsing, error);
+        }
+        /* The footer is a shorter way to the index of a long stream. */
+        if (head.ntiles >= GDT_SEGMENT_NTILES && !gdt_seek_streams(parsing, error))
+            return false;
+        offset += gdt_segment_tiles_offset(&head) + head.compressed_nbytes;
+    }
     return true;
 }
 
-bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, struct gdt_totals totals,
-                      uint64_t plain_offset, struct error *error)
+bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, uint64_t plain_offset,
+                      struct error *error)
 {
-    struct source *source = &parsing->source;
-    struct stream stream = {.offset = source->input.nbytes};
-    do {
-        if (!find_stream(source, stream.offset, &stream, error))
-            return false;
-        if (!stream.is_found)
-            return error_set(error, "the file changed while it was read");
-        totals.ntiles -= divide_up(stream.footer.plain_nbytes, TILE_NBYTES);
-        totals.plain_nbytes -= stream.footer.plain_nbytes;
-    } while (totals.plain_nbytes > plain_offset);
-
-    uint64_t nskipped = (plain_offset - totals.plain_nbytes) / GDT_SEGMENT_PLAIN_NBYTES;
-    *parser = (struct gdt_parser){
-        .stream_offset = stream.offset,
-        .plain_nbytes = nskipped * GDT_SEGMENT_PLAIN_NBYTES,
-        .is_version_1 = stream.is_version_1,
-    };
-    parsing->ntiles = totals.ntiles + nskipped * GDT_SEGMENT_NTILES;
-    parsing->plain_nbytes = totals.plain_nbytes + parser->plain_nbytes;
+    uint64_t wanted =
+        (plain_offset - parsing->plain_nbytes + parser->plain_nbytes) / GDT_SEGMENT_PLAIN_NBYTES;
+    uint64_t next = divide_up(parser->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
+    if (wanted <= next)
+        return true;
+    if (!gdt_seek_index(parser, parsing, error))
+        return false;
+    if (parser->nsegments <= next + 1)
+        return true;
+    wanted = min_u64(wanted, parser->nsegments - 1);
 
     struct gdt_index_entry entry;
-    source_seek(source, stream.index_offset);
-    if (!gdt_take_index_entries(source, nskipped, &parser->index_crc, error) ||
-        !source_take(source, "index", (uint8_t *)&entry, sizeof entry, error))
+    size_t nread;
+    if (!source_read_at(&parsing->source, parser->index_offset + wanted * sizeof entry, &entry,
+                        sizeof entry, &nread, error))
         return false;
-    if (entry.segment_offset >= stream.index_offset - stream.offset)
-        return source_blame(error, "index", stream.index_offset, "points outside its stream");
-    source_seek(source, stream.offset + entry.segment_offset);
+    if (nread < sizeof entry) {
+        parser->nsegments = 0; /* it is cut off, which leaves the tables */
+        return true;
+    }
+    if (entry.segment_offset >= parser->index_offset - parser->stream_offset)
+        return source_blame(error, "index", parser->index_offset, "points outside its stream");
+    uint64_t skipped_nbytes = wanted * GDT_SEGMENT_PLAIN_NBYTES - parser->plain_nbytes;
+    parser->plain_nbytes += skipped_nbytes;
+    parsing->plain_nbytes += skipped_nbytes;
+    parsing->ntiles += skipped_nbytes / TILE_NBYTES;
+    parser->next_region = parser->segment.ntiles;
+    parser->has_jumped = true;
+    source_seek(&parsing->source, parser->stream_offset + entry.segment_offset);
     return true;
 }

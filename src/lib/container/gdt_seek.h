@@ -12,14 +12,19 @@ struct gdt_totals {
     bool allows_filters;
 };
 
-/* Adds up the streams of a file by walking back from its end, and leaves the source at its start.
- * If the walk meets anything but whole .gdt streams and zeros, the totals are not known; parsing
- * from the front will then read the other format, or name the damage. */
+/* Adds up the streams of a file by walking back from its end, and fills the seek table if there is
+ * one. If the walk meets anything but whole .gdt streams and zeros, the totals are not known;
+ * parsing from the front will then read the other format, or name the damage. */
 bool gdt_seek_totals(struct parsing *parsing, struct gdt_totals *totals, struct error *error);
 
-/* Sets up the parser and the shared state as if they had come to the segment that holds
- * `plain_offset`, which is less than the known totals. */
-bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, struct gdt_totals totals,
-                      uint64_t plain_offset, struct error *error);
+/* Walks back for the sake of the seek table, once for each file. */
+bool gdt_seek_streams(struct parsing *parsing, struct error *error);
+
+/* Between segments: looks for the stream's index, once. */
+bool gdt_seek_index(struct gdt_parser *parser, struct parsing *parsing, struct error *error);
+
+/* Goes forward to the stream's segment that is nearest to an offset in the file's plain bytes. */
+bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, uint64_t plain_offset,
+                      struct error *error);
 
 #endif

@@ -22,6 +22,7 @@ CORE_FILES += \
 	src/lib/container/reader.c src/lib/container/reader.h \
 	src/lib/recover/salvage.c src/lib/recover/salvage.h \
 	src/lib/recover/scanner.c src/lib/recover/scanner.h \
+	src/lib/container/seek_table.c src/lib/container/seek_table.h \
 	src/lib/io/source.c src/lib/io/source.h \
 	src/lib/io/spool.c src/lib/io/spool.h \
 	src/lib/container/stream_parser.c src/lib/container/stream_parser.h \

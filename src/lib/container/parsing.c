@@ -5,7 +5,8 @@
 void parsing_init(struct parsing *parsing, bool check, enum simd simd)
 {
     parsing->check = check;
-    parsing->is_lenient = false;
+    parsing->is_lenient = parsing->is_embedded = parsing->reads_part = false;
+    parsing->seeks = NULL;
     parsing->simd = simd;
     parsing->decoder = NULL;
     source_init(&parsing->source);

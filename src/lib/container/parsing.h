@@ -8,6 +8,7 @@
 
 #include "base/batch.h"
 #include "codec/decoder.h"
+#include "container/seek_table.h"
 #include "io/source.h"
 
 struct tile_entry {
@@ -18,11 +19,14 @@ struct tile_entry {
 };
 
 struct parsing {
-    bool check;              /* verify checksums */
-    bool is_lenient;         /* mend a table's count, and leave its entries to salvage */
-    bool has_unchecked_sums; /* the stream's, of a kind that we cannot compute */
-    uint64_t ntiles;         /* before the next one */
-    uint64_t plain_nbytes;   /* in those tiles */
+    bool check;               /* verify checksums */
+    bool is_lenient;          /* mend a table's count, and leave its entries to salvage */
+    bool has_unchecked_sums;  /* the stream's, of a kind that we cannot compute */
+    bool is_embedded;         /* the file's end is not the stream's */
+    bool reads_part;          /* so a stream's end may never be seen */
+    struct seek_table *seeks; /* NULL if the input is a pipe, or is read from front to back */
+    uint64_t ntiles;          /* before the next one */
+    uint64_t plain_nbytes;    /* in those tiles */
     enum simd simd;
     struct decoder *decoder; /* made when a tile first has to be decoded */
     uint8_t plain[TILE_NBYTES], unfiltered[TILE_NBYTES];

@@ -20,6 +20,13 @@ struct reader {
     bool is_raw;
     bool has_found_nothing;
     bool has_told_loss;
+    bool must_seek;       /* the range has changed */
+    bool has_skipped;     /* any plain bytes, since the first */
+    bool has_tiles;       /* a batch has had some */
+    bool has_bare_tiles;  /* with no checksum */
+    bool awaits_checksum; /* of the stream, at its last tile */
+    struct place first;
+    struct seek_table own_seeks, *seeks;
     struct salvage salvage;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
     struct stream_parser parser;
@@ -37,8 +44,11 @@ struct reader *reader_new(const struct reader_options *options, struct error *er
     reader->options = *options;
     reader->watch = NULL;
     reader->has_file_ended = false;
+    reader->own_seeks = (struct seek_table){0};
+    reader->seeks = &reader->own_seeks;
     stream_parser_init(&reader->parser);
     parsing_init(&reader->parsing, options->check, options->simd);
+    reader->parsing.is_embedded = options->is_embedded;
     return reader;
 }
 
@@ -48,6 +58,7 @@ void reader_free(struct reader *reader)
         return;
     stream_parser_release(&reader->parser);
     parsing_release(&reader->parsing);
+    buffer_release(&reader->own_seeks.places);
     free(reader);
 }
 
@@ -60,10 +71,17 @@ void reader_watch_streams(struct reader *reader,
     reader->watch_context = context;
 }
 
+void reader_share_seeks(struct reader *reader, struct reader *owner)
+{
+    reader->seeks = owner->seeks;
+}
+
 void reader_set_range(struct reader *reader, struct range range)
 {
     reader->options.range = range;
-    reader->is_done = reader->has_file_ended;
+    reader->parsing.reads_part = range.start || range.end != UINT64_MAX;
+    reader->is_done = false;
+    reader->must_seek = true;
 }
 
 static bool begin_stream(struct reader *reader, enum stream_kind kind, struct error *error)
@@ -76,12 +94,19 @@ static bool begin_stream(struct reader *reader, enum stream_kind kind, struct er
     if (!source_peek(&reader->parsing.source, 1, &start, error))
         return false;
     reader->has_unmarked_stream |= kind == STREAM_ZARR || (start.nbytes && !start.bytes[0]);
+    struct parsing *parsing = &reader->parsing;
+    struct place place = {parsing->source.offset, parsing->plain_nbytes, parsing->ntiles,
+                          .kind = kind};
+    if (reader->options.is_cursor && parsing->seeks && parsing->plain_nbytes &&
+        !seek_table_add(parsing->seeks, place, parsing->source.input.nbytes, error))
+        return false;
     if (!reader->options.salvage)
         source_end_hold(&reader->parsing.source);
     if (reader->options.salvage
             ? !salvage_begin(&reader->salvage, kind, error)
             : !stream_parser_begin(&reader->parser, kind, &reader->parsing, error))
         return false;
+    reader->totals.has_checksums |= format == FORMAT_GDT || format == FORMAT_GDEF;
     reader->totals.has_nvcomp |= format == FORMAT_NVCOMP;
     reader->totals.has_unchecked_sums |= reader->parsing.has_unchecked_sums;
     return true;
@@ -90,7 +115,8 @@ static bool begin_stream(struct reader *reader, enum stream_kind kind, struct er
 static bool finish(struct reader *reader, struct error *error)
 {
     reader->is_done = reader->has_file_ended = true;
-    return reader->options.range.start <= reader->parsing.plain_nbytes ||
+    return reader->options.is_cursor ||
+           reader->options.range.start <= reader->parsing.plain_nbytes ||
            error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
                      reader->options.range.start, reader->parsing.plain_nbytes);
 }
@@ -142,6 +168,10 @@ static bool step(struct reader *reader, struct error *error)
     struct stream_parser *parser = &reader->parser;
     if (parser->kind == STREAM_UNKNOWN)
         return next_stream(reader, error);
+    uint64_t start = reader->options.range.start;
+    if (parser->kind == STREAM_GDT && start > reader->parsing.plain_nbytes &&
+        !gdt_seek_segment(&parser->gdt, &reader->parsing, start, error))
+        return false;
     if (reader->options.salvage
             ? !salvage_next(&reader->salvage, &reader->waiting, error)
             : !stream_parser_next(parser, &reader->parsing, &reader->waiting, error))
@@ -210,31 +240,36 @@ static bool refuse_unknown(struct reader *reader, struct view start, struct erro
     return error_advise(error, advice);
 }
 
-/* Finds the totals, if the file has indexes that can be reached. */
-static bool try_indexes(struct reader *reader, struct gdt_totals *totals, struct error *error)
+static uint64_t next_plain_offset(const struct reader *reader)
 {
-    struct parsing *parsing = &reader->parsing;
-    *totals = (struct gdt_totals){0};
-    if (reader->parser.kind != STREAM_GDT || reader->options.is_embedded ||
-        !source_can_seek(&parsing->source))
-        return true;
-    uint64_t offset = parsing->source.offset;
-    if (!gdt_seek_totals(parsing, totals, error))
-        return false;
-    source_seek(&parsing->source, offset);
-    return true;
+    return reader->waiting.plain_nbytes ? reader->waiting.plain_offset
+                                        : reader->parsing.plain_nbytes;
 }
 
+/* Goes to the latest stream that is known to begin before the range, if that is a way back or a
+ * shorter way forward. */
 static bool seek_to_range(struct reader *reader, struct error *error)
 {
-    uint64_t start = reader->options.range.start;
-    struct gdt_totals totals = {0};
-    if (start && !try_indexes(reader, &totals, error))
-        return false;
-    if (!totals.is_known || !totals.plain_nbytes)
+    struct parsing *parsing = &reader->parsing;
+    uint64_t start = reader->options.range.start, offset = next_plain_offset(reader);
+    reader->must_seek = false;
+    if (start != offset)
+        reader->has_skipped = start != 0;
+    if (!parsing->seeks || start == offset)
         return true;
-    return gdt_seek_segment(&reader->parser.gdt, &reader->parsing, totals,
-                            min_u64(start, totals.plain_nbytes - 1), error);
+    if (start > offset && start - offset >= TILE_NBYTES && reader->first.kind == STREAM_GDT &&
+        !gdt_seek_streams(parsing, error))
+        return false;
+    const struct place *known = start ? seek_table_by_plain(parsing->seeks, start) : NULL;
+    struct place place = known ? *known : reader->first;
+    if (start > offset && place.plain_offset <= offset)
+        return true;
+    reader->waiting.plain_nbytes = 0;
+    reader->has_file_ended = false;
+    parsing->plain_nbytes = place.plain_offset;
+    parsing->ntiles = place.ntiles;
+    source_seek(&parsing->source, place.offset);
+    return begin_stream(reader, place.kind, error);
 }
 
 bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error)
@@ -244,9 +279,20 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
     reader->waiting = (struct tile_entry){0};
     reader->has_begun = reader->is_done = reader->has_file_ended = false;
     reader->is_raw = is_raw;
+    reader->has_skipped = reader->has_tiles = reader->has_bare_tiles = reader->awaits_checksum =
+        false;
+    reader_set_range(reader, reader->options.range);
+    if (!reader->options.is_cursor) {
+        buffer_release(&reader->seeks->places);
+        reader->seeks->has_walked_back = false;
+    }
+    bool may_seek =
+        source_can_seek(source) && (reader->options.is_cursor || reader->parsing.reads_part);
+    reader->parsing.seeks = may_seek ? reader->seeks : NULL;
     reader->has_found_nothing = reader->has_unmarked_stream = false;
     reader->parser.kind = STREAM_UNKNOWN;
     reader->has_told_loss = reader->salvage.has_loss = false;
+    reader->salvage.stream.is_damaged = false;
     if (reader->options.salvage)
         salvage_start(&reader->salvage, &reader->parser, &reader->parsing,
                       reader->options.is_salvage_light);
@@ -264,10 +310,11 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
         return error_set(error, "the input is empty");
 
     enum stream_kind kind = is_raw ? STREAM_RAW : detect_stream(start);
+    reader->first = (struct place){.offset = skip_nbytes, .kind = kind};
     bool is_damaged_gdt = kind == STREAM_GDT && detect_is_damaged_gdt(start);
     if (kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
                                : begin_stream(reader, kind, error))
-        return seek_to_range(reader, error);
+        return true;
     if (!is_damaged_gdt && (reader->options.is_salvage_light || reader->options.is_embedded))
         return false;
     reader->has_found_nothing &= !reader->options.salvage; /* which reads on */
@@ -326,10 +373,24 @@ static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct 
         return false;
 
     /* A checksum over a whole stream cannot be checked on a part of it. */
-    if (reader->options.range.start || !reader->options.check)
+    if (reader->has_skipped || !reader->options.check)
         tile.origin.stream_part = STREAM_UNCHECKED;
+    reader->has_tiles = true;
+    reader->has_bare_tiles |= !tile.origin.has_crcs && tile.origin.stream_part == STREAM_UNCHECKED;
+    reader->awaits_checksum = tile.origin.stream_part == STREAM_CONTINUES;
     batch_add(batch, tile.compressed_nbytes & ~3U, tile.plain_nbytes, tile.origin);
     return true;
+}
+
+static bool end_range(struct reader *reader, struct error *error)
+{
+    struct parsing *parsing = &reader->parsing;
+    bool must_confirm = reader->parser.kind == STREAM_GDT && parsing->check && reader->has_tiles &&
+                        !source_can_seek(&parsing->source) && !reader->options.is_cursor &&
+                        !reader->salvage.stream.is_damaged;
+    reader->is_done = true;
+    return !must_confirm || ((!reader->waiting.plain_nbytes || skip_waiting_tile(reader, error)) &&
+                             gdt_parser_confirm(&reader->parser.gdt, parsing, error));
 }
 
 /* Goes on until a tile of the range is waiting, there is a loss to tell, or the reader is done. */
@@ -339,8 +400,12 @@ static bool find_tile(struct reader *reader, struct error *error)
     const struct tile_entry *tile = &reader->waiting;
     while (!reader->is_done && !reader->salvage.has_loss) {
         bool ok = true;
-        if ((tile->plain_nbytes ? tile->plain_offset : reader->parsing.plain_nbytes) >= range.end)
+        if (reader->must_seek)
+            ok = seek_to_range(reader, error);
+        else if (reader->has_file_ended)
             reader->is_done = true;
+        else if (next_plain_offset(reader) >= range.end)
+            ok = end_range(reader, error);
         else if (!tile->plain_nbytes)
             ok = step(reader, error);
         else if (tile->plain_offset + tile->plain_nbytes <= range.start)
@@ -410,8 +475,8 @@ const struct reader_loss *reader_get_loss(const struct reader *reader)
 
 bool reader_skim(struct reader *reader, struct error *error)
 {
-    struct gdt_totals totals;
-    if (!try_indexes(reader, &totals, error))
+    struct gdt_totals totals = {0};
+    if (reader->parser.kind == STREAM_GDT && !gdt_seek_totals(&reader->parsing, &totals, error))
         return false;
     if (totals.is_known) {
         reader->parsing.ntiles = totals.ntiles;
@@ -441,5 +506,7 @@ struct reader_totals reader_get_totals(const struct reader *reader)
     totals.compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes);
     totals.plain_nbytes = reader->parsing.plain_nbytes;
     totals.ntiles = reader->parsing.ntiles;
+    totals.is_verified = reader->options.check && !reader->has_bare_tiles &&
+                         !reader->awaits_checksum && (reader->has_tiles || totals.has_checksums);
     return totals;
 }

@@ -21,6 +21,7 @@ struct reader_options {
     bool is_embedded; /* read the one stream at `skip_nbytes`, and nothing after it */
     uint64_t skip_nbytes;
     struct range range; /* of the plain bytes; tiles outside it are passed over */
+    bool is_cursor;     /* it serves one input, in many ranges, which may start past the end */
     bool defers_tiles;  /* where the input has read_at, leave the tiles' bytes to reader_load */
     bool salvage;       /* fills go on past damage to the container: reader_get_loss */
     /* Salvage at no cost to a sound file. Outside .gdt nothing is searched for, so damage to the
@@ -44,6 +45,8 @@ struct reader_totals {
     uint64_t nstreams; /* that have been read to their end */
     uint64_t first_stream_plain_nbytes;
     bool allows_filters; /* one of those is .gdt version 2 */
+    bool has_checksums;  /* some stream does */
+    bool is_verified;    /* a checksum covers each tile that a batch has had */
     bool has_nvcomp;
     bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
@@ -60,9 +63,13 @@ void reader_watch_streams(struct reader *reader,
                                         struct error *error),
                           void *context);
 
-/* Changes the range, before reader_start or between tiles. Reading only goes forward, and takes up
- * again if it had stopped at the old range's end. */
+/* Changes the range, before reader_start or between tiles. Reading takes up again if it had stopped
+ * at the old range's end. It goes back only in a cursor on a file. */
 void reader_set_range(struct reader *reader, struct range range);
+
+/* For two cursors on one file, before either starts: each then profits by the other's walks. They
+ * must be on one thread, and `owner` must outlive the use of `reader`. */
+void reader_share_seeks(struct reader *reader, struct reader *owner);
 
 /* Checks how a file starts. `is_raw` says that it is bare tiles. */
 bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error);
@@ -104,7 +111,6 @@ const struct reader_loss *reader_get_loss(const struct reader *reader);
 /* Goes to the end for the sake of the totals, reading as little as it can. */
 bool reader_skim(struct reader *reader, struct error *error);
 
-/* After a failure, true only if the range starts past the end. */
 bool reader_is_done(const struct reader *reader);
 
 /* Of the file up to where it has been read. */

@@ -102,6 +102,26 @@ static bool read_file(struct source *source, uint64_t offset, uint8_t *to, size_
     return true;
 }
 
+bool source_read_at(struct source *source, uint64_t offset, void *to, size_t nbytes, size_t *nread,
+                    struct error *error)
+{
+    uint64_t window_offset = source->offset - source->start;
+    nbytes = min_u64(nbytes, source->input.nbytes - min_u64(offset, source->input.nbytes));
+    if (offset >= window_offset && offset - window_offset + nbytes <= source->end) {
+        memcpy(to, source->window + (offset - window_offset), nbytes);
+        *nread = nbytes;
+        return true;
+    }
+    size_t more = 1;
+    for (*nread = 0; *nread < nbytes && more; *nread += more) {
+        source->has_failed = !read_file(source, offset + *nread, (uint8_t *)to + *nread,
+                                        nbytes - *nread, &more, error);
+        if (source->has_failed)
+            return false;
+    }
+    return true;
+}
+
 static bool read_pipe(struct source *source, uint64_t offset, uint8_t *to, size_t nbytes,
                       size_t *nread, struct error *error)
 {

@@ -63,6 +63,10 @@ bool source_read(struct source *source, uint8_t *to, size_t nbytes, size_t *nrea
 bool source_skip(struct source *source, uint64_t nbytes, struct error *error);
 bool source_go_to(struct source *source, uint64_t offset, struct error *error);
 
+/* For a file. Reads these bytes and no others, and stays where it is. */
+bool source_read_at(struct source *source, uint64_t offset, void *to, size_t nbytes, size_t *nread,
+                    struct error *error);
+
 /* Peeks at `min_nbytes` or more, reading in long pieces: for going through every byte. */
 bool source_peek_all(struct source *source, size_t min_nbytes, struct view *view,
                      struct error *error);

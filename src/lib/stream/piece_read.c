@@ -92,9 +92,6 @@ static bool read_tiles(struct piece *piece, struct batch *batch,
     piece->has_loss = loss;
     if (loss)
         piece->loss = *loss;
-    for (size_t i = piece->first_tile; i < batch->ntiles; i++)
-        if (!batch->origins[i].has_crcs && batch->origins[i].stream_part == STREAM_UNCHECKED)
-            task->has_bare_tiles = true;
     return ok;
 }
 

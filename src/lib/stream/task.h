@@ -62,8 +62,7 @@ struct task {
     struct reader_totals totals;
     uint64_t out_nbytes;
     struct losses losses;
-    bool has_bare_tiles; /* which no checksum covers */
-    bool is_copy;        /* it was passed through */
+    bool is_copy; /* it was passed through */
 
     /* The transfer's own. */
     atomic_bool is_abandoned;
