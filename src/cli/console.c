@@ -6,7 +6,7 @@
 
 #include "cli/json.h"
 #include "cli/text.h"
-#include "os/interrupt.h"
+#include "os/process.h"
 
 static void write_message(enum message_kind kind, const char *name, const char *text)
 {

@@ -1,9 +1,8 @@
 PROGRAM_FILES += \
 	src/cli/console.c src/cli/console.h \
-	src/cli/help.c src/cli/help.h \
 	src/cli/json.c src/cli/json.h \
 	src/cli/commands/list.c src/cli/commands/list.h \
-	src/cli/option_rules.c src/cli/option_rules.h \
+	src/cli/option_rules.c \
 	src/cli/option_table.c src/cli/option_table.h \
 	src/cli/options.c src/cli/options.h \
 	src/cli/progress.c src/cli/progress.h \
@@ -11,26 +10,21 @@ PROGRAM_FILES += \
 	src/cli/run.c src/cli/run.h \
 	src/cli/commands/scan.c src/cli/commands/scan.h \
 	src/cli/commands/scan_output.c src/cli/commands/scan_output.h \
-	src/cli/suggest.c src/cli/suggest.h \
 	src/cli/text.c src/cli/text.h \
 	src/cli/transfer_setup.c src/cli/transfer_setup.h \
-	src/cli/values.c src/cli/values.h \
 	src/cli/files/file_list.c src/cli/files/file_list.h \
 	src/cli/files/file_options.h \
 	src/cli/files/id_set.c src/cli/files/id_set.h \
 	src/cli/files/input_file.c src/cli/files/input_file.h \
 	src/cli/files/items.c src/cli/files/items.h \
-	src/cli/files/notice.h \
 	src/cli/files/output_file.c src/cli/files/output_file.h \
 	src/cli/files/output_tree.c src/cli/files/output_tree.h \
 	src/cli/files/path.c src/cli/files/path.h \
 	src/cli/files/plan.c src/cli/files/plan.h \
-	src/cli/files/selection.c src/cli/files/selection.h \
 	src/cli/files/suffix.c src/cli/files/suffix.h \
 	src/cli/files/temporaries.c src/cli/files/temporaries.h \
 	src/cli/files/up_to_date.c src/cli/files/up_to_date.h \
 	src/lib/os/access.h \
-	src/lib/os/interrupt.h \
 	src/lib/os/process.h
 
 if WINDOWS

@@ -6,7 +6,7 @@
 #include "cli/commands/self_test.h"
 #include "cli/files/plan.h"
 #include "cli/files/up_to_date.h"
-#include "cli/help.h"
+#include "cli/option_table.h"
 #include "cli/report.h"
 #include "cli/run.h"
 #include "cli/text.h"
@@ -43,10 +43,10 @@ static bool act(const struct options *options, struct console *console, struct e
     console->verbosity = options->verbosity;
     switch (options->action) {
     case ACTION_HELP:
-        help_print_usage();
+        option_print_help();
         return true;
     case ACTION_VERSION:
-        help_print_version();
+        puts("gdtool " PACKAGE_VERSION);
         return true;
     case ACTION_LIST_DEVICES:
         return devices_list(options->json, error);

@@ -1,10 +1,10 @@
-#include "cli/option_rules.h"
-
+/* What options imply, and which of them do not go together. */
 #include <strings.h>
 
 #include "base/bytes.h"
 #include "cli/files/path.h"
 #include "cli/files/suffix.h"
+#include "cli/options.h"
 
 static enum file_purpose purpose_of(const struct options *options)
 {
@@ -143,7 +143,7 @@ static bool choose_format(struct options *options, struct option_marks marks, st
     bool is_by_name = name && !marks.has_format && file_options_write_tiles(files);
     for (enum format format = 0; is_by_name && format < FORMAT_MIXED; format++) {
         const char *suffix = format_suffix(format);
-        if (!suffix_matches(name, suffix) && strcasecmp(path_last_name(name), suffix) != 0)
+        if (!suffix_matches(name, suffix) && strcasecmp(last_component(name), suffix) != 0)
             continue;
         if (format >= FORMAT_NWRITABLE)
             return error_set(error,

@@ -1,8 +1,10 @@
-/* The names of the options, for getopt_long. */
+/* The names of the options: for getopt_long, for suggestions and in --help. */
 #ifndef GDTOOL_CLI_OPTION_TABLE_H
 #define GDTOOL_CLI_OPTION_TABLE_H
 
 #include <getopt.h>
+
+#include "base/error.h"
 
 /* An option that has a letter has that for its key. */
 enum option_key {
@@ -44,5 +46,13 @@ extern const struct option option_table[];
 
 /* NULL if no option has the key. */
 const char *option_name(int key);
+
+#define SUGGEST_HELP "--help lists the options"
+
+/* For `argument`, which starts with "--": names the options that it could be short for, or one that
+ * is a slip of the fingers away. */
+void option_suggest(const char *argument, struct error *error);
+
+void option_print_help(void);
 
 #endif

@@ -1,15 +1,18 @@
 #include "cli/options.h"
 
+#include <ctype.h>
+#include <errno.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "backend/backend.h"
 #include "base/bytes.h"
 #include "cli/files/path.h"
-#include "cli/option_rules.h"
 #include "cli/option_table.h"
-#include "cli/suggest.h"
 #include "codec/encoder.h"
 #include "container/dstorage.h"
+#include "container/reader.h"
 #include "os/cpu.h"
 #include "os/file.h"
 #include "stream/ring.h"
@@ -21,6 +24,105 @@ struct parser {
     bool is_mid_level; /* the last option was a digit, and its argument goes on */
     size_t nearlier;   /* operands before the last -C */
 };
+
+#define CAUSE_NOT_A_SIZE "give bytes, such as 4096, 0x1000, 4K, 16M or 2G"
+
+/* Unlike strtoull alone, takes no sign and no spaces. */
+static bool take_digits(const char **text, int base, uint64_t *number)
+{
+    if (!isdigit((uint8_t) * *text))
+        return false;
+    char *end;
+    errno = 0;
+    *number = strtoull(*text, &end, base);
+    *text = end;
+    return errno == 0;
+}
+
+static bool take_number(const char **text, unsigned least, unsigned most, unsigned *number)
+{
+    uint64_t wide;
+    if (!take_digits(text, 10, &wide) || wide < least || wide > most)
+        return false;
+    *number = (unsigned)wide;
+    return true;
+}
+
+static bool refuse_number(unsigned least, unsigned most, struct error *error)
+{
+    return error_set(error, "choose from %u to %u", least, most);
+}
+
+static bool value_number(const char *text, unsigned least, unsigned most, unsigned *number,
+                         struct error *error)
+{
+    return (take_number(&text, least, most, number) && !*text) || refuse_number(least, most, error);
+}
+
+/* Numbers with commas between them. */
+static bool value_list(const char *text, unsigned least, unsigned most, struct number_list *list,
+                       struct error *error)
+{
+    for (list->count = 0; list->count < MAX_LIST_NVALUES; text++) {
+        if (!take_number(&text, least, most, &list->values[list->count++]) ||
+            (*text && *text != ','))
+            return refuse_number(least, most, error);
+        if (!*text)
+            return true;
+    }
+    return error_set(error, "a list has at most %d values", MAX_LIST_NVALUES);
+}
+
+static bool take_size(const char **text, uint64_t *nbytes)
+{
+    static const char units[] = "KMGT";
+    bool is_hex = (*text)[0] == '0' && toupper((uint8_t)(*text)[1]) == 'X';
+    if (!take_digits(text, is_hex ? 16 : 10, nbytes))
+        return false;
+    const char *unit = **text ? strchr(units, toupper((uint8_t) * *text)) : NULL;
+    unsigned shift = unit ? 10 * (unsigned)(unit - units + 1) : 0;
+    if (unit) {
+        ++*text;
+        *text += toupper((uint8_t) * *text) == 'I';
+    }
+    *text += toupper((uint8_t) * *text) == 'B';
+    if (*nbytes > (uint64_t)INT64_MAX >> shift)
+        return false;
+    *nbytes <<= shift;
+    return true;
+}
+
+/* Decimal or 0x hexadecimal, then perhaps K, M, G or T for a power of 1024, and perhaps B or iB. */
+static bool value_size(const char *text, uint64_t *nbytes, struct error *error)
+{
+    return (take_size(&text, nbytes) && !*text) || error_set(error, CAUSE_NOT_A_SIZE);
+}
+
+/* OFFSET[:[LENGTH]] */
+static bool value_range(const char *text, struct range *range, struct error *error)
+{
+    *range = RANGE_ALL;
+    bool ok = take_size(&text, &range->start);
+    if (ok && *text == ':' && *++text) {
+        ok = take_size(&text, &range->end);
+        range->end += range->start;
+    }
+    return (ok && !*text) || error_set(error, "write OFFSET or OFFSET:LENGTH; " CAUSE_NOT_A_SIZE);
+}
+
+static bool value_choice(const char *text, const char *const *choices, size_t nchoices,
+                         unsigned *index, struct error *error)
+{
+    for (*index = 0; *index < nchoices; ++*index)
+        if (strcmp(text, choices[*index]) == 0)
+            return true;
+    error_format(error, "choose from %s", choices[0]);
+    for (size_t i = 1; i < nchoices; i++) {
+        size_t length = strlen(error->text);
+        snprintf(error->text + length, sizeof error->text - length, ", %s", choices[i]);
+    }
+    return false;
+}
 
 static void set_level(struct options *options, unsigned level)
 {
@@ -193,7 +295,8 @@ static void add_operand(struct options *options, const char *name, bool is_list)
 static bool take_directory(struct parser *parser, const char *value, struct error *error)
 {
     struct options *options = parser->options;
-    char *folder = path_join(path_is_absolute(value) ? "" : current_base(options), value);
+    char *folder =
+        path_is_absolute(value) ? path_copy(value) : path_join(current_base(options), value);
     char *base = folder ? path_join(folder, "") : NULL;
     free(folder);
     if (!base)
@@ -259,7 +362,7 @@ static bool refuse_option(int key, const char *argument, struct error *error)
         return error_set(error, "--%s %s value", name, key == ':' ? "needs a" : "takes no");
     if (optopt)
         return error_set(error, "unknown option '-%c'; " SUGGEST_HELP, optopt);
-    suggest_long_option(argument, option_table, error);
+    option_suggest(argument, error);
     return false;
 }
 

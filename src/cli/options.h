@@ -4,7 +4,6 @@
 
 #include "backend/backend.h"
 #include "cli/files/file_options.h"
-#include "cli/values.h"
 #include "container/reader.h"
 
 enum action {
@@ -18,6 +17,15 @@ enum action {
     ACTION_SELF_TEST,
     ACTION_HELP,
     ACTION_VERSION,
+};
+
+enum {
+    MAX_LIST_NVALUES = 16
+};
+
+struct number_list {
+    size_t count;
+    unsigned values[MAX_LIST_NVALUES];
 };
 
 struct options {
@@ -52,5 +60,13 @@ void options_release(struct options *options);
 
 /* The threads that were asked for, or the default. */
 unsigned options_nthreads(const struct options *options);
+
+/* Which choices the user has made, and not left to a default. */
+struct option_marks {
+    bool has_action, has_format, has_backend;
+};
+
+/* Completes options that have been parsed, or names a conflict. */
+bool option_rules_apply(struct options *options, struct option_marks marks, struct error *error);
 
 #endif

@@ -6,7 +6,6 @@
 #include "base/clock.h"
 #include "cli/text.h"
 #include "os/file.h"
-#include "os/interrupt.h"
 #include "os/process.h"
 
 #define FIRST_DRAW_SECONDS 0.5

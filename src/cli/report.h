@@ -4,7 +4,7 @@
 #define GDTOOL_CLI_REPORT_H
 
 #include "cli/console.h"
-#include "cli/files/notice.h"
+#include "cli/files/items.h"
 #include "cli/json.h"
 #include "stream/task.h"
 

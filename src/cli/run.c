@@ -11,7 +11,6 @@
 #include "cli/report.h"
 #include "cli/text.h"
 #include "cli/transfer_setup.h"
-#include "os/interrupt.h"
 #include "os/process.h"
 
 struct open_item {

@@ -1,7 +1,42 @@
 #include "cli/text.h"
 
+#include <unistr.h>
+
 #include "base/bytes.h"
 #include "os/process.h"
+
+static bool is_control(uint32_t code)
+{
+    return code < 0x20 || (code >= 0x7F && code < 0xA0) || code == 0x61C || code == 0x200E ||
+           code == 0x200F || (code >= 0x2028 && code <= 0x202E) ||
+           (code >= 0x2066 && code <= 0x2069);
+}
+
+struct character text_first_character(const char *text)
+{
+    ucs4_t code;
+    int nbytes = u8_mbtoucr(&code, (const uint8_t *)text, strnlen(text, 4));
+    if (nbytes < 0)
+        return (struct character){.nbytes = 1, .code = (uint8_t)*text};
+    return (struct character){(size_t)nbytes, code, true, is_control(code)};
+}
+
+bool text_is_utf8(const char *text)
+{
+    return !u8_check((const uint8_t *)text, strlen(text));
+}
+
+struct short_text text_size(uint64_t nbytes)
+{
+    static const char *const units[] = {"B", "KiB", "MiB", "GiB", "TiB"};
+    double amount = (double)nbytes;
+    size_t unit = 0;
+    for (; amount >= 1024 && unit + 1 < ARRAY_LENGTH(units); unit++)
+        amount /= 1024;
+    struct short_text size;
+    snprintf(size.text, sizeof size.text, "%.*f %s", unit ? 1 : 0, amount, units[unit]);
+    return size;
+}
 
 void text_print(FILE *stream, const char *text)
 {

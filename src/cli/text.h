@@ -1,11 +1,31 @@
-/* Text for people: names that are safe to show, ratios and bars. */
+/* Text for people: names that are safe to show, errors, sizes, ratios and bars. */
 #ifndef GDTOOL_CLI_TEXT_H
 #define GDTOOL_CLI_TEXT_H
 
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 #include <stdio.h>
 
 #include "base/error.h"
-#include "base/text.h"
+
+struct character {
+    size_t nbytes;
+    uint32_t code;
+    bool is_valid;   /* as UTF-8; if not, it is one byte */
+    bool is_control; /* it could move the cursor, break the line or reorder the text */
+};
+
+/* The first character of a string that is not empty. */
+struct character text_first_character(const char *text);
+
+bool text_is_utf8(const char *text);
+
+struct short_text {
+    char text[32];
+};
+
+struct short_text text_size(uint64_t nbytes); /* "1.5 MiB" */
 
 /* Writes controls and invalid bytes as \xNN, so that no name can drive a terminal. */
 void text_print(FILE *stream, const char *text);

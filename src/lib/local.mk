@@ -11,7 +11,6 @@ CORE_FILES += \
 	src/lib/base/compiler.h \
 	src/lib/base/error.c src/lib/base/error.h \
 	src/lib/base/gdeflate.h \
-	src/lib/base/text.c src/lib/base/text.h \
 	src/lib/base/vector.h \
 	src/lib/os/cgroup.c src/lib/os/cgroup.h \
 	src/lib/os/cpu.c src/lib/os/cpu.h \
@@ -26,7 +25,7 @@ CORE_FILES += \
 	src/lib/stream/transfer.c src/lib/stream/transfer.h
 
 if WINDOWS
-CORE_FILES += src/lib/os/windows.c src/lib/os/windows.h src/lib/os/windows_file.c
+CORE_FILES += src/lib/os/windows.h src/lib/os/windows_file.c
 else
 CORE_FILES += src/lib/os/posix_file.c
 endif

@@ -17,7 +17,7 @@ short_options() {
 }
 
 table=$SOURCE_DIR/src/cli/option_table.c
-long=$(sed -n '/Abbreviations/q; s/^    {"/--/p' "$table" | long_options)
+long=$(sed -n 's/^    {"/--/p' "$table" | long_options)
 short=$(grep 'option_letters' "$table" | cut -d '"' -f 2 | grep -o '[a-zA-Z]' | sed 's/^/-/' |
     short_options)
 [ ${#long} -gt 300 ]

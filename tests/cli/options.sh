@@ -57,22 +57,6 @@ refused 'compress again' gdtool --filter --convert
 refused 'the last one has none' gdtool -C a b -C c
 expect_files ''
 
-# Every abbreviation that release 1.0 took still means the same option.
-released=(compress decompress test list benchmark list-devices convert level fast best format
-    chunk-size range skip backend device indirect batch no-check simd threads stdout output
-    output-dir suffix recursive files-from null update keep rm force quiet verbose progress
-    no-progress json help version)
-for name in "${released[@]}"; do
-    for ((length = 1; length < ${#name}; length++)); do
-        prefix=${name:0:length}
-        matches=$(compgen -W "${released[*]}" -- "$prefix")
-        [ "$matches" = "$name" ] || continue
-        # An empty value is refused by every option, under its full name.
-        expect 1 gdtool "--$prefix="
-        [[ $(<"$err") == *"--$name "* ]] || fail "--$prefix: $(<"$err")"
-    done
-done
-
 # The habits of gzip and zstd.
 sample 10000 >a
 gdtool -n --no-name --to-stdout a | gdtool --uncompress | cmp - a

@@ -50,6 +50,7 @@ writes 'src/maps/b src/maps/c.psd' --exclude="$PWD/src/maps/old" --exclude=src/m
 writes '.git/f a.psd b maps/b maps/c.psd' --exclude='*/old' -C src .
 writes 'a.psd b maps/b maps/c.psd maps/old/d old/e' --exclude='.*' -C src .
 writes b --exclude=./old -C src b old/e
+writes 'src/maps/b src/maps/c.psd' --exclude=./old src/maps//
 cp -r src copy
 gdtool -r --rm --exclude='*.psd' --exclude=./copy/old ./copy/*
 expect_equal "$(find copy -type f ! -name '*.gdt' | sort | paste -sd ' ')" \

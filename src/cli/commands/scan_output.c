@@ -24,9 +24,9 @@ struct extraction {
 /* The length of INPUT in INPUT.streams/OFFSET, or 0 for any other path. */
 static size_t source_length(const char *path)
 {
-    const char *name = path_last_name(path);
+    const char *name = last_component(path);
     size_t length = (size_t)(name - path), tail_length = strlen(FOLDER_SUFFIX "/");
-    while (length > 1 && path_is_separator(path[length - 2]))
+    while (length > 1 && ISSLASH(path[length - 2]))
         length--;
     bool matches = length > tail_length && !name[strspn(name, "0123456789")] &&
                    memcmp(path + length - tail_length, FOLDER_SUFFIX, tail_length - 1) == 0;
@@ -138,7 +138,7 @@ static bool name_output(struct scan_output *output, uint64_t offset, struct erro
     item->is_from_folder = true; /* the user has not named it */
     item->input = path_splice(input, strlen(input), tail);
     item->base_length =
-        output->folder ? (size_t)(path_last_name(input) - input) : output->input->base_length;
+        output->folder ? (size_t)(last_component(input) - input) : output->input->base_length;
     if (item->input)
         item->output = output->folder
                            ? path_copy(item->input)

@@ -3,7 +3,7 @@
 #include <errno.h>
 
 #include "base/bytes.h"
-#include "base/text.h"
+#include "cli/text.h"
 #include "os/process.h"
 
 #define CAUSE_CHANGED "the file changed while it was read"

@@ -1,14 +1,127 @@
 #include "cli/files/items.h"
 
 #include <errno.h>
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
+#include "base/bytes.h"
 #include "cli/files/file_list.h"
 #include "cli/files/path.h"
-#include "cli/files/selection.h"
+#include "cli/files/suffix.h"
 #include "cli/files/temporaries.h"
+#include "cli/text.h"
+
+/* As in tar, a pattern may start and end at any name in the path, and its wildcards match slashes.
+ */
+static bool matches_a_part(const char *pattern, const char *path)
+{
+    while (fnmatch(pattern, path, FNM_LEADING_DIR) != 0) {
+        path += strcspn(path, "/");
+        if (!*path++)
+            return false;
+    }
+    return true;
+}
+
+static bool matches(const char *pattern, const char *path, const char *below_root)
+{
+    /* The folder that was named counts as ".", which tar's path would have after -C DIR . */
+    bool starts_at_root =
+        strncmp(pattern, "./", 2) == 0 || (below_root == path && strncmp(pattern, "*/", 2) == 0);
+    return (starts_at_root && *below_root &&
+            fnmatch(pattern + 2, below_root, FNM_LEADING_DIR) == 0) ||
+           (*path && matches_a_part(pattern, path));
+}
+
+/* Tells whether a pattern of --exclude matches. The first `root_length` bytes of `path` are the
+ * folder that the user named, if it was found in one. Fails only when out of memory. */
+static bool find_exclusion(const struct file_options *options, const char *path, size_t root_length,
+                           bool is_folder, bool *is_excluded)
+{
+    *is_excluded = false;
+    for (size_t i = 0; i < options->nexcludes && !*is_excluded; i++) {
+        /* A pattern that ends in a slash is for folders, and so for those that hold a file. */
+        size_t length = strlen(options->excludes[i]);
+        bool wants_folder = options->excludes[i][length - 1] == '/';
+        char *pattern = path_splice(options->excludes[i], length - wants_folder, "");
+        char *name = wants_folder && !is_folder ? path_beside(path, "") : path_copy(path);
+        bool ok = pattern && name;
+        for (char *at = name; ok && (at = strpbrk(at, OS_SEPARATORS));)
+            *at++ = '/';
+        if (ok) {
+            const char *below_root = name + strnlen(name, root_length);
+            *is_excluded = matches(pattern, name, below_root + (root_length && *below_root == '/'));
+        }
+        free(pattern);
+        free(name);
+        if (!ok)
+            return false;
+    }
+    return true;
+}
+
+/* A folder may hold both kinds of file, and -r takes only those that the run is for. */
+static bool wants_from_folder(const struct file_options *options, const char *path)
+{
+    bool is_own_output = suffix_matches(path, suffix_of_output(options));
+    switch (options->purpose) {
+    case PURPOSE_COMPRESS:
+        return options->output_dir || (!is_own_output && !suffix_matches(path, ".gdt") &&
+                                       !suffix_matches(path, ".gdeflate"));
+    case PURPOSE_CONVERT:
+        return suffix_known_length(options, path) && (!is_own_output || options->output_dir);
+    case PURPOSE_READ_ANY:
+        return true;
+    default:
+        return suffix_known_length(options, path);
+    }
+}
+
+/* Whether symlinks are followed, and special files that the user names are read. */
+static bool takes_any_kind(const struct file_options *options)
+{
+    return options->force || options->to_stdout || !file_options_write(options);
+}
+
+/* A hint must be true of what the link leads to. */
+static const char *why_kind_is_skipped(const struct file_options *options, const struct item *item)
+{
+    struct file_status target = item->status;
+    bool is_link = target.kind == FILE_SYMLINK;
+    if (is_link && !os_status(item->input, OS_FOLLOW_LINKS, &target))
+        return "a symlink that leads nowhere";
+    if (target.kind == FILE_FOLDER && item->is_from_folder)
+        return "a symlink to a folder, which -r does not follow";
+    if (target.kind == FILE_FOLDER)
+        return is_link ? "a symlink to a folder; -r goes into it if its name ends in a slash"
+                       : "a folder; -r goes into it";
+    /* Opening a FIFO waits for a writer, and a device may never end. */
+    if (target.kind == FILE_SPECIAL && item->is_from_folder)
+        return "not a regular file";
+    if (is_link)
+        return "a symlink; -f or -c follows it";
+    if (target.kind == FILE_SPECIAL && !options->output && !takes_any_kind(options))
+        return "not a regular file; -f, -c or -o reads it";
+    return NULL;
+}
+
+/* Why an item is skipped, or NULL. */
+static const char *why_skipped(const struct file_options *options, const struct item *item)
+{
+    bool is_output_named = options->to_stdout || options->output || !file_options_write(options);
+    if (item->is_descriptor && !is_output_named && !(options->force && options->output_dir))
+        return "a descriptor; name the output with -o or -c";
+    const char *cause = why_kind_is_skipped(options, item);
+    if (cause || is_output_named)
+        return cause;
+    if (options->purpose == PURPOSE_COMPRESS && !options->output_dir &&
+        suffix_matches(item->input, suffix_of_output(options)))
+        return "it has the compressed suffix already";
+    if (options->purpose == PURPOSE_DECOMPRESS && !suffix_known_length(options, item->input))
+        return "unknown suffix; name the output with -o, -c or -S, or search it with --scan";
+    return NULL;
+}
 
 struct finder {
     struct items *items;
@@ -109,7 +222,7 @@ static bool is_output_dir(struct finder *finder, const struct file_status *folde
 
 static bool add_or_skip(struct finder *finder, struct item item)
 {
-    const char *cause = selection_why_skipped(finder->options, &item);
+    const char *cause = why_skipped(finder->options, &item);
     return cause ? give_notice(finder, NOTICE_SKIP, item.input, cause) : add_item(finder, item);
 }
 
@@ -118,7 +231,7 @@ static struct item start_item(const struct finder *finder, char *path)
     return (struct item){
         .input = path,
         .base_length = finder->base_length,
-        .links = selection_takes_any_kind(finder->options) ? OS_FOLLOW_LINKS : OS_KEEP_LINKS,
+        .links = takes_any_kind(finder->options) ? OS_FOLLOW_LINKS : OS_KEEP_LINKS,
     };
 }
 
@@ -131,8 +244,8 @@ static bool visit_found(struct finder *finder, char *path)
     int cause = errno;
 
     bool is_folder = exists && item.status.kind == FILE_FOLDER, is_excluded;
-    if (!selection_excludes(options, path + finder->base_length,
-                            finder->root_length - finder->base_length, is_folder, &is_excluded))
+    if (!find_exclusion(options, path + finder->base_length,
+                        finder->root_length - finder->base_length, is_folder, &is_excluded))
         return error_no_memory(finder->error);
     if (is_excluded)
         return true;
@@ -141,7 +254,7 @@ static bool visit_found(struct finder *finder, char *path)
         return cause == ENOENT || give_notice(finder, NOTICE_FAILURE, path, strerror(cause));
     if (is_folder)
         return is_output_dir(finder, &item.status) || push_folder(finder, path);
-    if (!selection_wants_from_folder(options, path))
+    if (!wants_from_folder(options, path))
         return true;
 
     finder->nwanted++;
@@ -152,7 +265,9 @@ static bool visit_found(struct finder *finder, char *path)
 
 static bool walk(struct finder *finder, const char *root)
 {
-    finder->root_length = strlen(root);
+    /* Joining drops the slashes at its end. */
+    const char *name = last_component(root);
+    finder->root_length = max_u64((size_t)(name - root) + base_len(name), finder->base_length);
     finder->nwanted = 0;
     bool ok = push_folder(finder, root);
     while (npending(finder)) {
@@ -175,8 +290,8 @@ static bool visit_path(struct finder *finder, char *path)
     if (!os_status(path, item.links, &item.status))
         return give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
     bool is_excluded;
-    if (!selection_excludes(finder->options, path + finder->base_length, 0,
-                            item.status.kind == FILE_FOLDER, &is_excluded))
+    if (!find_exclusion(finder->options, path + finder->base_length, 0,
+                        item.status.kind == FILE_FOLDER, &is_excluded))
         return error_no_memory(finder->error);
     if (is_excluded)
         return give_notice(finder, NOTICE_DETAIL, path, "excluded");

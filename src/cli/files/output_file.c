@@ -6,7 +6,6 @@
 
 #include "base/bytes.h"
 #include "cli/files/path.h"
-#include "os/interrupt.h"
 #include "os/process.h"
 
 enum {

@@ -88,7 +88,7 @@ static bool make_root(struct output_tree *tree, bool sync, struct error *error)
     bool ok = true, is_new = false;
     for (char *at = folder + 1; *at; at++) {
         char separator = *at;
-        if (path_is_separator(separator) && !path_is_separator(at[-1])) {
+        if (ISSLASH(separator) && !ISSLASH(at[-1])) {
             *at = '\0';
             ok = make_folder(folder, OS_FOLLOW_LINKS, sync, &is_new, error);
             *at = separator;
@@ -104,7 +104,7 @@ static bool lies_within(const char *path, const char *folder)
     char *inner = os_real_path(path), *outer = os_real_path(folder);
     size_t length = outer ? strlen(outer) : 0;
     bool is_within = inner && outer && strncmp(inner, outer, length) == 0 &&
-                     (!inner[length] || path_is_separator(inner[length]));
+                     (!inner[length] || ISSLASH(inner[length]));
     free(inner);
     free(outer);
     return is_within;
@@ -150,7 +150,7 @@ static bool make_mirror_of(const struct output_tree *tree, const char *source, s
 
 static bool ends_folder(const char *at)
 {
-    return path_is_separator(*at) && !path_is_separator(at[-1]);
+    return ISSLASH(*at) && !ISSLASH(at[-1]);
 }
 
 /* A look at a folder costs as much as its path is deep, so each gets only one. The set holds their
@@ -167,7 +167,7 @@ static bool make_missing(struct output_tree *tree, char *input, size_t base_leng
     /* The same source has another mirror under another -C. */
     kind.device = base_length;
     char *first = input + (mirrored_part(input + base_length) - input), *end = strchr(first, '\0');
-    while (first[0] == '.' && path_is_separator(first[1]))
+    while (first[0] == '.' && ISSLASH(first[1]))
         first += 1 + strspn(first + 1, OS_SEPARATORS);
     if (!enter_top(tree, input, (size_t)(first - input), error))
         return false;

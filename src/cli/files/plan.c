@@ -79,7 +79,7 @@ static enum verdict claim_output(struct planner *planner, const struct item *ite
         free(path);
         if (cause)
             return refuse(planner, item, item->output, cause);
-        name = path_last_name(name);
+        name = last_component(name);
     }
     if (name_set_has(&planner->outputs, folder.id, name)) {
         struct error cause;
@@ -231,21 +231,21 @@ static bool mark_unless_output(struct item *item, const struct file_options *opt
     struct file_id folder;
     if (!find_folder(item->input, &folder))
         return false;
-    if (name_set_has(outputs, folder, path_last_name(item->input))) {
+    if (name_set_has(outputs, folder, last_component(item->input))) {
         item->destination = DESTINATION_NONE;
         return true;
     }
     char *output = name_output(options, item);
     bool ok = output && find_folder(output, &folder) &&
-              name_set_add(outputs, folder, path_last_name(output));
+              name_set_add(outputs, folder, last_component(output));
     free(output);
     return ok;
 }
 
 static int compare_name_lengths(const void *first, const void *second)
 {
-    size_t a = strlen(path_last_name((*(struct item *const *)first)->input));
-    size_t b = strlen(path_last_name((*(struct item *const *)second)->input));
+    size_t a = strlen(last_component((*(struct item *const *)first)->input));
+    size_t b = strlen(last_component((*(struct item *const *)second)->input));
     return (a > b) - (a < b);
 }
 

@@ -14,7 +14,7 @@ const char *suffix_of_output(const struct file_options *options)
 
 bool suffix_matches(const char *path, const char *suffix)
 {
-    const char *name = path_last_name(path);
+    const char *name = last_component(path);
     size_t length = strlen(name), suffix_length = strlen(suffix);
     return length > suffix_length && strcasecmp(name + length - suffix_length, suffix) == 0;
 }

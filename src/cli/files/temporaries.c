@@ -11,7 +11,7 @@
 #include "base/clock.h"
 #include "cli/files/id_set.h"
 #include "cli/files/path.h"
-#include "os/interrupt.h"
+#include "os/process.h"
 
 /* The length is fixed, so an output's name may be as long as the file system allows. */
 #define NAME_PREFIX ".gdtool-"

@@ -1,5 +1,6 @@
-/* os/interrupt.h for POSIX. A handler needs no thread, which a tight limit might deny us. */
-#include "os/interrupt.h"
+/* The clean-ups of os/process.h, for POSIX. A handler needs no thread, which a tight limit might
+ * deny us. */
+#include "os/process.h"
 
 #include <errno.h>
 #include <poll.h>

@@ -5,14 +5,8 @@
 #include <stdbool.h>
 #include <windows.h>
 
-/* Sets errno from GetLastError, and returns false. */
-bool windows_fail(void);
-
-/* The caller frees these. On failure they are NULL, and errno is set. */
+/* The caller frees it. On failure it is NULL, and errno is set. */
 char *windows_to_utf8(const wchar_t *text);
-
-/* Absolute and with the \\?\ prefix, which lifts the limit of 260 characters. */
-wchar_t *windows_path(const char *path);
 
 HANDLE windows_handle(int file);
 

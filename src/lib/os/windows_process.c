@@ -1,4 +1,4 @@
-/* os/process.h, os/interrupt.h and os/access.h for Windows. */
+/* os/process.h and os/access.h for Windows. */
 #include "os/process.h"
 
 #include <errno.h>
@@ -9,7 +9,6 @@
 
 #include "os/access.h"
 #include "os/file.h"
-#include "os/interrupt.h"
 #include "os/windows.h"
 
 /* The C library's own way to wide arguments. Unlike CommandLineToArgvW it expands wildcards, which
