@@ -26,7 +26,7 @@
 extern "C" {
 #endif
 
-/* The library's version, such as "1.1.0". */
+/* The library's version, such as "2.0.0". */
 const char *gdtool_version(void);
 
 /* ---- Results ---- */
@@ -62,7 +62,7 @@ struct gdtool_error {
 /* ---- A tile ----
  *
  * A tile is GDeflate with nothing around it: what one Vulkan region holds. It records no size and
- * no checksum. Encoding and decoding allocate nothing. */
+ * no checksum. Encoding and decoding allocate nothing, except where it is said. */
 
 #define GDTOOL_TILE_NBYTES 65536 /* the most plain bytes in a tile */
 #define GDTOOL_TILE_BOUND 65800  /* room that is enough for any tile that we write */
@@ -79,6 +79,14 @@ enum gdtool_result gdtool_encode_tile(struct gdtool_encoder *encoder, const void
                                       size_t in_nbytes, void *out, size_t out_capacity,
                                       size_t *out_nbytes, struct gdtool_error *error);
 
+/* The same, after choosing a reversible filter, which makes arrays of numbers much smaller. Store
+ * *filter beside the tile. It is 0 if no filter helps, and the tile is then gdtool_encode_tile's.
+ * An encoder's first such call allocates. */
+enum gdtool_result gdtool_encode_filtered_tile(struct gdtool_encoder *encoder, const void *in,
+                                               size_t in_nbytes, void *out, size_t out_capacity,
+                                               size_t *out_nbytes, uint32_t *filter,
+                                               struct gdtool_error *error);
+
 struct gdtool_decoder;
 
 enum gdtool_result gdtool_decoder_new(struct gdtool_decoder **decoder, struct gdtool_error *error);
@@ -89,6 +97,13 @@ void gdtool_decoder_free(struct gdtool_decoder *decoder); /* or NULL */
 enum gdtool_result gdtool_decode_tile(struct gdtool_decoder *decoder, const void *in,
                                       size_t in_nbytes, void *out, size_t out_capacity,
                                       size_t *out_nbytes, struct gdtool_error *error);
+
+/* The same, and undoes the tile's filter, which may be 0. One that is unknown gives
+ * GDTOOL_BAD_DATA. */
+enum gdtool_result gdtool_decode_filtered_tile(struct gdtool_decoder *decoder, const void *in,
+                                               size_t in_nbytes, void *out, size_t out_capacity,
+                                               size_t *out_nbytes, uint32_t filter,
+                                               struct gdtool_error *error);
 
 /* ---- Options ---- */
 

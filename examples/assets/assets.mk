@@ -1,7 +1,6 @@
 # Compresses each file under assets/ to build/, when its content has changed.
 #
 # gdtool walks the tree itself, so any name will do; Make's own lists cannot hold a space.
-# - Files that end in .gdt or .gdeflate are passed over: they are neither compressed nor copied.
 # - A symlink or a special file is skipped, and fails the build; --exclude leaves it out.
 # - The output of an asset that was deleted stays in build/.
 # - A change of level needs -f, once: make -f assets.mk GDTOOL_FLAGS='-12 -f'
@@ -9,4 +8,4 @@ GDTOOL_FLAGS = -10
 
 .PHONY: assets
 assets:
-	gdtool $(GDTOOL_FLAGS) --update=changed -r -O build -C assets .
+	gdtool $(GDTOOL_FLAGS) -ru -O build -C assets .

@@ -37,6 +37,44 @@ static void a_tile_needs_exactly_its_room(void)
     gdtool_decoder_free(decoder);
 }
 
+static void a_filter_shrinks_numbers_and_is_undone(void)
+{
+    struct gdtool_encoder *encoder;
+    struct gdtool_decoder *decoder;
+    CHECK_OK(gdtool_encoder_new(&encoder, 6, NULL));
+    CHECK_OK(gdtool_decoder_new(&decoder, NULL));
+    struct guarded guarded = guarded_new(TILE);
+    struct blob inputs[] = {blob_ramp(TILE), blob_ramp(20000), blob_noise(TILE)};
+    for (size_t i = 0; i < 3; i++) {
+        struct blob plain = inputs[i];
+        size_t size = plain.nbytes, unfiltered_nbytes, tile_nbytes, nbytes;
+        uint32_t filter;
+        CHECK_OK(gdtool_encode_tile(encoder, plain.bytes, size, tile, sizeof tile,
+                                    &unfiltered_nbytes, NULL));
+        CHECK_OK(gdtool_encode_filtered_tile(encoder, plain.bytes, size, tile, sizeof tile,
+                                             &tile_nbytes, &filter, NULL));
+        CHECK(i < 2 ? filter && tile_nbytes < unfiltered_nbytes / 2
+                    : !filter && tile_nbytes == unfiltered_nbytes);
+
+        uint8_t *to = guarded.end - size;
+        CHECK_OK(gdtool_decode_filtered_tile(decoder, tile, tile_nbytes, to, TILE, &nbytes, filter,
+                                             NULL));
+        CHECK(blob_equal((struct blob){to, nbytes}, plain));
+        CHECK_RESULT(gdtool_decode_filtered_tile(decoder, tile, tile_nbytes, to + 1, size - 1,
+                                                 &nbytes, filter, NULL),
+                     GDTOOL_NO_ROOM);
+        struct gdtool_error error;
+        CHECK_RESULT(gdtool_decode_filtered_tile(decoder, tile, tile_nbytes, to, size, &nbytes,
+                                                 UINT32_MAX, &error),
+                     GDTOOL_BAD_DATA);
+        CHECK(strstr(error.text, "unknown filter"));
+        free(plain.bytes);
+    }
+    guarded_free(guarded);
+    gdtool_encoder_free(encoder);
+    gdtool_decoder_free(decoder);
+}
+
 static void misuse_and_bad_tiles_are_named(void)
 {
     struct gdtool_encoder *encoder;
@@ -129,6 +167,7 @@ static void the_forks_pages_follow_its_contract(void)
 int main(void)
 {
     RUN(a_tile_needs_exactly_its_room);
+    RUN(a_filter_shrinks_numbers_and_is_undone);
     RUN(misuse_and_bad_tiles_are_named);
     RUN(the_forks_bound_is_enough_and_no_larger);
     RUN(the_forks_pages_follow_its_contract);
