@@ -35,6 +35,7 @@ expect 0 "${quick[@]}" --plot=plot.svg a.gdt
 cp a kept
 expect_error 'kept: already exists' "${quick[@]}" --plot=kept a.gdt
 cmp a kept
+expect_error 'kept: not replaced: it is an input' "${quick[@]}" --plot=kept -f kept
 expect_error 'absent/plot.svg: .*No such file' "${quick[@]}" --plot=absent/plot.svg a.gdt
 [ ! -s "$out" ]
 expect_error '/dev/full: cannot write' "${quick[@]}" --plot=/dev/full a.gdt

@@ -124,12 +124,12 @@ static bool blame_plot(const struct options *options, struct error *error)
     return false;
 }
 
-static bool run_and_plot(struct session *session, struct error *error)
+static bool run_and_plot(struct session *session, const struct items *items, struct error *error)
 {
     const struct options *options = session->options;
     struct plot_file plot = {0};
     struct buffer svg = {0};
-    bool ok = (plot_file_open(&plot, options->plot, options->files.force, error) ||
+    bool ok = (plot_file_open(&plot, options->plot, options->files.force, items, error) ||
                blame_plot(options, error)) &&
               run_levels(session, error) &&
               plot_draw(&svg, session->levels, session->nlevels, session->first_name, error) &&
@@ -149,7 +149,7 @@ bool benchmark_items(const struct items *items, const struct options *options,
             report_failure(console, items->at[i].input, NULL, text_error(&cause).text);
     }
     bool ok = (session.workload.ntiles || error_set(error, "there is no data to measure")) &&
-              (options->plot ? run_and_plot(&session, error) : run_levels(&session, error));
+              (options->plot ? run_and_plot(&session, items, error) : run_levels(&session, error));
     free(session.levels);
     workload_release(&session.workload);
     return ok;

@@ -1,13 +1,18 @@
 #include "cli/commands/benchmark_plot_file.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
 #include "cli/commands/benchmark_plot.h"
+#include "cli/files/path.h"
+#include "cli/files/plan.h"
 
-static bool is_plot(const char *path)
+/* An earlier plot, or an empty file such as mktemp makes. */
+static bool is_expendable(const char *path)
 {
+    struct file_status status;
+    if (!os_status(path, OS_FOLLOW_LINKS, &status) || status.kind != FILE_REGULAR)
+        return false;
     char start[sizeof PLOT_PROLOGUE] = "";
     size_t nread;
     int file = os_open_input(path, OS_FOLLOW_LINKS);
@@ -15,29 +20,27 @@ static bool is_plot(const char *path)
         return false;
     bool ok = os_read(file, start, sizeof start - 1, &nread);
     os_close(file);
-    return ok && strcmp(start, PLOT_PROLOGUE) == 0;
+    return ok && (!nread || strcmp(start, PLOT_PROLOGUE) == 0);
 }
 
-static bool plan(struct plot_file *plot, const char *path, bool force, struct error *error)
+static bool plan(struct plot_file *plot, const char *path, bool force, const struct items *items,
+                 struct error *error)
 {
-    struct file_status status;
-    bool exists = os_status(path, OS_FOLLOW_LINKS, &status);
-    bool is_special = exists && status.kind == FILE_SPECIAL;
-    if (exists && status.kind == FILE_FOLDER)
-        return error_set(error, "is a folder");
-    if (exists && !is_special && status.nbytes && !force && !is_plot(path))
-        return error_set(error, CAUSE_OUTPUT_EXISTS);
-
-    plot->options = (struct file_options){.purpose = PURPOSE_DECOMPRESS, .force = exists || force};
-    plot->item.destination = is_special ? DESTINATION_SPECIAL : DESTINATION_FILE;
-    /* A link stays, and what it points to is replaced. */
-    plot->item.output = exists && !is_special ? os_real_path(path) : strdup(path);
-    return plot->item.output || error_set(error, "%s", strerror(errno));
+    plot->options = (struct file_options){
+        .purpose = PURPOSE_DECOMPRESS, .output = path, .force = force || is_expendable(path)};
+    plot->item.output = path_copy(path);
+    struct file_set inputs = {0};
+    struct file_status existing;
+    bool ok = plot->item.output && plan_add_inputs(&inputs, items);
+    const char *cause = ok ? plan_overwrite(&plot->item, &plot->options, &inputs, &existing) : NULL;
+    file_set_release(&inputs);
+    return (ok || error_no_memory(error)) && (!cause || error_set(error, "%s", cause));
 }
 
-bool plot_file_open(struct plot_file *plot, const char *path, bool force, struct error *error)
+bool plot_file_open(struct plot_file *plot, const char *path, bool force,
+                    const struct items *inputs, struct error *error)
 {
-    if (!plan(plot, path, force, error))
+    if (!plan(plot, path, force, inputs, error))
         return false;
     plot->file = (struct output_file){
         .options = &plot->options,

@@ -16,7 +16,8 @@ struct plot_file {
 
 /* Takes a zeroed structure, and plot_file_release must follow. An earlier plot is replaced, but any
  * other file only with `force`. */
-bool plot_file_open(struct plot_file *plot, const char *path, bool force, struct error *error);
+bool plot_file_open(struct plot_file *plot, const char *path, bool force,
+                    const struct items *inputs, struct error *error);
 
 /* Takes what plot_draw made, and gives the file its name. */
 bool plot_file_finish(struct plot_file *plot, const struct buffer *svg, struct error *error);
