@@ -58,9 +58,8 @@ static const char *find_scan_conflict(const struct options *options, struct opti
     if (options->files.output || options->files.update)
         return "--scan names its own outputs, so it does not go with -o or -u; use -O or -c";
     if (options->has_range || options->reader.is_embedded || options->reader.salvage ||
-        options->passes_through || marks.has_format || !options->reader.check)
-        return "--scan does not go with --range, --skip, --salvage, --pass-through, -F or "
-               "--no-check";
+        options->passes_through || marks.has_format)
+        return "--scan does not go with --range, --skip, --salvage, --pass-through or -F";
     return NULL;
 }
 

@@ -53,6 +53,17 @@ void report_failure(struct console *console, const char *input, const char *culp
         end_line(console, begin_outcome(console, input, output, "error", cause));
 }
 
+void report_failure_at(struct console *console, const char *input, uint64_t offset,
+                       const char *cause)
+{
+    say(console, MESSAGE_ERROR, report_name(input), "", cause);
+    if (!console->file_reports)
+        return;
+    struct json json = begin_outcome(console, input, NULL, "error", cause);
+    json_integer(&json, "offset", offset);
+    end_line(console, json);
+}
+
 void report_skip(struct console *console, const char *input, const char *cause)
 {
     say(console, MESSAGE_WARNING, report_name(input), "skipped: ", cause);
@@ -60,12 +71,6 @@ void report_skip(struct console *console, const char *input, const char *cause)
         end_line(console, begin_outcome(console, input, NULL, "skipped", cause));
     if (console->status == STATUS_OK)
         console->status = STATUS_SKIPPED;
-}
-
-void report_nvcomp(struct console *console, const char *input, bool has_sums)
-{
-    console_print(console, has_sums ? MESSAGE_WARNING : MESSAGE_DETAIL, report_name(input),
-                  "nvCOMP's checksums are not checked: their method is not public");
 }
 
 static void report_up_to_date(struct console *console, const char *input, const char *output)

@@ -13,10 +13,9 @@ const char *report_name(const char *input);
 /* `culprit` is the file that the cause is about, if that is not the input. */
 void report_failure(struct console *console, const char *input, const char *culprit,
                     const char *cause);
+void report_failure_at(struct console *console, const char *input, uint64_t offset,
+                       const char *cause); /* of one stream */
 void report_skip(struct console *console, const char *input, const char *cause);
-
-/* For an input with nvCOMP streams. It is a warning if one has checksums, or else a detail. */
-void report_nvcomp(struct console *console, const char *input, bool has_sums);
 
 /* Reports the notices of src/cli/files. */
 struct listener report_listener(struct console *console);

@@ -149,8 +149,6 @@ static void report_done(struct run *run, const struct item *item, const struct t
         .is_copy = task->is_copy,
         .is_salvage = run->options->reader.salvage,
     };
-    if (task->totals.has_nvcomp && run->options->reader.check)
-        report_nvcomp(run->console, item->input, task->totals.has_unchecked_sums);
     if (task->losses.count)
         report_losses(run->console, &success, &task->losses);
     else

@@ -63,6 +63,7 @@ struct error_text text_error(const struct error *error)
             "; --skip=0 reads the first alone, and --salvage goes past damage",
         [ADVICE_CHUNKS_OR_GDT] = "; use --chunk-size or --format=gdt",
         [ADVICE_GDT] = "; use --format=gdt",
+        [ADVICE_NO_CHECK] = "; use --no-check",
         [ADVICE_CPU] = "; try --backend=cpu",
     };
     struct error_text words;

@@ -56,6 +56,26 @@ flip framed.gdef $((nbytes + 16))
 expect_error 'checksum mismatch' gdtool -t framed.gdef
 gdtool -dc --no-check framed.gdef | cmp - short
 
+# nvcomp CHUNK_SIZE PLAIN_SIZE CHECKSUM: a file of version 5 with the one chunk short.tile
+nvcomp() {
+    printf '\x26\x13\x91\x52\5\3\3\0'
+    le64 "$nbytes" "$2" 1 1 "$3" "$1" 88 0 0 "$nbytes"
+    cat short.tile
+}
+nvcomp 65536 300 0 | gdtool -d | cmp - short
+nvcomp 65536 300 7 >summed.nvcomp
+for action in -t -dc --salvage '--convert --rm' '-c --range=5' --scan '--scan -d'; do
+    # shellcheck disable=SC2086
+    expect_error 'nvCOMP checksums.*--no-check' gdtool $action summed.nvcomp
+done
+expect 0 gdtool -l summed.nvcomp
+gdtool -dc --no-check summed.nvcomp | cmp - short
+gdtool --scan -dc --no-check summed.nvcomp | cmp - short
+nvcomp 1000000 900000 0 >large.nvcomp
+expect_error 'over 64 KiB' gdtool -t large.nvcomp
+expect_error 'over 64 KiB' gdtool --scan large.nvcomp
+expect_error 'RTX Remix package' gdtool --scan <(printf '\x0d\xd0\xad\xba\1\0\0\0')
+
 cp short.tile bare
 expect_error 'try --format=raw' gdtool -t bare
 cat short.tile short.tile >bare

@@ -38,6 +38,21 @@ cmp "$out" "$scratch/both"
 expect_equal "$(jq -r .output "$err" | xargs)" '- -'
 expect_files game.pak
 
+# A .gdt stream that is damaged or cut is an error, and hides no other.
+for damage in 9 20 200 $((size_b - 40)) $((size_b - 10)) cut; do
+    cp "$scratch/b.gdt" "$scratch/bad"
+    if [ "$damage" = cut ]; then truncate -s -1000 "$scratch/bad"; else flip "$scratch/bad" "$damage"; fi
+    cat <(printf PAK) "$scratch/bad" "$scratch/b.gdt" >"$scratch/bad.pak"
+    expect_error 'stream at byte 3: .*--skip=3 --salvage' gdtool --scan -dc "$scratch/bad.pak"
+    cmp "$out" "$scratch/b"
+    expect 1 piped "$scratch/bad.pak" gdtool --scan --json
+    jq -se 'length == 2 and .[0].status == "error" and .[0].offset == 3' "$out" >/dev/null
+done
+expect_error 'at byte 0: .*cut short' gdtool --scan "$scratch/bad"
+# With no checksum, it may be a leftover.
+expect 0 gdtool --scan <(head -c 100000 "$scratch/a.gdeflate"; cat "$scratch/b.gdt")
+grep -q 'stream at byte 0: .*--salvage' "$err"
+
 chmod 600 game.pak
 expect 0 gdtool --scan -d --rm --json game.pak
 expect_json '.output == "game.pak.streams/\(.offset)"'

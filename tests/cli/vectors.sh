@@ -58,19 +58,11 @@ expect_equal "$(jq .offset "$out" | xargs)" '434 1884 66110'
 grep -q "$(gdtool --scan -dc "$vectors/containers/archive.pak" | digest)  archive.pak" \
     "$vectors/containers/PLAIN.sha256"
 
-# nvCOMP's checksums get a warning where a file has any, and a note under -v where it has none.
-cat "$vectors/containers/small-chunks.nvcomp" >none
-cp none some
-flip some 36
-cat some none <(gdtool </dev/null) >joined
-for action in -dc -t --scan '--scan -dc' '--scan -t'; do
-    for case in '0 none' '1 -v none' '1 some' '1 -v some' '1 joined' '1 joined none'; do
-        # shellcheck disable=SC2086
-        expect 0 gdtool $action ${case#? }
-        expect_equal "$(grep -c 'checksums are not checked' "$err")" "${case%% *}"
-        expect_equal "$(grep -c 'has no checksum' "$err")" 0
-    done
-done
+samples=$GDTOOL_TEST_DATA/samples
+while read -r sum name; do
+    expect_equal "$(gdtool -dc "$samples/$name" | digest)" "$sum"
+    expect_equal "$(cat <(echo) "$samples/$name" | gdtool --scan -d | digest)" "$sum"
+done <"$samples/PLAIN.sha256"
 
 for packed in "$GDTOOL_TEST_DATA"/corpus/*.bin.xz; do
     xz -dc "$packed" >plain

@@ -23,7 +23,7 @@ static void expect_refusal(struct view file, bool is_raw, const char *cause)
         struct reading reading =
             read_file(file, (struct reading){i / 2 ? WAY_DEFERRED : WAY_CHECKED, i % 2,
                                              .is_raw = is_raw, .error.kind = ERROR_IO});
-        CHECK(reading.error.kind == ERROR_DATA);
+        CHECK(reading.error.kind == (strstr(cause, "64 KiB") ? ERROR_UNSUPPORTED : ERROR_DATA));
         CHECK_THAT(!reading.ok && strstr(reading.error.text, cause), "'%s', not '%s'",
                    reading.error.text, cause);
     }
@@ -151,7 +151,12 @@ static void false_fields_are_named(void)
     expect_field_refusal(SPECIMEN_NVCOMP, 16, 70001, 8, "shorter");
     expect_field_refusal(SPECIMEN_NVCOMP, 24, 3, 8, "do not fit");
     expect_field_refusal(SPECIMEN_NVCOMP, 48, 0, 8, "do not fit");
-    expect_field_refusal(SPECIMEN_NVCOMP, 48, 65537, 8, "the limit is 65536");
+    expect_field_refusal(SPECIMEN_NVCOMP, 48, 65537, 8, "over 64 KiB");
+    expect_field_refusal(SPECIMEN_NVCOMP_6, 32, 65537, 8, "over 64 KiB");
+    expect_field_refusal(SPECIMEN_NVCOMP_6, 40, 95, 4, "do not fit");
+    expect_field_refusal(SPECIMEN_GDF1, 4, 2, 2, "unknown kind of GDF1");
+    expect_field_refusal(SPECIMEN_GDF1, 16, 69999, 8, "states 69999 plain bytes");
+    expect_field_refusal(SPECIMEN_GDF1, 24, 99, 8, "states 99 compressed bytes");
     expect_field_refusal(SPECIMEN_NVCOMP, 56, 103, 4, "do not fit");
     expect_field_refusal(SPECIMEN_NVCOMP, 80, UINT64_MAX, 8, "chunk 1 is outside");
     expect_field_refusal(SPECIMEN_NVCOMP, 88, 1 << 20, 8, "chunk 0 is outside");
@@ -165,14 +170,28 @@ static void false_fields_are_named(void)
                    "the limit is 4194304");
 }
 
-static void nvcomps_checksums_are_noticed(void)
+static void nvcomps_checksums_are_refused(void)
 {
-    struct specimen specimen = {0};
-    specimen_add(&specimen, SPECIMEN_NVCOMP, 10);
-    CHECK(!skim_in_memory(view_of(specimen.file), MEDIUM_FILE).totals.has_unchecked_sums);
-    specimen.file.bytes[45] = 1;
-    CHECK(skim_in_memory(view_of(specimen.file), MEDIUM_FILE).totals.has_unchecked_sums);
-    specimen_release(&specimen);
+    for (unsigned kind = SPECIMEN_NVCOMP; kind <= SPECIMEN_NVCOMP_2; kind++) {
+        struct specimen specimen = {0};
+        struct buffer *file = &specimen.file;
+        specimen_add(&specimen, SPECIMEN_GDT, 10);
+        size_t offset = specimen_add(&specimen, kind, 10).offset, area = offset + 64 + 16;
+        if (kind == SPECIMEN_NVCOMP_6) {
+            put_bytes(file, NULL, 8);
+            memmove(file->bytes + area + 8, file->bytes + area, file->nbytes - area - 8);
+            file->bytes[offset + 40] += 8;
+        } else {
+            file->bytes[offset + 45] = 1;
+        }
+        for (enum way way = 0; way < NWAYS; way++) {
+            struct reading reading = read_file(view_of(*file), (struct reading){.way = way});
+            CHECK(way == WAY_UNCHECKED ? reading.ok && reading.end == 20
+                                       : !reading.ok && strstr(reading.error.text, "checks off"));
+        }
+        CHECK(scan_file(view_of(*file), MEDIUM_FILE).nstreams == 1);
+        specimen_release(&specimen);
+    }
 }
 
 int main(void)
@@ -185,6 +204,6 @@ int main(void)
     RUN(a_part_of_a_stream_is_not_verified_by_its_checksum);
     RUN(every_cut_is_detected);
     RUN(false_fields_are_named);
-    RUN(nvcomps_checksums_are_noticed);
+    RUN(nvcomps_checksums_are_refused);
     return 0;
 }

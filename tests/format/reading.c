@@ -87,7 +87,7 @@ static struct scanner *get_scanner(void)
 {
     struct error error;
     if (!scanner)
-        scanner = scanner_new(SIMD_AUTO, &error);
+        scanner = scanner_new(true, SIMD_AUTO, &error);
     CHECK(scanner);
     return scanner;
 }

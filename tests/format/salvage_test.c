@@ -114,7 +114,7 @@ static void a_bad_count_of_tiles_costs_nothing(void)
 static void a_size_that_nothing_bears_out_is_not_told_as_exact(void)
 {
     for (unsigned kind = SPECIMEN_DSTORAGE; kind <= SPECIMEN_ZARR; kind++) {
-        if (kind == SPECIMEN_DEMO || kind == SPECIMEN_GDEF)
+        if (kind >= SPECIMEN_DEMO && kind <= SPECIMEN_GDEF)
             continue;
         struct specimen specimen = {0};
         specimen_add(&specimen, kind, 2 * TILE_NBYTES + 500);

@@ -25,7 +25,8 @@ static void put_noise(struct buffer *file, struct random *random, size_t nbytes)
 
 static void the_search_sees_every_place(void)
 {
-    static const char *const magics[] = {"\x04\xFB", "\xFE\x01", "\x89G", "GD", "\x26\x13"};
+    static const char *const magics[] = {"\x04\xFB", "\xFE\x01", "\x89G",
+                                         "GD",       "\x26\x13", "\x27\x13"};
     enum {
         COUNT = 600
     };

@@ -97,10 +97,17 @@ static void put_nvcomp(struct buffer *file, const struct batch *batch, size_t pl
     bool is_reversed = kind == SPECIMEN_NVCOMP_REVERSED;
     for (size_t i = 0; i < n; i++)
         area_nbytes += round_up(batch->regions[i].compressed_size, 8);
-    put_bytes(file, kind == SPECIMEN_NVCOMP_2 ? "\0\0\0\0\2\2\3" : "\x26\x13\x91\x52\5\3\3", 8);
-    const uint64_t fields[] = {area_nbytes, plain_nbytes,          n,           1,
-                               0,           SPECIMEN_CHUNK_NBYTES, 72 + 16 * n, 1};
-    put_bytes(file, fields, sizeof fields);
+    if (kind == SPECIMEN_NVCOMP_6) {
+        put_bytes(file, "\x27\x13\x91\x52\6\0\3", 8);
+        const uint64_t fields[] = {area_nbytes, plain_nbytes, n, SPECIMEN_CHUNK_NBYTES,
+                                   64 + 16 * n, 1ULL << 32,   1};
+        put_bytes(file, fields, sizeof fields);
+    } else {
+        put_bytes(file, kind == SPECIMEN_NVCOMP_2 ? "\0\0\0\0\2\2\3" : "\x26\x13\x91\x52\5\3\3", 8);
+        const uint64_t fields[] = {area_nbytes, plain_nbytes,          n,           1,
+                                   0,           SPECIMEN_CHUNK_NBYTES, 72 + 16 * n, 1};
+        put_bytes(file, fields, sizeof fields);
+    }
 
     for (size_t i = 0, offset = 0; i < n; i++) {
         size_t end = offset + round_up(batch->regions[i].compressed_size, 8);
@@ -120,8 +127,9 @@ struct stream_info specimen_add(struct specimen *specimen, enum specimen_kind ki
                                 size_t plain_nbytes)
 {
     static const enum format formats[] = {
-        FORMAT_GDT,    FORMAT_GDT,    FORMAT_DSTORAGE, FORMAT_DSTORAGE, FORMAT_GDEF,
-        FORMAT_NVCOMP, FORMAT_NVCOMP, FORMAT_NVCOMP,   FORMAT_ZARR,     FORMAT_RAW,
+        FORMAT_GDT,      FORMAT_GDT,    FORMAT_DSTORAGE, FORMAT_DSTORAGE,
+        FORMAT_DSTORAGE, FORMAT_GDEF,   FORMAT_NVCOMP,   FORMAT_NVCOMP,
+        FORMAT_NVCOMP,   FORMAT_NVCOMP, FORMAT_ZARR,     FORMAT_RAW,
     };
     struct buffer *file = &specimen->file;
     struct stream_info stream = {formats[kind], .offset = file->nbytes,
@@ -136,6 +144,11 @@ struct stream_info specimen_add(struct specimen *specimen, enum specimen_kind ki
     if (kind == SPECIMEN_DEMO) {
         put_bytes(file, "GDEFLATE", 8);
         put_integer(file, plain_nbytes, 8);
+    }
+    if (kind == SPECIMEN_GDF1) {
+        put_bytes(file, "GDF1\1\0\x20", 8);
+        const uint64_t fields[] = {1, plain_nbytes, 8 + 4 * batch.ntiles + batch.compressed_nbytes};
+        put_bytes(file, fields, sizeof fields);
     }
     if (stream.format == FORMAT_GDEF)
         put_gdef(file, &batch, plain_nbytes);

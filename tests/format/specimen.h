@@ -11,8 +11,10 @@ enum specimen_kind {
     SPECIMEN_FILTERED,
     SPECIMEN_DSTORAGE,
     SPECIMEN_DEMO,
+    SPECIMEN_GDF1,
     SPECIMEN_GDEF,
     SPECIMEN_NVCOMP,
+    SPECIMEN_NVCOMP_6,
     SPECIMEN_NVCOMP_REVERSED, /* its chunks lie last to first */
     SPECIMEN_NMARKED,         /* those above have a magic number */
     SPECIMEN_NVCOMP_2 = SPECIMEN_NMARKED,

@@ -75,6 +75,16 @@ flip() {
     printf '%b' "\\0$(printf %o $((byte ^ 255)))" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
 }
 
+# le64 NUMBER...: each as 8 little-endian bytes
+le64() {
+    local number shift
+    for number; do
+        for shift in {0..56..8}; do
+            printf '%b' "\0$(printf %o $((number >> shift & 255)))"
+        done
+    done
+}
+
 # piped FILE COMMAND...: gives the command a pipe, on which it cannot seek
 piped() {
     local file=$1

@@ -176,7 +176,9 @@ static bool list_item(struct lister *lister, const struct item *item, struct err
 bool list_items(const struct items *items, const struct options *options, struct console *console,
                 struct error *error)
 {
-    struct lister lister = {options, .reader = reader_new(&options->reader, error)};
+    struct reader_options listing = options->reader;
+    listing.only_lists = true;
+    struct lister lister = {options, .reader = reader_new(&listing, error)};
     if (!lister.reader)
         return false;
     if (options->verbosity > 0)

@@ -18,9 +18,8 @@ struct scan {
     bool extracts;
     struct scan_output output; /* if it does */
     const struct item *item;
-    bool has_nvcomp, has_unchecked_sums; /* in that item */
-    uint64_t stream_offset;              /* of the latest there */
-    uint64_t nfound;                     /* in all files */
+    uint64_t stream_offset; /* of the latest in that item */
+    uint64_t nfound;        /* in all files, and those that are in error too */
     struct tally done;
     bool is_stopped;
 };
@@ -75,8 +74,6 @@ static bool take_stream(void *context, const struct stream_info *stream, struct 
 {
     struct scan *scan = context;
     struct console *console = scan->console;
-    scan->has_nvcomp |= stream->format == FORMAT_NVCOMP;
-    scan->has_unchecked_sums |= stream->has_unchecked_sums;
     scan->stream_offset = stream->offset;
     if (scan->extracts && !scan_output_write(&scan->output, stream, bytes, error))
         return pass_refused(scan, error);
@@ -95,6 +92,26 @@ static bool take_stream(void *context, const struct stream_info *stream, struct 
     scan->nfound++;
     scan->is_stopped = !console_flush_stdout(console);
     return !scan->is_stopped;
+}
+
+static void name_failure(void *context, uint64_t offset, const struct error *cause, bool is_proven)
+{
+    struct scan *scan = context;
+    struct console *console = scan->console;
+    char text[sizeof(struct error_text) + 160];
+    if (cause->kind == ERROR_UNSUPPORTED)
+        snprintf(text, sizeof text, "%s", text_error(cause).text);
+    else
+        snprintf(text, sizeof text,
+                 "stream at byte %" PRIu64 ": %s; --skip=%" PRIu64
+                 " --salvage writes all that is still good",
+                 offset, cause->text, offset);
+    if (!is_proven) {
+        console_print(console, MESSAGE_WARNING, report_name(scan->item->input), "%s", text);
+        return;
+    }
+    report_failure_at(console, scan->item->input, offset, text);
+    scan->nfound++;
 }
 
 /* The bar's size and speed are of the bytes searched. */
@@ -120,7 +137,7 @@ static bool read_item(struct scan *scan, uint64_t *nabandoned, struct error *err
     struct input_file file;
     if (!input_file_open(&file, item->input, item->links, error))
         return false;
-    struct scanner_client client = {scan, take_stream, show_progress};
+    struct scanner_client client = {scan, take_stream, name_failure, show_progress};
     bool ok = (scan->options->files.force || input_file_may_hold_tiles(&file, error)) &&
               (!scan->extracts || scan_output_begin(&scan->output, item, &file, error)) &&
               scanner_run(scan->scanner, file.input, &client, nabandoned, error);
@@ -134,7 +151,6 @@ static void scan_item(struct scan *scan, const struct item *item)
     uint64_t nearlier = scan->nfound, nabandoned = 0;
     struct error cause;
     scan->item = item;
-    scan->has_nvcomp = scan->has_unchecked_sums = false;
     scan->output.file.is_to_blame = false;
     if (!read_item(scan, &nabandoned, &cause)) {
         const char *culprit = scan_output_culprit(&scan->output);
@@ -151,8 +167,6 @@ static void scan_item(struct scan *scan, const struct item *item)
         /* Most files of a game's folder have none. */
         console_print(console, MESSAGE_DETAIL, name, CAUSE_NOTHING);
     }
-    if (scan->has_nvcomp)
-        report_nvcomp(console, item->input, scan->has_unchecked_sums);
     if (nabandoned)
         console_print(console, MESSAGE_WARNING, name,
                       "%" PRIu64 " headers were not followed up: too many lead to the same tiles",
@@ -167,7 +181,8 @@ bool scan_items(struct items *items, const struct options *options, struct conso
 {
     if (options->files.remove)
         console_print(console, MESSAGE_WARNING, NULL, "--rm is ignored with --scan");
-    struct scan scan = {options, console, .scanner = scanner_new(options->reader.simd, error),
+    struct scan scan = {options, console,
+                        .scanner = scanner_new(options->reader.check, options->reader.simd, error),
                         .extracts = options->action == ACTION_DECOMPRESS};
     bool ok = scan.scanner &&
               (!scan.extracts || (scan_output_drop_earlier(items, &options->files, error) &&

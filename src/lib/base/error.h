@@ -31,6 +31,7 @@ enum advice {
     ADVICE_CHUNKS_OR_GDT,
     ADVICE_GDT,
     ADVICE_CPU,
+    ADVICE_NO_CHECK,
 };
 
 struct error {

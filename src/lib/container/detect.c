@@ -27,9 +27,11 @@ enum stream_kind detect_magic(struct view start)
         return STREAM_DSTORAGE;
     if (starts_with(start, MAGIC(DSTORAGE_DEMO_MAGIC)))
         return STREAM_DSTORAGE_DEMO;
+    if (starts_with(start, MAGIC(DSTORAGE_GDF1_MAGIC)))
+        return STREAM_DSTORAGE_GDF1;
     if (starts_with(start, MAGIC(GDEF_MAGIC)))
         return STREAM_GDEF;
-    if (starts_with(start, MAGIC(NVCOMP_MAGIC)))
+    if (starts_with(start, MAGIC(NVCOMP_MAGIC)) || starts_with(start, MAGIC(NVCOMP_6_MAGIC)))
         return STREAM_NVCOMP;
     return STREAM_UNKNOWN;
 }
@@ -67,6 +69,22 @@ bool detect_is_damaged_gdt(struct view start)
            load_le32(segment) == GDT_SEGMENT_TAG &&
            !load_le64(segment + offsetof(struct gdt_segment, plain_offset)) &&
            !is_mangled_gdt(start);
+}
+
+bool detect_is_surely_gdt(struct view start)
+{
+    struct gdt_header header;
+    if (start.nbytes < sizeof header || !starts_with(start, MAGIC(GDT_MAGIC)))
+        return false;
+    memcpy(&header, start.bytes, sizeof header);
+    uint32_t tag =
+        start.nbytes >= sizeof header + GDT_TAG_NBYTES ? load_le32(start.bytes + sizeof header) : 0;
+    return header.crc == gdt_header_crc(&header) || tag == GDT_SEGMENT_TAG || tag == GDT_INDEX_TAG;
+}
+
+bool detect_is_rtx_remix(struct view start)
+{
+    return starts_with(start, MAGIC(RTX_REMIX_MAGIC));
 }
 
 enum stream_kind detect_stream(struct view start)

@@ -13,6 +13,7 @@ enum stream_kind {
     STREAM_GDT,
     STREAM_DSTORAGE,
     STREAM_DSTORAGE_DEMO,
+    STREAM_DSTORAGE_GDF1,
     STREAM_GDEF,
     STREAM_NVCOMP,
     STREAM_ZARR,
@@ -27,6 +28,11 @@ enum stream_kind detect_magic(struct view start);
 
 /* Whether it is a .gdt stream whose header is damaged, which detect_stream counts as .gdt. */
 bool detect_is_damaged_gdt(struct view start);
+
+/* Whether more than the magic number says that it is a .gdt stream. */
+bool detect_is_surely_gdt(struct view start);
+
+bool detect_is_rtx_remix(struct view start);
 
 /* Says what an unknown stream is, if it is something that people mistake for ours, or NULL. */
 const char *detect_foreign(struct view start);

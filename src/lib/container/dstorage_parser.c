@@ -137,20 +137,52 @@ bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsi
     return true;
 }
 
+static bool check_wrapper(const char *what, uint64_t stated, uint64_t held, uint64_t offset,
+                          struct error *error)
+{
+    return stated == held ||
+           source_blame(error, "header", offset,
+                        "states %" PRIu64 " %s bytes, but its stream holds %" PRIu64, stated, what,
+                        held);
+}
+
 bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *parsing,
                                 struct error *error)
 {
     uint64_t offset = parsing->source.offset;
     uint8_t header[DSTORAGE_DEMO_NBYTES];
-    if (!source_take(&parsing->source, "header", header, sizeof header, error) ||
-        !dstorage_parser_begin(parser, parsing, error))
-        return false;
+    return source_take(&parsing->source, "header", header, sizeof header, error) &&
+           dstorage_parser_begin(parser, parsing, error) &&
+           check_wrapper("plain", load_le64(header + 8), plain_nbytes(parser), offset, error);
+}
 
-    uint64_t stated = load_le64(header + 8), held = plain_nbytes(parser);
-    return stated == held ||
-           source_blame(error, "header", offset,
-                        "states %" PRIu64 " plain bytes, but its stream holds %" PRIu64, stated,
-                        held);
+bool dstorage_parser_begin_gdf1(struct dstorage_parser *parser, struct parsing *parsing,
+                                struct error *error)
+{
+    struct source *source = &parsing->source;
+    uint64_t offset = source->offset;
+    struct {
+        uint8_t magic[4];
+        uint16_t version, header_nbytes;
+        uint32_t level, reserved;
+        uint64_t plain_nbytes, stream_nbytes;
+    } header;
+    if (!source_take(source, "header", (uint8_t *)&header, sizeof header, error))
+        return false;
+    if (header.version != 1 || header.header_nbytes != sizeof header)
+        return source_blame(error, "header", offset,
+                            "damaged, or an unknown kind of GDF1 (version %u, %u bytes)",
+                            header.version, header.header_nbytes);
+    if (!dstorage_parser_begin(parser, parsing, error) ||
+        !check_wrapper("plain", header.plain_nbytes, plain_nbytes(parser), offset, error))
+        return false;
+    uint64_t nbytes = source->offset - offset - sizeof header;
+    if (parser->ntiles)
+        nbytes += (uint64_t)tile_offset(parser, parser->ntiles - 1) + parser->table[0];
+    /* Zeros may fill the rest. */
+    return parsing->is_lenient || (parser->ntiles && is_last_size_doubtful(parser)) ||
+           header.stream_nbytes > nbytes ||
+           check_wrapper("compressed", header.stream_nbytes, nbytes, offset, error);
 }
 
 bool dstorage_parser_list(const struct dstorage_parser *parser, struct parsing *parsing,

@@ -22,7 +22,11 @@ bool dstorage_parser_begin(struct dstorage_parser *parser, struct parsing *parsi
 bool dstorage_parser_begin_demo(struct dstorage_parser *parser, struct parsing *parsing,
                                 struct error *error);
 
-/* After either: what the table says, unchecked. */
+/* For a stream that follows DSTORAGE_GDF1_MAGIC. */
+bool dstorage_parser_begin_gdf1(struct dstorage_parser *parser, struct parsing *parsing,
+                                struct error *error);
+
+/* After any of those: what the table says, unchecked. */
 bool dstorage_parser_list(const struct dstorage_parser *parser, struct parsing *parsing,
                           struct tile_list *list, struct error *error);
 

@@ -24,7 +24,6 @@ struct stream_info {
     uint64_t offset, compressed_nbytes;
     uint64_t plain_offset, plain_nbytes;
     uint64_t ntiles;
-    bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
 
 static inline const char *format_name(enum format format)

@@ -30,7 +30,8 @@ bool nvcomp_is_unmarked_at(struct view start)
            header.codec < ARRAY_LENGTH(codec_names) && sizes_agree(&header);
 }
 
-static bool check_header(const struct nvcomp_header *header, uint64_t offset, struct error *error)
+static bool check_header(const struct nvcomp_header *header, size_t header_nbytes, uint64_t offset,
+                         struct error *error)
 {
     if (header->codec >= ARRAY_LENGTH(codec_names))
         return source_blame(error, "header", offset,
@@ -40,17 +41,21 @@ static bool check_header(const struct nvcomp_header *header, uint64_t offset, st
         return source_blame(error, "header", offset,
                             "an nvCOMP file with the %s codec, not GDeflate",
                             codec_names[header->codec]);
+    if (sizes_agree(header) && min_u64(header->chunk_nbytes, header->plain_nbytes) > TILE_NBYTES) {
+        source_format_error(error, "header", offset,
+                            "nvCOMP chunks of %" PRIu64
+                            " bytes, which is over 64 KiB; the limit is 65536, one tile",
+                            header->chunk_nbytes);
+        error->kind = ERROR_UNSUPPORTED;
+        return false;
+    }
     if (!sizes_agree(header) || header->area_nbytes > MAX_AREA_NBYTES ||
-        header->area_offset < sizeof *header ||
-        (header->area_offset - sizeof *header) / sizeof(struct listed_tile) < header->nchunks)
+        header->area_offset < header_nbytes ||
+        (header->area_offset - header_nbytes) / sizeof(struct listed_tile) < header->nchunks)
         return source_blame(error, "header", offset,
                             "its sizes do not fit together: damaged, or an unknown layout of "
                             "nvCOMP %u.%u",
                             header->major_version, header->minor_version);
-    if (min_u64(header->chunk_nbytes, header->plain_nbytes) > TILE_NBYTES)
-        return source_blame(error, "header", offset,
-                            "nvCOMP chunks of %" PRIu64 " bytes; the limit is 65536, one tile",
-                            header->chunk_nbytes);
     return true;
 }
 
@@ -92,17 +97,42 @@ static bool take_table(struct tile_list *list, struct parsing *parsing,
     return ascends || parsing->source.is_holding || source_hold(&parsing->source, error);
 }
 
+/* Gives version 6's shorter header in the form of the earlier one. */
+static bool take_header(struct parsing *parsing, struct nvcomp_header *header, struct error *error)
+{
+    enum {
+        V6_CHUNK_NBYTES_AT = 32,
+        V6_AREA_OFFSET_AT = 40,
+        V6_NBYTES = 64,
+    };
+    uint8_t *bytes = (uint8_t *)header;
+    struct view start;
+    if (!source_peek(&parsing->source, 1, &start, error))
+        return false;
+    bool is_v6 = start.bytes[0] == NVCOMP_6_MAGIC[0];
+    if (!source_take(&parsing->source, "header", bytes, is_v6 ? V6_NBYTES : sizeof *header, error))
+        return false;
+    if (is_v6) {
+        header->chunk_nbytes = load_le64(bytes + V6_CHUNK_NBYTES_AT);
+        header->area_offset = load_le32(bytes + V6_AREA_OFFSET_AT);
+        /* Checksums are all that can lie between the two tables and the chunks. */
+        parsing->has_unknown_checksums =
+            header->area_offset > V6_NBYTES + header->nchunks * sizeof(struct listed_tile);
+    }
+    for (size_t i = 0; !is_v6 && i < sizeof header->checksums; i++)
+        parsing->has_unknown_checksums |= header->checksums[i] != 0;
+    return true;
+}
+
 bool nvcomp_parser_begin(struct tile_list *list, struct parsing *parsing, struct error *error)
 {
     uint64_t offset = parsing->source.offset;
     struct nvcomp_header header;
-    if (!source_take(&parsing->source, "header", (uint8_t *)&header, sizeof header, error) ||
-        !check_header(&header, offset, error) ||
+    if (!take_header(parsing, &header, error) ||
+        !check_header(&header, parsing->source.offset - offset, offset, error) ||
         !tile_list_start(list, header.plain_nbytes,
                          (uint32_t)min_u64(header.chunk_nbytes, TILE_NBYTES), offset, error))
         return false;
     list->end_offset = offset + header.area_offset + header.area_nbytes;
-    for (size_t i = 0; i < sizeof header.checksums; i++)
-        parsing->has_unchecked_sums |= header.checksums[i] != 0;
     return take_table(list, parsing, &header, error);
 }

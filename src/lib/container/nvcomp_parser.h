@@ -5,6 +5,7 @@
 #include "container/tile_list.h"
 
 #define NVCOMP_MAGIC "\x26\x13\x91\x52"
+#define NVCOMP_6_MAGIC "\x27\x13\x91\x52"
 
 enum {
     NVCOMP_GDEFLATE = 3, /* the codec */

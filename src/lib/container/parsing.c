@@ -30,6 +30,15 @@ bool parsing_no_memory(struct parsing *parsing, struct error *error)
     return error_no_memory(error);
 }
 
+bool parsing_refuse_checksums(uint64_t offset, struct error *error)
+{
+    source_format_error(error, "header", offset,
+                        "it has nvCOMP checksums, by a method that NVIDIA has not published, so it "
+                        "can be read only with checks off");
+    error->kind = ERROR_UNSUPPORTED;
+    return error_advise(error, ADVICE_NO_CHECK);
+}
+
 struct tile_origin parsing_origin(const struct parsing *parsing)
 {
     return (struct tile_origin){.index = parsing->ntiles, .file_offset = parsing->source.offset};
@@ -83,7 +92,8 @@ bool parsing_measure(struct parsing *parsing, struct decode_result *sizes, struc
     struct tile_origin origin = parsing_origin(parsing);
     bool is_too_large =
         sizes->status == TILE_TRUNCATED && view.nbytes == TILE_MAX_COMPRESSED_NBYTES;
-    return sizes->status == TILE_OK ||
-           tile_origin_blame(
-               &origin, is_too_large ? CAUSE_TOO_LARGE : tile_status_text(sizes->status), error);
+    const char *cause = is_too_large ? CAUSE_TOO_LARGE : tile_status_text(sizes->status);
+    if (sizes->status == TILE_TOO_LONG)
+        cause = "it holds over 64 KiB, as a chunk of nvCOMP's may; the limit is 65536, one tile";
+    return sizes->status == TILE_OK || tile_origin_blame(&origin, cause, error);
 }

@@ -19,14 +19,14 @@ struct tile_entry {
 };
 
 struct parsing {
-    bool check;               /* verify checksums */
-    bool is_lenient;          /* mend a table's count, and leave its entries to salvage */
-    bool has_unchecked_sums;  /* the stream's, of a kind that we cannot compute */
-    bool is_embedded;         /* the file's end is not the stream's */
-    bool reads_part;          /* so a stream's end may never be seen */
-    struct seek_table *seeks; /* NULL if the input is a pipe, or is read from front to back */
-    uint64_t ntiles;          /* before the next one */
-    uint64_t plain_nbytes;    /* in those tiles */
+    bool check;                 /* verify checksums */
+    bool is_lenient;            /* mend a table's count, and leave its entries to salvage */
+    bool has_unknown_checksums; /* the stream's, of a kind that we cannot compute */
+    bool is_embedded;           /* the file's end is not the stream's */
+    bool reads_part;            /* so a stream's end may never be seen */
+    struct seek_table *seeks;   /* NULL if the input is a pipe, or is read from front to back */
+    uint64_t ntiles;            /* before the next one */
+    uint64_t plain_nbytes;      /* in those tiles */
     enum simd simd;
     struct decoder *decoder; /* made when a tile first has to be decoded */
     uint8_t plain[TILE_NBYTES], unfiltered[TILE_NBYTES];
@@ -41,6 +41,9 @@ void parsing_start(struct parsing *parsing, struct input input);
 
 /* Yields false, and marks the failure as no fault of the input's. */
 bool parsing_no_memory(struct parsing *parsing, struct error *error);
+
+/* Yields false, for a stream that has_unknown_checksums. */
+bool parsing_refuse_checksums(uint64_t offset, struct error *error);
 
 static inline bool parsing_is_tile_size(uint64_t compressed_nbytes)
 {

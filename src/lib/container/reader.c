@@ -107,8 +107,10 @@ static bool begin_stream(struct reader *reader, enum stream_kind kind, struct er
             : !stream_parser_begin(&reader->parser, kind, &reader->parsing, error))
         return false;
     reader->totals.has_checksums |= format == FORMAT_GDT || format == FORMAT_GDEF;
-    reader->totals.has_nvcomp |= format == FORMAT_NVCOMP;
-    reader->totals.has_unchecked_sums |= reader->parsing.has_unchecked_sums;
+    if (parsing->has_unknown_checksums && parsing->check && !reader->options.only_lists) {
+        parsing->source.has_failed = true; /* it is not damage, to be salvaged past */
+        return parsing_refuse_checksums(place.offset, error);
+    }
     return true;
 }
 

@@ -17,6 +17,7 @@ struct range {
 
 struct reader_options {
     bool check;
+    bool only_lists; /* so checksums that we cannot compute are no reason to refuse a stream */
     enum simd simd;
     bool is_embedded; /* read the one stream at `skip_nbytes`, and nothing after it */
     uint64_t skip_nbytes;
@@ -47,8 +48,6 @@ struct reader_totals {
     bool allows_filters; /* one of those is .gdt version 2 */
     bool has_checksums;  /* some stream does */
     bool is_verified;    /* a checksum covers each tile that a batch has had */
-    bool has_nvcomp;
-    bool has_unchecked_sums; /* nvCOMP's, whose method is not public */
 };
 
 /* One reader serves many files, one after another. */

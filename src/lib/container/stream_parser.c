@@ -20,6 +20,7 @@ enum format stream_format(enum stream_kind kind)
         [STREAM_GDT] = FORMAT_GDT,
         [STREAM_DSTORAGE] = FORMAT_DSTORAGE,
         [STREAM_DSTORAGE_DEMO] = FORMAT_DSTORAGE,
+        [STREAM_DSTORAGE_GDF1] = FORMAT_DSTORAGE,
         [STREAM_GDEF] = FORMAT_GDEF,
         [STREAM_NVCOMP] = FORMAT_NVCOMP,
         [STREAM_ZARR] = FORMAT_ZARR,
@@ -35,7 +36,7 @@ bool stream_parser_begin(struct stream_parser *parser, enum stream_kind kind,
     parser->offset = parsing->source.offset;
     parser->plain_offset = parsing->plain_nbytes;
     parser->first_tile = parsing->ntiles;
-    parsing->has_unchecked_sums = false;
+    parsing->has_unknown_checksums = false;
     switch (kind) {
     case STREAM_GDT:
         return gdt_parser_begin(&parser->gdt, parsing, error);
@@ -43,6 +44,8 @@ bool stream_parser_begin(struct stream_parser *parser, enum stream_kind kind,
         return dstorage_parser_begin(&parser->dstorage, parsing, error);
     case STREAM_DSTORAGE_DEMO:
         return dstorage_parser_begin_demo(&parser->dstorage, parsing, error);
+    case STREAM_DSTORAGE_GDF1:
+        return dstorage_parser_begin_gdf1(&parser->dstorage, parsing, error);
     case STREAM_GDEF:
         return gdef_parser_begin(parsing, error);
     case STREAM_NVCOMP:
@@ -83,6 +86,5 @@ struct stream_info stream_parser_info(const struct stream_parser *parser,
         .plain_offset = parser->plain_offset,
         .plain_nbytes = parsing->plain_nbytes - parser->plain_offset,
         .ntiles = parsing->ntiles - parser->first_tile,
-        .has_unchecked_sums = parsing->has_unchecked_sums,
     };
 }

@@ -23,6 +23,14 @@ void stream_parser_release(struct stream_parser *parser);
 
 enum format stream_format(enum stream_kind kind);
 
+/* The header that some programs put before a DirectStorage stream, or 0. */
+static inline size_t stream_wrapper_nbytes(enum stream_kind kind)
+{
+    return kind == STREAM_DSTORAGE_DEMO   ? DSTORAGE_DEMO_NBYTES
+           : kind == STREAM_DSTORAGE_GDF1 ? DSTORAGE_GDF1_NBYTES
+                                          : 0;
+}
+
 bool stream_parser_begin(struct stream_parser *parser, enum stream_kind kind,
                          struct parsing *parsing, struct error *error);
 bool stream_parser_next(struct stream_parser *parser, struct parsing *parsing,

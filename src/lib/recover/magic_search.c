@@ -10,9 +10,9 @@
 #include <immintrin.h>
 #endif
 
-/* DSTORAGE_DEMO_MAGIC starts as GDEF_MAGIC does. */
-static const char *const magics[] = {DSTORAGE_MAGIC, DSTORAGE_OTHER_MAGIC, GDT_MAGIC, GDEF_MAGIC,
-                                     NVCOMP_MAGIC};
+/* DSTORAGE_DEMO_MAGIC and DSTORAGE_GDF1_MAGIC start as GDEF_MAGIC does. */
+static const char *const magics[] = {DSTORAGE_MAGIC, DSTORAGE_OTHER_MAGIC, GDT_MAGIC,
+                                     GDEF_MAGIC,     NVCOMP_MAGIC,         NVCOMP_6_MAGIC};
 
 enum {
     BLOCK_NBYTES = 64
@@ -49,13 +49,14 @@ static size_t skip_blocks(const uint8_t *bytes, size_t count)
 }
 
 #ifdef __x86_64__
-/* The first bytes all differ in their low four bits, which so pick the one pair to compare. */
+/* The low four bits of a second byte pick the one pair to compare. Magic numbers that share those
+ * differ only in the first byte's lowest bit, which is left out. */
 __attribute__((target("avx2"))) static size_t skip_blocks_avx2(const uint8_t *bytes, size_t count)
 {
-    char wanted[2][16] = {{1}}; /* no byte equals the entry that it picks, unless that is set */
+    char wanted[2][16] = {{0}}; /* no byte with its lowest bit set equals an empty entry */
     for (size_t i = 0; i < ARRAY_LENGTH(magics); i++)
         for (size_t j = 0; j < 2; j++)
-            wanted[j][magics[i][0] & 15] = magics[i][j];
+            wanted[j][magics[i][1] & 15] = (char)(magics[i][j] | !j);
     __m256i firsts = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)wanted[0]));
     __m256i seconds = _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)wanted[1]));
 
@@ -66,9 +67,10 @@ __attribute__((target("avx2"))) static size_t skip_blocks_avx2(const uint8_t *by
         for (size_t i = 0; i < BLOCK_NBYTES; i += sizeof hits) {
             __m256i first = _mm256_loadu_si256((const void *)(bytes + at + i));
             __m256i second = _mm256_loadu_si256((const void *)(bytes + at + i + 1));
-            __m256i key = first & _mm256_set1_epi8(15);
-            hits |= _mm256_cmpeq_epi8(first, _mm256_shuffle_epi8(firsts, key)) &
-                    _mm256_cmpeq_epi8(second, _mm256_shuffle_epi8(seconds, key));
+            __m256i key = second & _mm256_set1_epi8(15);
+            hits |=
+                _mm256_cmpeq_epi8(first | _mm256_set1_epi8(1), _mm256_shuffle_epi8(firsts, key)) &
+                _mm256_cmpeq_epi8(second, _mm256_shuffle_epi8(seconds, key));
         }
         if (_mm256_movemask_epi8(hits))
             break;

@@ -46,8 +46,7 @@ bool probe_begin(struct stream_parser *parser, struct parsing *parsing, bool *ha
     enum stream_kind kind = detect_magic(start);
     *has_begun = kind != STREAM_UNKNOWN;
     if (*has_begun && stream_format(kind) == FORMAT_DSTORAGE &&
-        !check_dstorage(source, kind == STREAM_DSTORAGE ? 0 : DSTORAGE_DEMO_NBYTES, has_begun,
-                        error))
+        !check_dstorage(source, stream_wrapper_nbytes(kind), has_begun, error))
         return false;
     *has_begun = *has_begun && stream_parser_begin(parser, kind, parsing, error);
     return !source->has_failed;
@@ -58,10 +57,11 @@ bool probe_tile(struct parsing *parsing, const struct tile_entry *entry, size_t 
 {
     *used_nbytes = 0;
     const struct tile_origin *origin = &entry->origin;
+    bool has_crcs = origin->has_crcs && parsing->check;
     struct view view;
     if (!source_peek(&parsing->source, entry->compressed_nbytes, &view, error))
         return false;
-    if (origin->has_crcs && origin->compressed_crc != libdeflate_crc32(0, view.bytes, view.nbytes))
+    if (has_crcs && origin->compressed_crc != libdeflate_crc32(0, view.bytes, view.nbytes))
         return true;
 
     struct decode_result result;
@@ -69,7 +69,7 @@ bool probe_tile(struct parsing *parsing, const struct tile_entry *entry, size_t 
         return false;
     if (result.status != TILE_OK || result.out_nbytes != entry->plain_nbytes)
         return true;
-    if (!origin->has_crcs ||
+    if (!has_crcs ||
         origin->plain_crc == probe_plain_crc(parsing, origin->filter, result.out_nbytes))
         *used_nbytes = result.in_nbytes;
     return true;

@@ -32,12 +32,14 @@ struct scanner {
 /* What has been learnt of a stream that has begun. */
 struct candidate {
     bool is_sound;
-    bool has_gap; /* in which another stream could lie */
-    uint64_t end; /* of the bytes that its latest tile needed */
-    uint32_t crc; /* of its plain bytes, if its format has one for them all */
+    bool is_real;   /* it is no accident of the bytes, even if it is not sound */
+    bool is_proven; /* by a checksum, or by a header that we cannot serve */
+    bool has_gap;   /* in which another stream could lie */
+    uint64_t end;   /* of the bytes that its latest tile needed */
+    uint32_t crc;   /* of its plain bytes, if its format has one for them all */
 };
 
-struct scanner *scanner_new(enum simd simd, struct error *error)
+struct scanner *scanner_new(bool check, enum simd simd, struct error *error)
 {
     struct scanner *scanner = malloc(sizeof *scanner);
     if (!scanner) {
@@ -45,7 +47,7 @@ struct scanner *scanner_new(enum simd simd, struct error *error)
         return NULL;
     }
     stream_parser_init(&scanner->parser);
-    parsing_init(&scanner->parsing, true, simd == SIMD_AUTO ? simd_best() : simd);
+    parsing_init(&scanner->parsing, check, simd == SIMD_AUTO ? simd_best() : simd);
     return scanner;
 }
 
@@ -87,27 +89,38 @@ static void note_gap(struct candidate *candidate, uint64_t next_offset)
     candidate->has_gap |= next_offset - candidate->end >= MIN_STREAM_NBYTES;
 }
 
+/* These leave in `error` why a candidate is not sound. */
+
 static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
                      struct candidate *candidate, struct error *error)
 {
     struct parsing *parsing = &scanner->parsing;
+    const struct tile_origin *origin = &tile->origin;
     size_t used_nbytes = 0;
-    if (may_decode(scanner, tile) && !probe_tile(parsing, tile, &used_nbytes, error))
+    if (!may_decode(scanner, tile)) {
+        *candidate = (struct candidate){0};
+        return true;
+    }
+    if (!probe_tile(parsing, tile, &used_nbytes, error) ||
+        !source_skip(&parsing->source,
+                     used_nbytes || candidate->is_real ? tile->compressed_nbytes : 0, error))
         return false;
-    candidate->is_sound = used_nbytes != 0;
-    if (!used_nbytes)
+    bool is_whole = parsing->source.offset == origin->file_offset + tile->compressed_nbytes;
+    candidate->is_sound = (used_nbytes && is_whole) ||
+                          tile_origin_blame(origin, is_whole ? "damaged" : CAUSE_CUT_SHORT, error);
+    if (!candidate->is_sound)
         return true;
 
-    const struct tile_origin *origin = &tile->origin;
+    candidate->is_real = true;
     if (origin->stream_part != STREAM_UNCHECKED)
         candidate->crc = libdeflate_crc32(candidate->crc, parsing->plain, tile->plain_nbytes);
+    if (parsing->check && origin->stream_part == STREAM_ENDS &&
+        candidate->crc != origin->stream_crc) {
+        candidate->is_proven = true;
+        candidate->is_sound = tile_origin_blame(origin, CAUSE_DAMAGED, error);
+    }
     note_gap(candidate, origin->file_offset);
     candidate->end = origin->file_offset + used_nbytes;
-    if (!source_skip(&parsing->source, tile->compressed_nbytes, error))
-        return false;
-    candidate->is_sound =
-        parsing->source.offset == origin->file_offset + tile->compressed_nbytes &&
-        (origin->stream_part != STREAM_ENDS || candidate->crc == origin->stream_crc);
     report_progress(scanner);
     return true;
 }
@@ -115,9 +128,15 @@ static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
 static bool try_stream(struct scanner *scanner, struct candidate *candidate, struct error *error)
 {
     struct parsing *parsing = &scanner->parsing;
+    struct view start;
+    if (!source_peek(&parsing->source, DETECT_NBYTES, &start, error))
+        return false;
+    bool is_gdt = detect_is_surely_gdt(start);
     *candidate = (struct candidate){0};
+    error->kind = ERROR_DATA;
     if (!probe_begin(&scanner->parser, parsing, &candidate->is_sound, error))
         return false;
+    candidate->is_real = candidate->is_proven = is_gdt || error->kind == ERROR_UNSUPPORTED;
     candidate->end = parsing->source.offset;
     uint64_t decoded_offset = scanner->decoded_offset;
     while (candidate->is_sound) {
@@ -130,15 +149,26 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
         decoded_offset = max_u64(decoded_offset, candidate->end);
     }
     scanner->decoded_offset = decoded_offset;
+    if (candidate->is_real && parsing->has_unknown_checksums && parsing->check) {
+        candidate->is_proven = true;
+        candidate->is_sound = parsing_refuse_checksums(scanner->parser.offset, error);
+    }
+    /* Any other header with no tile is met by chance. */
+    candidate->is_sound &= candidate->is_real;
     if (!candidate->is_sound)
         return !parsing->source.has_failed;
 
     note_gap(candidate, parsing->source.offset);
-    if (scanner->parser.kind == STREAM_GDT)
+    if (is_gdt)
         candidate->has_gap = false; /* its checksums leave no doubt */
-    else if (parsing->ntiles == scanner->parser.first_tile)
-        candidate->is_sound = false; /* a header alone is met by chance */
     return true;
+}
+
+static void report_failure(const struct scanner *scanner, uint64_t offset,
+                           const struct error *cause, bool is_proven)
+{
+    if (scanner->client->failed)
+        scanner->client->failed(scanner->client->context, offset, cause, is_proven);
 }
 
 static bool read_found(void *context, uint8_t *to, size_t nbytes, size_t *nread,
@@ -165,11 +195,15 @@ static bool try_offset(struct scanner *scanner, struct error *error)
     struct source *source = &parsing->source;
     uint64_t offset = source->offset, plain_offset = parsing->plain_nbytes;
     struct candidate candidate;
+    parsing->ntiles = 0;
     if (!source_hold(source, error) || !try_stream(scanner, &candidate, error))
         return false;
     if (!candidate.is_sound) {
+        if (candidate.is_real)
+            report_failure(scanner, offset, error, candidate.is_proven);
         parsing->plain_nbytes = plain_offset;
-        return source_go_to(source, offset + 1, error);
+        size_t step = candidate.is_real ? stream_wrapper_nbytes(scanner->parser.kind) + 1 : 1;
+        return source_go_to(source, offset + step, error);
     }
 
     scanner->found = stream_parser_info(&scanner->parser, parsing);
@@ -178,8 +212,8 @@ static bool try_offset(struct scanner *scanner, struct error *error)
     source_seek(source, offset);
     if (!scanner->client->found(scanner->client->context, &scanner->found, bytes, error))
         return false;
-    /* The stream behind a demo's header is not a second one. */
-    size_t step = scanner->parser.kind == STREAM_DSTORAGE_DEMO ? DSTORAGE_DEMO_NBYTES + 1 : 1;
+    /* The stream behind a wrapper's header is not a second one. */
+    size_t step = stream_wrapper_nbytes(scanner->parser.kind) + 1;
     source_seek(source, offset + (candidate.has_gap ? step : nbytes));
     return true;
 }
@@ -187,6 +221,13 @@ static bool try_offset(struct scanner *scanner, struct error *error)
 static bool scan(struct scanner *scanner, struct error *error)
 {
     struct source *source = &scanner->parsing.source;
+    struct view start;
+    if (!source_peek(source, DETECT_NBYTES, &start, error))
+        return false;
+    if (detect_is_rtx_remix(start)) {
+        error_format_kind(error, ERROR_UNSUPPORTED, "%s", detect_foreign(start));
+        report_failure(scanner, 0, error, true);
+    }
     for (;;) {
         struct view view;
         source_end_hold(source);

@@ -1,4 +1,5 @@
-/* Finds the streams inside any file, by their magic numbers. Only one that decodes whole counts.
+/* Finds the streams inside any file, by their magic numbers. Only one that decodes whole is
+ * found.
  * docs/formats.md has the rules. */
 #ifndef GDTOOL_RECOVER_SCANNER_H
 #define GDTOOL_RECOVER_SCANNER_H
@@ -13,6 +14,10 @@ struct scanner_client {
      * of the call. The plain offset counts the streams before it. Returning false ends the scan. */
     bool (*found)(void *context, const struct stream_info *stream, struct input bytes,
                   struct error *error);
+    /* Optional. Gets each stream that is surely there, but is damaged, cut short or, if the cause's
+     * kind is ERROR_UNSUPPORTED, beyond us. With no checksum to prove damage, `is_proven` is false.
+     */
+    void (*failed)(void *context, uint64_t offset, const struct error *cause, bool is_proven);
     /* Optional. How far the scan has read. */
     void (*progress)(void *context, uint64_t offset);
 };
@@ -20,7 +25,7 @@ struct scanner_client {
 /* One scanner serves many files, one after another. */
 struct scanner;
 
-struct scanner *scanner_new(enum simd simd, struct error *error);
+struct scanner *scanner_new(bool check, enum simd simd, struct error *error);
 void scanner_free(struct scanner *scanner);
 
 /* Goes through a file or a pipe. To keep the time linear, it gives up on candidates where very
