@@ -84,7 +84,7 @@ def open(
     mode: Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"] = ...,
     *,
     level: int = ...,
-    format: str = ...,
+    format: str | None = ...,
     threads: int = ...,
     filter: bool = ...,
     max_size: int | None = ...,
@@ -100,7 +100,7 @@ def open(
     mode: Literal["rt", "wt", "xt", "at"],
     *,
     level: int = ...,
-    format: str = ...,
+    format: str | None = ...,
     threads: int = ...,
     filter: bool = ...,
     max_size: int | None = ...,
@@ -123,7 +123,7 @@ def open(  # type: ignore[misc]  # the last overload takes any keyword
     mode: str = "rb",
     *,
     level: int = 6,
-    format: str = "gdt",
+    format: str | None = None,
     threads: int = 0,
     filter: bool = False,
     max_size: int | None = None,
@@ -137,9 +137,13 @@ def open(  # type: ignore[misc]  # the last overload takes any keyword
 
     file: a path, or a binary file object. That is used from where it stands, and is left open.
     mode: "r", "w", "x" or "a", then "b" (the default) or "t".
+    format: by default that of the file's suffix (.gdeflate, .zarr or .tile), or else "gdt".
 
     The other arguments are those of compress, decompress and the built-in open. What is written is
-    complete only when the file has been closed.
+    complete only when the file has been closed or collected, and cannot be read before.
+
+    A forked child may go on reading an ordinary file or a BytesIO. It must open anything else for
+    itself, and its copy of a file that is open for writing is closed.
     """
     action, kind = mode[:1], mode[1:]
     if action not in ("r", "w", "x", "a") or kind not in ("", "b", "t"):
@@ -152,10 +156,15 @@ def open(  # type: ignore[misc]  # the last overload takes any keyword
     if not is_path and not hasattr(file, "read" if action == "r" else "write"):
         raise TypeError("file must be a path or a binary file object")
 
-    def open_file() -> Any:
-        return builtins.open(file, action + "b") if is_path else file  # type: ignore[arg-type]
+    if format is None:
+        format = _format_of(file if is_path else getattr(file, "name", None), action != "r")
 
-    binary: BinaryIO
+    def open_file() -> Any:
+        if not is_path:
+            return file
+        return builtins.open(file, action + "b", buffering=0)  # type: ignore[arg-type]
+
+    binary: Any
     if action == "r":
         options = _library.reading_options(format, threads, max_size, offset, check)
         nskipped = _library.unsigned("offset", offset or 0)
@@ -165,7 +174,16 @@ def open(  # type: ignore[misc]  # the last overload takes any keyword
         if offset is not None or max_size is not None:
             raise ValueError("offset and max_size are for reading")
         options = _library.writing_options(level, format, threads, filter)
-        binary = io.BufferedWriter(_files.Writer(open_file, is_path, options), _library.TILE_NBYTES)
-    if kind == "t":
-        return io.TextIOWrapper(binary, encoding, errors, newline)
-    return binary
+        binary = _files.Writer(open_file, is_path, action == "a", options)
+    text = io.TextIOWrapper if action == "r" else _files.TextWriter
+    result: IO[Any] = text(binary, encoding, errors, newline) if kind == "t" else binary
+    return result
+
+
+def _format_of(name: object, is_writing: bool) -> str:
+    if not isinstance(name, (str, bytes, os.PathLike)):
+        return "gdt"
+    suffix = os.path.splitext(os.fsdecode(name))[1].lower()
+    if is_writing and suffix in _library.READ_ONLY_SUFFIXES:
+        raise ValueError(f"{suffix} files can be read but not written; rename it, or give a format")
+    return _library.SUFFIXES.get(suffix, "gdt")

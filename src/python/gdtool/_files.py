@@ -1,13 +1,16 @@
-"""The raw file objects that gdtool.open wraps in io's buffered ones."""
+"""The file objects of gdtool.open."""
 
 from __future__ import annotations
 
 import ctypes
 import errno
 import io
+import mmap
 import operator
 import os
-from typing import IO, TYPE_CHECKING, Callable
+import tempfile
+import weakref
+from typing import IO, TYPE_CHECKING, Any, Callable
 
 from . import _library
 
@@ -15,11 +18,31 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, WriteableBuffer
 
 
+def _is_os_file(file: Any) -> bool:
+    """Whether its bytes are its descriptor's. A GzipFile has a descriptor too."""
+    if type(file) is tempfile._TemporaryFileWrapper:
+        file = file.file
+    if type(file) in (io.BufferedReader, io.BufferedRandom):
+        file = file.raw
+    return type(file) is io.FileIO
+
+
 def _read_handler(file: IO[bytes], start: int | None) -> Callable[[_library.Request], None]:
-    def handle(request: _library.Request) -> None:
+    # A descriptor's position is shared with forked processes, so it cannot be relied on.
+    uses_pread = hasattr(os, "pread") and _is_os_file(file)
+    is_in_memory, pid = isinstance(file, (io.BytesIO, mmap.mmap)), os.getpid()
+
+    def read(offset: int, nbytes: int) -> bytes | None:
+        if start is not None and uses_pread:
+            return os.pread(file.fileno(), nbytes, start + offset)
+        if not is_in_memory and os.getpid() != pid:
+            raise OSError("this file's position may be shared since the fork; open it again")
         if start is not None:
-            file.seek(start + request.offset)
-        data = file.read(request.nbytes)
+            file.seek(start + offset)
+        return file.read(nbytes)
+
+    def handle(request: _library.Request) -> None:
+        data = read(request.offset, request.nbytes)
         if data is None:
             raise BlockingIOError(errno.EAGAIN, "the file must be a blocking one")
         with _library.borrow(data) as (address, nbytes):
@@ -35,6 +58,9 @@ def _write_handler(files: list[IO[bytes]]) -> Callable[[_library.Request], None]
         while data:
             nwritten = files[0].write(data)
             if not isinstance(files[0], io.RawIOBase):
+                # What stayed in its buffer, a forked child would write a second time.
+                if isinstance(files[0], (io.BufferedWriter, io.BufferedRandom)):
+                    files[0].flush()
                 return
             if nwritten is None:
                 raise BlockingIOError(errno.EAGAIN, "the file must be a blocking one")
@@ -128,12 +154,16 @@ class Reader(io.RawIOBase):
             self._file.close()
 
 
-class Writer(io.RawIOBase):
+class _RawWriter(io.RawIOBase):
     """If `write` raises, as at Ctrl-C, BufferedWriter sends its buffer again. So bytes that may
     be from there are held, and go to the library only once that call has returned."""
 
     def __init__(
-        self, open_file: Callable[[], IO[bytes]], is_ours: bool, options: _library.Options
+        self,
+        open_file: Callable[[], IO[bytes]],
+        is_ours: bool,
+        appends: bool,
+        options: _library.Options,
     ):
         self._files: list[IO[bytes]] = []
         self._is_ours = is_ours
@@ -145,6 +175,7 @@ class Writer(io.RawIOBase):
         _library.writer_new(self._handle, _library.write_function, self._callback.context, options)
         # Last, so that bad options leave an existing file alone.
         self._files.append(open_file())
+        self._follows = appends and is_ours and os.fstat(self._files[0].fileno()).st_size > 0
 
     def writable(self) -> bool:
         return True
@@ -167,10 +198,16 @@ class Writer(io.RawIOBase):
     def tell(self) -> int:
         return self._position
 
+    def abandon(self) -> None:
+        """Closes with no more writing. The library's writer is left, as a thread may be in it."""
+        self._handle = ctypes.c_void_p()
+        self.close()
+
     def close(self) -> None:
         handle, self._handle = self._handle, ctypes.c_void_p()
         try:
-            if handle and self._files:
+            # Several empty Zarr chunks could not be read back.
+            if handle and self._files and (self._position or not self._follows):
                 with self._callback:
                     _library.writer_write_once(handle, self._held, self._nheld)
                     _library.writer_finish(handle, None)
@@ -179,3 +216,76 @@ class Writer(io.RawIOBase):
             super().close()
             if self._is_ours and self._files:
                 self._files[0].close()
+
+
+class _Closer:
+    def __init__(self, close: Callable[[], None]):
+        self._close = close
+
+    def __del__(self) -> None:
+        self._close()
+
+
+class Writer(io.BufferedIOBase):
+    """The collector finalizes the objects of a cycle in any order, and a stream that was completed
+    before the layers above it were flushed would be valid but short. So the layers below this one
+    are kept from the collector, and are closed only when all the finalizers have run."""
+
+    def __init__(self, *arguments: Any):
+        self.raw = _RawWriter(*arguments)
+        buffered = self._buffered = io.BufferedWriter(self.raw, _library.TILE_NBYTES)
+        pins = [buffered]
+
+        def close() -> None:
+            try:
+                buffered.close()
+            finally:
+                if pins:
+                    _library.unpin(pins.pop())
+
+        _library.pin(buffered)
+        self._close = close
+        _writers.add(self.raw)
+
+    @property
+    def closed(self) -> bool:
+        return self.raw.closed
+
+    def writable(self) -> bool:
+        return True
+
+    def write(self, data: ReadableBuffer) -> int:
+        return self._buffered.write(data)
+
+    def tell(self) -> int:
+        return self._buffered.tell()
+
+    def flush(self) -> None:
+        self._buffered.flush()
+
+    def close(self) -> None:
+        self._close()
+
+    def __del__(self) -> None:
+        # An object made now is not among the garbage, so it lives until this one is freed.
+        if hasattr(self, "_close") and not self.closed:
+            self._closer = _Closer(self._close)
+
+
+class TextWriter(io.TextIOWrapper):
+    def __del__(self) -> None:
+        """Leaves the closing to the Writer, since another finalizer may still write."""
+        if not self.closed:
+            self.reconfigure(write_through=True)
+
+
+_writers: weakref.WeakSet[_RawWriter] = weakref.WeakSet()
+
+
+def _abandon_writers() -> None:
+    for writer in list(_writers):
+        writer.abandon()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_abandon_writers)

@@ -16,6 +16,8 @@ TILE_NBYTES = 65536
 UNKNOWN_NBYTES = 2**64 - 1
 
 _FORMATS = ("gdt", "dstorage", "raw", "zarr")
+SUFFIXES = {".gdeflate": "dstorage", ".tile": "raw", ".zarr": "zarr"}
+READ_ONLY_SUFFIXES = (".gdef", ".nvcomp", ".compressed")
 _FILTER, _NO_CHECK, _EMBEDDED = 1, 2, 4
 
 
@@ -138,6 +140,8 @@ def _python_function(name: str, result: Any, *arguments: Any) -> Any:
 _get_buffer = _python_function("PyObject_GetBuffer", c_int, ctypes.py_object, c_void_p, c_int)
 _release_buffer = _python_function("PyBuffer_Release", None, c_void_p)
 _new_bytes = _python_function("PyBytes_FromStringAndSize", ctypes.py_object, c_void_p, c_ssize_t)
+pin = _python_function("Py_IncRef", None, ctypes.py_object)
+unpin = _python_function("Py_DecRef", None, ctypes.py_object)
 _PyBuffer = c_void_p * 11  # as large as a Py_buffer, which starts: address, owner, size
 
 
