@@ -65,7 +65,11 @@ static bool open_task(void *context, size_t index, struct task *task)
         .slot = index % run->nopen,
     };
     task->is_raw = suffix_means_raw(&options->files, item->input);
+    task->is_named = format_is_unmarked(options->format) ||
+                     (item->input && format_is_unmarked(format_of_path(item->input)));
     task->is_shared_output = item->destination == DESTINATION_STDOUT;
+    task->is_appended =
+        task->is_shared_output && index && item[-1].destination == DESTINATION_STDOUT;
 
     task->has_failed = !input_file_open(&open->input, item->input, item->links, &task->error);
     if (task->has_failed)
@@ -130,7 +134,7 @@ static const char *why_unchecked(const struct options *options, const struct tas
         return "--no-check skipped the checksums";
     if (task->totals.is_verified)
         return NULL;
-    return task->totals.has_checksums
+    return task->totals.has_checksums && task->totals.format != FORMAT_MIXED
                ? "no checksum covers all that was read, so damage may go unseen"
                : "its format has no checksum, so damage may go unseen";
 }

@@ -29,6 +29,21 @@ expect_error 'only the last tile of a Zarr chunk' gdtool --convert -F zarr -o jo
     <(cat a.gdt a.gdt)
 rm ./*.zarr
 
+# Whatever we join, we read back. As Zarr's first field, the size of `odd` holds a magic number.
+: >empty
+head -c $((0x1FE00)) a >odd
+for format in gdt dstorage zarr; do
+    for inputs in 'empty odd' 'odd empty odd empty' 'empty empty' 'empty empty empty odd odd'; do
+        # shellcheck disable=SC2086
+        gdtool -c -F $format $inputs | gdtool -d | cmp - <(cat $inputs)
+    done
+done
+for input in empty empty empty empty empty odd empty odd; do
+    gdtool -F zarr <$input
+done | gdtool -d | cmp - <(cat odd odd)
+expect_error 'not a GDeflate' gdtool -t <(head -c 4096 /dev/zero)
+rm empty odd
+
 # A large stream for a pipe waits on the disk, and leaves nothing there.
 mkdir spool
 sample 10000000 >large

@@ -15,6 +15,20 @@ head -c 100000 /dev/zero >zeros
 gdtool -dc --pass-through short a.gdt a.gz zeros a.gdt a | cmp - <(cat short a a.gz zeros a a)
 expect_error 'not a GDeflate' gdtool -dcf a
 
+# These only resemble Zarr and nvCOMP 2.2, which have no magic number.
+le64 0 0 >alike1
+le64 5 1 >alike2
+cat <(le64 0 0 70000 2 200 300) a >alike3
+cat <(le64 $((0x030202 << 32)) 200 100 1 1 0 65536 88 0 0 200) a >alike4
+for file in alike*; do
+    gdtool -dc --pass-through "$file" | cmp - "$file"
+    piped "$file" gdtool -d --pass-through | cmp - "$file"
+done
+cp alike1 empty.zarr
+gdtool -dc --pass-through empty.zarr | cmp - /dev/null
+gdtool -dc --pass-through -F zarr alike1 | cmp - /dev/null
+gdtool -1c -F zarr /dev/null a | gdtool -d --pass-through | cmp - a
+
 expect 0 gdtool -dc --pass-through --json a
 cp "$err" "$out"
 expect_json '.status == "ok" and .format == "none" and .output_size == 3000000'

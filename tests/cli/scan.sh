@@ -45,7 +45,9 @@ for damage in 9 20 200 $((size_b - 40)) $((size_b - 10)) cut; do
     cat <(printf PAK) "$scratch/bad" "$scratch/b.gdt" >"$scratch/bad.pak"
     expect_error 'stream at byte 3: .*--skip=3 --salvage' gdtool --scan -dc "$scratch/bad.pak"
     cmp "$out" "$scratch/b"
-    expect 1 piped "$scratch/bad.pak" gdtool --scan --json
+    expect_error 'stream at byte 3: ' gdtool --scan --json "$scratch/bad.pak"
+    expect_json '.tiles == 2'
+    expect 1 piped "$scratch/bad.pak" gdtool --scan -t --json
     jq -se 'length == 2 and .[0].status == "error" and .[0].offset == 3' "$out" >/dev/null
 done
 expect_error 'at byte 0: .*cut short' gdtool --scan "$scratch/bad"

@@ -95,7 +95,8 @@ static bool read_item(struct lister *lister, const struct item *item, struct err
         return false;
     bool ok =
         (options->files.force || input_file_may_hold_tiles(&file, error)) &&
-        reader_start(lister->reader, file.input, suffix_means_raw(&options->files, item->input),
+        reader_start(lister->reader, file.input,
+                     suffix_means_raw(&options->files, item->input) ? READER_RAW : READER_DETECT,
                      error) &&
         (options->verbosity > 0 ? spool_tables(lister, error) : reader_skim(lister->reader, error));
     return input_file_close(&file, error) && ok;

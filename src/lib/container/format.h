@@ -41,6 +41,12 @@ static inline const char *format_suffix(enum format format)
     return suffixes[format];
 }
 
+/* Whether plain data can pass for it. */
+static inline bool format_is_unmarked(enum format format)
+{
+    return format == FORMAT_RAW || format == FORMAT_ZARR;
+}
+
 /* The format that a file's name ends in, in any case of letters, or FORMAT_MIXED for none. It may
  * be one that we cannot write. */
 static inline enum format format_of_path(const char *path)

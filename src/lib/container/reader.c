@@ -6,6 +6,9 @@
 #include "base/bytes.h"
 #include "container/gdef_parser.h"
 #include "container/gdt_seek.h"
+#include "container/zarr.h"
+#include "container/zarr_parser.h"
+#include "recover/probe.h"
 #include "recover/salvage.h"
 
 struct reader {
@@ -151,6 +154,11 @@ static bool next_stream(struct reader *reader, struct error *error)
         source_seek(source, first_nonzero - (first_nonzero - end) % 4);
         return begin_stream(reader, STREAM_RAW, error);
     }
+    /* The rest of a Zarr chunk's size may look like a magic number, so such a chunk is tried first
+     * where it would start with no padding but empty chunks. */
+    size_t unpadded = nzeros - min_u64(nzeros, (first_nonzero - end) % sizeof(struct zarr_header));
+    if (zarr_is_at((struct view){view.bytes + unpadded, view.nbytes - unpadded}, SIZE_MAX))
+        nzeros = unpadded;
     for (size_t at = nzeros + 1; at-- > 0;) {
         enum stream_kind kind =
             detect_stream((struct view){view.bytes + at, min_u64(view.nbytes - at, DETECT_NBYTES)});
@@ -274,8 +282,47 @@ static bool seek_to_range(struct reader *reader, struct error *error)
     return begin_stream(reader, place.kind, error);
 }
 
-bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error)
+/* Whether a stream with no magic number has a first tile that decodes. Stays where it is. */
+static bool try_first_tile(struct reader *reader, enum stream_kind kind, uint64_t nempty_bytes,
+                           bool *decodes, struct error *error)
 {
+    struct parsing *parsing = &reader->parsing;
+    uint64_t offset = parsing->source.offset;
+    struct tile_entry tile;
+    size_t used_nbytes = 0;
+    if (source_hold(&parsing->source, error) &&
+        source_skip(&parsing->source, nempty_bytes, error) &&
+        stream_parser_begin(&reader->parser, kind, parsing, error) &&
+        stream_parser_next(&reader->parser, parsing, &tile, error) && tile.plain_nbytes)
+        probe_tile(parsing, &tile, &used_nbytes, error);
+    *decodes = used_nbytes != 0;
+    parsing->ntiles = parsing->plain_nbytes = 0;
+    source_seek(&parsing->source, offset);
+    source_end_hold(&parsing->source);
+    return !parsing->source.has_failed;
+}
+
+/* Empty Zarr chunks are zeros, so at a file's start only a chunk after them tells what they are. */
+static bool count_empty_chunks(struct source *source, size_t *nbytes, struct error *error)
+{
+    static const struct zarr_header empty;
+    for (size_t at = 0; at + DETECT_NBYTES <= SOURCE_MAX_PEEK_NBYTES; at += sizeof empty) {
+        struct view view;
+        if (!source_peek(source, at + DETECT_NBYTES, &view, error))
+            return false;
+        view = (struct view){view.bytes + at, view.nbytes - at};
+        if (view.nbytes < sizeof empty || memcmp(view.bytes, &empty, sizeof empty) != 0) {
+            *nbytes = at && detect_stream(view) == STREAM_ZARR ? at : 0;
+            break;
+        }
+    }
+    return true;
+}
+
+bool reader_start(struct reader *reader, struct input input, enum reader_hint hint,
+                  struct error *error)
+{
+    bool is_raw = hint == READER_RAW;
     struct source *source = &reader->parsing.source;
     parsing_start(&reader->parsing, input);
     reader->waiting = (struct tile_entry){0};
@@ -302,16 +349,29 @@ bool reader_start(struct reader *reader, struct input input, bool is_raw, struct
 
     uint64_t skip_nbytes = reader->options.skip_nbytes;
     struct view start;
+    size_t empty_nbytes = 0;
     if (!source_skip(source, skip_nbytes, error) ||
+        (!is_raw && !reader->options.is_embedded &&
+         !count_empty_chunks(source, &empty_nbytes, error)) ||
         !source_peek(source, DETECT_NBYTES, &start, error))
         return false;
     if (!start.nbytes && skip_nbytes)
         return error_set(error, "nothing is left after skipping %" PRIu64 " bytes", skip_nbytes);
-    reader->has_found_nothing = !start.nbytes || (!is_raw && detect_is_unrelated(start));
+    reader->has_found_nothing =
+        !start.nbytes || (!is_raw && !empty_nbytes && detect_is_unrelated(start));
     if (!start.nbytes)
         return error_set(error, "the input is empty");
 
-    enum stream_kind kind = is_raw ? STREAM_RAW : detect_stream(start);
+    enum stream_kind kind = is_raw ? STREAM_RAW : empty_nbytes ? STREAM_ZARR : detect_stream(start);
+    bool is_unmarked = kind == STREAM_ZARR || (kind == STREAM_NVCOMP && !start.bytes[0]);
+    if (hint == READER_MAY_BE_PLAIN && is_unmarked) {
+        bool decodes;
+        if (!try_first_tile(reader, kind, empty_nbytes, &decodes, error))
+            return false;
+        reader->has_found_nothing = !decodes;
+        if (!decodes)
+            return error_set(error, "not a GDeflate container");
+    }
     reader->first = (struct place){.offset = skip_nbytes, .kind = kind};
     bool is_damaged_gdt = kind == STREAM_GDT && detect_is_damaged_gdt(start);
     if (kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)

@@ -70,8 +70,15 @@ void reader_set_range(struct reader *reader, struct range range);
  * must be on one thread, and `owner` must outlive the use of `reader`. */
 void reader_share_seeks(struct reader *reader, struct reader *owner);
 
-/* Checks how a file starts. `is_raw` says that it is bare tiles. */
-bool reader_start(struct reader *reader, struct input input, bool is_raw, struct error *error);
+enum reader_hint {
+    READER_DETECT,
+    READER_RAW,          /* it is bare tiles */
+    READER_MAY_BE_PLAIN, /* so a format with no magic number counts only if a tile decodes */
+};
+
+/* Checks how a file starts. */
+bool reader_start(struct reader *reader, struct input input, enum reader_hint hint,
+                  struct error *error);
 
 /* After that has failed: whether the input is empty or has nothing to do with GDeflate. If so,
  * reader_copy gives its bytes from the first, and comes up short only at the end. */

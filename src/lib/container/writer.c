@@ -121,7 +121,10 @@ bool writer_add(struct writer *writer, const struct batch *batch, struct error *
 bool writer_finish(struct writer *writer, struct error *error)
 {
     bool has_ended = writer->plain_nbytes && !writer->stream_plain_nbytes;
-    return has_ended || end_stream(writer, error);
+    /* An empty chunk is zeros, and nothing could tell a file of several from a wiped one. */
+    bool is_left_out =
+        writer->is_appended && !writer->plain_nbytes && writer->options.format == FORMAT_ZARR;
+    return has_ended || is_left_out || end_stream(writer, error);
 }
 
 void writer_release(struct writer *writer)

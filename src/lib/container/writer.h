@@ -19,6 +19,7 @@ struct writer {
     struct writer_options options;
     struct output destination;
     struct output output; /* passes to the destination, counting */
+    bool is_appended;     /* the caller sets it, if the output follows that of another writer */
     uint64_t out_nbytes;
     uint64_t tiles_nbytes;    /* so far, those that are held back included */
     uint64_t expected_nbytes; /* plain bytes in all, or SIZE_UNKNOWN */

@@ -69,7 +69,9 @@ static bool start_reader(struct piece *piece, const struct transfer_options *opt
     if (!source->reader)
         return false;
     task->is_deferred = reader_defers(&options->reader, &task->input);
-    if (reader_start(source->reader, task->input, task->is_raw, &piece->error))
+    enum reader_hint hint =
+        options->passes_through && !task->is_named ? READER_MAY_BE_PLAIN : READER_DETECT;
+    if (reader_start(source->reader, task->input, task->is_raw ? READER_RAW : hint, &piece->error))
         return true;
     task->is_copy = options->passes_through && reader_found_nothing(source->reader);
     return task->is_copy;

@@ -137,6 +137,7 @@ static bool write_tiles(const struct piece *piece, const struct batch *tiles,
     if (piece->is_first)
         writer_init(&task->writer, &options->writer, task->output,
                     options->mode == TRANSFER_COMPRESS ? task->input.nbytes : SIZE_UNKNOWN);
+    task->writer.is_appended = task->is_appended;
     if (!writer_add(&task->writer, tiles, &task->error) ||
         (piece->is_last && !piece->has_failed && !writer_finish(&task->writer, &task->error)))
         return false;

@@ -51,6 +51,8 @@ struct task {
     struct input input;   /* with read_at, the workers read it */
     struct output output; /* with write_at, they write its plain bytes */
     bool is_raw;
+    bool is_named; /* as of a format with no magic number, so it is not passed through for that */
+    bool is_appended;      /* its output follows another's */
     bool is_shared_output; /* with other tasks, so it must be written in their order */
     /* Optional, to go on with a file across runs. The transfer neither starts nor ends these. */
     struct reader *open_reader; /* which does not defer tiles */
