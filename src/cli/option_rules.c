@@ -30,7 +30,7 @@ static void fill_in_implied(struct options *options, struct option_marks marks)
     if (!marks.has_action && options->scan)
         options->action = ACTION_LIST;
     else if (!marks.has_action && (options->has_range || options->reader.is_embedded ||
-                                   options->reader.salvage || options->passes_through))
+                                   options->salvage || options->passes_through))
         options->action = ACTION_DECOMPRESS;
     if (!marks.has_backend) {
         bool compares = options->action == ACTION_BENCHMARK || options->action == ACTION_SELF_TEST;
@@ -57,7 +57,7 @@ static const char *find_scan_conflict(const struct options *options, struct opti
         return "--scan goes only with -l, -t or -d";
     if (options->files.output || options->files.update)
         return "--scan names its own outputs, so it does not go with -o or -u; use -O or -c";
-    if (options->has_range || options->reader.is_embedded || options->reader.salvage ||
+    if (options->has_range || options->reader.is_embedded || options->salvage ||
         options->passes_through || marks.has_format)
         return "--scan does not go with --range, --skip, --salvage, --pass-through or -F";
     return NULL;
@@ -71,7 +71,7 @@ static const char *find_file_conflict(const struct options *options)
     if ((files->output || files->output_dir) && !file_options_write(files) &&
         options->action != ACTION_DECOMPRESS)
         return "-o and -O go only with -z, -d or --convert";
-    if (options->reader.salvage && files->update)
+    if (options->salvage && files->update)
         return "--salvage replaces a file only with -f, so it does not go with -u";
     if (options->plot && options->action != ACTION_BENCHMARK)
         return "--plot goes only with -b";
@@ -106,7 +106,7 @@ static const char *find_format_conflict(const struct options *options)
     enum action action = options->action;
     if (options->has_range && !decodes(options))
         return "--range goes only with -d or -t";
-    if (options->reader.salvage && !decodes(options))
+    if (options->salvage && !decodes(options))
         return "--salvage goes only with -d or -t";
     if (options->reader.is_embedded && action == ACTION_COMPRESS)
         return "--skip reads a stream inside a file, so it does not go with -z";
@@ -119,13 +119,14 @@ static const char *find_format_conflict(const struct options *options)
          !(options->files.to_stdout || only_reads_stdin(&options->files))))
         return "--pass-through goes only with -dc";
     if (options->passes_through &&
-        (options->has_range || options->reader.is_embedded || options->reader.salvage))
+        (options->has_range || options->reader.is_embedded || options->salvage))
         return "--pass-through does not go with --range, --skip or --salvage";
-    if (options->chunk_nbytes && options->format != FORMAT_DSTORAGE)
+    if (options->chunk_nbytes && !format_info(options->format)->max_chunk_nbytes)
         return "--chunk-size goes only with --format=dstorage";
     if (options->chunk_nbytes % TILE_NBYTES && action == ACTION_CONVERT)
         return "--convert keeps tiles whole, so --chunk-size must be a multiple of 64K";
-    if (options->filter && action == ACTION_COMPRESS && options->format != FORMAT_GDT)
+    if (options->filter && action == ACTION_COMPRESS &&
+        !format_info(options->format)->holds_filters)
         return "only the gdt format has a place for filters, so --filter needs it";
     if (options->filter && action == ACTION_CONVERT)
         return "--convert keeps the tiles and their filters; to choose filters, compress again";
@@ -141,7 +142,7 @@ static bool choose_format(struct options *options, struct option_marks marks, st
         options->format = FORMAT_DSTORAGE;
     bool is_by_name = name && !marks.has_format && file_options_write_tiles(files);
     for (enum format format = 0; is_by_name && format < FORMAT_MIXED; format++) {
-        const char *suffix = format_suffix(format);
+        const char *suffix = format_info(format)->suffix;
         if (!suffix_matches(name, suffix) && strcasecmp(last_component(name), suffix) != 0)
             continue;
         if (format >= FORMAT_NWRITABLE)

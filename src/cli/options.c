@@ -11,7 +11,6 @@
 #include "cli/files/path.h"
 #include "cli/option_table.h"
 #include "codec/encoder.h"
-#include "container/dstorage.h"
 #include "container/reader.h"
 #include "os/cpu.h"
 #include "os/file.h"
@@ -200,7 +199,7 @@ static void take_flag(struct options *options, int key)
         options->files.null |= key == OPTION_NULL;
         options->filter |= key == OPTION_FILTER;
         options->scan |= key == OPTION_SCAN;
-        options->reader.salvage |= key == OPTION_SALVAGE;
+        options->salvage |= key == OPTION_SALVAGE;
         options->passes_through |= key == OPTION_PASS_THROUGH;
         options->files.touch |= key == OPTION_TOUCH;
         options->files.no_sparse |= key == OPTION_NO_SPARSE;
@@ -252,7 +251,8 @@ static bool take_simd(struct options *options, const char *value, struct error *
 static bool take_chunk_size(struct options *options, const char *value, struct error *error)
 {
     return value_size(value, &options->chunk_nbytes, error) &&
-           ((options->chunk_nbytes && options->chunk_nbytes <= DSTORAGE_MAX_PLAIN_NBYTES) ||
+           ((options->chunk_nbytes &&
+             options->chunk_nbytes <= format_info(FORMAT_DSTORAGE)->max_chunk_nbytes) ||
             error_set(error, "a stream holds from 1 byte to 65535 tiles of 64K"));
 }
 

@@ -152,7 +152,7 @@ void report_success(struct console *console, const struct success *success)
     end_line(console, json);
 }
 
-static void say_loss(struct console *console, const char *name, const struct reader_loss *loss)
+static void say_loss(struct console *console, const char *name, const struct salvage_loss *loss)
 {
     char range[128] = "";
     uint64_t end = loss->plain_offset + loss->plain_nbytes;
@@ -190,7 +190,7 @@ static void say_sum(struct console *console, const struct success *success,
 void report_losses(struct console *console, const struct success *success,
                    const struct losses *losses)
 {
-    const struct reader_loss *first = (const struct reader_loss *)losses->first.bytes;
+    const struct salvage_loss *first = (const struct salvage_loss *)losses->first.bytes;
     size_t nlisted = losses->first.nbytes / sizeof *first;
     for (size_t i = 0; i < nlisted; i++)
         say_loss(console, report_name(success->input), &first[i]);

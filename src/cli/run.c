@@ -44,7 +44,7 @@ static bool reads_part(const struct options *options)
 /* An input goes only if a file on the disk then holds all that it did. */
 static bool removes_input(const struct options *options, const struct item *item)
 {
-    return options->files.remove && !reads_part(options) && !options->reader.salvage &&
+    return options->files.remove && !reads_part(options) && !options->salvage &&
            item->destination == DESTINATION_FILE && !item->is_descriptor &&
            item->status.kind == FILE_REGULAR;
 }
@@ -65,8 +65,8 @@ static bool open_task(void *context, size_t index, struct task *task)
         .slot = index % run->nopen,
     };
     task->is_raw = suffix_means_raw(&options->files, item->input);
-    task->is_named = format_is_unmarked(options->format) ||
-                     (item->input && format_is_unmarked(format_of_path(item->input)));
+    task->is_named = format_info(options->format)->is_unmarked ||
+                     (item->input && format_info(format_of_path(item->input))->is_unmarked);
     task->is_shared_output = item->destination == DESTINATION_STDOUT;
     task->is_appended =
         task->is_shared_output && index && item[-1].destination == DESTINATION_STDOUT;
@@ -151,7 +151,7 @@ static void report_done(struct run *run, const struct item *item, const struct t
         .out_nbytes = task->out_nbytes,
         .unchecked = why_unchecked(run->options, task),
         .is_copy = task->is_copy,
-        .is_salvage = run->options->reader.salvage,
+        .is_salvage = run->options->salvage,
     };
     if (task->losses.count)
         report_losses(run->console, &success, &task->losses);
@@ -250,7 +250,7 @@ bool run_items(const struct items *items, const struct options *options, struct 
                struct error *error)
 {
     if (options->files.remove &&
-        (reads_part(options) || options->files.to_stdout || options->reader.salvage))
+        (reads_part(options) || options->files.to_stdout || options->salvage))
         console_print(console, MESSAGE_WARNING, NULL,
                       "--rm is ignored with -c, --range, --skip and --salvage");
 

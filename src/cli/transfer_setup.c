@@ -40,8 +40,10 @@ struct transfer_options transfer_setup_cpu(const struct options *options)
                    .filter = options->filter},
     };
     /* A test names every bad tile, and not only the first. */
-    if (transfer.mode == TRANSFER_TEST && !options->scan && !transfer.reader.salvage)
-        transfer.reader.salvage = transfer.reader.is_salvage_light = true;
+    if (transfer.mode == TRANSFER_TEST && !options->scan)
+        transfer.salvage = SALVAGE_LIGHT;
+    if (options->salvage)
+        transfer.salvage = SALVAGE_FULL;
     take_limits(&transfer);
     return transfer;
 }

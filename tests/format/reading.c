@@ -6,6 +6,7 @@
 
 /* Kept from call to call, as the program keeps them from file to file. */
 static struct reader *readers[NWAYS];
+static struct salvage *salvages[NWAYS];
 static struct scanner *scanner;
 static struct backend_worker worker;
 static struct batch batch;
@@ -45,27 +46,35 @@ static struct reading read_input(struct input input, struct reading reading)
     struct reader_options options = {
         .check = reading.way != WAY_UNCHECKED,
         .defers_tiles = reading.way == WAY_DEFERRED,
-        .salvage = reading.way >= WAY_SALVAGE,
-        .is_salvage_light = reading.way == WAY_LIGHT_SALVAGE,
     };
     struct reader **reader = &readers[reading.way];
     if (!*reader)
         *reader = reader_new(&options, &reading.error);
     CHECK(*reader && (batch.regions || batch_init(&batch, batch_limits_for(5))));
+    if (reading.way >= WAY_SALVAGE && !salvages[reading.way]) {
+        enum salvage_mode mode = reading.way == WAY_SALVAGE ? SALVAGE_FULL : SALVAGE_LIGHT;
+        salvages[reading.way] = salvage_new(*reader, mode, &reading.error);
+        CHECK(salvages[reading.way]);
+    }
+    struct salvage *salvage = salvages[reading.way];
+    enum reader_hint hint = reading.is_raw ? READER_RAW : READER_DETECT;
 
     reader_set_range(*reader, (struct range){reading.start, UINT64_MAX});
-    reading.ok = reader_start(*reader, input, reading.is_raw, &reading.error);
+    reading.ok = salvage ? salvage_start(salvage, input, hint, &reading.error)
+                         : reader_start(*reader, input, hint, &reading.error);
     while (reading.ok && !reader_is_done(*reader)) {
         uint64_t offset;
         struct error error;
-        reading.ok = reader_fill(*reader, &batch, &offset, &reading.error);
+        batch_clear(&batch);
+        reading.ok = salvage ? salvage_append(salvage, &batch, &offset, &reading.error)
+                             : reader_append(*reader, &batch, &offset, &reading.error);
         CHECK(!reader_defers(&options, &input) ||
               reader_load(&input, &batch, 0, batch.ntiles, &error));
-        reading.ok &= add_tiles(&reading, offset, options.salvage);
+        reading.ok &= add_tiles(&reading, offset, salvage);
 
-        const struct reader_loss *loss = reader_get_loss(*reader);
+        const struct salvage_loss *loss = salvage ? salvage_get_loss(salvage) : NULL;
         if (reading.ok && loss) {
-            CHECK(options.salvage && loss->cause.text[0]);
+            CHECK(loss->cause.text[0]);
             add_piece(&reading, loss->plain_offset, NULL, loss->plain_nbytes);
             reading.may_be_more |= loss->may_be_more;
         }

@@ -3,8 +3,7 @@
 #include "backend/backend.h"
 #include "backend/checksum.h"
 #include "base/bytes.h"
-#include "container/detect.h"
-#include "io/memory_input.h"
+#include "io/source.h"
 
 static bool add_tile(struct workload *workload, struct view plain, struct view given,
                      struct tile_traits traits, struct error *error)
@@ -68,9 +67,10 @@ static bool add_compressed(struct workload *workload, struct view file, bool is_
     struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
     struct batch batch = {0};
     struct reader *reader = reader_new(options, error);
-    bool ok = reader && (batch_init(&batch, batch_limits_for(1)) || error_no_memory(error)) &&
-              reader_start(reader, memory_input(&cursor), is_raw, error) &&
-              add_batches(workload, reader, &batch, error);
+    bool ok =
+        reader && (batch_init(&batch, batch_limits_for(1)) || error_no_memory(error)) &&
+        reader_start(reader, memory_input(&cursor), is_raw ? READER_RAW : READER_DETECT, error) &&
+        add_batches(workload, reader, &batch, error);
     batch_release(&batch);
     reader_free(reader);
     return ok;
@@ -91,11 +91,12 @@ bool workload_add(struct workload *workload, const struct buffer *bytes, enum wo
 {
     const struct workload before = *workload;
     struct view file = {bytes->bytes, bytes->nbytes};
-    enum stream_kind kind = detect_stream(file);
-    bool is_certain = kind == STREAM_GDT || hint != HINT_NONE || options->is_embedded;
+    enum format format = format_of_bytes(file.bytes, file.nbytes);
+    bool is_certain =
+        format_info(format)->has_tile_checksums || hint != HINT_NONE || options->is_embedded;
 
     /* The other magic numbers are short enough for plain data to start with them. */
-    bool ok = (is_certain || kind != STREAM_UNKNOWN) &&
+    bool ok = (is_certain || format != FORMAT_MIXED) &&
               add_compressed(workload, file, hint == HINT_RAW, options, error);
     if (!ok && !is_certain) {
         roll_back(workload, before);

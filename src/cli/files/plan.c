@@ -311,8 +311,8 @@ bool plan_outputs(struct items *items, const struct file_options *options,
     if (options->output && items->count > 1)
         return error_set(error, "-o names one output, but there are %zu inputs; use -O or -c",
                          items->count);
-    if (options->to_stdout && options->format == FORMAT_RAW && file_options_write_tiles(options) &&
-        items->count > 1)
+    if (options->to_stdout && format_info(options->format)->is_bare &&
+        file_options_write_tiles(options) && items->count > 1)
         return error_set(error, "bare tiles cannot be joined, so -c --format=raw takes one input");
 
     struct planner planner = {options, listener, .is_stdout_named = names_stdout(options->output)};

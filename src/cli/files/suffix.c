@@ -9,7 +9,7 @@
 
 const char *suffix_of_output(const struct file_options *options)
 {
-    return options->suffix ? options->suffix : format_suffix(options->format);
+    return options->suffix ? options->suffix : format_info(options->format)->suffix;
 }
 
 bool suffix_matches(const char *path, const char *suffix)
@@ -24,16 +24,16 @@ size_t suffix_known_length(const struct file_options *options, const char *path)
     if (options->suffix && suffix_matches(path, options->suffix))
         return strlen(options->suffix);
     for (enum format format = 0; format < FORMAT_MIXED; format++)
-        if (suffix_matches(path, format_suffix(format)))
-            return strlen(format_suffix(format));
+        if (suffix_matches(path, format_info(format)->suffix))
+            return strlen(format_info(format)->suffix);
     return suffix_matches(path, OTHER_SUFFIX) ? strlen(OTHER_SUFFIX) : 0;
 }
 
 bool suffix_means_raw(const struct file_options *options, const char *path)
 {
     /* With --convert, --format is about the output. */
-    return (options->format == FORMAT_RAW && options->purpose != PURPOSE_CONVERT) ||
-           (path && suffix_matches(path, format_suffix(FORMAT_RAW)));
+    return (format_info(options->format)->is_bare && options->purpose != PURPOSE_CONVERT) ||
+           (path && format_info(format_of_path(last_component(path)))->is_bare);
 }
 
 char *suffix_swap(const struct file_options *options, const char *path)

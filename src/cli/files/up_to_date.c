@@ -75,7 +75,7 @@ static bool open_task(void *context, size_t index, struct task *task)
     task->input = comparison->source.input;
     task->output = (struct output){comparison, compare_next,
                                    .write_at = OS_HAS_SHARED_FILES ? compare_at : NULL};
-    task->is_raw = is_backwards ? checker->options->format == FORMAT_RAW
+    task->is_raw = is_backwards ? format_info(checker->options->format)->is_bare
                                 : suffix_means_raw(checker->options, item->input);
     return true;
 }
@@ -100,9 +100,9 @@ static bool has_form(const struct reader_totals *totals, const struct writer_opt
 {
     if (totals->format != wanted->format || totals->allows_filters != wanted->filter)
         return false;
-    if (wanted->format == FORMAT_GDT)
+    if (format_info(wanted->format)->has_index)
         return true;
-    if (wanted->format == FORMAT_RAW)
+    if (format_info(wanted->format)->is_bare)
         return totals->ntiles == 1;
     uint64_t chunk_nbytes = wanted->chunk_nbytes;
     if (!chunk_nbytes || chunk_nbytes >= totals->plain_nbytes)

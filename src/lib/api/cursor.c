@@ -34,7 +34,8 @@ static bool start(struct cursor *cursor, struct range range, struct error *error
     cursor->is_placed = cursor->has_started = true;
     reader_set_range(cursor->reader, range);
     return reader_start(cursor->reader, caller_input_start(&cursor->input),
-                        options->writer.format == FORMAT_RAW ? READER_RAW : READER_DETECT, error) ||
+                        format_info(options->writer.format)->is_bare ? READER_RAW : READER_DETECT,
+                        error) ||
            lose_place(cursor, error);
 }
 

@@ -5,7 +5,6 @@
 #include "api/exported.h"
 #include "base/buffer.h"
 #include "io/io.h"
-#include "io/memory_input.h"
 
 /* A copy reads the same bytes from a position of its own. */
 struct caller_input {

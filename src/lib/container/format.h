@@ -3,9 +3,8 @@
 #define GDTOOL_CONTAINER_FORMAT_H
 
 #include <stdbool.h>
+#include <stddef.h>
 #include <stdint.h>
-#include <string.h>
-#include <strings.h>
 
 enum format {
     FORMAT_GDT,
@@ -26,40 +25,33 @@ struct stream_info {
     uint64_t ntiles;
 };
 
+/* A row of the table of formats. */
+struct container {
+    enum format format;
+    const char *name, *suffix;
+
+    bool has_checksums;      /* of some kind that we verify */
+    bool has_tile_checksums; /* so its writer needs them in each tile's origin */
+    bool has_index;          /* of its own streams, so how they are cut is nobody's concern */
+    bool holds_filters;
+    bool is_unmarked;          /* it has no magic number, so plain data can pass for it */
+    bool is_bare;              /* it is never detected, and we write only one tile of it */
+    uint64_t max_chunk_nbytes; /* for writer_options; 0 if it is not written in chunks */
+};
+
+/* FORMAT_MIXED has only a name. */
+const struct container *format_info(enum format format);
+
 static inline const char *format_name(enum format format)
 {
-    static const char *const names[] = {"gdt",  "dstorage", "raw",  "zarr",
-                                        "gdef", "nvcomp",   "mixed"};
-    return names[format];
-}
-
-/* For any but FORMAT_MIXED. */
-static inline const char *format_suffix(enum format format)
-{
-    static const char *const suffixes[] = {".gdt",  ".gdeflate", ".tile",
-                                           ".zarr", ".gdef",     ".nvcomp"};
-    return suffixes[format];
-}
-
-/* Whether plain data can pass for it. */
-static inline bool format_is_unmarked(enum format format)
-{
-    return format == FORMAT_RAW || format == FORMAT_ZARR;
+    return format_info(format)->name;
 }
 
 /* The format that a file's name ends in, in any case of letters, or FORMAT_MIXED for none. It may
  * be one that we cannot write. */
-static inline enum format format_of_path(const char *path)
-{
-    size_t length = strlen(path);
-    enum format format = 0;
-    for (; format < FORMAT_MIXED; format++) {
-        size_t suffix_length = strlen(format_suffix(format));
-        if (length > suffix_length &&
-            strcasecmp(path + length - suffix_length, format_suffix(format)) == 0)
-            break;
-    }
-    return format;
-}
+enum format format_of_path(const char *path);
+
+/* The format of a file's first bytes, or FORMAT_MIXED for none. */
+enum format format_of_bytes(const uint8_t *bytes, size_t nbytes);
 
 #endif

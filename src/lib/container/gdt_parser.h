@@ -11,6 +11,7 @@ struct gdt_parser {
     uint32_t index_crc;     /* of the index that those segments call for */
     bool is_version_1;      /* and so has no filters */
     bool may_seek;          /* the index is still to be looked for */
+    bool is_resumed;        /* in the middle, so its index can tell nothing */
     bool has_jumped;        /* over segments, so index_crc is not whole */
     uint64_t index_offset;  /* of the first entry, in the file; 0 if not known */
     uint64_t nsegments;     /* in that index */

@@ -3,17 +3,16 @@ CORE_FILES += \
 	src/lib/container/dstorage.h \
 	src/lib/container/dstorage_parser.c src/lib/container/dstorage_parser.h \
 	src/lib/container/dstorage_writer.c src/lib/container/dstorage_writer.h \
-	src/lib/container/format.h \
+	src/lib/container/format.c src/lib/container/format.h \
 	src/lib/container/front_table.c src/lib/container/front_table.h \
 	src/lib/container/gdef_parser.c src/lib/container/gdef_parser.h \
 	src/lib/container/gdt.h \
 	src/lib/container/gdt_parser.c src/lib/container/gdt_parser.h \
 	src/lib/container/gdt_seek.c src/lib/container/gdt_seek.h \
 	src/lib/container/gdt_writer.c src/lib/container/gdt_writer.h \
-	src/lib/io/io.h \
+	src/lib/io/io.c src/lib/io/io.h \
 	src/lib/recover/landmark.c src/lib/recover/landmark.h \
 	src/lib/recover/magic_search.c src/lib/recover/magic_search.h \
-	src/lib/io/memory_input.c src/lib/io/memory_input.h \
 	src/lib/recover/mended_segment.c src/lib/recover/mended_segment.h \
 	src/lib/container/nvcomp_parser.c src/lib/container/nvcomp_parser.h \
 	src/lib/container/parsing.c src/lib/container/parsing.h \

@@ -9,7 +9,6 @@
 #include "container/zarr.h"
 #include "container/zarr_parser.h"
 #include "recover/probe.h"
-#include "recover/salvage.h"
 
 struct reader {
     struct reader_options options;
@@ -22,7 +21,6 @@ struct reader {
     bool has_file_ended;
     bool is_raw;
     bool has_found_nothing;
-    bool has_told_loss;
     bool must_seek;       /* the range has changed */
     bool has_skipped;     /* any plain bytes, since the first */
     bool has_tiles;       /* a batch has had some */
@@ -30,7 +28,7 @@ struct reader {
     bool awaits_checksum; /* of the stream, at its last tile */
     struct place first;
     struct seek_table own_seeks, *seeks;
-    struct salvage salvage;
+    struct reader_steps steps;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
     struct stream_parser parser;
     struct parsing parsing;
@@ -46,6 +44,7 @@ struct reader *reader_new(const struct reader_options *options, struct error *er
     }
     reader->options = *options;
     reader->watch = NULL;
+    reader->steps = (struct reader_steps){0};
     reader->has_file_ended = false;
     reader->own_seeks = (struct seek_table){0};
     reader->seeks = &reader->own_seeks;
@@ -103,11 +102,10 @@ static bool begin_stream(struct reader *reader, enum stream_kind kind, struct er
     if (reader->options.is_cursor && parsing->seeks && parsing->plain_nbytes &&
         !seek_table_add(parsing->seeks, place, parsing->source.input.nbytes, error))
         return false;
-    if (!reader->options.salvage)
-        source_end_hold(&reader->parsing.source);
-    if (reader->options.salvage
-            ? !salvage_begin(&reader->salvage, kind, error)
-            : !stream_parser_begin(&reader->parser, kind, &reader->parsing, error))
+    if (!reader->steps.begin)
+        source_end_hold(&parsing->source);
+    if (reader->steps.begin ? !reader->steps.begin(reader->steps.context, kind, error)
+                            : !stream_parser_begin(&reader->parser, kind, parsing, error))
         return false;
     reader->totals.has_checksums |= format == FORMAT_GDT || format == FORMAT_GDEF;
     if (parsing->has_unknown_checksums && parsing->check && !reader->options.only_lists) {
@@ -128,8 +126,6 @@ static bool finish(struct reader *reader, struct error *error)
 
 static enum advice advise_on_trailing_data(const struct reader *reader)
 {
-    if (reader->options.salvage && !reader->options.is_salvage_light)
-        return ADVICE_NONE;
     return reader->has_unmarked_stream ? ADVICE_SKIP_OR_SALVAGE : ADVICE_SKIP_OR_SCAN;
 }
 
@@ -182,11 +178,10 @@ static bool step(struct reader *reader, struct error *error)
     if (parser->kind == STREAM_GDT && start > reader->parsing.plain_nbytes &&
         !gdt_seek_segment(&parser->gdt, &reader->parsing, start, error))
         return false;
-    if (reader->options.salvage
-            ? !salvage_next(&reader->salvage, &reader->waiting, error)
-            : !stream_parser_next(parser, &reader->parsing, &reader->waiting, error))
+    if (reader->steps.next ? !reader->steps.next(reader->steps.context, &reader->waiting, error)
+                           : !stream_parser_next(parser, &reader->parsing, &reader->waiting, error))
         return false;
-    if (reader->waiting.plain_nbytes || reader->salvage.has_loss)
+    if (reader->waiting.plain_nbytes)
         return true;
 
     struct stream_info stream = stream_parser_info(parser, &reader->parsing);
@@ -197,15 +192,19 @@ static bool step(struct reader *reader, struct error *error)
     return !reader->watch || reader->watch(reader->watch_context, &stream, error);
 }
 
-/* After a failure: whether reading can go on. */
-static bool recover(struct reader *reader, struct error *error)
+void reader_interpose(struct reader *reader, struct reader_steps steps,
+                      struct stream_parser **parser, struct parsing **parsing)
+{
+    reader->steps = steps;
+    *parser = &reader->parser;
+    *parsing = &reader->parsing;
+}
+
+void reader_resume(struct reader *reader, bool has_ended)
 {
     reader->waiting.plain_nbytes = 0;
-    if (!reader->options.salvage || reader->is_done || !salvage_recover(&reader->salvage, error))
-        return false;
     reader->has_begun |= reader->parser.kind == STREAM_GDT;
-    reader->is_done = reader->has_file_ended = reader->salvage.has_stopped;
-    return true;
+    reader->is_done = reader->has_file_ended = has_ended;
 }
 
 /* One tile is no proof: one start in eight or so reads as a stored block. So it must be followed by
@@ -340,11 +339,6 @@ bool reader_start(struct reader *reader, struct input input, enum reader_hint hi
     reader->parsing.seeks = may_seek ? reader->seeks : NULL;
     reader->has_found_nothing = reader->has_unmarked_stream = false;
     reader->parser.kind = STREAM_UNKNOWN;
-    reader->has_told_loss = reader->salvage.has_loss = false;
-    reader->salvage.stream.is_damaged = false;
-    if (reader->options.salvage)
-        salvage_start(&reader->salvage, &reader->parser, &reader->parsing,
-                      reader->options.is_salvage_light);
     reader->totals = (struct reader_totals){.format = FORMAT_GDT};
 
     uint64_t skip_nbytes = reader->options.skip_nbytes;
@@ -373,20 +367,8 @@ bool reader_start(struct reader *reader, struct input input, enum reader_hint hi
             return error_set(error, "not a GDeflate container");
     }
     reader->first = (struct place){.offset = skip_nbytes, .kind = kind};
-    bool is_damaged_gdt = kind == STREAM_GDT && detect_is_damaged_gdt(start);
-    if (kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
-                               : begin_stream(reader, kind, error))
-        return true;
-    if (!is_damaged_gdt && (reader->options.is_salvage_light || reader->options.is_embedded))
-        return false;
-    reader->has_found_nothing &= !reader->options.salvage; /* which reads on */
-    if (!recover(reader, error))
-        return false;
-    /* Advice on an unknown file is out of place once a part of it has been found. */
-    if (kind == STREAM_UNKNOWN)
-        source_format_error(&reader->salvage.loss.cause, "header", skip_nbytes,
-                            "damaged or missing");
-    return true;
+    return kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
+                                  : begin_stream(reader, kind, error);
 }
 
 bool reader_found_nothing(const struct reader *reader)
@@ -449,18 +431,18 @@ static bool end_range(struct reader *reader, struct error *error)
     struct parsing *parsing = &reader->parsing;
     bool must_confirm = reader->parser.kind == STREAM_GDT && parsing->check && reader->has_tiles &&
                         !source_can_seek(&parsing->source) && !reader->options.is_cursor &&
-                        !reader->salvage.stream.is_damaged;
+                        !reader->parser.gdt.is_resumed;
     reader->is_done = true;
     return !must_confirm || ((!reader->waiting.plain_nbytes || skip_waiting_tile(reader, error)) &&
                              gdt_parser_confirm(&reader->parser.gdt, parsing, error));
 }
 
-/* Goes on until a tile of the range is waiting, there is a loss to tell, or the reader is done. */
+/* Goes on until a tile of the range is waiting, or the reader is done. */
 static bool find_tile(struct reader *reader, struct error *error)
 {
     struct range range = reader->options.range;
     const struct tile_entry *tile = &reader->waiting;
-    while (!reader->is_done && !reader->salvage.has_loss) {
+    while (!reader->is_done) {
         bool ok = true;
         if (reader->must_seek)
             ok = seek_to_range(reader, error);
@@ -474,7 +456,7 @@ static bool find_tile(struct reader *reader, struct error *error)
             ok = skip_waiting_tile(reader, error);
         else
             break;
-        if (!ok && !recover(reader, error))
+        if (!ok)
             return false;
     }
     return true;
@@ -500,15 +482,12 @@ bool reader_append(struct reader *reader, struct batch *batch, uint64_t *plain_o
 {
     size_t first = batch->ntiles;
     *plain_offset = 0;
-    reader->salvage.has_loss &= !reader->has_told_loss;
     while (find_tile(reader, error)) {
-        reader->has_told_loss = reader->salvage.has_loss;
-        if (reader->is_done || reader->salvage.has_loss ||
-            !batch_has_room(batch, reader->waiting.compressed_nbytes))
+        if (reader->is_done || !batch_has_room(batch, reader->waiting.compressed_nbytes))
             return true;
         if (batch->ntiles == first)
             *plain_offset = reader->waiting.plain_offset;
-        if (!add_waiting_tile(reader, batch, error) && !recover(reader, error))
+        if (!add_waiting_tile(reader, batch, error))
             break;
     }
     return false;
@@ -528,11 +507,6 @@ bool reader_load(const struct input *input, struct batch *batch, size_t first, s
             return false;
     }
     return true;
-}
-
-const struct reader_loss *reader_get_loss(const struct reader *reader)
-{
-    return reader->salvage.has_loss ? &reader->salvage.loss : NULL;
 }
 
 bool reader_skim(struct reader *reader, struct error *error)

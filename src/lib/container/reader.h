@@ -24,18 +24,6 @@ struct reader_options {
     struct range range; /* of the plain bytes; tiles outside it are passed over */
     bool is_cursor;     /* it serves one input, in many ranges, which may start past the end */
     bool defers_tiles;  /* where the input has read_at, leave the tiles' bytes to reader_load */
-    bool salvage;       /* fills go on past damage to the container: reader_get_loss */
-    /* Salvage at no cost to a sound file. Outside .gdt nothing is searched for, so damage to the
-     * container is mostly the last loss. */
-    bool is_salvage_light;
-};
-
-/* Damage that salvaging has passed. */
-struct reader_loss {
-    uint64_t plain_offset;
-    uint64_t plain_nbytes; /* that no tile will bring; 0 if the damage cost none that we know of */
-    bool may_be_more;      /* an unknown amount is lost after those, and offsets leave it out */
-    struct error cause;
 };
 
 struct reader_totals {
@@ -56,7 +44,7 @@ struct reader;
 struct reader *reader_new(const struct reader_options *options, struct error *error);
 void reader_free(struct reader *reader);
 
-/* Has `watch` called at the end of each stream, unless a range, salvage or a skim passes it by. */
+/* Has `watch` called at the end of each stream, unless a range or a skim passes it by. */
 void reader_watch_streams(struct reader *reader,
                           bool (*watch)(void *context, const struct stream_info *stream,
                                         struct error *error),
@@ -86,7 +74,7 @@ bool reader_found_nothing(const struct reader *reader);
 bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
                  struct error *error);
 
-/* After reader_start, a file is read with one of the next three; to salvage, by filling. */
+/* After reader_start, a file is read with one of the next three. */
 
 /* Describes the next tile without reading it. At the end, entry->plain_nbytes is 0. */
 bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error);
@@ -110,10 +98,6 @@ static inline bool reader_defers(const struct reader_options *options, const str
 bool reader_load(const struct input *input, struct batch *batch, size_t first, size_t ntiles,
                  struct error *error);
 
-/* When salvaging, a fill ends early at damage, perhaps with no tiles, and succeeds. This is then
- * what was lost after its tiles, valid until the next fill; otherwise NULL. */
-const struct reader_loss *reader_get_loss(const struct reader *reader);
-
 /* Goes to the end for the sake of the totals, reading as little as it can. */
 bool reader_skim(struct reader *reader, struct error *error);
 
@@ -121,5 +105,22 @@ bool reader_is_done(const struct reader *reader);
 
 /* Of the file up to where it has been read. */
 struct reader_totals reader_get_totals(const struct reader *reader);
+
+/* For a layer that stands between the reader and its parser. */
+
+struct stream_parser;
+
+/* In the stead of stream_parser_begin and stream_parser_next. */
+struct reader_steps {
+    void *context;
+    bool (*begin)(void *context, enum stream_kind kind, struct error *error);
+    bool (*next)(void *context, struct tile_entry *entry, struct error *error);
+};
+
+void reader_interpose(struct reader *reader, struct reader_steps steps,
+                      struct stream_parser **parser, struct parsing **parsing);
+
+/* After a failure: goes on from wherever the parser has been put, or takes the file as ended. */
+void reader_resume(struct reader *reader, bool has_ended);
 
 #endif

@@ -23,6 +23,16 @@ struct input {
                     struct error *error);
 };
 
+/* An input that is already in memory. */
+struct memory_cursor {
+    const uint8_t *bytes;
+    size_t nbytes;
+    size_t offset;
+};
+
+/* The cursor must outlive what is returned. */
+struct input memory_input(struct memory_cursor *cursor);
+
 struct output {
     void *context;
     bool (*write)(void *context, const uint8_t *from, size_t nbytes, struct error *error);

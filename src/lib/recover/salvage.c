@@ -1,6 +1,9 @@
 #include "recover/salvage.h"
 
+#include <stdlib.h>
+
 #include "recover/landmark.h"
+#include "recover/mended_segment.h"
 #include "recover/probe.h"
 
 enum {
@@ -8,6 +11,50 @@ enum {
      * for endless zeros. No tile gives more than this many for each of its own. */
     MAX_LOST_RATIO = TILE_NBYTES / (4 * TILE_NLANES),
     SPARE_LOST_NBYTES = 1 << 30, /* for a part that is cut out */
+};
+
+/* How far the file had been read, to go back to if the next step fails. */
+struct salvage_mark {
+    uint64_t ntiles, plain_nbytes;
+    uint64_t stream_plain_nbytes; /* of a .gdt stream */
+};
+
+/* What is known of the present stream. */
+struct salvage_stream {
+    bool is_damaged;
+    uint64_t end_offset; /* or 0, unless it is known to have no more tiles than were described */
+
+    /* For .gdt. */
+    bool is_at_segment;          /* or at the index: at no tile */
+    uint64_t segment_offset;     /* of that, in the file */
+    uint64_t table_plain_nbytes; /* in the stream, to the end of the latest sound table */
+    size_t next_mended;
+
+    /* For a list of tiles. */
+    uint64_t listed_nbytes; /* plain */
+    bool is_listed;         /* its tiles are searched for */
+    bool is_count_doubtful;
+    bool is_table_wrong;
+    bool follows_good_tile;
+    uint64_t tiles_end; /* of the latest good one */
+};
+
+struct salvage {
+    struct reader *reader;
+    struct stream_parser *parser;
+    struct parsing *parsing;
+    bool is_light;
+
+    bool has_loss, has_told_loss;
+    bool has_begun, is_header_damaged; /* a stream of this file; and it is such a .gdt */
+    struct salvage_loss loss;
+    bool has_stopped; /* at that loss, and the rest of the file is not read */
+
+    uint64_t lost_nbytes;   /* in the file so far */
+    uint64_t search_offset; /* everything before it is accounted for */
+    struct salvage_mark mark;
+    struct salvage_stream stream;
+    struct mended_segment mended;
 };
 
 static void set_mark(struct salvage *salvage)
@@ -54,21 +101,14 @@ static void forget_stream(struct salvage *salvage)
     salvage->mended.ntiles = 0;
 }
 
-void salvage_start(struct salvage *salvage, struct stream_parser *parser, struct parsing *parsing,
-                   bool is_light)
+static bool begin_stream(void *context, enum stream_kind kind, struct error *error)
 {
-    salvage->parser = parser;
-    salvage->parsing = parsing;
-    salvage->is_light = is_light;
-    salvage->has_loss = salvage->has_stopped = false;
-    salvage->lost_nbytes = salvage->search_offset = 0;
-    salvage->mark = (struct salvage_mark){0};
-    parsing->is_lenient = !is_light;
-    forget_stream(salvage);
-}
-
-bool salvage_begin(struct salvage *salvage, enum stream_kind kind, struct error *error)
-{
+    struct salvage *salvage = context;
+    struct view start;
+    if (!source_peek(&salvage->parsing->source, DETECT_NBYTES, &start, error))
+        return false;
+    salvage->is_header_damaged = kind == STREAM_GDT && detect_is_damaged_gdt(start);
+    salvage->has_begun = true;
     struct stream_parser *parser = salvage->parser;
     struct parsing *parsing = salvage->parsing;
     forget_stream(salvage);
@@ -315,7 +355,7 @@ static bool next_gdt(struct salvage *salvage, struct tile_entry *entry, struct e
                : next_segment(salvage, entry, error);
 }
 
-bool salvage_next(struct salvage *salvage, struct tile_entry *entry, struct error *error)
+static bool next_or_loss(struct salvage *salvage, struct tile_entry *entry, struct error *error)
 {
     *entry = (struct tile_entry){0};
     set_mark(salvage);
@@ -327,12 +367,20 @@ bool salvage_next(struct salvage *salvage, struct tile_entry *entry, struct erro
            (salvage->is_light || !entry->plain_nbytes || account_for_all(salvage, error));
 }
 
+/* A loss interrupts the reader as a failure does. */
+static bool next_tile(void *context, struct tile_entry *entry, struct error *error)
+{
+    struct salvage *salvage = context;
+    return !salvage->has_loss && next_or_loss(salvage, entry, error) && !salvage->has_loss;
+}
+
 /* Recovery. */
 
 static void resume_gdt(struct salvage *salvage, uint64_t stream_plain_nbytes)
 {
     salvage->parser->kind = STREAM_GDT;
-    salvage->parser->gdt = (struct gdt_parser){.plain_nbytes = stream_plain_nbytes};
+    salvage->parser->gdt =
+        (struct gdt_parser){.plain_nbytes = stream_plain_nbytes, .is_resumed = true};
     salvage->stream = (struct salvage_stream){.is_damaged = true};
 }
 
@@ -450,14 +498,15 @@ static bool lose_lightly(struct salvage *salvage, struct error *error)
     return true;
 }
 
-bool salvage_recover(struct salvage *salvage, struct error *error)
+/* Moves to where reading can go on, and notes any loss. If it cannot, the error stands. */
+static bool recover(struct salvage *salvage, struct error *error)
 {
     struct parsing *parsing = salvage->parsing;
-    if (parsing->source.has_failed)
-        return false;
     if (salvage->parser->kind == STREAM_UNKNOWN) {
         forget_stream(salvage);
         set_mark(salvage);
+        if (!salvage->is_light && salvage->has_begun)
+            error->advice = ADVICE_NONE; /* on trailing data, which is now being searched */
     }
     parsing->ntiles = salvage->mark.ntiles;
     parsing->plain_nbytes = salvage->mark.plain_nbytes;
@@ -466,4 +515,69 @@ bool salvage_recover(struct salvage *salvage, struct error *error)
         return lose_lightly(salvage, error);
     return mend_segment(salvage, error) &&
            (salvage->mended.ntiles || go_to_landmark(salvage, error));
+}
+
+static bool resume(struct salvage *salvage, struct error *error)
+{
+    if (reader_is_done(salvage->reader) || salvage->parsing->source.has_failed ||
+        (!salvage->has_loss && !recover(salvage, error)))
+        return false;
+    reader_resume(salvage->reader, salvage->has_stopped);
+    return true;
+}
+
+struct salvage *salvage_new(struct reader *reader, enum salvage_mode mode, struct error *error)
+{
+    struct salvage *salvage = malloc(sizeof *salvage);
+    if (!salvage) {
+        (void)error_no_memory(error);
+        return NULL;
+    }
+    salvage->reader = reader;
+    salvage->is_light = mode == SALVAGE_LIGHT;
+    reader_interpose(reader, (struct reader_steps){salvage, begin_stream, next_tile},
+                     &salvage->parser, &salvage->parsing);
+    salvage->parsing->is_lenient = !salvage->is_light;
+    return salvage;
+}
+
+void salvage_free(struct salvage *salvage)
+{
+    free(salvage);
+}
+
+bool salvage_start(struct salvage *salvage, struct input input, enum reader_hint hint,
+                   struct error *error)
+{
+    salvage->has_loss = salvage->has_told_loss = salvage->has_stopped = false;
+    salvage->has_begun = salvage->is_header_damaged = false;
+    salvage->lost_nbytes = salvage->search_offset = 0;
+    salvage->mark = (struct salvage_mark){0};
+    forget_stream(salvage);
+    if (reader_start(salvage->reader, input, hint, error))
+        return true;
+    uint64_t offset = salvage->parsing->source.offset;
+    if ((!salvage->is_header_damaged && (salvage->is_light || salvage->parsing->is_embedded)) ||
+        !resume(salvage, error))
+        return false;
+    /* Advice on an unknown file is out of place once a part of it has been found. */
+    if (!salvage->has_begun)
+        source_format_error(&salvage->loss.cause, "header", offset, "damaged or missing");
+    return true;
+}
+
+bool salvage_append(struct salvage *salvage, struct batch *batch, uint64_t *plain_offset,
+                    struct error *error)
+{
+    *plain_offset = 0;
+    salvage->has_loss &= !salvage->has_told_loss;
+    bool ok = salvage->has_loss || reader_append(salvage->reader, batch, plain_offset, error) ||
+              resume(salvage, error);
+    salvage->has_told_loss = salvage->has_loss;
+    return ok;
+}
+
+const struct salvage_loss *salvage_get_loss(const struct salvage *salvage)
+{
+    return salvage->has_loss ? &salvage->loss : NULL;
 }

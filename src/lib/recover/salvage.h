@@ -1,67 +1,39 @@
 /* Takes a reader past damage to a container. A bad tile is not its business: that is found by
- * decoding. docs/formats.md says what can be saved.
- *
- * It stands between the reader and the stream parser. Between streams, the parser's kind is
- * STREAM_UNKNOWN. */
+ * decoding. docs/formats.md says what can be saved. */
 #ifndef GDTOOL_RECOVER_SALVAGE_H
 #define GDTOOL_RECOVER_SALVAGE_H
 
 #include "container/reader.h"
-#include "container/stream_parser.h"
-#include "recover/mended_segment.h"
 
-/* How far the file had been read, to go back to if the next step fails. */
-struct salvage_mark {
-    uint64_t ntiles, plain_nbytes;
-    uint64_t stream_plain_nbytes; /* of a .gdt stream */
+enum salvage_mode {
+    SALVAGE_NONE,
+    /* At no cost to a sound file. Nothing is searched for outside .gdt, so there damage to the
+     * container is mostly the last loss. */
+    SALVAGE_LIGHT,
+    SALVAGE_FULL,
 };
 
-/* What is known of the present stream. */
-struct salvage_stream {
-    bool is_damaged;
-    uint64_t end_offset; /* or 0, unless it is known to have no more tiles than were described */
-
-    /* For .gdt. */
-    bool is_at_segment;          /* or at the index: at no tile */
-    uint64_t segment_offset;     /* of that, in the file */
-    uint64_t table_plain_nbytes; /* in the stream, to the end of the latest sound table */
-    size_t next_mended;
-
-    /* For a list of tiles. */
-    uint64_t listed_nbytes; /* plain */
-    bool is_listed;         /* its tiles are searched for */
-    bool is_count_doubtful;
-    bool is_table_wrong;
-    bool follows_good_tile;
-    uint64_t tiles_end; /* of the latest good one */
+struct salvage_loss {
+    uint64_t plain_offset;
+    uint64_t plain_nbytes; /* that no tile will bring; 0 if the damage cost none that we know of */
+    bool may_be_more;      /* an unknown amount is lost after those, and offsets leave it out */
+    struct error cause;
 };
 
-struct salvage {
-    struct stream_parser *parser;
-    struct parsing *parsing;
-    bool is_light; /* see reader_options */
+struct salvage;
 
-    bool has_loss; /* the reader clears it */
-    struct reader_loss loss;
-    bool has_stopped; /* at that loss, and the rest of the file is not read */
+/* The reader, which is no cursor, must from now on be started and filled only through the salvage.
+ * Ask the reader itself for its totals, and whether it is done. */
+struct salvage *salvage_new(struct reader *reader, enum salvage_mode mode, struct error *error);
+void salvage_free(struct salvage *salvage);
 
-    uint64_t lost_nbytes;   /* in the file so far */
-    uint64_t search_offset; /* everything before it is accounted for */
-    struct salvage_mark mark;
-    struct salvage_stream stream;
-    struct mended_segment mended;
-};
+/* As reader_start and reader_append, but damage only ends a batch early, perhaps with no tiles. */
+bool salvage_start(struct salvage *salvage, struct input input, enum reader_hint hint,
+                   struct error *error);
+bool salvage_append(struct salvage *salvage, struct batch *batch, uint64_t *plain_offset,
+                    struct error *error);
 
-/* For each file, before its first stream. */
-void salvage_start(struct salvage *salvage, struct stream_parser *parser, struct parsing *parsing,
-                   bool is_light);
-
-/* As stream_parser_begin and stream_parser_next, but `next` may note a loss in place of a tile. */
-bool salvage_begin(struct salvage *salvage, enum stream_kind kind, struct error *error);
-bool salvage_next(struct salvage *salvage, struct tile_entry *entry, struct error *error);
-
-/* Call with the error from those two, from taking the tile, or from finding no stream. Moves to
- * where reading can go on, and notes any loss. If it cannot, the error stands. */
-bool salvage_recover(struct salvage *salvage, struct error *error);
+/* What was lost after the latest batch's tiles, or NULL. Valid until the next. */
+const struct salvage_loss *salvage_get_loss(const struct salvage *salvage);
 
 #endif

@@ -20,12 +20,13 @@ struct piece {
     bool has_failed;
     struct error error;
     bool has_loss; /* after its tiles */
-    struct reader_loss loss;
+    struct salvage_loss loss;
 };
 
 /* What the reading thread keeps. A zeroed one is ready. */
 struct piece_source {
     struct reader *reader;
+    struct salvage *salvage; /* above that reader, or NULL */
     struct reader_totals plain_totals;
 };
 

@@ -5,6 +5,7 @@
 
 void piece_source_release(struct piece_source *source)
 {
+    salvage_free(source->salvage);
     reader_free(source->reader);
 }
 
@@ -68,10 +69,17 @@ static bool start_reader(struct piece *piece, const struct transfer_options *opt
         source->reader = reader_new(&options->reader, &piece->error);
     if (!source->reader)
         return false;
+    if (options->salvage && !source->salvage)
+        source->salvage = salvage_new(source->reader, options->salvage, &piece->error);
+    if (options->salvage && !source->salvage)
+        return false;
     task->is_deferred = reader_defers(&options->reader, &task->input);
     enum reader_hint hint =
         options->passes_through && !task->is_named ? READER_MAY_BE_PLAIN : READER_DETECT;
-    if (reader_start(source->reader, task->input, task->is_raw ? READER_RAW : hint, &piece->error))
+    if (task->is_raw)
+        hint = READER_RAW;
+    if (source->salvage ? salvage_start(source->salvage, task->input, hint, &piece->error)
+                        : reader_start(source->reader, task->input, hint, &piece->error))
         return true;
     task->is_copy = options->passes_through && reader_found_nothing(source->reader);
     return task->is_copy;
@@ -87,10 +95,13 @@ static bool read_tiles(struct piece *piece, struct batch *batch,
         return read_copy(piece, batch, source);
 
     struct reader *reader = task->open_reader ? task->open_reader : source->reader;
-    bool ok = reader_append(reader, batch, &piece->plain_offset, &piece->error);
+    bool ok = source->salvage
+                  ? salvage_append(source->salvage, batch, &piece->plain_offset, &piece->error)
+                  : reader_append(reader, batch, &piece->plain_offset, &piece->error);
     piece->is_last = reader_is_done(reader);
     piece->totals = reader_get_totals(reader);
-    const struct reader_loss *loss = ok ? reader_get_loss(reader) : NULL;
+    const struct salvage_loss *loss =
+        ok && source->salvage ? salvage_get_loss(source->salvage) : NULL;
     piece->has_loss = loss;
     if (loss)
         piece->loss = *loss;

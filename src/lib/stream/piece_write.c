@@ -49,7 +49,7 @@ void piece_settle(struct piece *piece, struct batch *batch, const struct transfe
 {
     struct batch tiles = tiles_of(piece, batch);
     size_t bad = batch_first_fault(&tiles);
-    if (bad < tiles.ntiles && !options->reader.salvage) {
+    if (bad < tiles.ntiles && !options->salvage) {
         piece->has_failed = !batch_blame(&tiles, bad, &piece->error);
         piece->ntiles = tiles.ntiles = bad;
     }
@@ -67,7 +67,7 @@ void piece_store(struct piece *piece, const struct batch *batch, struct range ra
         piece->has_failed = true;
 }
 
-static bool note_loss(struct task *task, const struct reader_loss *loss)
+static bool note_loss(struct task *task, const struct salvage_loss *loss)
 {
     struct losses *losses = &task->losses;
     task->is_stream_spoilt = true;
@@ -80,7 +80,7 @@ static bool note_loss(struct task *task, const struct reader_loss *loss)
 static bool note_bad_tiles(const struct piece *piece, const struct batch *tiles)
 {
     struct task *task = piece->task;
-    struct reader_loss loss;
+    struct salvage_loss loss;
     loss.plain_offset = piece->plain_offset;
     loss.may_be_more = false;
     for (size_t i = 0; i < tiles->ntiles; i++) {
@@ -103,7 +103,7 @@ static bool note_bad_tiles(const struct piece *piece, const struct batch *tiles)
     return true;
 }
 
-static bool write_zeros(struct task *task, const struct reader_loss *loss, struct range range)
+static bool write_zeros(struct task *task, const struct salvage_loss *loss, struct range range)
 {
     static uint8_t zeros[TILE_NBYTES]; /* not const, which would put them in the program's file */
     struct range part = clip(loss->plain_offset, loss->plain_nbytes, range);
@@ -158,7 +158,7 @@ bool piece_write(const struct piece *piece, const struct batch *batch,
 {
     struct task *task = piece->task;
     struct batch tiles = tiles_of(piece, batch);
-    if (!check_in_order(piece, &tiles, options->reader.salvage) ||
+    if (!check_in_order(piece, &tiles, options->salvage) ||
         (transfer_writes_tiles(options) && !write_tiles(piece, &tiles, options)) ||
         (options->mode == TRANSFER_DECOMPRESS &&
          !finish_plain(piece, &tiles, options->reader.range)))

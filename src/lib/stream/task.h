@@ -7,6 +7,7 @@
 #include "backend/backend.h"
 #include "container/reader.h"
 #include "container/writer.h"
+#include "recover/salvage.h"
 
 enum transfer_mode {
     TRANSFER_COMPRESS,
@@ -20,6 +21,7 @@ struct transfer_options {
     size_t nthreads;     /* that work; with 0, all is done on the caller's thread */
     size_t batch_ntiles; /* 0 for the default. A GPU's own limits are not exceeded */
     bool passes_through; /* when decompressing, copy an input that is not ours */
+    enum salvage_mode salvage;
 
     /* Threads and batches are cut down to fit these. 0 is no limit. */
     uint64_t max_nbytes, max_nfiles;
@@ -38,12 +40,12 @@ enum {
     TASK_MAX_NLOSSES = 100
 };
 
-/* The damage that a task has gone past, if the reader's options say to salvage. Zeros have been
+/* The damage that a task has gone past, if the options say to salvage. Zeros have been
  * written in place of what was lost. */
 struct losses {
     uint64_t count, plain_nbytes;
     bool may_be_more;
-    struct buffer first; /* up to TASK_MAX_NLOSSES of struct reader_loss */
+    struct buffer first; /* up to TASK_MAX_NLOSSES of struct salvage_loss */
 };
 
 /* One file. The client fills in the first group, and reads the second when it is reported. */

@@ -218,7 +218,8 @@ static void write_slot(void *context, size_t number)
 
 static struct transfer_options settle(struct transfer_options options)
 {
-    options.backend.stamp = transfer_writes_tiles(&options) && options.writer.format == FORMAT_GDT;
+    options.backend.stamp =
+        transfer_writes_tiles(&options) && format_info(options.writer.format)->has_tile_checksums;
     options.backend.filter = options.mode == TRANSFER_COMPRESS && options.writer.filter;
     options.reader.defers_tiles = true;
     return options;

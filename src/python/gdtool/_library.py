@@ -17,7 +17,7 @@ UNKNOWN_NBYTES = 2**64 - 1
 
 _FORMATS = ("gdt", "dstorage", "raw", "zarr")
 SUFFIXES = {".gdeflate": "dstorage", ".tile": "raw", ".zarr": "zarr"}
-READ_ONLY_SUFFIXES = (".gdef", ".nvcomp", ".compressed")
+READ_ONLY_SUFFIXES = (".gdef", ".nvcomp")
 _FILTER, _NO_CHECK, _EMBEDDED = 1, 2, 4
 
 

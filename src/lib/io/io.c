@@ -1,4 +1,4 @@
-#include "io/memory_input.h"
+#include "io/io.h"
 
 #include "base/bytes.h"
 
