@@ -65,7 +65,8 @@ src/layer/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY)
 	$(AM_V_GEN)$(LAYER_LINK) src/layer/.libs/$(LAYER_FILE) src/layer/$(LAYER_FILE) && \
 	sed 's|@''LIBRARY_PATH@|.$(LAYER_SLASH)$(LAYER_FILE)|' $(srcdir)/src/layer/manifest.json.in >$@
 
-install-data-hook: install-libLTLIBRARIES
+# A hook would install the libraries a second time, and undo hide-symbols.
+install-data-local: install-libLTLIBRARIES install-layerDATA
 	$(LAYER_LINK) '$(DESTDIR)$(libdir)/$(LAYER_FILE)' '$(DESTDIR)$(layerdir)/$(LAYER_FILE)'
 uninstall-local:
 	rm -f '$(DESTDIR)$(layerdir)/$(LAYER_FILE)'
