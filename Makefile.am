@@ -48,7 +48,7 @@ dist_man_MANS = man/gdtool.1 man/gdtool.3
 include src/lib/local.mk
 include src/lib/codec/local.mk
 include src/lib/container/local.mk
-include src/lib/backend/vulkan/local.mk
+include src/lib/vulkan/local.mk
 include src/lib/api/local.mk
 include src/cli/local.mk
 include src/cli/benchmark/local.mk

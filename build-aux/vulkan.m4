@@ -13,7 +13,7 @@ AS_IF([test "$enable_vulkan" != no], [
   AS_IF([test "$gdtool_cv_volk" = no],
     [AC_MSG_ERROR([volk.h, volk.c or the Vulkan headers are missing or too old
 (Debian: libvulkan-volk-dev, libvulkan-dev); --disable-vulkan builds without them])])
-  AS_IF([test ! -f "$srcdir/shaders/decode.inc" && ! $GLSLANG --version >/dev/null 2>&1],
+  AS_IF([test ! -f "$srcdir/shaders/decode_bound.inc" && ! $GLSLANG --version >/dev/null 2>&1],
     [AC_MSG_ERROR([glslang is missing (Debian: glslang-tools); --disable-vulkan builds without it])])
   AC_SEARCH_LIBS([dlopen], [dl])
 ])

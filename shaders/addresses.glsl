@@ -1,5 +1,6 @@
 // Device addresses without 64-bit integers. A uvec2 is a 64-bit number, low word first.
 
+#ifndef BOUND
 layout(buffer_reference, buffer_reference_align = 4, std430) readonly buffer Input {
     uint words[];
 };
@@ -15,18 +16,16 @@ uvec2 element_address(uvec2 first, uint index, uint stride)
     low = uaddCarry(first.x, low, carry);
     return uvec2(low, first.y + high + carry);
 }
+#else
+// An offset in a bound buffer has only the low word.
+#define element_address(first, index, stride) uvec2((first).x + (index) * (stride), 0u)
+#endif
 
 // The fields of VkDecompressMemoryRegionEXT.
 const uint SRC_ADDRESS = 0u;
 const uint DST_ADDRESS = 1u;
 const uint COMPRESSED_SIZE = 2u;
 const uint DECOMPRESSED_SIZE = 3u;
-
-// The region may be aligned to no more than 4 bytes.
-uvec2 field_of(uvec2 region, uint field)
-{
-    return uvec2(Input(region).words[2u * field], Input(region).words[2u * field + 1u]);
-}
 
 uint at_most(uvec2 number, uint limit)
 {

@@ -1,36 +1,27 @@
-/* What the shader and the host agree on. Both the GLSL and the C compiler read this file. */
+/* What the shaders and the host agree on. Both the GLSL and the C compiler read this file. */
 #ifndef GDTOOL_SHADERS_INTERFACE_H
 #define GDTOOL_SHADERS_INTERFACE_H
 
-/* The specialization constant: how many invocations decode a tile. A power of two. */
+/* The specialization constant: how many invocations take a tile. For the decoder, a power of two.
+ */
 #define SHADER_WIDTH_ID 0
 #define SHADER_MIN_WIDTH 4
 #define SHADER_MAX_WIDTH 64
 
-/* TILE_NBYTES and TILE_MAX_COMPRESSED_NBYTES. */
 #define SHADER_TILE_NBYTES 65536
-#define SHADER_MAX_COMPRESSED_NBYTES 262144
 
-/* decode.comp leaves a tile of more blocks to the CPU, so that none can keep a device for long. A
- * dynamic block counts as several. */
+/* A legal tile can hold 200,000 empty blocks, which could trip a GPU's watchdog. At this limit the
+ * worst tile is about six times the usual work. A dynamic block counts as several. */
 #define SHADER_MAX_NBLOCKS 2048
 #define SHADER_DYNAMIC_BLOCK_WEIGHT 8
 
-/* The storage buffers of decode.comp. Workgroup i decodes region i and writes status i. */
-#define BINDING_REGIONS 0
-#define BINDING_COMPRESSED 1
-#define BINDING_PLAIN 2
-#define BINDING_STATUSES 3
-#define NBINDINGS 4
+/* The storage buffers of a shader that is built with BOUND. */
+#define BINDING_INPUT 0   /* the regions, their count, their filters and the tiles */
+#define BINDING_OUTPUT 1  /* the plain bytes and the statuses */
+#define BINDING_SCRATCH 2 /* for unfilter.comp */
+#define NBINDINGS 3
 
-/* The storage buffers of unfilter.comp. */
-#define UNFILTER_BINDING_TILES 0
-#define UNFILTER_BINDING_PLAIN 1
-#define UNFILTER_BINDING_SCRATCH 2
-#define UNFILTER_NBINDINGS 3
-#define UNFILTER_ENTRY_NBYTES 12 /* a tile's offset, its size and its filter */
-
-/* The values of enum tile_status. */
+/* What is wrong with a tile: the values of enum tile_status. */
 #define STATUS_OK 0
 #define STATUS_TRUNCATED 1
 #define STATUS_RESERVED_BLOCK_TYPE 2
@@ -44,9 +35,12 @@
 #define STATUS_DISTANCE_BEFORE_START 10
 #define STATUS_TOO_LONG 11
 #define STATUS_TOO_SHORT 12
+#define STATUS_UNKNOWN_FILTER 13
 
 /* Legal so far, but more work than a tile may take on the device. The CPU must decode it. */
 #define STATUS_TOO_MANY_BLOCKS 50
+
+#define STATUS_UNALIGNED 60 /* the region has an address that is not a multiple of 4 */
 
 /* Faults of the driver, not of the tile. */
 #define STATUS_NOT_RUN 100         /* what the host fills in beforehand */

@@ -1,42 +1,44 @@
-DECODER_GLSL = \
+GLSL_FILES = \
+	shaders/addresses.glsl \
 	shaders/codes.glsl \
 	shaders/data.glsl \
+	shaders/decode.comp \
 	shaders/header.glsl \
 	shaders/interface.h \
 	shaders/lanes.glsl \
 	shaders/output.glsl \
+	shaders/regions.glsl \
 	shaders/subgroup.glsl \
-	shaders/tile.glsl
-
-# What an engine needs to undo filters, as source and compiled.
-ENGINE_GLSL = shaders/addresses.glsl shaders/unfilter.glsl shaders/unfilter_addresses.comp
-ENGINE_SPIRV = shaders/unfilter_addresses.spv
+	shaders/tile.glsl \
+	shaders/unfilter.comp \
+	shaders/unfilter.glsl \
+	shaders/unfilter_addresses.comp
 
 # An .inc is SPIR-V as the words of a C array. All are in the tarball, which needs no glslang.
-SPIRV_FILES = shaders/decode.inc shaders/decode_addresses.inc shaders/unfilter.inc \
-	shaders/unfilter_addresses.inc $(ENGINE_SPIRV)
-COMPILE_SHADER = $(MKDIR_P) shaders && $(GLSLANG) --quiet --target-env vulkan1.1 -g0 -o $@.tmp
+BUILT_IN_SPIRV = shaders/count.inc shaders/decode.inc shaders/decode_bound.inc \
+	shaders/unfilter.inc shaders/unfilter_bound.inc
+INSTALLED_SPIRV = shaders/decode.spv shaders/unfilter.spv shaders/unfilter_addresses.spv
+SPIRV_FILES = $(BUILT_IN_SPIRV) $(INSTALLED_SPIRV) shaders/unfilter_addresses.inc
+COMPILE_SHADER = $(MKDIR_P) $(@D) && $(GLSLANG) --quiet --target-env vulkan1.1 -g0 -o $@.tmp
 
-shaders/decode.inc: shaders/decode.comp $(DECODER_GLSL)
-	$(AM_V_GEN)$(COMPILE_SHADER) -x $(srcdir)/shaders/decode.comp && mv $@.tmp $@
-shaders/decode_addresses.inc: shaders/decode_addresses.comp shaders/addresses.glsl $(DECODER_GLSL)
-	$(AM_V_GEN)$(COMPILE_SHADER) -x $(srcdir)/shaders/decode_addresses.comp && mv $@.tmp $@
-shaders/unfilter.inc: shaders/unfilter.comp shaders/unfilter.glsl shaders/interface.h
-	$(AM_V_GEN)$(COMPILE_SHADER) -x $(srcdir)/shaders/unfilter.comp && mv $@.tmp $@
-shaders/unfilter_addresses.inc: $(ENGINE_GLSL)
-	$(AM_V_GEN)$(COMPILE_SHADER) -x $(srcdir)/shaders/unfilter_addresses.comp && mv $@.tmp $@
-shaders/unfilter_addresses.spv: $(ENGINE_GLSL)
-	$(AM_V_GEN)$(COMPILE_SHADER) $(srcdir)/shaders/unfilter_addresses.comp && mv $@.tmp $@
+SUFFIXES = .comp .inc .spv
+$(SPIRV_FILES): $(GLSL_FILES)
+.comp.inc:
+	$(AM_V_GEN)$(COMPILE_SHADER) -x $< && mv $@.tmp $@
+.comp.spv:
+	$(AM_V_GEN)$(COMPILE_SHADER) $< && mv $@.tmp $@
+shaders/decode_bound.inc:
+	$(AM_V_GEN)$(COMPILE_SHADER) -x -DBOUND $(srcdir)/shaders/decode.comp && mv $@.tmp $@
+shaders/unfilter_bound.inc:
+	$(AM_V_GEN)$(COMPILE_SHADER) -x -DBOUND $(srcdir)/shaders/unfilter.comp && mv $@.tmp $@
 
-EXTRA_DIST += $(DECODER_GLSL) $(ENGINE_GLSL) $(SPIRV_FILES) docs/shader.md \
-	shaders/decode.comp shaders/decode_addresses.comp shaders/unfilter.comp
+EXTRA_DIST += $(GLSL_FILES) $(SPIRV_FILES) shaders/count.comp
 MAINTAINERCLEANFILES += $(SPIRV_FILES)
 
 if VULKAN
-GPU_FILES += src/lib/backend/vulkan/shader.c src/lib/backend/vulkan/shader.h
 BUILT_SOURCES += $(SPIRV_FILES)
 shadersdir = $(pkgdatadir)/shaders
-shaders_DATA = $(ENGINE_GLSL) $(ENGINE_SPIRV)
+shaders_DATA = $(GLSL_FILES) $(INSTALLED_SPIRV)
 endif
 
 include tests/shader/local.mk

@@ -1,4 +1,4 @@
-// Decodes one GDeflate tile with one subgroup. docs/shader.md has the design.
+// Decodes one GDeflate tile with one subgroup.
 //
 // The file that includes this one says where the tile is, by defining COMPRESSED_WORD(index) and
 // PLAIN_WORD(index).
@@ -24,20 +24,6 @@ bool do_loops_still_run()
     return npasses > 8u;
 }
 
-void decode_blocks(uint max_nblocks)
-{
-    // Every header takes bits from lane 0, so the end of the tile ends this loop too.
-    uint nblocks = 0u;
-    Block block;
-    do {
-        block = read_block_header();
-        nblocks += block.type == BLOCK_DYNAMIC ? SHADER_DYNAMIC_BLOCK_WEIGHT : 1u;
-        refuse_if(nblocks > max_nblocks, STATUS_TOO_MANY_BLOCKS);
-        if (is_sound() && !block.has_no_data)
-            decode_data(block);
-    } while (is_sound() && !block.is_final);
-}
-
 // Leaves the verdict in `status`, and the number of plain bytes in `claimed_nbytes`.
 void decode_tile(uint compressed_nbytes, uint room_nbytes, uint max_nblocks)
 {
@@ -50,7 +36,18 @@ void decode_tile(uint compressed_nbytes, uint room_nbytes, uint max_nblocks)
         start_codes();
         start_output(room_nbytes);
         has_fixed_codes = false;
-        decode_blocks(max_nblocks);
+
+        // Every header takes bits from lane 0, so the end of the tile ends this loop too.
+        uint nblocks = 0u;
+        Block block;
+        do {
+            block = read_block_header();
+            nblocks += block.type == BLOCK_DYNAMIC ? SHADER_DYNAMIC_BLOCK_WEIGHT : 1u;
+            refuse_if(nblocks > max_nblocks, STATUS_TOO_MANY_BLOCKS);
+            if (is_sound() && !block.has_no_data)
+                decode_data(block);
+        } while (is_sound() && !block.is_final);
+
         if (is_sound() && chunk_start < claimed_nbytes)
             write_last_chunk(claimed_nbytes);
         if (!do_loops_still_run())

@@ -1,37 +1,40 @@
-// Undoes filters for the program's own backends, which may have no device addresses. Workgroup i
-// of n takes tiles i, i + n, i + 2n... of bound buffers.
+// Undoes the filters of the regions whose status is STATUS_OK, in place, one with each workgroup.
+// regions.glsl has the push constants. Specialization constant 0 is the size of a workgroup.
+//
+// A workgroup takes no second tile, since a driver that cuts loops short would skip it in silence.
+//
+//     glslangValidator --target-env vulkan1.1 -o unfilter.spv unfilter.comp
 #version 450
+#ifndef BOUND
+#extension GL_EXT_buffer_reference : require
+#extension GL_EXT_buffer_reference_uvec2 : require
+#endif
 #extension GL_EXT_control_flow_attributes : require
 #extension GL_GOOGLE_include_directive : require
 
-#include "interface.h"
+#include "regions.glsl"
 
-struct Tile {
-    uint offset, nbytes, filter_word;
-};
+Pointer plain, scratch;
 
-layout(binding = UNFILTER_BINDING_TILES, std430) restrict readonly buffer Tiles {
-    Tile tiles[];
-};
-
-layout(binding = UNFILTER_BINDING_PLAIN, std430) restrict coherent buffer Plain {
-    uint plain[];
-};
-
-layout(binding = UNFILTER_BINDING_SCRATCH, std430) restrict coherent buffer Scratch {
-    uint scratch[];
-};
-
-uint first_plain_word;
-
-#define PLAIN_WORD(index) plain[first_plain_word + (index)]
-#define SCRATCH_WORD(index) scratch[gl_WorkGroupID.x * (SHADER_TILE_NBYTES / 4) + (index)]
+#define PLAIN_WORD(index) OUTPUT_AT(plain, index)
+#define SCRATCH_WORD(index) SCRATCH_AT(scratch, index)
 #include "unfilter.glsl"
+
+void unfilter_region(uint index)
+{
+    uint word = INPUT_AT(pointer_to(element_address(arguments.filters, index, 4u)), 0u);
+    plain = pointer_to(field_of(index, DST_ADDRESS));
+    scratch = pointer_to(element_address(arguments.scratch, gl_WorkGroupID.x, SHADER_TILE_NBYTES));
+    if (word != 0u && STATUS_OF(index) == STATUS_OK) {
+        undo_filter(word, at_most(field_of(index, DECOMPRESSED_SIZE), ~0u));
+        if (!steps.is_valid && invocation == 0u)
+            STATUS_OF(index) = STATUS_UNKNOWN_FILTER;
+    }
+}
 
 void main()
 {
-    for (uint i = gl_WorkGroupID.x; i < tiles.length(); i += gl_NumWorkGroups.x) {
-        first_plain_word = tiles[i].offset / 4u;
-        undo_filter(tiles[i].filter_word, tiles[i].nbytes);
-    }
+    uint index = arguments.first + gl_WorkGroupID.x;
+    if (index < end_of_regions())
+        unfilter_region(index);
 }

@@ -1,4 +1,4 @@
-// Undoes one tile's filter in place, with one workgroup. docs/filters.md defines the filters.
+// Undoes one tile's filter in place, with one workgroup. docs/container.md defines the filters.
 //
 // The file that includes this one defines PLAIN_WORD(index), a word of the tile, and
 // SCRATCH_WORD(index), a word of 64 KiB that are the workgroup's own. Both are coherent.

@@ -1,4 +1,5 @@
-// Undoes the filters of a .gdt file's tiles, in place, after vkCmdDecompressMemoryEXT.
+// Undoes the filters of a .gdt file's tiles, in place, after vkCmdDecompressMemoryEXT. Unlike
+// unfilter.comp it needs no statuses, and so passes over a filter that is not valid in silence.
 //
 // Give it the push constants below and no descriptors, and dispatch any number n of workgroups in
 // x. Workgroup i takes regions i, i + n, i + 2n... It needs Vulkan 1.1 and bufferDeviceAddress.
@@ -27,6 +28,12 @@ uvec2 plain_address, scratch_address;
 #define PLAIN_WORD(index) Output(plain_address).words[index]
 #define SCRATCH_WORD(index) Output(scratch_address).words[index]
 #include "unfilter.glsl"
+
+// The region may be aligned to no more than 4 bytes.
+uvec2 field_of(uvec2 region, uint field)
+{
+    return uvec2(Input(region).words[2u * field], Input(region).words[2u * field + 1u]);
+}
 
 void main()
 {

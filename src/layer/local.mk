@@ -1,39 +1,22 @@
 LAYER_LIBRARY = src/layer/libVkLayer_gdtool_memory_decompression.la
 LAYER_MANIFEST = VkLayer_gdtool_memory_decompression.json
-EXTRA_DIST += docs/layer.md src/layer/manifest.json.in shaders/count.comp shaders/count.inc
-MAINTAINERCLEANFILES += shaders/count.inc
-
-shaders/count.inc: shaders/count.comp
-	$(AM_V_GEN)$(COMPILE_SHADER) -x $(srcdir)/shaders/count.comp && \
-	mv $@.tmp $@
+EXTRA_DIST += src/layer/manifest.json.in
 
 if VULKAN
 if SHARED
-BUILT_SOURCES += shaders/count.inc
 lib_LTLIBRARIES += src/layer/libVkLayer_gdtool_memory_decompression.la
-src_layer_libVkLayer_gdtool_memory_decompression_la_SOURCES = \
-	src/lib/backend/vulkan/shader.c \
-	src/layer/api.h \
-	src/layer/bindings.c src/layer/bindings.h \
+src_layer_libVkLayer_gdtool_memory_decompression_la_SOURCES = $(VULKAN_FILES) \
+	src/lib/base/error.c src/lib/base/gdeflate.c \
 	src/layer/chain.c src/layer/chain.h \
-	src/layer/decompress.c src/layer/decompress.h \
-	src/layer/device.c src/layer/device.h \
-	src/layer/entry.c \
-	src/layer/heaps.c src/layer/heaps.h \
-	src/layer/host.c src/layer/host.h \
-	src/layer/instance.c src/layer/instance.h \
-	src/layer/masks.c src/layer/masks.h \
+	src/layer/device.c \
+	src/layer/instance.c \
+	src/layer/layer.h \
 	src/layer/newer.h \
-	src/layer/next.h \
-	src/layer/physical.c src/layer/physical.h \
-	src/layer/pipelines.c src/layer/pipelines.h \
-	src/layer/pushes.c src/layer/pushes.h \
-	src/layer/recorder.c src/layer/recorder.h \
+	src/layer/recorder.c \
 	src/layer/registry.c src/layer/registry.h \
-	src/layer/selftest.c src/layer/selftest.h \
-	src/layer/system.c src/layer/system.h \
+	src/layer/state.c \
 	src/layer/tables.c src/layer/tables.h \
-	src/layer/usage.c src/layer/usage.h
+	src/layer/translate.c
 # It lives in other people's processes, so it has no gnulib, no other library, and one export.
 # Vulkan's structures are read through their common first members.
 src_layer_libVkLayer_gdtool_memory_decompression_la_CPPFLAGS = $(SOURCE_CPPFLAGS)
@@ -45,8 +28,7 @@ src_layer_libVkLayer_gdtool_memory_decompression_la_LDFLAGS = -module -avoid-ver
 if !WINDOWS
 src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS += -pthread
 endif
-$(src_layer_libVkLayer_gdtool_memory_decompression_la_OBJECTS): \
-	shaders/decode_addresses.inc shaders/count.inc
+$(src_layer_libVkLayer_gdtool_memory_decompression_la_OBJECTS): $(BUILT_IN_SPIRV)
 
 # The manifest names the library beside it, so that a game can ship the two in any folder. On
 # Windows the loader knows a path by its backslashes.

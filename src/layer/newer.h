@@ -3,23 +3,20 @@
 #ifndef GDTOOL_LAYER_NEWER_H
 #define GDTOOL_LAYER_NEWER_H
 
-#include <stddef.h>
-#include <vulkan/vulkan_core.h>
+#include "vulkan/api.h"
 
 #define VULKAN_1_4 VK_MAKE_API_VERSION(0, 1, 4, 0)
-#define PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT (1ULL << 36)
 
 #define TYPE_DESCRIPTOR_HEAP_FEATURES ((VkStructureType)1000135009)
 #define TYPE_INHERITED_HEAPS ((VkStructureType)1000135010)
 #define TYPE_LAYER_SETTINGS ((VkStructureType)1000496000)
-#define TYPE_PIPELINE_FLAGS_2 ((VkStructureType)1000470005)
 #define TYPE_PUSH_BANK ((VkStructureType)1000580000)
 #define TYPE_PUSH_CONSTANTS ((VkStructureType)1000545004)
-#define TYPE_PUSH_DATA ((VkStructureType)1000135004)
 #define TYPE_RANGE_BARRIERS ((VkStructureType)1000318004)
 #define TYPE_STRIPE_SEMAPHORES ((VkStructureType)1000424004)
 #define TYPE_TENSOR_BARRIER ((VkStructureType)1000460008)
 #define TYPE_TENSOR_BARRIERS ((VkStructureType)1000460013)
+#define TYPE_USAGE_2 VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR
 
 /* The shape of TYPE_LAYER_SETTINGS, _RANGE_BARRIERS, _STRIPE_SEMAPHORES and _TENSOR_BARRIERS. */
 struct chained_array {
@@ -78,14 +75,6 @@ struct push_constants {
     const void *bytes;
 };
 
-struct push_data {
-    VkStructureType type;
-    const void *next;
-    uint32_t offset;
-    const void *bytes;
-    size_t nbytes;
-};
-
 struct push_bank {
     VkStructureType type;
     const void *next;
@@ -104,12 +93,6 @@ struct inherited_heaps {
     const void *samplers, *resources;
 };
 
-struct pipeline_flags_2 {
-    VkStructureType type;
-    const void *next;
-    VkFlags64 flags;
-};
-
 /* A command with one structure, which the layer passes on unread. */
 typedef void(VKAPI_PTR *opaque_command)(VkCommandBuffer, const void *);
 typedef void(VKAPI_PTR *bind_shaders_command)(VkCommandBuffer, uint32_t,
@@ -117,7 +100,6 @@ typedef void(VKAPI_PTR *bind_shaders_command)(VkCommandBuffer, uint32_t,
 typedef void(VKAPI_PTR *condition_2_command)(VkCommandBuffer, const struct condition_2 *);
 typedef void(VKAPI_PTR *marker_command)(VkCommandBuffer, const struct memory_marker *);
 typedef void(VKAPI_PTR *push_constants_command)(VkCommandBuffer, const struct push_constants *);
-typedef void(VKAPI_PTR *push_data_command)(VkCommandBuffer, const struct push_data *);
 
 #if defined VK_VERSION_1_4 && VK_HEADER_VERSION >= 359
 #define SAME_VALUE(ours, theirs) _Static_assert((ours) == (theirs), #theirs)

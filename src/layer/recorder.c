@@ -1,6 +1,10 @@
-#include "layer/recorder.h"
+/* Command pools and buffers, and the four commands that the layer records into them. */
+#include "base/bytes.h"
+#include "layer/layer.h"
 
-#include "layer/chain.h"
+enum {
+    MAX_NIDLE_WORKGROUPS = 1024, /* that we would rather start than make a pass to count */
+};
 
 struct pool {
     struct entry entry;
@@ -13,24 +17,17 @@ static struct key pool_key(const struct device *device, VkCommandPool handle)
     return (struct key){device, (uint64_t)handle};
 }
 
-bool recorder_check(struct recorder *recorder, const struct scratch *scratch)
-{
-    if (scratch->has_failed)
-        recorder->result = VK_ERROR_OUT_OF_HOST_MEMORY;
-    return !scratch->has_failed;
-}
-
 static void reset(struct recorder *recorder)
 {
     recorder->result = VK_SUCCESS;
-    tables_give_back(recorder->device, &recorder->leases);
-    bindings_reset(recorder);
+    tables_give_back(&recorder->device->tables, &recorder->leases);
+    state_reset(recorder);
 }
 
 static bool add_recorder(struct device *device, struct pool *pool, VkCommandBuffer commands,
                          VkCommandBufferLevel level)
 {
-    struct recorder *recorder = host_allocate(&device->host, sizeof *recorder);
+    struct recorder *recorder = vulkan_allocate(&device->core.host, sizeof *recorder);
     if (!recorder)
         return false;
     *recorder = (struct recorder){
@@ -56,7 +53,7 @@ static void forget_recorder(struct recorder *recorder)
     *recorder->link = recorder->next;
     if (recorder->next)
         recorder->next->link = recorder->link;
-    host_free(&recorder->device->host, recorder);
+    vulkan_free(&recorder->device->core.host, recorder);
 }
 
 static void forget_pool(struct device *device, struct pool *pool)
@@ -64,7 +61,7 @@ static void forget_pool(struct device *device, struct pool *pool)
     while (pool->recorders)
         forget_recorder(pool->recorders);
     registry_remove(&pool->entry);
-    host_free(&device->host, pool);
+    vulkan_free(&device->core.host, pool);
 }
 
 void recorder_forget_pools(struct device *device)
@@ -78,7 +75,7 @@ static VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolCreat
                                        VkCommandPool *pool_handle)
 {
     struct device *device = device_of(handle);
-    struct pool *pool = host_allocate(&device->host, sizeof *pool);
+    struct pool *pool = vulkan_allocate(&device->core.host, sizeof *pool);
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pool->family = info->queueFamilyIndex;
@@ -86,7 +83,7 @@ static VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolCreat
     if (result == VK_SUCCESS)
         registry_add(&pool->entry, pool_key(device, *pool_handle));
     else
-        host_free(&device->host, pool);
+        vulkan_free(&device->core.host, pool);
     return result;
 }
 
@@ -137,7 +134,7 @@ static VkResult VKAPI_CALL allocate_buffers(VkDevice handle,
 
     /* The loader has yet to give them the dispatch table by which lower layers know them. */
     for (uint32_t i = 0; i < count; i++)
-        device->adopt(handle, buffers[i]);
+        device->core.adopt(handle, buffers[i]);
     free_buffers(handle, info->commandPool, count, buffers);
     for (uint32_t i = 0; i < count; i++)
         buffers[i] = VK_NULL_HANDLE;
@@ -153,7 +150,7 @@ static VkResult VKAPI_CALL begin_buffer(VkCommandBuffer commands,
     if (recorder->is_secondary && recorder->device->has_heaps) {
         const struct inherited_heaps *heaps =
             chain_find(info->pInheritanceInfo, TYPE_INHERITED_HEAPS);
-        bindings_use_heaps(recorder, heaps && (heaps->samplers || heaps->resources));
+        state_use_heaps(recorder, heaps && (heaps->samplers || heaps->resources));
     }
     return recorder->device->next.BeginCommandBuffer(commands, info);
 }
@@ -181,5 +178,94 @@ const struct hook recorder_hooks[] = {
     HOOK(FreeCommandBuffers, free_buffers),
     HOOK(ResetCommandBuffer, reset_buffer),
     HOOK(ResetCommandPool, reset_pool),
+    {0},
+};
+
+static bool take_table(struct recorder *recorder, size_t nbytes, struct table *table)
+{
+    struct error error;
+    bool ok = tables_take(&recorder->device->tables, recorder->family, &recorder->leases, nbytes,
+                          table, &error);
+    if (!ok)
+        recorder->result = result_of(&error);
+    return ok;
+}
+
+static void record(const struct recorder *recorder, struct vulkan_job job)
+{
+    job.uses_heaps = recorder->state.uses_heaps;
+    job.has_no_block_limit = true;
+    state_suspend(recorder);
+    vulkan_record(&recorder->device->decoder, recorder->commands, &job);
+    state_restore(recorder);
+}
+
+/* The device only reads the table, so the command buffer may run any number of times at once.
+ * An NV region starts as an EXT region does. There is only one method, so we never read it. */
+static void decompress(VkCommandBuffer commands, const void *regions, uint32_t stride,
+                       uint32_t count)
+{
+    struct recorder *recorder = recorder_of(commands);
+    struct table table;
+    if (count == 0 || !take_table(recorder, (size_t)count * stride, &table))
+        return;
+    memcpy(table.bytes, regions, (size_t)count * stride);
+    record(recorder, (struct vulkan_job){count, stride, .regions = table.place.address});
+}
+
+static void VKAPI_CALL decompress_ext(VkCommandBuffer commands,
+                                      const VkDecompressMemoryInfoEXT *info)
+{
+    decompress(commands, info->pRegions, sizeof *info->pRegions, info->regionCount);
+}
+
+static void VKAPI_CALL decompress_nv(VkCommandBuffer commands, uint32_t count,
+                                     const VkDecompressMemoryRegionNV *regions)
+{
+    decompress(commands, regions, sizeof *regions, count);
+}
+
+static void VKAPI_CALL decompress_indirect_ext(VkCommandBuffer commands, VkFlags64 method,
+                                               VkDeviceAddress regions, VkDeviceAddress count,
+                                               uint32_t max_count, uint32_t stride)
+{
+    (void)method;
+    struct recorder *recorder = recorder_of(commands);
+    struct vulkan_job job = {min_u64(max_count, MAX_INDIRECT_COUNT), stride, regions,
+                             .count = count};
+    /* Workgroups past the count leave at once, so to count is only an economy. Simultaneous runs
+     * must do without it, as they would share its result. */
+    if (max_count > MAX_NIDLE_WORKGROUPS && !recorder->is_simultaneous) {
+        struct table size;
+        if (!take_table(recorder, sizeof(VkDispatchIndirectCommand), &size))
+            return;
+        vulkan_write_count(size.bytes, 0);
+        job.workgroups = size.place;
+    }
+    /* The application may order the count and the regions as indirect commands, though a shader
+     * reads them here. These two barriers chain with its own. */
+    const struct vulkan_device *device = &recorder->device->core;
+    struct vulkan_scope indirect = {.stages = VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT};
+    vulkan_barrier(device, commands, indirect, VULKAN_SCOPE(COMPUTE_SHADER, SHADER_READ));
+    record(recorder, job);
+    vulkan_barrier(device, commands,
+                   (struct vulkan_scope){.stages = VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT}, indirect);
+}
+
+static void VKAPI_CALL decompress_indirect_nv(VkCommandBuffer commands, VkDeviceAddress regions,
+                                              VkDeviceAddress count, uint32_t stride)
+{
+    decompress_indirect_ext(commands, VULKAN_GDEFLATE, regions, count, MAX_INDIRECT_COUNT, stride);
+}
+
+const struct hook decompress_ext_hooks[] = {
+    HOOK(CmdDecompressMemoryEXT, decompress_ext),
+    HOOK(CmdDecompressMemoryIndirectCountEXT, decompress_indirect_ext),
+    {0},
+};
+
+const struct hook decompress_nv_hooks[] = {
+    HOOK(CmdDecompressMemoryIndirectCountNV, decompress_indirect_nv),
+    HOOK(CmdDecompressMemoryNV, decompress_nv),
     {0},
 };

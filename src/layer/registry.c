@@ -1,6 +1,28 @@
 #include "layer/registry.h"
 
-#include "layer/system.h"
+#ifdef _WIN32
+#include <windows.h>
+
+void lock_acquire(struct lock *lock)
+{
+    AcquireSRWLockExclusive((SRWLOCK *)lock);
+}
+
+void lock_release(struct lock *lock)
+{
+    ReleaseSRWLockExclusive((SRWLOCK *)lock);
+}
+#else
+void lock_acquire(struct lock *lock)
+{
+    pthread_mutex_lock(&lock->mutex);
+}
+
+void lock_release(struct lock *lock)
+{
+    pthread_mutex_unlock(&lock->mutex);
+}
+#endif
 
 enum {
     BUCKET_NBITS = 10,

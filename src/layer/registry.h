@@ -1,8 +1,31 @@
-/* Finds the layer's record of a Vulkan object, from any thread. */
+/* Finds the layer's record of a Vulkan object, from any thread, and the locks that takes. */
 #ifndef GDTOOL_LAYER_REGISTRY_H
 #define GDTOOL_LAYER_REGISTRY_H
 
 #include <stdint.h>
+
+/* The layer lives in other people's processes, so on Windows it uses kernel32 alone. */
+#ifdef _WIN32
+struct lock {
+    void *srw;
+};
+#define LOCK_INITIALIZER                                                                           \
+    {                                                                                              \
+        NULL                                                                                       \
+    }
+#else
+#include <pthread.h>
+struct lock {
+    pthread_mutex_t mutex;
+};
+#define LOCK_INITIALIZER                                                                           \
+    {                                                                                              \
+        PTHREAD_MUTEX_INITIALIZER                                                                  \
+    }
+#endif
+
+void lock_acquire(struct lock *lock);
+void lock_release(struct lock *lock);
 
 /* A handle that is no pointer is unique only within its device, which is then its owner. */
 struct key {

@@ -3,13 +3,12 @@
 #ifndef GDTOOL_LAYER_TABLES_H
 #define GDTOOL_LAYER_TABLES_H
 
-#include "layer/api.h"
-#include "layer/system.h"
-
-struct device;
+#include "layer/registry.h"
+#include "vulkan/device.h"
 
 /* Command buffers share a few allocations, since a device may allow as few as 4096 in all. */
 struct tables {
+    const struct vulkan_device *device;
     struct lock lock;
     struct block *blocks;
 };
@@ -19,16 +18,14 @@ struct lease;
 
 struct table {
     void *bytes; /* coherent */
-    VkDeviceAddress address;
-    VkBuffer buffer;
-    VkDeviceSize offset;
+    struct vulkan_place place;
 };
 
 /* Finds room for queues of one family, which lasts until the leases are given back. */
-VkResult tables_take(struct device *device, uint32_t family, struct lease **leases, size_t nbytes,
-                     struct table *table);
-void tables_give_back(struct device *device, struct lease **leases);
+bool tables_take(struct tables *tables, uint32_t family, struct lease **leases, size_t nbytes,
+                 struct table *table, struct error *error);
+void tables_give_back(struct tables *tables, struct lease **leases);
 
-void tables_release(struct device *device);
+void tables_release(struct tables *tables);
 
 #endif

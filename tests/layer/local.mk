@@ -3,14 +3,9 @@ LAYER_TESTS = \
 	tests/layer/below.sh \
 	tests/layer/commands.sh \
 	tests/layer/cts.sh \
-	tests/layer/example.sh \
 	tests/layer/manifest.sh
 EXTRA_DIST += $(LAYER_TESTS) tests/layer/lib.sh tests/layer/work.comp tests/layer/work.inc
 MAINTAINERCLEANFILES += tests/layer/work.inc
-
-tests/layer/work.inc: tests/layer/work.comp
-	$(AM_V_GEN)$(MKDIR_P) tests/layer && $(COMPILE_SHADER) -x $(srcdir)/tests/layer/work.comp && \
-	mv $@.tmp $@
 
 .PHONY: check-layer
 
@@ -66,11 +61,6 @@ check_LTLIBRARIES += tests/layer/spy.la
 tests_layer_spy_la_SOURCES = tests/layer/spy_layer.c
 tests_layer_spy_la_CPPFLAGS = $(SOURCE_CPPFLAGS) -I$(srcdir)/tests
 tests_layer_spy_la_LDFLAGS = -module -avoid-version -shared -rpath /nowhere
-
-check_PROGRAMS += examples/vulkan_load
-examples_vulkan_load_CPPFLAGS = $(SOURCE_CPPFLAGS)
-examples_vulkan_load_LDADD = libgdtool.la -lvulkan
-examples_vulkan_load_LDFLAGS = -static
 
 check-layer:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(LAYER_TESTS)'

@@ -19,10 +19,11 @@ enum {
 static struct driver {
     bool has_ext, has_nv;
     bool lacks_shuffles, lacks_addresses, has_graphics_alone, is_1_0, loses_dispatches;
-    bool is_old_lavapipe;
+    bool is_old_lavapipe, is_software;
 } driver;
 
 static struct tile tile;
+static uint32_t real_driver_version;
 
 /* Larger than any structure of today. */
 struct future {
@@ -77,7 +78,6 @@ static void VKAPI_CALL get_properties_2(VkPhysicalDevice physical, VkPhysicalDev
     if (maker)
         maker->driverID =
             driver.is_old_lavapipe ? VK_DRIVER_ID_MESA_LLVMPIPE : VK_DRIVER_ID_MESA_RADV;
-    all->properties.driverVersion = 1;
     if (subgroup && driver.lacks_shuffles)
         subgroup->supportedOperations &= ~VK_SUBGROUP_FEATURE_SHUFFLE_BIT;
     if (decompression && (driver.has_ext || driver.has_nv)) {
@@ -89,8 +89,10 @@ static void VKAPI_CALL get_properties_2(VkPhysicalDevice physical, VkPhysicalDev
 static void VKAPI_CALL get_properties(VkPhysicalDevice physical, VkPhysicalDeviceProperties *all)
 {
     REAL(vkGetPhysicalDeviceProperties)(physical, all);
+    real_driver_version = all->driverVersion;
     all->driverVersion = 1;
-    all->deviceType = VK_PHYSICAL_DEVICE_TYPE_OTHER;
+    all->deviceType =
+        driver.is_software ? VK_PHYSICAL_DEVICE_TYPE_CPU : VK_PHYSICAL_DEVICE_TYPE_OTHER;
     if (driver.is_1_0)
         all->apiVersion = VK_API_VERSION_1_0;
 }
@@ -256,6 +258,23 @@ static void unfit_devices_get_nothing(void)
     app_close_instance(&app);
 }
 
+/* The spy hides which driver it is, so the layer must find out by trying. */
+static void a_driver_that_cuts_loops_short_gets_no_device(void)
+{
+    driver = (struct driver){.is_software = true};
+    struct app app = {0};
+    app_open_instance(&app);
+    VkResult result = app_create_device(&app);
+    EXPECT_LOG("addresses");
+    if (real_driver_version < VK_MAKE_API_VERSION(0, 25, 0, 0))
+        CHECK(result == VK_ERROR_FEATURE_NOT_PRESENT);
+    if (real_driver_version >= VK_MAKE_API_VERSION(0, 26, 2, 0))
+        CHECK(result == VK_SUCCESS);
+    if (result == VK_SUCCESS)
+        app_close_device(&app);
+    app_close_instance(&app);
+}
+
 /* It passes back the features that it was told of, as many do. */
 static void other_applications_go_past(void)
 {
@@ -346,6 +365,7 @@ int main(int argc, char **argv)
     RUN(it_steps_aside);
     RUN(a_variable_forces_it);
     RUN(unfit_devices_get_nothing);
+    RUN(a_driver_that_cuts_loops_short_gets_no_device);
     RUN(other_applications_go_past);
     RUN(old_applications_work);
     RUN(the_callers_structures_stay);

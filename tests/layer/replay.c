@@ -11,7 +11,7 @@
 #define HEAP_DECODE "decoder for heaps; arguments as data; dispatch 1"
 
 enum {
-    ARGUMENTS_NBYTES = 32,
+    ARGUMENTS_NBYTES = 56,
     MAX_FAKE_HANDLE = 99,
 };
 

@@ -3,7 +3,8 @@
 #include <dlfcn.h>
 #include <string.h>
 
-#include "layer/api.h"
+#include <vulkan/vk_layer.h>
+
 #include "layer/spy.h"
 
 static VkInstance the_instance;

@@ -1,4 +1,4 @@
-/* addresses WIDTH: holds decode_addresses.comp to the CPU decoder. After each dispatch the whole
+/* addresses WIDTH: holds decode.comp to the CPU decoder. After each dispatch the whole
  * buffer must be as foreseen, so a byte written outside a region fails the test too. */
 #include <string.h>
 
@@ -23,7 +23,7 @@ enum {
 };
 
 static const uint32_t spirv[] = {
-#include "shaders/decode_addresses.inc"
+#include "shaders/decode.inc"
 };
 
 static struct rig rig;
@@ -86,15 +86,19 @@ static void foresee_region(uint32_t index, bool has_status)
     if (has_status) {
         size_t at = STATUSES_AT + 4 * index;
         uint32_t status = load_le32(rig.bytes + at);
-        CHECK_THAT(status <= STATUS_TOO_LONG && (status == STATUS_OK) == (result.status == TILE_OK),
+        uint32_t if_legal =
+            result.out_nbytes < region->decompressed_size ? STATUS_TOO_SHORT : STATUS_OK;
+        CHECK_THAT(result.status == TILE_OK ? status == if_legal
+                                            : status != STATUS_OK && status <= STATUS_TOO_LONG,
                    "region %u has status %u, not %d", index, status, result.status);
         store_le32(expected + at, status);
     }
 }
 
-static void expect_decoded(uint32_t ndecoded, struct shader_arguments arguments, uint32_t ngroups)
+static void expect_decoded(uint32_t ndecoded, struct vulkan_arguments arguments, uint32_t ngroups)
 {
-    arguments.table = rig.address + TABLE_AT;
+    arguments.regions = rig.address + TABLE_AT;
+    arguments.max_nblocks = UINT32_MAX;
     for (size_t i = 0; i < nregions; i++) {
         struct region entry = regions[i];
         entry.src_offset += rig.address;
@@ -110,9 +114,9 @@ static void expect_decoded(uint32_t ndecoded, struct shader_arguments arguments,
 
 static void expect_all_decoded(void)
 {
-    struct shader_arguments arguments = {
+    struct vulkan_arguments arguments = {
         .statuses = rig.address + STATUSES_AT,
-        .max_count = nregions,
+        .end = nregions,
         .stride = sizeof *regions,
     };
     expect_decoded(nregions, arguments, nregions);
@@ -128,8 +132,7 @@ static void legal_cases_decode(void)
     }
 }
 
-/* More than decode.comp takes. */
-static void there_is_no_limit_on_blocks(void)
+static void the_limit_on_blocks_can_be_lifted(void)
 {
     struct builder builder;
     builder_start(&builder, &tile);
@@ -148,7 +151,7 @@ static void any_stride_will_do(void)
     static const uint32_t strides[] = {32, 36, 40, 96, MAX_STRIDE};
     for (size_t i = 0; i < ARRAY_LENGTH(strides); i++) {
         add_small_regions(12);
-        expect_decoded(12, (struct shader_arguments){.max_count = 12, .stride = strides[i]}, 12);
+        expect_decoded(12, (struct vulkan_arguments){.end = 12, .stride = strides[i]}, 12);
     }
 }
 
@@ -159,9 +162,9 @@ static void the_lesser_count_holds(void)
     for (size_t i = 0; i < ARRAY_LENGTH(counts); i++) {
         add_small_regions(9);
         store_le32(rig.bytes + COUNT_AT, counts[i][0]);
-        struct shader_arguments arguments = {
+        struct vulkan_arguments arguments = {
             .count = rig.address + COUNT_AT,
-            .max_count = counts[i][1],
+            .end = counts[i][1],
             .stride = sizeof *regions,
         };
         expect_decoded(min_u64(counts[i][0], counts[i][1]), arguments, 20);
@@ -220,7 +223,7 @@ int main(int argc, char **argv)
     rig_shader_init(&rig, &shader);
 
     RUN(legal_cases_decode);
-    RUN(there_is_no_limit_on_blocks);
+    RUN(the_limit_on_blocks_can_be_lifted);
     RUN(any_stride_will_do);
     RUN(the_lesser_count_holds);
     RUN(sizes_may_be_larger_than_the_tile);

@@ -15,7 +15,7 @@ OpDecorate %Counts ArrayStride 4
 OpMemberDecorate %Counters 0 Offset 0
 OpDecorate %Counters Block
 OpDecorate %counters DescriptorSet 0
-OpDecorate %counters Binding 4
+OpDecorate %counters Binding 3
 """
 DECLARATIONS = """
 %n0 = OpConstant %uint 0

@@ -10,7 +10,7 @@ check_PROGRAMS += tests/shader/addresses tests/shader/unfilter
 RIG_FILES = tests/shader/rig.c tests/shader/rig.h
 tests_shader_addresses_SOURCES = tests/shader/addresses.c $(RIG_FILES)
 tests_shader_addresses_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
-tests/shader/addresses.$(OBJEXT): shaders/decode_addresses.inc
+tests/shader/addresses.$(OBJEXT): shaders/decode.inc
 tests_shader_unfilter_SOURCES = tests/shader/unfilter.c $(RIG_FILES)
 tests_shader_unfilter_LDADD = $(TEST_LDADD)
 tests/shader/unfilter.$(OBJEXT): shaders/unfilter_addresses.inc
@@ -22,7 +22,7 @@ CLEANFILES += tests/shader/profile tests/shader/*.spv
 # GDTOOL_OTHER_SPIRV may name another build of decode.comp, to time beside this one.
 bench-shader: bench-files
 	@$(MAKE) $(AM_MAKEFLAGS) tests/shader/profile
-	@$(GLSLANG) --quiet --target-env vulkan1.1 -o tests/shader/decode.spv \
+	@$(GLSLANG) --quiet --target-env vulkan1.1 -DBOUND -o tests/shader/decode.spv \
 		$(srcdir)/shaders/decode.comp
 	@$(srcdir)/tests/shader/count.py tests/shader/decode.spv tests/shader/counting.spv
 	LP_NUM_THREADS=1 tests/shader/profile \

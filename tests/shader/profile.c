@@ -30,9 +30,6 @@ struct memory {
     _Alignas(RIG_ALIGNMENT) uint32_t counters[ARRAY_LENGTH(counter_names)];
 };
 
-#define RANGE_OF(field)                                                                            \
-    ((struct rig_range){offsetof(struct memory, field), sizeof((struct memory *)0)->field})
-
 struct build {
     const char *path;
     uint32_t spirv[MAX_SPIRV_NWORDS];
@@ -46,7 +43,7 @@ static size_t nbuilds;
 
 static void add_build(char *path)
 {
-    uint32_t width = shader_default_width(&rig.subgroups);
+    uint32_t width = vulkan_default_width(&rig.physical.subgroups);
     char *colon = strchr(path, ':');
     if (colon) {
         *colon = '\0';
@@ -57,12 +54,16 @@ static void add_build(char *path)
     FILE *file = fopen(path, "rb");
     CHECK_THAT(file, "%s", path);
     build->path = path;
+    struct rig_range whole = {0, sizeof(struct memory)};
     build->shader = (struct rig_shader){
         .spirv = build->spirv,
         .spirv_nbytes = fread(build->spirv, 1, sizeof build->spirv, file),
         .width = width,
-        .bindings = {RANGE_OF(region), RANGE_OF(compressed), RANGE_OF(plain), RANGE_OF(status),
-                     RANGE_OF(counters)},
+        .bindings = {whole,
+                     whole,
+                     whole,
+                     {offsetof(struct memory, counters),
+                      ARRAY_LENGTH(counter_names) * sizeof(uint32_t)}},
     };
     CHECK(feof(file) && fclose(file) == 0);
     rig_shader_init(&rig, &build->shader);
@@ -72,6 +73,8 @@ static void add_build(char *path)
  * even on a busy machine. */
 static void run_builds(struct memory *memory, const uint8_t *plain)
 {
+    struct vulkan_arguments arguments = {
+        .statuses = offsetof(struct memory, status), .end = 1, .max_nblocks = SHADER_MAX_NBLOCKS};
     double best[MAX_NBUILDS];
     for (int round = 0; round < NROUNDS; round++) {
         for (size_t i = 0; i < nbuilds; i++) {
@@ -81,7 +84,7 @@ static void run_builds(struct memory *memory, const uint8_t *plain)
             memset(memory->counters, 0, sizeof memory->counters);
             memory->status = STATUS_NOT_RUN;
             clock_t start = clock();
-            rig_dispatch(&rig, &builds[i].shader, NULL, 1);
+            rig_dispatch(&rig, &builds[i].shader, &arguments, 1);
             double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
             CHECK_THAT(memory->status == STATUS_OK && !memcmp(memory->plain, plain, TILE_NBYTES),
                        "%s: status %u", builds[i].path, memory->status);
@@ -105,7 +108,8 @@ static size_t profile_file(const char *path, struct encoder *encoder)
     for (size_t i = 0; fread(plain, sizeof plain, 1, file) == 1; i++) {
         if (i % TILE_INTERVAL == TILE_INTERVAL / 2) {
             size_t nbytes = encoder_encode(encoder, plain, sizeof plain, memory->compressed);
-            memory->region = (struct region){0, 0, nbytes, sizeof plain};
+            memory->region = (struct region){offsetof(struct memory, compressed),
+                                             offsetof(struct memory, plain), nbytes, sizeof plain};
             run_builds(memory, plain);
             ntiles++;
         }

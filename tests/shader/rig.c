@@ -4,30 +4,6 @@
 
 #define MUST(call) CHECK((call) == VK_SUCCESS)
 
-static struct shader_subgroups ask_subgroups(VkPhysicalDevice physical)
-{
-    VkPhysicalDeviceVulkan13Properties sizes = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_PROPERTIES,
-    };
-    VkPhysicalDeviceSubgroupProperties subgroup = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SUBGROUP_PROPERTIES,
-        .pNext = &sizes,
-    };
-    VkPhysicalDeviceProperties2 head = {
-        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PROPERTIES_2,
-        .pNext = &subgroup,
-    };
-    vkGetPhysicalDeviceProperties2(physical, &head);
-    CHECK(head.properties.apiVersion >= VK_API_VERSION_1_3 && shader_can_run(&subgroup));
-    return (struct shader_subgroups){
-        .size = subgroup.subgroupSize,
-        .min_size = sizes.minSubgroupSize,
-        .max_size = sizes.maxSubgroupSize,
-        .can_pin = sizes.requiredSubgroupSizeStages & VK_SHADER_STAGE_COMPUTE_BIT,
-        .can_require_full = true,
-    };
-}
-
 /* With no 64-bit integers and no 8-bit storage, so that validation objects to any use of them. */
 static void create_device(struct rig *rig, VkPhysicalDevice physical)
 {
@@ -123,8 +99,12 @@ void rig_open(struct rig *rig, size_t nbytes)
     VkPhysicalDevice physical;
     uint32_t count = 1;
     CHECK(vkEnumeratePhysicalDevices(rig->instance, &count, &physical) >= 0 && count == 1);
-    rig->subgroups = ask_subgroups(physical);
+    struct vulkan_instance core = vulkan_instance_of(rig->instance, VK_API_VERSION_1_3,
+                                                     vkGetInstanceProcAddr, vulkan_host_of(NULL));
+    struct error error;
+    CHECK_THAT(vulkan_survey(&rig->physical, &core, physical, &error), "%s", error.text);
     create_device(rig, physical);
+    vulkan_device_init(&rig->core, &rig->physical, rig->device, vkGetDeviceProcAddr, core.host);
     create_buffer(rig, physical, nbytes);
 }
 
@@ -190,18 +170,12 @@ void rig_shader_init(const struct rig *rig, struct rig_shader *shader)
             &(VkPushConstantRange){VK_SHADER_STAGE_COMPUTE_BIT, 0, RIG_ARGUMENTS_NBYTES},
     };
     MUST(vkCreatePipelineLayout(rig->device, &layout, NULL, &shader->layout));
-    struct shader_request request = {
-        .device = rig->device,
-        .create_module = vkCreateShaderModule,
-        .destroy_module = vkDestroyShaderModule,
-        .create_pipelines = vkCreateComputePipelines,
-        .spirv = shader->spirv,
-        .spirv_nbytes = shader->spirv_nbytes,
-        .layout = shader->layout,
-        .subgroups = shader->needs_no_subgroups ? (struct shader_subgroups){0} : rig->subgroups,
-        .width = shader->width,
-    };
-    MUST(shader_create_pipeline(&request, &shader->pipeline));
+    struct vulkan_code code = {shader->spirv, shader->spirv_nbytes, shader->width,
+                               !shader->needs_no_subgroups};
+    struct error error;
+    CHECK_THAT(vulkan_create_pipeline(&rig->core, VK_NULL_HANDLE, shader->layout, code,
+                                      &shader->pipeline, &error),
+               "%s", error.text);
 }
 
 void rig_shader_release(const struct rig *rig, struct rig_shader *shader)
@@ -221,9 +195,8 @@ void rig_dispatch(const struct rig *rig, const struct rig_shader *shader, const 
     vkCmdBindPipeline(rig->commands, VK_PIPELINE_BIND_POINT_COMPUTE, shader->pipeline);
     vkCmdBindDescriptorSets(rig->commands, VK_PIPELINE_BIND_POINT_COMPUTE, shader->layout, 0, 1,
                             &shader->set, 0, NULL);
-    if (arguments)
-        vkCmdPushConstants(rig->commands, shader->layout, VK_SHADER_STAGE_COMPUTE_BIT, 0,
-                           RIG_ARGUMENTS_NBYTES, arguments);
+    vkCmdPushConstants(rig->commands, shader->layout, VK_SHADER_STAGE_COMPUTE_BIT, 0,
+                       RIG_ARGUMENTS_NBYTES, arguments);
     vkCmdDispatch(rig->commands, ngroups, 1, 1);
     VkMemoryBarrier to_host = {
         .sType = VK_STRUCTURE_TYPE_MEMORY_BARRIER,

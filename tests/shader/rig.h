@@ -1,15 +1,15 @@
 /* The least Vulkan that runs a shader: the first device, and one buffer that the host sees too.
- * It shares no host code with the backends but shader.c. Any failure ends the program. */
+ * Of lib/vulkan it takes only the survey and the pipeline. Any failure ends the program. */
 #ifndef GDTOOL_TESTS_SHADER_RIG_H
 #define GDTOOL_TESTS_SHADER_RIG_H
 
 #include <volk.h>
 
-#include "backend/vulkan/shader.h"
+#include "vulkan/decoder.h"
 
 enum {
     RIG_MAX_NBINDINGS = 8,
-    RIG_ARGUMENTS_NBYTES = sizeof(struct shader_arguments),
+    RIG_ARGUMENTS_NBYTES = sizeof(struct vulkan_arguments),
     RIG_ALIGNMENT = 256, /* of a binding's offset */
 };
 
@@ -21,7 +21,8 @@ struct rig {
     VkCommandBuffer commands;
     VkBuffer buffer;
     VkDeviceMemory memory;
-    struct shader_subgroups subgroups;
+    struct vulkan_physical physical;
+    struct vulkan_device core;
     uint8_t *bytes;
     VkDeviceAddress address;
 };
@@ -51,7 +52,7 @@ struct rig_shader {
 void rig_shader_init(const struct rig *rig, struct rig_shader *shader);
 void rig_shader_release(const struct rig *rig, struct rig_shader *shader);
 
-/* Returns when the host can read the results. `arguments` is NULL, or RIG_ARGUMENTS_NBYTES long. */
+/* Returns when the host can read the results. `arguments` is RIG_ARGUMENTS_NBYTES long. */
 void rig_dispatch(const struct rig *rig, const struct rig_shader *shader, const void *arguments,
                   uint32_t ngroups);
 

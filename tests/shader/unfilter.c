@@ -47,10 +47,11 @@ static void run_tiles(void)
     struct {
         VkDeviceAddress regions, filters, scratch;
         uint32_t count, stride;
-    } arguments = {rig.address + offsetof(struct memory, table),
-                   rig.address + offsetof(struct memory, filters),
-                   rig.address + offsetof(struct memory, scratch), ntiles, STRIDE};
-    rig_dispatch(&rig, &shader, &arguments, NGROUPS);
+    } arguments[2] = {{rig.address + offsetof(struct memory, table),
+                       rig.address + offsetof(struct memory, filters),
+                       rig.address + offsetof(struct memory, scratch), ntiles, STRIDE}};
+    _Static_assert(sizeof arguments >= RIG_ARGUMENTS_NBYTES, "it ignores the excess");
+    rig_dispatch(&rig, &shader, arguments, NGROUPS);
     for (uint32_t i = 0; i < ntiles; i++) {
         size_t at = regions[i].dst_offset, nbytes = regions[i].decompressed_size;
         CHECK_THAT(memcmp(memory->plain + at, expected + at, nbytes) == 0, "0x%08x on %zu bytes",

@@ -1,6 +1,6 @@
 #!/bin/bash
 # The shader at the widths of real GPUs, on a private copy of lavapipe that has them. Its
-# compiler crashes on decode_addresses.comp, so only decode.comp runs here.
+# compiler crashes on device addresses, so only the build with bound buffers runs here.
 . "$SOURCE_DIR/tests/vulkan/lib.sh"
 
 need_test_data

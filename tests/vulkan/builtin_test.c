@@ -1,27 +1,45 @@
 /* What is built into the program: the known tiles, the limits, and the shader's SPIR-V. */
-#include "backend/vulkan/known_tiles.h"
-#include "backend/vulkan/sizing.h"
+#include <string.h>
+
+#include "backend/backend.h"
+#include "backend/vulkan/state.h"
 #include "encode/inspect.h"
 #include "support/check.h"
+#include "vulkan/known_tiles.h"
 
-/* The encoder makes these tiles, so a change to it could lose a type. */
-static void the_self_test_has_every_block_type(void)
+static void the_known_tiles_have_every_block_type(void)
 {
-    struct batch tiles;
-    struct error error;
-    CHECK(known_tiles_build(&tiles, &error));
     for (unsigned type = 0; type <= BLOCK_DYNAMIC; type++) {
-        const struct region *region = &tiles.regions[type];
         struct inspection found =
-            inspect_tile(tiles.compressed + region->src_offset, region->compressed_size);
+            inspect_tile((const uint8_t *)known_tiles[type].words, known_tiles[type].nbytes);
         CHECK_THAT(found.nblocks_of_type[type] > 0, "type %u", type);
     }
-    batch_release(&tiles);
+}
+
+static void the_known_tiles_have_the_hashes_that_the_cpu_finds(void)
+{
+    struct batch batch;
+    struct backend_worker worker = {0};
+    struct error error;
+    CHECK(batch_init(&batch, batch_limits_for(NKNOWN_TILES)));
+    for (const struct known_tile *tile = known_tiles; tile < known_tiles + NKNOWN_TILES; tile++) {
+        const struct region *region = batch_add(&batch, tile->nbytes, tile->plain_nbytes,
+                                                (struct tile_origin){.filter = tile->filter});
+        memcpy(batch.compressed + region->src_offset, tile->words, tile->nbytes);
+    }
+    CHECK_THAT(backend_decode(&(struct backend){0}, &worker, &batch, &error), "%s", error.text);
+    for (size_t i = 0; i < NKNOWN_TILES; i++) {
+        uint32_t hash =
+            known_tile_hash(batch.plain + batch.regions[i].dst_offset, known_tiles[i].plain_nbytes);
+        CHECK_THAT(hash == known_tiles[i].hash, "tile %zu has 0x%08X", i, hash);
+    }
+    backend_worker_release(&worker);
+    batch_release(&batch);
 }
 
 static struct sizing sizing_of(VkPhysicalDeviceType type, uint64_t heap_mib, size_t wanted_ntiles)
 {
-    struct adapter adapter = {
+    struct vulkan_physical physical = {
         .properties.deviceType = type,
         .memory = {2,
                    {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0},
@@ -32,11 +50,11 @@ static struct sizing sizing_of(VkPhysicalDeviceType type, uint64_t heap_mib, siz
     };
     struct sizing sizing;
     struct error error;
-    CHECK_THAT(sizing_init(&sizing, &adapter, wanted_ntiles, &error), "%s", error.text);
+    CHECK_THAT(sizing_init(&sizing, &physical, wanted_ntiles, &error), "%s", error.text);
     return sizing;
 }
 
-/* The figures of docs/vulkan.md. */
+/* The figures of docs/gpu.md. */
 static void the_device_sets_the_limits(void)
 {
     const VkPhysicalDeviceType discrete = VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU;
@@ -52,14 +70,14 @@ static void the_device_sets_the_limits(void)
     CHECK(sizing_of(discrete, 4096, 4000).submission.ntiles == 2048);
     struct sizing largest = sizing_of(discrete, 24576, BATCH_MAX_NTILES);
     CHECK(largest.submission.ntiles == 4096 && largest.submission.compressed_nbytes >> 20 == 64);
-    CHECK(largest.max_nslots == GPU_NBAYS);
+    CHECK(largest.max_nslots == GPU_NSUBMISSIONS);
 }
 
 /* So it needs no 8-bit storage, and no integers but those of 32 bits. */
 static void the_shader_asks_only_for_subgroup_operations(void)
 {
     static const uint32_t spirv[] = {
-#include "shaders/decode.inc"
+#include "shaders/decode_bound.inc"
     };
     enum {
         HEADER_NWORDS = 5,
@@ -83,7 +101,8 @@ static void the_shader_asks_only_for_subgroup_operations(void)
 
 int main(void)
 {
-    RUN(the_self_test_has_every_block_type);
+    RUN(the_known_tiles_have_every_block_type);
+    RUN(the_known_tiles_have_the_hashes_that_the_cpu_finds);
     RUN(the_device_sets_the_limits);
     RUN(the_shader_asks_only_for_subgroup_operations);
     return 0;

@@ -20,7 +20,7 @@ for backend in ext nv compute; do
     LAYER_LOSE=3 refused 'a.gdt: .*device was lost' "${options[@]}" a.gdt
     LAYER_SPOIL=1 refused "$backend: self-test failed: .*wrongly" "${options[@]}" a.gdt
     LAYER_SPOIL=3 refused 'a.gdt: tile .*mismatch in what the GPU decoded' "${options[@]}" a.gdt
-    LAYER_FAIL=vkAllocateMemory:3 refused 'a.gdt: .*out of device memory' "${options[@]}" a.gdt
+    LAYER_FAIL=vkAllocateMemory:2 refused 'a.gdt: .*out of device memory' "${options[@]}" a.gdt
 
     # What a hung device may still use is never freed.
     ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 LAYER_HANG=3 \

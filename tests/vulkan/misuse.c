@@ -2,8 +2,7 @@
  * right, and each knob can make one of them wrong. Exits with 1 if the bytes are. */
 #include <string.h>
 
-#include "backend/vulkan/instance.h"
-#include "backend/vulkan/staged_buffer.h"
+#include "backend/vulkan/state.h"
 #include "base/bytes.h"
 #include "cli/self_test/builder.h"
 #include "support/check.h"
@@ -12,9 +11,15 @@ enum {
     NBYTES = 2 * TILE_NBYTES, /* of each buffer */
 };
 
+/* Where memory is shared, the two are the same buffer. */
+struct staged_buffer {
+    struct vulkan_buffer device, view;
+    uint8_t *bytes;
+};
+
 static char **arguments;
 static struct error error;
-static struct context context;
+static struct vulkan_device device;
 static struct staged_buffer source, destination, table, count;
 static struct built_tile tile;
 static bool is_ext;
@@ -29,43 +34,61 @@ static uint64_t knob(const char *name, uint64_t right)
     return right;
 }
 
-static PFN_vkCreateDevice real_create_device;
-
 /* The knob names a feature by the sType of its structure. */
-static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInfo *info,
-                              const VkAllocationCallbacks *allocator, VkDevice *device)
+static void create_device(const struct vulkan_physical *physical)
 {
-    for (VkBaseOutStructure *feature = (void *)info->pNext; feature; feature = feature->pNext)
-        if (feature->sType == knob("without_feature", 0))
-            store_le32(feature + 1, VK_FALSE);
-    return real_create_device(physical, info, allocator, device);
+    struct vulkan_needs needs = vulkan_needs(physical, gpu_mode_for(is_ext ? GPU_EXT : GPU_NV));
+    for (unsigned i = 0; i < VULKAN_NFEATURES; i++)
+        if (vulkan_features[i].type == knob("without_feature", 0))
+            needs.features &= ~(1U << i);
+    if (!knob("address_extension", true))
+        needs.extensions &= ~EXTENSION_ADDRESS;
+    struct vulkan_feature_structure features[VULKAN_NFEATURES];
+    const char *extensions[VULKAN_NEXTENSIONS];
+    VkDeviceQueueCreateInfo queue = {
+        VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, 0, 1, &(float){0}};
+    VkDeviceCreateInfo info = {
+        .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
+        .pNext = vulkan_chain_features(needs.features, VK_TRUE, features),
+        .queueCreateInfoCount = 1,
+        .pQueueCreateInfos = &queue,
+        .enabledExtensionCount = vulkan_extension_names(needs.extensions, extensions),
+        .ppEnabledExtensionNames = extensions,
+    };
+    VkDevice handle;
+    CHECK(vkCreateDevice(physical->handle, &info, NULL, &handle) == VK_SUCCESS);
+    vulkan_device_init(&device, physical, handle, vkGetDeviceProcAddr, vulkan_host_of(NULL));
 }
 
-static struct staged_buffer create_buffer(VkFlags64 usage, enum allocation_role role)
+static struct staged_buffer create_buffer(VkFlags64 usage, enum vulkan_memory memory)
 {
-    struct allocation view, device = {0};
-    usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
-    MUST(allocation_init(&view, &context, NBYTES, usage, role, &error));
-    MUST(allocation_is_shared(context.adapter) ||
-         allocation_init(&device, &context, NBYTES, usage, ROLE_DEVICE, &error));
-    return staged_buffer_of(view, device);
+    struct staged_buffer staged;
+    usage |= VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT | VULKAN_COPYING;
+    bool is_shared = vulkan_shares_memory(device.physical);
+    MUST(vulkan_buffer_init(&staged.device, &device, NBYTES, usage,
+                            is_shared ? memory : MEMORY_DEVICE, &error));
+    staged.view = staged.device;
+    MUST(is_shared ||
+         vulkan_buffer_init(&staged.view, &device, NBYTES, VULKAN_COPYING, MEMORY_STAGING, &error));
+    staged.bytes = staged.view.bytes;
+    return staged;
 }
 
 static void destroy_buffer(struct staged_buffer staged)
 {
-    if (staged.device.buffer != staged.view.buffer)
-        allocation_release(&staged.device, &context);
-    allocation_release(&staged.view, &context);
+    if (staged.device.handle != staged.view.handle)
+        vulkan_buffer_release(&staged.device, &device);
+    vulkan_buffer_release(&staged.view, &device);
 }
 
 static void create_buffers(void)
 {
     VkFlags64 data = is_ext ? VK_BUFFER_USAGE_2_MEMORY_DECOMPRESSION_BIT_EXT : 0;
     VkFlags64 indirect = VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;
-    source = create_buffer(knob("source_usage", data), ROLE_HOST_WRITES);
-    destination = create_buffer(knob("destination_usage", data), ROLE_HOST_READS);
-    table = create_buffer(knob("table_usage", indirect), ROLE_HOST_WRITES);
-    count = create_buffer(knob("count_usage", indirect), ROLE_HOST_WRITES);
+    source = create_buffer(knob("source_usage", data), MEMORY_SHARED_INPUT);
+    destination = create_buffer(knob("destination_usage", data), MEMORY_SHARED_OUTPUT);
+    table = create_buffer(knob("table_usage", indirect), MEMORY_SHARED_INPUT);
+    count = create_buffer(knob("count_usage", indirect), MEMORY_SHARED_INPUT);
 }
 
 static uint32_t stride(void)
@@ -110,15 +133,15 @@ static void record_decompression(VkCommandBuffer commands)
     VkDeviceAddress table_at = table.device.address + knob("table_offset", 0);
     VkDeviceAddress count_at = count.device.address + knob("count_offset", 0);
     if (!knob("indirect", false) && is_ext)
-        context.decompress_ext(commands, &info);
+        device.vk.CmdDecompressMemoryEXT(commands, &info);
     else if (!knob("indirect", false))
-        context.vk.vkCmdDecompressMemoryNV(commands, info.regionCount, (const void *)table.bytes);
+        device.vk.CmdDecompressMemoryNV(commands, info.regionCount, (const void *)table.bytes);
     else if (is_ext)
-        context.decompress_indirect_ext(commands, method(), table_at, count_at,
-                                        knob("max_count", 2), knob("stride", stride()));
+        device.vk.CmdDecompressMemoryIndirectCountEXT(
+            commands, method(), table_at, count_at, knob("max_count", 2), knob("stride", stride()));
     else
-        context.vk.vkCmdDecompressMemoryIndirectCountNV(commands, table_at, count_at,
-                                                        knob("stride", stride()));
+        device.vk.CmdDecompressMemoryIndirectCountNV(commands, table_at, count_at,
+                                                     knob("stride", stride()));
 }
 
 static void record(VkCommandBuffer commands)
@@ -129,54 +152,45 @@ static void record(VkCommandBuffer commands)
         is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_READ_BIT_EXT : VK_ACCESS_MEMORY_READ_BIT;
     VkFlags64 write =
         is_ext ? VK_ACCESS_2_MEMORY_DECOMPRESSION_WRITE_BIT_EXT : VK_ACCESS_MEMORY_WRITE_BIT;
-    struct context_scope copies = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
+    struct vulkan_scope copies = {VK_PIPELINE_STAGE_TRANSFER_BIT, VK_ACCESS_TRANSFER_WRITE_BIT};
 
     const struct staged_buffer *inputs[] = {&source, &table, &count};
     for (size_t i = 0; i < ARRAY_LENGTH(inputs); i++) {
-        MUST(!knob("flush", true) || staged_buffer_flush(inputs[i], &context, &error));
-        staged_buffer_record_upload(inputs[i], &context, commands, knob("upload_nbytes", NBYTES));
+        MUST(!knob("flush", true) || vulkan_buffer_flush(&inputs[i]->view, &device, &error));
+        vulkan_record_upload(&device, commands, &inputs[i]->view, &inputs[i]->device,
+                             knob("upload_nbytes", NBYTES));
     }
     if (knob("upload_twice", false))
-        staged_buffer_record_upload(&source, &context, commands, NBYTES);
+        vulkan_record_upload(&device, commands, &source.view, &source.device, NBYTES);
     if (knob("upload_barrier", true))
-        context_record_barrier(
-            &context, commands, copies,
-            (struct context_scope){knob("read_stage", stage), knob("read_access", read)});
+        vulkan_barrier(&device, commands, copies,
+                       (struct vulkan_scope){knob("read_stage", stage), knob("read_access", read)});
     if (knob("indirect_barrier", true))
-        context_record_barrier(&context, commands, copies,
-                               (struct context_scope){VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT,
-                                                      VK_ACCESS_INDIRECT_COMMAND_READ_BIT});
+        vulkan_barrier(&device, commands, copies,
+                       (struct vulkan_scope){VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT,
+                                             VK_ACCESS_INDIRECT_COMMAND_READ_BIT});
     record_decompression(commands);
     if (knob("overwrite_source", false))
-        context.vk.vkCmdFillBuffer(commands, source.device.buffer, 0, 4, 0);
-    staged_buffer_record_readback(
-        &destination, &context, commands, NBYTES,
-        (struct context_scope){knob("write_stage", stage), knob("write_access", write)});
+        device.vk.CmdFillBuffer(commands, source.device.handle, 0, 4, 0);
+    struct vulkan_scope writer = {knob("write_stage", stage), knob("write_access", write)};
+    vulkan_record_readback(&device, commands, writer, &destination.device, &destination.view,
+                           NBYTES);
 }
 
 static void run(void)
 {
-    const struct VolkDeviceTable *vk = &context.vk;
-    VkCommandPoolCreateInfo pool = {.sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO};
-    VkCommandBufferAllocateInfo one = {VK_STRUCTURE_TYPE_COMMAND_BUFFER_ALLOCATE_INFO,
-                                       .commandBufferCount = 1};
-    VkCommandBufferBeginInfo begin = {.sType = VK_STRUCTURE_TYPE_COMMAND_BUFFER_BEGIN_INFO};
-    VkFenceCreateInfo unsignalled = {.sType = VK_STRUCTURE_TYPE_FENCE_CREATE_INFO};
-    VkCommandBuffer commands;
-    VkFence fence;
-    CHECK(vk->vkCreateCommandPool(context.device, &pool, NULL, &one.commandPool) == VK_SUCCESS);
-    CHECK(vk->vkAllocateCommandBuffers(context.device, &one, &commands) == VK_SUCCESS);
-    CHECK(vk->vkCreateFence(context.device, &unsignalled, NULL, &fence) == VK_SUCCESS);
-
+    struct vulkan_commands commands;
+    VkQueue queue;
+    device.vk.GetDeviceQueue(device.handle, 0, 0, &queue);
+    MUST(vulkan_commands_init(&commands, &device, 0, &error));
     if (!knob("begin", true))
-        record_decompression(commands);
-    CHECK(vk->vkBeginCommandBuffer(commands, &begin) == VK_SUCCESS);
-    record(commands);
-    CHECK(vk->vkEndCommandBuffer(commands) == VK_SUCCESS);
-    MUST(context_run(&context, 0, commands, fence, 1, &error));
-    MUST(!knob("invalidate", true) || staged_buffer_invalidate(&destination, &context, &error));
-    vk->vkDestroyFence(context.device, fence, NULL);
-    vk->vkDestroyCommandPool(context.device, one.commandPool, NULL);
+        record_decompression(commands.buffer);
+    MUST(vulkan_commands_begin(&commands, &device, &error));
+    record(commands.buffer);
+    MUST(vulkan_commands_submit(&commands, &device, queue, &error));
+    MUST(vulkan_commands_wait(&commands, &device, 1, &error));
+    MUST(!knob("invalidate", true) || vulkan_buffer_invalidate(&destination.view, &device, &error));
+    vulkan_commands_release(&commands, &device);
 }
 
 int main(int argc, char **argv)
@@ -186,15 +200,12 @@ int main(int argc, char **argv)
     is_ext = knob("ext", true);
     struct gpu_instance *instance = gpu_instance_new(false, &error);
     MUST(instance);
-    struct adapter *adapters = instance->adapters;
-    adapters->has_address_extension = knob("address_extension", true);
-    for (uint32_t i = 0; i < adapters->memory.memoryTypeCount; i++) {
-        VkMemoryPropertyFlags *flags = &adapters->memory.memoryTypes[i].propertyFlags;
+    struct vulkan_physical *physical = &instance->devices->physical;
+    for (uint32_t i = 0; i < physical->memory.memoryTypeCount; i++) {
+        VkMemoryPropertyFlags *flags = &physical->memory.memoryTypes[i].propertyFlags;
         *flags = (*flags | knob("imagined_memory_flags", 0)) & ~knob("ignored_memory_flags", 0);
     }
-    real_create_device = vkCreateDevice;
-    vkCreateDevice = create_device;
-    MUST(context_init(&context, adapters, is_ext ? GPU_EXT : GPU_NV, &error));
+    create_device(physical);
 
     create_buffers();
     fill_buffers();
@@ -205,7 +216,7 @@ int main(int argc, char **argv)
     destroy_buffer(destination);
     destroy_buffer(table);
     destroy_buffer(count);
-    context_release(&context);
+    device.vk.DestroyDevice(device.handle, NULL);
     gpu_instance_free(instance);
     return !is_right;
 }

@@ -1,4 +1,4 @@
-/* Times every decoder on the same tiles, in memory. docs/benchmark.md has the method. */
+/* Times every decoder on the same tiles, in memory. docs/gpu.md has the method. */
 #ifndef GDTOOL_CLI_BENCHMARK_BENCHMARK_H
 #define GDTOOL_CLI_BENCHMARK_BENCHMARK_H
 

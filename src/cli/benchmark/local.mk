@@ -18,6 +18,4 @@ PROGRAM_FILES += \
 	src/cli/commands/benchmark_words.c src/cli/commands/benchmark_words.h \
 	src/cli/commands/devices.c src/cli/commands/devices.h
 
-EXTRA_DIST += docs/benchmark.md
-
 include src/cli/self_test/local.mk

@@ -11,8 +11,8 @@
 #include "vulkan/method.h"
 
 enum {
-    /* Batches on the device at once: one uploading, one decoding, one coming back. */
-    GPU_NBAYS = 3,
+    /* In flight at once: one uploading, one decoding, one coming back. */
+    GPU_NSUBMISSIONS = 3,
     GPU_MAX_NSLOTS = 16,
 
     /* A caller that has counted more blocks in a tile should mark it TILE_DECLINED. */
@@ -65,14 +65,14 @@ struct gpu_info {
     uint32_t shader_width;  /* invocations on a tile, for GPU_COMPUTE */
     struct batch_limits limits;
     size_t max_batch_ntiles; /* the most that the options may ask for */
-    size_t max_nslots;       /* that memory allows: from GPU_NBAYS to GPU_MAX_NSLOTS */
+    size_t max_nslots;       /* that memory allows: from GPU_NSUBMISSIONS to GPU_MAX_NSLOTS */
 };
 
 /* How many threads should feed the device, given that `nthreads` may run. Most of the first few
  * only wait. */
 static inline size_t gpu_nthreads(const struct gpu_info *info, size_t nthreads)
 {
-    return nthreads < GPU_NBAYS          ? GPU_NBAYS
+    return nthreads < GPU_NSUBMISSIONS   ? GPU_NSUBMISSIONS
            : nthreads < info->max_nslots ? nthreads
                                          : info->max_nslots;
 }
@@ -99,7 +99,7 @@ bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct err
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu);
 
 /* What one thread needs to take batches through the device. Threads may create and use different
- * slots at once. They copy side by side, and take turns at the device's GPU_NBAYS bays. */
+ * slots at once. They copy side by side, and take turns at the device. */
 struct gpu_slot;
 
 struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error);

@@ -1,4 +1,4 @@
-/* What VK_EXT_memory_decompression and VK_KHR_maintenance5 add, for headers older than they are.
+/* What the decoder needs of newer Vulkan, for headers that are older.
  * Include it after the Vulkan headers. `make check-vulkan-sid` compares it with the real ones. */
 #ifndef GDTOOL_VULKAN_EXTENSIONS_H
 #define GDTOOL_VULKAN_EXTENSIONS_H
@@ -56,5 +56,26 @@ typedef void(VKAPI_PTR *PFN_vkCmdDecompressMemoryIndirectCountEXT)(
     VkCommandBuffer commands, VkFlags64 method, VkDeviceAddress regions, VkDeviceAddress count,
     uint32_t max_count, uint32_t stride);
 #endif
+
+/* Descriptor heaps, under names of our own. layer/newer.h holds them to new headers. */
+#define PIPELINE_CREATE_2_DESCRIPTOR_HEAP_BIT (1ULL << 36)
+#define TYPE_PIPELINE_FLAGS_2 ((VkStructureType)1000470005)
+#define TYPE_PUSH_DATA ((VkStructureType)1000135004)
+
+struct push_data {
+    VkStructureType type;
+    const void *next;
+    uint32_t offset;
+    const void *bytes;
+    size_t nbytes;
+};
+
+struct pipeline_flags_2 {
+    VkStructureType type;
+    const void *next;
+    VkFlags64 flags;
+};
+
+typedef void(VKAPI_PTR *push_data_command)(VkCommandBuffer, const struct push_data *);
 
 #endif
