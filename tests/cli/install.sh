@@ -5,14 +5,16 @@
 unset MAKEFLAGS MAKELEVEL
 make -s -C "$BUILD_DIR" install-am DESTDIR="$PWD" prefix=/usr >/dev/null
 layer=VkLayer_gdtool_memory_decompression
-files=(bin/gdtool include/gdtool.h include/gdtool/libdeflate.h
-    lib/cmake/gdtool/gdtool-config{,-version}.cmake lib/libgdtool.{a,la,so,so.1,so.1.0.0}
+files=(bin/gdtool include/gdtool{,_vulkan}.h include/gdtool/libdeflate.h
+    lib/cmake/gdtool/gdtool-config{,-version}.cmake lib/libgdtool.{a,la,so,so.1,so.1.1.0}
     lib/pkgconfig/gdtool.pc share/bash-completion/completions/gdtool
     share/fish/vendor_completions.d/gdtool.fish share/gdtool/magic/gdtool
     share/man/{man1/gdtool.1,man3/gdtool.3} share/zsh/site-functions/_gdtool)
 if grep -qx 'VULKAN_TRUE=..' "$BUILD_DIR/config.log"; then
     files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/"{"$layer.json","lib$layer.so"}
-        share/gdtool/shaders/{addresses.glsl,unfilter.glsl,unfilter_addresses.{comp,spv}})
+        share/gdtool/shaders/{{decode,unfilter,unfilter_addresses}.{comp,spv},interface.h}
+        share/gdtool/shaders/{addresses,codes,data,header,lanes,output,regions,subgroup}.glsl
+        share/gdtool/shaders/{tile,unfilter}.glsl)
 fi
 mapfile -t files < <(printf 'usr/%s\n' "${files[@]}" | LC_ALL=C sort)
 expect_files "${files[@]}"

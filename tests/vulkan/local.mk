@@ -3,15 +3,17 @@ VULKAN_SHELL_TESTS = \
 	tests/vulkan/benchmark.sh \
 	tests/vulkan/compute.sh \
 	tests/vulkan/devices.sh \
+	tests/vulkan/example.sh \
 	tests/vulkan/faults.sh \
 	tests/vulkan/formats.sh \
+	tests/vulkan/interface.sh \
 	tests/vulkan/layer.sh \
 	tests/vulkan/native.sh \
 	tests/vulkan/self_test.sh \
 	tests/vulkan/watchdog.sh
 VULKAN_PEER_TESTS = tests/vulkan/khronos.sh tests/vulkan/radv.sh tests/vulkan/swiftshader.sh
 EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
-	tests/vulkan/keep_loaded.c tests/vulkan/lib.sh
+	examples/vulkan_load.c tests/vulkan/keep_loaded.c tests/vulkan/lib.sh
 
 .PHONY: check-vulkan check-vulkan-peers check-vulkan-sid
 
@@ -24,7 +26,12 @@ tests_vulkan_compare_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_misuse_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_write_blocks_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
-tests/vulkan/builtin_test.$(OBJEXT): shaders/decode.inc
+tests/vulkan/builtin_test.$(OBJEXT): shaders/decode_bound.inc
+
+# On the real library. libcore gives it volk, and the CPU's decoder to compare with.
+check_PROGRAMS += tests/vulkan/interface
+tests_vulkan_interface_LDADD = libgdtool.la tests/decode/libbuilder.a $(TEST_LDADD)
+tests_vulkan_interface_LDFLAGS = -no-install
 
 # Built without CFLAGS, since a sanitizer's hooks are missing in the shell's own tools.
 check_DATA += tests/vulkan/keep_loaded.so
@@ -56,7 +63,7 @@ tests_vulkan_declarations_LDADD =
 check-vulkan:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='tests/vulkan/builtin_test $(VULKAN_SHELL_TESTS)'
 
-# Drivers and layers that CI lacks. docs/vulkan.md says how to name them.
+# Drivers and layers that CI lacks. docs/contributing.md says how to name them.
 check-vulkan-peers:
 	@$(MAKE) $(AM_MAKEFLAGS) check TESTS='$(VULKAN_PEER_TESTS)'
 

@@ -1,9 +1,9 @@
 # libgdtool. It compiles the core a second time, so that the program needs no PIC and no loading.
 lib_LTLIBRARIES += libgdtool.la
-include_HEADERS += include/gdtool.h
+include_HEADERS += include/gdtool.h include/gdtool_vulkan.h
 pkginclude_HEADERS = include/gdtool/libdeflate.h
 
-libgdtool_la_SOURCES = $(CORE_FILES) src/lib/backend/vulkan/disabled.c \
+libgdtool_la_SOURCES = $(CORE_FILES) $(LIBRARY_VULKAN_FILES) src/lib/backend/vulkan/disabled.c \
 	src/lib/api/cursor.c src/lib/api/cursor.h \
 	src/lib/api/drop_in.c \
 	src/lib/api/exported.h \
@@ -28,7 +28,7 @@ LIBRARY_PIC = -prefer-pic
 endif
 
 # The soname stays libgdtool.so.1. A release that adds functions raises the first and last numbers.
-libgdtool_la_LDFLAGS = -version-info 1:0:0 -no-undefined $(LIBRARY_EXPORTS)
+libgdtool_la_LDFLAGS = -version-info 2:0:1 -no-undefined $(LIBRARY_EXPORTS)
 EXTRA_libgdtool_la_DEPENDENCIES = src/lib/api/libgdtool.map
 PUBLIC_SYMBOLS = ^(gdtool_|libdeflate_.*gdeflate)
 if WINDOWS

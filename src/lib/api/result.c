@@ -67,3 +67,18 @@ enum gdtool_result result_plain(enum gdtool_result result, struct gdtool_error *
         snprintf(to->text, sizeof to->text, "%s", gdtool_result_text(result));
     return result;
 }
+
+bool sized_copy(void *to, size_t nbytes, const void *from, size_t first_nbytes, const char *start,
+                struct error *error)
+{
+    const uint64_t max_nbytes = 4096;
+    uint64_t given_nbytes = load_le64(from);
+    if (given_nbytes < first_nbytes || given_nbytes > max_nbytes)
+        return error_set_kind(error, ERROR_ARGUMENT, "the structure did not start as %s", start);
+    memset(to, 0, nbytes);
+    memcpy(to, from, min_u64(given_nbytes, nbytes));
+    for (size_t i = nbytes; i < given_nbytes; i++)
+        if (((const uint8_t *)from)[i] != 0)
+            return error_set_kind(error, ERROR_ARGUMENT, CAUSE_UNKNOWN_OPTION);
+    return true;
+}

@@ -1,4 +1,5 @@
-/* Turns our errors into the results and texts of gdtool.h. */
+/* Turns our errors into the results and texts of gdtool.h, and takes its structures that can grow.
+ */
 #ifndef GDTOOL_API_RESULT_H
 #define GDTOOL_API_RESULT_H
 
@@ -10,5 +11,12 @@ enum gdtool_result result_of(bool ok, const struct error *error, struct gdtool_e
 
 /* Returns `result`, with its own phrase as the text. */
 enum gdtool_result result_plain(enum gdtool_result result, struct gdtool_error *to);
+
+#define CAUSE_UNKNOWN_OPTION "an option is unknown to libgdtool " PACKAGE_VERSION
+
+/* Copies a caller's structure that starts with its own size, and may be from an older or a newer
+ * header. Fields that it lacks become 0. `start` names the macro that it should have come from. */
+bool sized_copy(void *to, size_t nbytes, const void *from, size_t first_nbytes, const char *start,
+                struct error *error);
 
 #endif

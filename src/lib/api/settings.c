@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 
+#include "api/result.h"
 #include "base/bytes.h"
 #include "codec/encoder.h"
 #include "os/cpu.h"
@@ -12,7 +13,6 @@
 enum {
     /* A field that is added later must mean "as before" when it is 0, and leave no padding. */
     FIRST_OPTIONS_NBYTES = 32,
-    MAX_OPTIONS_NBYTES = 4096,
 };
 
 _Static_assert(sizeof(struct gdtool_options) == FIRST_OPTIONS_NBYTES, "the ABI must not change");
@@ -30,17 +30,10 @@ static bool copy_options(struct gdtool_options *to, const struct gdtool_options 
     *to = (struct gdtool_options)GDTOOL_DEFAULT_OPTIONS;
     if (!from)
         return true;
-    if (from->struct_nbytes < FIRST_OPTIONS_NBYTES || from->struct_nbytes > MAX_OPTIONS_NBYTES)
-        return error_set_kind(error, ERROR_ARGUMENT,
-                              "the options did not start as GDTOOL_DEFAULT_OPTIONS");
-    memcpy(to, from, min_u64(from->struct_nbytes, sizeof *to));
-
-    bool is_newer = to->flags & ~KNOWN_FLAGS;
-    for (size_t i = sizeof *to; i < from->struct_nbytes; i++)
-        is_newer |= ((const uint8_t *)from)[i] != 0;
-    if (is_newer)
-        return error_set_kind(error, ERROR_ARGUMENT,
-                              "an option is unknown to libgdtool " PACKAGE_VERSION);
+    if (!sized_copy(to, sizeof *to, from, FIRST_OPTIONS_NBYTES, "GDTOOL_DEFAULT_OPTIONS", error))
+        return false;
+    if (to->flags & ~KNOWN_FLAGS)
+        return error_set_kind(error, ERROR_ARGUMENT, CAUSE_UNKNOWN_OPTION);
     return to->format < ARRAY_LENGTH(formats) ||
            error_set_kind(error, ERROR_ARGUMENT, "unknown format %" PRIu32, to->format);
 }

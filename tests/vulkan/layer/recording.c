@@ -156,6 +156,14 @@ static void fill(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
     NEXT(vkCmdFillBuffer)(open_part(commands), buffer, offset, nbytes, word);
 }
 
+static void update(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
+                   VkDeviceSize nbytes, const void *bytes)
+{
+    LOCKED;
+    add_access(commands, span_in(buffer, offset, nbytes), USE_COPY_WRITE);
+    NEXT(vkCmdUpdateBuffer)(open_part(commands), buffer, offset, nbytes, bytes);
+}
+
 static void barrier(VkCommandBuffer commands, VkPipelineStageFlags before,
                     VkPipelineStageFlags after, VkDependencyFlags flags, uint32_t nglobal,
                     const VkMemoryBarrier *global, uint32_t nbuffers,
@@ -263,6 +271,7 @@ const struct hook recording_hooks[] = {
     HOOK(vkEndCommandBuffer, end),
     HOOK(vkCmdCopyBuffer, copy),
     HOOK(vkCmdFillBuffer, fill),
+    HOOK(vkCmdUpdateBuffer, update),
     HOOK(vkCmdPipelineBarrier, barrier),
     HOOK(vkCmdPipelineBarrier2, barrier2),
     HOOK(vkCmdWriteTimestamp, write_timestamp),

@@ -1,0 +1,226 @@
+/* libgdtool: GDeflate on your Vulkan device. This header is the manual. It compiles as C99 and as
+ * C++, and examples/vulkan_load.c is a whole program.
+ *
+ *   1. gdtool_vulkan_query          will this physical device do, and what must it enable?
+ *   2. gdtool_vulkan_decoder_new    once, after you have made the device
+ *   3. gdtool_vulkan_record         into your command buffer, which you submit
+ *   4. gdtool_vulkan_status         for each region, when the device has finished
+ *
+ * The rules at the top of gdtool.h hold here too, except that:
+ * - `options` may not be NULL.
+ * - A decoder serves any number of threads at once.
+ * - Only the shader is safe on any input. The drivers' commands are not.
+ *
+ * libgdtool links no Vulkan loader: it calls only what your vkGetInstanceProcAddr gives it. One
+ * that was built without Vulkan has these functions all the same, and they give
+ * GDTOOL_UNFIT_DEVICE.
+ */
+#ifndef GDTOOL_VULKAN_H
+#define GDTOOL_VULKAN_H
+
+#include <vulkan/vulkan_core.h>
+
+#include "gdtool.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ---- Options ---- */
+
+enum gdtool_vulkan_method {
+    /* Our compute shader. It checks each tile, stays within its region, and ends on any input. It
+     * needs Vulkan 1.1, bufferDeviceAddress, and subgroups with ballot, shuffle and arithmetic. */
+    GDTOOL_VULKAN_SHADER = 0,
+
+    /* The driver's commands, only for tiles that you trust. A bad tile can hang the device or write
+     * anywhere, and its status says nothing of that. A checksum does not stop a crafted tile. */
+    GDTOOL_VULKAN_EXT = 1, /* VK_EXT_memory_decompression, with Vulkan 1.3 */
+    GDTOOL_VULKAN_NV = 2   /* VK_NV_memory_decompression, with Vulkan 1.2 */
+};
+
+/* Always start from the defaults, since later releases add fields at the end:
+ *
+ *     struct gdtool_vulkan_options options = GDTOOL_VULKAN_DEFAULT_OPTIONS;
+ *
+ * A flag or a field that the library is too old to know gives GDTOOL_BAD_ARGUMENT, if it is set. */
+struct gdtool_vulkan_options {
+    uint64_t struct_nbytes; /* leave it as it is */
+    uint32_t method;        /* an enum gdtool_vulkan_method */
+    uint32_t flags;         /* none yet */
+
+    PFN_vkGetInstanceProcAddr get_instance_proc_addr;
+    VkInstance instance;
+    VkPhysicalDevice physical_device;
+    const VkAllocationCallbacks *allocator; /* or NULL; for our memory and our Vulkan objects */
+    uint32_t api_version;                   /* the apiVersion that the instance was made with */
+
+    /* The rest is only for gdtool_vulkan_decoder_new. */
+    uint32_t queue_family;
+    VkDevice device;
+    VkQueue queue;                  /* of that family */
+    VkPipelineCache pipeline_cache; /* or VK_NULL_HANDLE */
+};
+
+#define GDTOOL_VULKAN_DEFAULT_OPTIONS                                                              \
+    {                                                                                              \
+        sizeof(struct gdtool_vulkan_options), GDTOOL_VULKAN_SHADER, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0   \
+    }
+
+/* ---- Before the device is made ---- */
+
+/* Features, as bits. */
+#define GDTOOL_VULKAN_BUFFER_DEVICE_ADDRESS 0x1u
+#define GDTOOL_VULKAN_SUBGROUP_SIZE_CONTROL 0x2u
+#define GDTOOL_VULKAN_COMPUTE_FULL_SUBGROUPS 0x4u
+#define GDTOOL_VULKAN_MEMORY_DECOMPRESSION 0x8u
+#define GDTOOL_VULKAN_SYNCHRONIZATION_2 0x10u
+#define GDTOOL_VULKAN_MAINTENANCE_5 0x20u
+
+/* A later release asks for other features only if you set one of its new options. The structure
+ * points into itself, so do not move it until the device is made. */
+struct gdtool_vulkan_support {
+    uint64_t queue_families; /* bit i is set if family i can decode */
+
+    /* The usage that every buffer of a job must have, as VkBufferUsageFlags2. It fits
+     * VkBufferUsageFlags unless the method is GDTOOL_VULKAN_EXT. */
+    uint64_t buffer_usage;
+
+    /* Enable these device extensions. */
+    const char *extensions[16];
+    uint32_t nextensions;
+
+    /* Enable these features. Either put `feature_chain` at the end of VkDeviceCreateInfo's pNext
+     * chain, or, if you have structures of your own for them, set those that the bits name. Vulkan
+     * allows no feature in two structures, as in VkPhysicalDeviceVulkan12Features and in ours. */
+    uint32_t features;
+    void *feature_chain;
+
+    uint64_t room[64]; /* ours */
+};
+
+/* Gives GDTOOL_UNFIT_DEVICE if the physical device will not do for the method, and the error names
+ * what it lacks. */
+enum gdtool_result gdtool_vulkan_query(const struct gdtool_vulkan_options *options,
+                                       struct gdtool_vulkan_support *support,
+                                       struct gdtool_error *error);
+
+/* ---- A decoder ---- */
+
+struct gdtool_vulkan_decoder;
+
+/* The device must have enabled all that gdtool_vulkan_query asked for, and must outlive the
+ * decoder.
+ *
+ * Drivers have miscompiled such work, so this compiles the shaders and then proves the decoder on
+ * known tiles. It submits them to `queue`, which no other thread may use during the call, and
+ * waits. No other call submits or waits, and the decoder keeps neither the queue nor any device
+ * memory.
+ *
+ * Wrong bytes give GDTOOL_DEVICE_FAILED. So does a device that has not answered in 20 seconds, or
+ * 2 minutes for a software one. What it may still be using is then never destroyed. */
+enum gdtool_result gdtool_vulkan_decoder_new(struct gdtool_vulkan_decoder **decoder,
+                                             const struct gdtool_vulkan_options *options,
+                                             struct gdtool_error *error);
+
+/* Or NULL. Whatever it recorded must have finished, or its device must be lost. */
+void gdtool_vulkan_decoder_free(struct gdtool_vulkan_decoder *decoder);
+
+/* ---- Recording ---- */
+
+/* Tiles to decode. Always start from GDTOOL_VULKAN_EMPTY_JOB, as with the options, and fill in one
+ * of the two sources of regions.
+ *
+ * Every address and offset is a multiple of 4. A region holds one tile, and its plain size is the
+ * exact one: 1 to GDTOOL_TILE_NBYTES. Regions must lie within their buffers, and nothing that a job
+ * writes may overlap anything else of it. A tile changes no byte outside its region. */
+struct gdtool_vulkan_job {
+    uint64_t struct_nbytes; /* leave it as it is */
+
+    /* Regions in host memory, as gdtool_reader_regions gives them. Both arrays are copied into the
+     * command buffer, so they need not outlast the call. */
+    const struct gdtool_region *regions;
+    const uint32_t *filters;     /* one for each region, or NULL if there are none */
+    VkDeviceAddress src_address; /* is added to each src_offset */
+    VkDeviceAddress dst_address; /* is added to each dst_offset */
+
+    /* Or regions on the device, which are read when the commands run. Each starts as
+     * VkDecompressMemoryRegionEXT does, with whole addresses. For GDTOOL_VULKAN_NV each must be a
+     * VkDecompressMemoryRegionNV. */
+    VkDeviceAddress regions_address;
+    VkDeviceAddress count_address;   /* a uint32_t: how many there are, at most `nregions` */
+    VkDeviceAddress filters_address; /* a uint32_t for each region, or 0 if there are none */
+    uint32_t stride;                 /* from one region to the next */
+
+    /* How many regions there are. On the device, the most that there can be, which costs a little
+     * time for each that is not there. 0 records nothing. */
+    uint32_t nregions;
+
+    /* Gets a uint32_t for each of `nregions`. Those past the count mean nothing. */
+    VkBuffer statuses;
+    VkDeviceSize statuses_offset;
+
+    /* gdtool_vulkan_scratch_nbytes of memory, best device-local, that is ours while the job runs.
+     */
+    VkBuffer scratch;
+    VkDeviceSize scratch_offset;
+};
+
+#define GDTOOL_VULKAN_EMPTY_JOB                                                                    \
+    {                                                                                              \
+        sizeof(struct gdtool_vulkan_job), 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0                    \
+    }
+
+/* The scratch memory that a job needs. It depends only on `nregions`, which source they come from
+ * and whether there is an array of filters, and it never falls as `nregions` rises. Today it is 44
+ * bytes for each region in host memory, and with filters 64 KiB for each region, up to 32 MiB. If
+ * it is 0, there need be no buffer. */
+VkDeviceSize gdtool_vulkan_scratch_nbytes(const struct gdtool_vulkan_job *job);
+
+/* For the barriers that you owe. They are the same for every method. */
+#define GDTOOL_VULKAN_STAGES                                                                       \
+    (VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT | VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT |                  \
+     VK_PIPELINE_STAGE_TRANSFER_BIT)
+#define GDTOOL_VULKAN_READS (VK_ACCESS_INDIRECT_COMMAND_READ_BIT | VK_ACCESS_SHADER_READ_BIT)
+#define GDTOOL_VULKAN_WRITES (VK_ACCESS_SHADER_WRITE_BIT | VK_ACCESS_TRANSFER_WRITE_BIT)
+
+/* Records commands that decode the regions, undo their filters, and write their statuses. After a
+ * failure it has recorded nothing.
+ *
+ * The command buffer is for a family that can decode. It is outside any render pass and any
+ * conditional rendering, and is not protected. Its compute pipeline and its push constants are
+ * changed, so set yours again. Descriptor sets stay bound, but descriptor heaps do not.
+ *
+ * You owe two barriers, or semaphores to the same effect:
+ *
+ *   before  from whatever wrote the job's input, or used the memory that it writes,
+ *           to GDTOOL_VULKAN_STAGES, with GDTOOL_VULKAN_READS | GDTOOL_VULKAN_WRITES.
+ *           What the host has written and flushed before the submission needs none.
+ *   after   from GDTOOL_VULKAN_STAGES, with GDTOOL_VULKAN_WRITES,
+ *           to whatever reads the plain bytes or the statuses, the host too.
+ *
+ * Windows resets a GPU that is busy for 2 seconds. The shader bounds the work of a tile, but their
+ * number is yours to bound: gdtool's own submissions have from 256 to 4,096. */
+enum gdtool_result gdtool_vulkan_record(const struct gdtool_vulkan_decoder *decoder,
+                                        VkCommandBuffer commands,
+                                        const struct gdtool_vulkan_job *job,
+                                        struct gdtool_error *error);
+
+/* What a region's status means. A status of 0 is GDTOOL_OK, so there is no need to call for those.
+ * After any other, the region's bytes are unspecified and the other regions are unharmed.
+ *
+ *   GDTOOL_BAD_DATA       the tile is not valid, has another size, or has an unknown filter
+ *   GDTOOL_DECLINED       it may be valid, but has thousands of blocks, or met a driver's limit on
+ *                         loops. Our encoder writes no such tile. Decode it on the CPU
+ *   GDTOOL_BAD_ARGUMENT   a region on the device has an address that is not a multiple of 4
+ *   GDTOOL_DEVICE_FAILED  the device did not run the shader as it should
+ *
+ * No checksum is verified on the device, and many a damaged tile is still valid.
+ * gdtool_reader_regions verifies those of the tiles that it describes. */
+enum gdtool_result gdtool_vulkan_status(uint32_t status, struct gdtool_error *error);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif
