@@ -50,7 +50,7 @@ static struct path {
                             .options.method = GPU_COMPUTE},
 };
 
-struct rig {
+struct bench {
     const struct gpu_info *info;
     struct encoder *encoder;
     struct reference *reference; /* may be NULL */
@@ -83,7 +83,7 @@ static void open_khronos(void)
     open_path(&paths[KHRONOS]);
 }
 
-static void open_rig(struct rig *rig, const char *layer_folder)
+static void open_bench(struct bench *bench, const char *layer_folder)
 {
     /* So that lavapipe's figures do not depend on the number of cores. */
     setenv("LP_NUM_THREADS", "1", 0);
@@ -91,27 +91,27 @@ static void open_rig(struct rig *rig, const char *layer_folder)
     setenv("GDTOOL_LAYER_FORCE", "1", 1);
     for (int i = 0; i < KHRONOS; i++)
         open_path(&paths[i]);
-    *rig = (struct rig){
+    *bench = (struct bench){
         .info = gpu_get_info(paths[COMPUTE].gpu),
         .encoder = encoder_new(OUR_LEVEL, SIMD_AUTO),
         .reference = reference_open(),
     };
-    if (rig->reference)
+    if (bench->reference)
         open_path(&paths[ON_REFERENCE_TILES]);
     open_khronos();
 
-    rig->step = rig->info->device.is_software ? SOFTWARE_STEP : 1;
-    if (!rig->encoder || !batch_init(&rig->our_tiles, rig->info->limits) ||
-        !batch_init(&rig->reference_tiles, rig->info->limits))
+    bench->step = bench->info->device.is_software ? SOFTWARE_STEP : 1;
+    if (!bench->encoder || !batch_init(&bench->our_tiles, bench->info->limits) ||
+        !batch_init(&bench->reference_tiles, bench->info->limits))
         bench_fail("out of memory");
 }
 
-static void close_rig(struct rig *rig)
+static void close_bench(struct bench *bench)
 {
-    batch_release(&rig->our_tiles);
-    batch_release(&rig->reference_tiles);
-    encoder_free(rig->encoder);
-    reference_close(rig->reference);
+    batch_release(&bench->our_tiles);
+    batch_release(&bench->reference_tiles);
+    encoder_free(bench->encoder);
+    reference_close(bench->reference);
     for (struct path *path = paths; path < paths + NPATHS; path++) {
         gpu_slot_free(path->slot);
         gpu_close(path->gpu);
@@ -129,41 +129,43 @@ static void add_tile(struct batch *batch, const uint8_t *tile, size_t nbytes, si
 }
 
 /* Returns the first tile that is left. */
-static size_t encode_batches(struct rig *rig, const struct bench_file *file, size_t first)
+static size_t encode_batches(struct bench *bench, const struct bench_file *file, size_t first)
 {
     static uint8_t tile[REFERENCE_MAX_ENCODED_NBYTES];
-    batch_clear(&rig->our_tiles);
-    batch_clear(&rig->reference_tiles);
+    batch_clear(&bench->our_tiles);
+    batch_clear(&bench->reference_tiles);
     size_t i = first;
-    for (; i < file->ntiles && rig->our_tiles.ntiles < rig->info->limits.ntiles; i += rig->step) {
+    for (; i < file->ntiles && bench->our_tiles.ntiles < bench->info->limits.ntiles;
+         i += bench->step) {
         struct bench_tile plain = bench_tile(file, i);
-        size_t nbytes = encoder_encode(rig->encoder, plain.bytes, plain.nbytes, tile);
-        add_tile(&rig->our_tiles, tile, nbytes, plain.nbytes, i);
-        if (rig->reference) {
-            nbytes = reference_encode(rig->reference, REFERENCE_LEVEL, plain, tile);
-            add_tile(&rig->reference_tiles, tile, nbytes, plain.nbytes, i);
+        size_t nbytes = encoder_encode(bench->encoder, plain.bytes, plain.nbytes, tile);
+        add_tile(&bench->our_tiles, tile, nbytes, plain.nbytes, i);
+        if (bench->reference) {
+            nbytes = reference_encode(bench->reference, REFERENCE_LEVEL, plain, tile);
+            add_tile(&bench->reference_tiles, tile, nbytes, plain.nbytes, i);
         }
-        rig->plain_nbytes += plain.nbytes;
+        bench->plain_nbytes += plain.nbytes;
     }
     return i;
 }
 
 /* A software device works in our process, whose CPU time is steadier than the clock. */
-static double now(const struct rig *rig)
+static double now(const struct bench *bench)
 {
-    return rig->info->device.is_software ? (double)clock() / CLOCKS_PER_SEC : clock_seconds();
+    return bench->info->device.is_software ? (double)clock() / CLOCKS_PER_SEC : clock_seconds();
 }
 
-static double time_batch(struct rig *rig, const struct path *path, const struct bench_file *file)
+static double time_batch(struct bench *bench, const struct path *path,
+                         const struct bench_file *file)
 {
     struct batch *batch =
-        path == &paths[ON_REFERENCE_TILES] ? &rig->reference_tiles : &rig->our_tiles;
+        path == &paths[ON_REFERENCE_TILES] ? &bench->reference_tiles : &bench->our_tiles;
     memset(batch->plain, 0, batch->plain_nbytes);
     struct error error;
-    double start = now(rig);
+    double start = now(bench);
     if (!gpu_decode(path->slot, batch, NULL, &error))
         bench_fail("%s: %s: %s", file->name, path->name, error.text);
-    double seconds = now(rig) - start;
+    double seconds = now(bench) - start;
 
     for (size_t i = 0; i < batch->ntiles; i++) {
         size_t index = batch->origins[i].index;
@@ -175,14 +177,14 @@ static double time_batch(struct rig *rig, const struct path *path, const struct 
 }
 
 /* The paths take turns at each batch, so that all meet the same noise. */
-static void time_file(struct rig *rig, const struct bench_file *file)
+static void time_file(struct bench *bench, const struct bench_file *file)
 {
     for (size_t first = 0; first < file->ntiles;) {
-        first = encode_batches(rig, file, first);
+        first = encode_batches(bench, file, first);
         double best[NPATHS] = {0};
         for (int run = 0; run < NRUNS; run++) {
             for (int i = 0; i < NPATHS; i++) {
-                double seconds = paths[i].gpu ? time_batch(rig, &paths[i], file) : 0;
+                double seconds = paths[i].gpu ? time_batch(bench, &paths[i], file) : 0;
                 if (run == 0 || seconds < best[i])
                     best[i] = seconds;
             }
@@ -192,21 +194,21 @@ static void time_file(struct rig *rig, const struct bench_file *file)
     }
 }
 
-static void print_table(const struct rig *rig)
+static void print_table(const struct bench *bench)
 {
-    const struct gpu_device *device = &rig->info->device;
+    const struct gpu_device *device = &bench->info->device;
     printf("%s%s, %s, width %u.\n", device->name,
            device->is_software ? " (software device, not a GPU)" : "", device->driver,
-           rig->info->shader_width);
+           bench->info->shader_width);
     printf(
         "%.1f MB of our level %d tiles, a batch at a time, copies included. Best of %d runs.\n\n",
-        rig->plain_nbytes * 1e-6, OUR_LEVEL, NRUNS);
+        bench->plain_nbytes * 1e-6, OUR_LEVEL, NRUNS);
     printf("%-26s%10s%12s%12s\n", "", "MB/s", "x compute", "x Khronos");
     for (const struct path *path = paths; path < paths + NPATHS; path++) {
         if (!path->gpu)
             continue;
         printf("%-26s%10.2f%12.2f", path->name,
-               megabytes_per_second(rig->plain_nbytes, path->seconds),
+               megabytes_per_second(bench->plain_nbytes, path->seconds),
                paths[COMPUTE].seconds / path->seconds);
         if (paths[KHRONOS].gpu)
             printf("%12.1f", paths[KHRONOS].seconds / path->seconds);
@@ -218,14 +220,14 @@ int main(int argc, char **argv)
 {
     if (argc < 3)
         bench_fail("usage: vulkan_bench LAYER_FOLDER FILE...");
-    struct rig rig;
-    open_rig(&rig, argv[1]);
+    struct bench bench;
+    open_bench(&bench, argv[1]);
     for (int i = 2; i < argc; i++) {
         struct bench_file file = bench_load(argv[i]);
-        time_file(&rig, &file);
+        time_file(&bench, &file);
         free(file.bytes);
     }
-    print_table(&rig);
-    close_rig(&rig);
+    print_table(&bench);
+    close_bench(&bench);
     return 0;
 }

@@ -1,8 +1,8 @@
 /* The verdict and its words, on made-up times: no device here is faster than its CPU. */
 #include <string.h>
 
-#include "cli/benchmark/verdict.h"
-#include "cli/commands/benchmark_words.h"
+#include "cli/benchmark/benchmark.h"
+#include "cli/benchmark/report.h"
 #include "support/check.h"
 
 static struct workload workload = {.ntiles = 2048, .plain_nbytes = 1000000};

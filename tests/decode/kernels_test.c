@@ -4,7 +4,6 @@
 #include "base/bytes.h"
 #include "cli/self_test/cases.h"
 #include "cli/self_test/random.h"
-#include "cli/self_test/random_tile.h"
 #include "decode/harness.h"
 #include "support/check.h"
 

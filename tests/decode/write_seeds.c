@@ -1,6 +1,5 @@
 /* write_seeds FOLDER: writes the builder's tiles into an existing folder, as seeds for fuzzing. */
 #include "cli/self_test/cases.h"
-#include "cli/self_test/random_tile.h"
 #include "support/check.h"
 
 static void write_tile(const char *folder, const char *name, const struct built_tile *tile)

@@ -22,7 +22,7 @@ static bool fails_now(void)
     return fails;
 }
 
-/* The loader and the driver share the callbacks, but are not on trial. */
+/* The loader and the driver share the callbacks, but are not under test. */
 static void *VKAPI_CALL allocate(void *context, size_t nbytes, size_t alignment,
                                  VkSystemAllocationScope scope)
 {

@@ -5,8 +5,7 @@
 #include "base/batch.h"
 #include "base/bytes.h"
 #include "cli/self_test/cases.h"
-#include "cli/self_test/random_tile.h"
-#include "shader/rig.h"
+#include "shader/device.h"
 #include "support/check.h"
 
 enum {
@@ -26,8 +25,8 @@ static const uint32_t spirv[] = {
 #include "shaders/decode.inc"
 };
 
-static struct rig rig;
-static struct rig_shader shader = {.spirv = spirv, .spirv_nbytes = sizeof spirv};
+static struct test_device gpu;
+static struct test_shader shader = {.spirv = spirv, .spirv_nbytes = sizeof spirv};
 static struct decoder *decoder;
 static struct built_tile tile;
 
@@ -46,7 +45,7 @@ static size_t take_room(uint64_t nbytes)
 
 static void clear_regions(void)
 {
-    memset(rig.bytes, BACKGROUND, BUFFER_NBYTES);
+    memset(gpu.bytes, BACKGROUND, BUFFER_NBYTES);
     nregions = 0;
     used_nbytes = TILES_AT;
 }
@@ -56,7 +55,7 @@ static void add_region(uint64_t compressed_nbytes, uint64_t plain_nbytes)
 {
     CHECK(nregions < MAX_NREGIONS);
     size_t src_offset = take_room(tile.nbytes);
-    memcpy(rig.bytes + src_offset, tile.bytes, tile.nbytes);
+    memcpy(gpu.bytes + src_offset, tile.bytes, tile.nbytes);
     regions[nregions++] = (struct region){src_offset, take_room(min_u64(plain_nbytes, TILE_NBYTES)),
                                           compressed_nbytes, plain_nbytes};
 }
@@ -82,10 +81,10 @@ static void foresee_region(uint32_t index, bool has_status)
     if (result.status == TILE_OK)
         memcpy(expected + region->dst_offset, plain, result.out_nbytes);
     else
-        memcpy(expected + region->dst_offset, rig.bytes + region->dst_offset, room);
+        memcpy(expected + region->dst_offset, gpu.bytes + region->dst_offset, room);
     if (has_status) {
         size_t at = STATUSES_AT + 4 * index;
-        uint32_t status = load_le32(rig.bytes + at);
+        uint32_t status = load_le32(gpu.bytes + at);
         uint32_t if_legal =
             result.out_nbytes < region->decompressed_size ? STATUS_TOO_SHORT : STATUS_OK;
         CHECK_THAT(result.status == TILE_OK ? status == if_legal
@@ -97,25 +96,25 @@ static void foresee_region(uint32_t index, bool has_status)
 
 static void expect_decoded(uint32_t ndecoded, struct vulkan_arguments arguments, uint32_t ngroups)
 {
-    arguments.regions = rig.address + TABLE_AT;
+    arguments.regions = gpu.address + TABLE_AT;
     arguments.max_nblocks = UINT32_MAX;
     for (size_t i = 0; i < nregions; i++) {
         struct region entry = regions[i];
-        entry.src_offset += rig.address;
-        entry.dst_offset += rig.address;
-        memcpy(rig.bytes + TABLE_AT + i * arguments.stride, &entry, sizeof entry);
+        entry.src_offset += gpu.address;
+        entry.dst_offset += gpu.address;
+        memcpy(gpu.bytes + TABLE_AT + i * arguments.stride, &entry, sizeof entry);
     }
-    memcpy(expected, rig.bytes, BUFFER_NBYTES);
-    rig_dispatch(&rig, &shader, &arguments, ngroups);
+    memcpy(expected, gpu.bytes, BUFFER_NBYTES);
+    device_dispatch(&gpu, &shader, &arguments, ngroups);
     for (uint32_t i = 0; i < ndecoded; i++)
         foresee_region(i, arguments.statuses != 0);
-    CHECK(memcmp(rig.bytes, expected, BUFFER_NBYTES) == 0);
+    CHECK(memcmp(gpu.bytes, expected, BUFFER_NBYTES) == 0);
 }
 
 static void expect_all_decoded(void)
 {
     struct vulkan_arguments arguments = {
-        .statuses = rig.address + STATUSES_AT,
+        .statuses = gpu.address + STATUSES_AT,
         .end = nregions,
         .stride = sizeof *regions,
     };
@@ -161,9 +160,9 @@ static void the_lesser_count_holds(void)
                                          {9, 5}, {UINT32_MAX, 7}, {7, UINT32_MAX}};
     for (size_t i = 0; i < ARRAY_LENGTH(counts); i++) {
         add_small_regions(9);
-        store_le32(rig.bytes + COUNT_AT, counts[i][0]);
+        store_le32(gpu.bytes + COUNT_AT, counts[i][0]);
         struct vulkan_arguments arguments = {
-            .count = rig.address + COUNT_AT,
+            .count = gpu.address + COUNT_AT,
             .end = counts[i][1],
             .stride = sizeof *regions,
         };
@@ -219,8 +218,8 @@ int main(int argc, char **argv)
     shader.width = strtoul(argv[1], NULL, 10);
     decoder = decoder_new(SIMD_NONE);
     CHECK(decoder);
-    rig_open(&rig, BUFFER_NBYTES);
-    rig_shader_init(&rig, &shader);
+    device_open(&gpu, BUFFER_NBYTES);
+    test_shader_init(&gpu, &shader);
 
     RUN(legal_cases_decode);
     RUN(the_limit_on_blocks_can_be_lifted);
@@ -230,8 +229,8 @@ int main(int argc, char **argv)
     RUN(sizes_that_are_too_small_are_kept_to);
     RUN(bad_tiles_stay_in_their_regions);
 
-    rig_shader_release(&rig, &shader);
-    rig_close(&rig);
+    test_shader_release(&gpu, &shader);
+    device_close(&gpu);
     decoder_free(decoder);
     return 0;
 }

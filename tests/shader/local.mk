@@ -7,16 +7,16 @@ TESTS += tests/shader/reconvergence.sh
 if VULKAN_TESTS
 TESTS += $(SHADER_SHELL_TESTS)
 check_PROGRAMS += tests/shader/addresses tests/shader/unfilter
-RIG_FILES = tests/shader/rig.c tests/shader/rig.h
-tests_shader_addresses_SOURCES = tests/shader/addresses.c $(RIG_FILES)
+TEST_DEVICE_FILES = tests/shader/device.c tests/shader/device.h
+tests_shader_addresses_SOURCES = tests/shader/addresses.c $(TEST_DEVICE_FILES)
 tests_shader_addresses_LDADD = tests/decode/libbuilder.a $(TEST_LDADD)
 tests/shader/addresses.$(OBJEXT): shaders/decode.inc
-tests_shader_unfilter_SOURCES = tests/shader/unfilter.c $(RIG_FILES)
+tests_shader_unfilter_SOURCES = tests/shader/unfilter.c $(TEST_DEVICE_FILES)
 tests_shader_unfilter_LDADD = $(TEST_LDADD)
 tests/shader/unfilter.$(OBJEXT): shaders/unfilter_addresses.inc
 
 EXTRA_PROGRAMS += tests/shader/profile
-tests_shader_profile_SOURCES = tests/shader/profile.c $(RIG_FILES)
+tests_shader_profile_SOURCES = tests/shader/profile.c $(TEST_DEVICE_FILES)
 CLEANFILES += tests/shader/profile tests/shader/*.spv
 
 # GDTOOL_OTHER_SPIRV may name another build of decode.comp, to time beside this one.

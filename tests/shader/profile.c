@@ -8,7 +8,7 @@
 #include "base/bytes.h"
 #include "base/gdeflate.h"
 #include "codec/encoder.h"
-#include "shader/rig.h"
+#include "shader/device.h"
 #include "support/check.h"
 
 enum {
@@ -23,27 +23,27 @@ enum {
 static const char *const counter_names[] = {"subgroup", "shared", "buffer", "loop"};
 
 struct memory {
-    _Alignas(RIG_ALIGNMENT) struct region region;
-    _Alignas(RIG_ALIGNMENT) uint8_t compressed[TILE_MAX_ENCODED_NBYTES];
-    _Alignas(RIG_ALIGNMENT) uint8_t plain[TILE_NBYTES];
-    _Alignas(RIG_ALIGNMENT) uint32_t status;
-    _Alignas(RIG_ALIGNMENT) uint32_t counters[ARRAY_LENGTH(counter_names)];
+    _Alignas(DEVICE_ALIGNMENT) struct region region;
+    _Alignas(DEVICE_ALIGNMENT) uint8_t compressed[TILE_MAX_ENCODED_NBYTES];
+    _Alignas(DEVICE_ALIGNMENT) uint8_t plain[TILE_NBYTES];
+    _Alignas(DEVICE_ALIGNMENT) uint32_t status;
+    _Alignas(DEVICE_ALIGNMENT) uint32_t counters[ARRAY_LENGTH(counter_names)];
 };
 
 struct build {
     const char *path;
     uint32_t spirv[MAX_SPIRV_NWORDS];
-    struct rig_shader shader;
+    struct test_shader shader;
     double seconds, counts[ARRAY_LENGTH(counter_names)];
 };
 
-static struct rig rig;
+static struct test_device gpu;
 static struct build builds[MAX_NBUILDS];
 static size_t nbuilds;
 
 static void add_build(char *path)
 {
-    uint32_t width = vulkan_default_width(&rig.physical.subgroups);
+    uint32_t width = vulkan_default_width(&gpu.physical.subgroups);
     char *colon = strchr(path, ':');
     if (colon) {
         *colon = '\0';
@@ -54,8 +54,8 @@ static void add_build(char *path)
     FILE *file = fopen(path, "rb");
     CHECK_THAT(file, "%s", path);
     build->path = path;
-    struct rig_range whole = {0, sizeof(struct memory)};
-    build->shader = (struct rig_shader){
+    struct test_range whole = {0, sizeof(struct memory)};
+    build->shader = (struct test_shader){
         .spirv = build->spirv,
         .spirv_nbytes = fread(build->spirv, 1, sizeof build->spirv, file),
         .width = width,
@@ -66,7 +66,7 @@ static void add_build(char *path)
                       ARRAY_LENGTH(counter_names) * sizeof(uint32_t)}},
     };
     CHECK(feof(file) && fclose(file) == 0);
-    rig_shader_init(&rig, &build->shader);
+    test_shader_init(&gpu, &build->shader);
 }
 
 /* Times are the CPU's, so they suit a software driver only. The best of a few short runs is steady
@@ -84,7 +84,7 @@ static void run_builds(struct memory *memory, const uint8_t *plain)
             memset(memory->counters, 0, sizeof memory->counters);
             memory->status = STATUS_NOT_RUN;
             clock_t start = clock();
-            rig_dispatch(&rig, &builds[i].shader, &arguments, 1);
+            device_dispatch(&gpu, &builds[i].shader, &arguments, 1);
             double seconds = (double)(clock() - start) / CLOCKS_PER_SEC;
             CHECK_THAT(memory->status == STATUS_OK && !memcmp(memory->plain, plain, TILE_NBYTES),
                        "%s: status %u", builds[i].path, memory->status);
@@ -101,7 +101,7 @@ static void run_builds(struct memory *memory, const uint8_t *plain)
 static size_t profile_file(const char *path, struct encoder *encoder)
 {
     static uint8_t plain[TILE_NBYTES];
-    struct memory *memory = (void *)rig.bytes;
+    struct memory *memory = (void *)gpu.bytes;
     FILE *file = fopen(path, "rb");
     CHECK_THAT(file, "%s", path);
     size_t ntiles = 0;
@@ -135,7 +135,7 @@ static void report(const struct build *build, size_t ntiles)
 int main(int argc, char **argv)
 {
     CHECK(argc > 2);
-    rig_open(&rig, sizeof(struct memory));
+    device_open(&gpu, sizeof(struct memory));
     for (char *path = strtok(argv[1], ","); path; path = strtok(NULL, ","))
         add_build(path);
     struct encoder *encoder = encoder_new(LEVEL, SIMD_AUTO);
@@ -146,9 +146,9 @@ int main(int argc, char **argv)
     CHECK(ntiles > 0);
     for (size_t i = 0; i < nbuilds; i++) {
         report(&builds[i], ntiles);
-        rig_shader_release(&rig, &builds[i].shader);
+        test_shader_release(&gpu, &builds[i].shader);
     }
     encoder_free(encoder);
-    rig_close(&rig);
+    device_close(&gpu);
     return 0;
 }

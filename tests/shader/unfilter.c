@@ -7,7 +7,7 @@
 #include "base/gdeflate.h"
 #include "cli/self_test/random.h"
 #include "codec/filter/steps.h"
-#include "shader/rig.h"
+#include "shader/device.h"
 #include "support/check.h"
 
 enum {
@@ -27,8 +27,8 @@ static const uint32_t spirv[] = {
 #include "shaders/unfilter_addresses.inc"
 };
 
-static struct rig rig;
-static struct rig_shader shader = {
+static struct test_device gpu;
+static struct test_shader shader = {
     .spirv = spirv,
     .spirv_nbytes = sizeof spirv,
     .needs_no_subgroups = true,
@@ -47,11 +47,11 @@ static void run_tiles(void)
     struct {
         VkDeviceAddress regions, filters, scratch;
         uint32_t count, stride;
-    } arguments[2] = {{rig.address + offsetof(struct memory, table),
-                       rig.address + offsetof(struct memory, filters),
-                       rig.address + offsetof(struct memory, scratch), ntiles, STRIDE}};
-    _Static_assert(sizeof arguments >= RIG_ARGUMENTS_NBYTES, "it ignores the excess");
-    rig_dispatch(&rig, &shader, arguments, NGROUPS);
+    } arguments[2] = {{gpu.address + offsetof(struct memory, table),
+                       gpu.address + offsetof(struct memory, filters),
+                       gpu.address + offsetof(struct memory, scratch), ntiles, STRIDE}};
+    _Static_assert(sizeof arguments >= DEVICE_ARGUMENTS_NBYTES, "it ignores the excess");
+    device_dispatch(&gpu, &shader, arguments, NGROUPS);
     for (uint32_t i = 0; i < ntiles; i++) {
         size_t at = regions[i].dst_offset, nbytes = regions[i].decompressed_size;
         CHECK_THAT(memcmp(memory->plain + at, expected + at, nbytes) == 0, "0x%08x on %zu bytes",
@@ -73,7 +73,7 @@ static void add_tile(uint32_t filter, size_t nbytes)
         filter_undo(SIMD_NONE, filter, tile, nbytes, expected + used_nbytes);
 
     struct region region = regions[ntiles] = (struct region){0, used_nbytes, 0, nbytes};
-    region.dst_offset += rig.address + offsetof(struct memory, plain);
+    region.dst_offset += gpu.address + offsetof(struct memory, plain);
     memcpy(memory->table[ntiles], &region, sizeof region);
     memory->filters[ntiles++] = filter;
     used_nbytes += round_up(nbytes, 4);
@@ -174,9 +174,9 @@ int main(int argc, char **argv)
     CHECK(argc == 3);
     shader.width = strtoul(argv[1], NULL, 10);
     nrandom = strtoul(argv[2], NULL, 10);
-    rig_open(&rig, sizeof *memory);
-    rig_shader_init(&rig, &shader);
-    memory = memset(rig.bytes, 0, sizeof *memory);
+    device_open(&gpu, sizeof *memory);
+    test_shader_init(&gpu, &shader);
+    memory = memset(gpu.bytes, 0, sizeof *memory);
 
     RUN(every_short_length_is_undone);
     RUN(every_near_distance_is_undone);
@@ -185,7 +185,7 @@ int main(int argc, char **argv)
     RUN(random_filters_are_undone);
     RUN(what_is_not_valid_is_left_alone);
 
-    rig_shader_release(&rig, &shader);
-    rig_close(&rig);
+    test_shader_release(&gpu, &shader);
+    device_close(&gpu);
     return 0;
 }

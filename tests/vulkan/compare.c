@@ -4,7 +4,6 @@
 
 #include "backend/gpu.h"
 #include "cli/self_test/cases.h"
-#include "cli/self_test/random_tile.h"
 #include "shaders/interface.h"
 #include "support/check.h"
 

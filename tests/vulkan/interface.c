@@ -7,7 +7,6 @@
 
 #include "base/bytes.h"
 #include "cli/self_test/cases.h"
-#include "cli/self_test/random_tile.h"
 #include "codec/filter.h"
 #include "gdtool_vulkan.h"
 #include "os/thread.h"
@@ -31,7 +30,7 @@ static struct gdtool_vulkan_decoder *decoder;
 static _Thread_local struct gdtool_error error;
 static struct built_tile tile;
 
-/* ---- The allocator, which the driver shares but is not on trial with ---- */
+/* ---- The allocator, which the driver uses too, though only ours fail ---- */
 
 struct allocation {
     void *start;

@@ -20,7 +20,7 @@ for backend in ext nv compute; do
     # After the self-test, a native command sees only the tile on each side.
     [ $backend = compute ] || expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3,1,1
 
-    # Its size does not give this one away, but the CPU's trial or the shader counts its blocks.
+    # Its size does not give this one away, but the CPU or the shader counts its blocks.
     expect 0 gdtool -dc --backend=$backend short.tile
     expect_equal "$(cat "$out")" heavy
     grep -q 'the CPU decoded 1 tile' "$err"

@@ -32,4 +32,7 @@ void benchmark_free(struct benchmark *benchmark);
 bool benchmark_run(struct benchmark *benchmark, unsigned level, struct results *results,
                    struct error *error);
 
+/* Its last step: fills in the baseline, the verdicts and is_data_too_small, from the rows. */
+void verdict_reach(struct results *results);
+
 #endif

@@ -3,11 +3,8 @@
 #include <stdlib.h>
 
 #include "cli/benchmark/benchmark.h"
-#include "cli/commands/benchmark_json.h"
-#include "cli/commands/benchmark_plot.h"
+#include "cli/benchmark/report.h"
 #include "cli/commands/benchmark_plot_file.h"
-#include "cli/commands/benchmark_table.h"
-#include "cli/commands/benchmark_words.h"
 #include "cli/files/input_file.h"
 #include "cli/files/suffix.h"
 #include "cli/report.h"

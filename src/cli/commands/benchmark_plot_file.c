@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "cli/commands/benchmark_plot.h"
+#include "cli/benchmark/report.h"
 #include "cli/files/path.h"
 #include "cli/files/plan.h"
 

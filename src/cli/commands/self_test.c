@@ -4,16 +4,34 @@
 
 #include "base/clock.h"
 #include "cli/commands/devices.h"
-#include "cli/self_test/self_test.h"
+#include "cli/self_test/suite.h"
 #include "cli/text.h"
 #include "os/cpu.h"
+
+enum self_test_outcome {
+    SELF_TEST_PASSED,
+    SELF_TEST_MISSING, /* the device does not claim to have it */
+    SELF_TEST_FAILED,
+};
+
+struct self_test_run {
+    enum gpu_method method;
+    uint32_t width; /* for GPU_COMPUTE, unless it is missing */
+    bool is_indirect;
+    enum self_test_outcome outcome;
+    struct error reason; /* unless it passed */
+    struct suite_score score;
+};
 
 struct report {
     const struct options *options;
     struct console *console;
+    struct gpu_instance *instance;
+    size_t index;
     const struct gpu_device *device;
     struct json json;
     size_t counts[SELF_TEST_FAILED + 1];
+    unsigned nsuites;
     struct self_test_run last;
 };
 
@@ -93,9 +111,8 @@ static void write_run(struct json *json, const struct gpu_device *device,
     json_close(json, '}');
 }
 
-static void report_run(void *context, const struct self_test_run *run)
+static void report_run(struct report *report, const struct self_test_run *run)
 {
-    struct report *report = context;
     report->counts[run->outcome]++;
     report->last = *run;
     if (report->options->json)
@@ -106,13 +123,66 @@ static void report_run(void *context, const struct self_test_run *run)
     console_flush(report->console, stdout);
 }
 
-static bool test_device(struct gpu_instance *instance, size_t index, struct report *report,
-                        struct error *error)
+static bool run_suite(struct gpu *gpu, unsigned seed, struct self_test_run *run)
+{
+    struct error *error = &run->reason;
+    /* What the native commands do with a broken tile is undefined. */
+    struct suite *suite = suite_new(seed, run->method == GPU_COMPUTE, error);
+    struct gpu_slot *slot = suite ? gpu_slot_new(gpu, error) : NULL;
+    bool ok = slot && gpu_decode_each(slot, suite_batch(suite), NULL, error);
+    if (ok)
+        run->score = suite_judge(suite, error);
+    gpu_slot_free(slot);
+    suite_free(suite);
+    return ok && !run->score.nmismatches;
+}
+
+static void test_method(struct report *report, enum gpu_method method, uint32_t width)
+{
+    const struct gpu_device *device = report->device;
+    struct gpu_options options = {method, .indirect = report->options->indirect, .width = width};
+    struct error why_not;
+    struct gpu *gpu = gpu_open_on(report->instance, report->index, &options, &why_not);
+    for (int is_indirect = options.indirect; is_indirect <= 1; is_indirect++) {
+        struct self_test_run run = {method, width, is_indirect, .outcome = SELF_TEST_FAILED};
+        if (!gpu)
+            run.reason = why_not;
+        if (!device->methods[method].offered ||
+            (gpu && !gpu_reshape(gpu, is_indirect, 0, &run.reason)))
+            run.outcome = SELF_TEST_MISSING;
+        else if (gpu && run_suite(gpu, report->nsuites++, &run))
+            run.outcome = SELF_TEST_PASSED;
+        report_run(report, &run);
+    }
+    gpu_close(gpu);
+}
+
+/* A backend, a width and --indirect each narrow the test to just that. */
+static void test_methods(struct report *report)
+{
+    const struct options *options = report->options;
+    const struct gpu_device *device = report->device;
+    /* The shader is first, since it is the default, and the drivers' commands can hang a device. */
+    for (unsigned i = 0; i < GPU_NMETHODS; i++) {
+        enum gpu_method method = (GPU_COMPUTE + i) % GPU_NMETHODS;
+        if (options->method != GPU_FIRST_THAT_WORKS && options->method != method)
+            continue;
+        if (method != GPU_COMPUTE || !device->methods[method].offered)
+            test_method(report, method, 0);
+        else if (options->width)
+            test_method(report, method, options->width);
+        else
+            for (uint32_t width = device->max_width; width >= device->min_width; width /= 2)
+                test_method(report, method, width);
+    }
+}
+
+static bool test_device(struct report *report, struct error *error)
 {
     const struct options *options = report->options;
     char cpu[64];
     os_cpu_name(cpu, sizeof cpu);
-    report->device = gpu_instance_device(instance, index);
+    report->device = gpu_instance_device(report->instance, report->index);
     if (options->json) {
         report->json = json_begin_line(stdout);
         write_heading(&report->json, report->device, cpu);
@@ -122,9 +192,7 @@ static bool test_device(struct gpu_instance *instance, size_t index, struct repo
     console_flush(report->console, stdout);
 
     double started = clock_seconds();
-    struct gpu_options wanted = {options->method, .indirect = options->indirect,
-                                 .width = options->width};
-    self_test_device(instance, index, &wanted, report_run, report);
+    test_methods(report);
     double seconds = clock_seconds() - started;
 
     size_t npassed = report->counts[SELF_TEST_PASSED], nfailed = report->counts[SELF_TEST_FAILED];
@@ -147,7 +215,7 @@ bool self_test_command(const struct options *options, struct console *console, s
     struct gpu_instance *instance = gpu_instance_new(options->method != GPU_COMPUTE, error);
     size_t index;
     bool ok = instance && gpu_instance_find(instance, options->device, &index, error) &&
-              test_device(instance, index, &(struct report){options, .console = console}, error);
+              test_device(&(struct report){options, console, instance, .index = index}, error);
     gpu_instance_free(instance);
     return ok;
 }

@@ -1,4 +1,5 @@
-/* Tiles described by hand: legal ones that encoders seldom write, and broken ones for each rule. */
+/* Tiles to try a decoder on: legal ones that encoders seldom write, broken ones for each rule, and
+ * random ones. */
 #ifndef GDTOOL_CLI_SELF_TEST_CASES_H
 #define GDTOOL_CLI_SELF_TEST_CASES_H
 
@@ -26,5 +27,13 @@ static inline void tile_case_build(const struct tile_case *tile_case, struct bui
     builder_start(&builder, tile);
     tile_case->describe(&builder);
 }
+
+/* Seeded legal tiles, with codes and matches far stranger than an encoder's. Each holds from 1 to
+ * `max_plain_nbytes` bytes, and often just that many. */
+void random_tile_build(struct built_tile *tile, uint64_t seed, size_t max_plain_nbytes);
+
+/* Flips bits, overwrites or drops words, or cuts the tile short. It may still be legal, but its
+ * plain bytes no longer apply. */
+void random_tile_damage(struct built_tile *tile, uint64_t seed);
 
 #endif

@@ -5,9 +5,8 @@ BUILDER_FILES = \
 	src/cli/self_test/cases.h \
 	src/cli/self_test/legal_cases.c \
 	src/cli/self_test/random.h \
-	src/cli/self_test/random_tile.c src/cli/self_test/random_tile.h
+	src/cli/self_test/random_tile.c
 
 PROGRAM_FILES += $(BUILDER_FILES) \
 	src/cli/commands/self_test.c src/cli/commands/self_test.h \
-	src/cli/self_test/self_test.c src/cli/self_test/self_test.h \
 	src/cli/self_test/suite.c src/cli/self_test/suite.h

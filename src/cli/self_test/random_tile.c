@@ -1,5 +1,5 @@
 /* Draws a block's codes first, and then data that those codes can express. */
-#include "cli/self_test/random_tile.h"
+#include "cli/self_test/cases.h"
 
 #include <string.h>
 

@@ -7,7 +7,6 @@
 #include "base/bytes.h"
 #include "cli/self_test/cases.h"
 #include "cli/self_test/random.h"
-#include "cli/self_test/random_tile.h"
 #include "codec/filter/steps.h"
 
 enum {

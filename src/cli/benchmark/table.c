@@ -1,12 +1,11 @@
-#include "cli/commands/benchmark_table.h"
-
+/* A benchmark's results at one level, as a table and a verdict. */
 #include <inttypes.h>
 #include <libdeflate.h>
 #include <stdarg.h>
 
 #include "backend/backend.h"
 #include "base/bytes.h"
-#include "cli/commands/benchmark_words.h"
+#include "cli/benchmark/report.h"
 #include "cli/commands/devices.h"
 #include "cli/text.h"
 #include "os/file.h"

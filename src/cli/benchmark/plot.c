@@ -1,9 +1,8 @@
-#include "cli/commands/benchmark_plot.h"
-
+/* --plot: speed against batch size, as SVG. */
 #include <stdarg.h>
 #include <string.h>
 
-#include "cli/commands/benchmark_words.h"
+#include "cli/benchmark/report.h"
 #include "cli/commands/devices.h"
 #include "cli/text.h"
 

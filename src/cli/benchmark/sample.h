@@ -1,0 +1,38 @@
+/* Takes one timed sample: of compressing the workload, or of decoding it as one row says. */
+#ifndef GDTOOL_CLI_BENCHMARK_SAMPLE_H
+#define GDTOOL_CLI_BENCHMARK_SAMPLE_H
+
+#include "backend/backend.h"
+#include "cli/benchmark/results.h"
+
+enum packing {
+    PACKING_GDEFLATE,
+    PACKING_DEFLATE, /* which takes only the level of `encoding` */
+};
+
+/* Fills a zeroed batch, or refills it, with all the tiles but not their plain bytes. Sets the time
+ * that the compression took. */
+bool packed_fill(struct batch *packed, const struct workload *workload, enum packing packing,
+                 const struct backend *encoding, size_t nthreads, double *seconds,
+                 struct error *error);
+
+struct arena {
+    const struct workload *workload;
+    struct batch gdeflate, deflate; /* from packed_fill */
+    uint8_t *output;
+};
+
+struct timing {
+    double phases[NPHASES]; /* those that the row has, but for start-up */
+    double elapsed;         /* for all the passes, end to end */
+};
+
+/* Both check the output. */
+bool sample_on_cpu(const struct arena *arena, const struct row *row, struct timing *timing,
+                   struct error *error);
+
+/* Keeps the device busy for `warm_up_seconds` first. */
+bool sample_on_gpu(const struct arena *arena, struct gpu *gpu, const struct row *row,
+                   double warm_up_seconds, struct timing *timing, struct error *error);
+
+#endif
