@@ -1,8 +1,10 @@
 /* write_filtered WORD...: compresses standard input to a .gdt stream of version 2, with these
  * filters for its tiles and none for the rest. A word that is not valid is recorded all the same.
  */
+#include <libdeflate.h>
+
 #include "codec/encoder.h"
-#include "container/gdt_writer.h"
+#include "container/writer.h"
 #include "filter/model.h"
 #include "support/check.h"
 
@@ -16,8 +18,9 @@ int main(int argc, char **argv)
     static uint8_t plain[TILE_NBYTES], filtered[TILE_NBYTES], tile[TILE_MAX_ENCODED_NBYTES];
     struct encoder *encoder = encoder_new(ENCODER_DEFAULT_LEVEL, SIMD_AUTO);
     CHECK(encoder);
-    struct gdt_writer writer = {.allows_filters = true};
     struct output output = {.context = stdout, .write = write_out};
+    struct writer writer;
+    writer_init(&writer, &(struct writer_options){.filter = true}, output, SIZE_UNKNOWN);
     struct error error;
     size_t nbytes;
     for (int i = 1; (nbytes = fread(plain, 1, sizeof plain, stdin)) > 0; i++) {
@@ -32,10 +35,11 @@ int main(int argc, char **argv)
             .compressed_crc = libdeflate_crc32(0, tile, region.compressed_size),
             .plain_crc = libdeflate_crc32(0, plain, nbytes),
         };
-        CHECK(gdt_writer_add(&writer, &output, tile, &region, &origin, &error));
+        struct batch batch = {.ntiles = 1, &region, &origin, .compressed = tile};
+        CHECK(writer_add(&writer, &batch, &error));
     }
-    CHECK(gdt_writer_end_stream(&writer, &output, &error));
-    gdt_writer_release(&writer);
+    CHECK(writer_finish(&writer, &error));
+    writer_release(&writer);
     encoder_free(encoder);
     return 0;
 }

@@ -4,7 +4,7 @@
 #include "format/fuzz_input.h"
 #include "format/reading.h"
 #include "format/specimen.h"
-#include "recover/magic_search.h"
+#include "recover/resync.h"
 #include "support/check.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t nbytes);
@@ -58,7 +58,9 @@ static void list_streams(struct fuzz_input input)
     struct memory_cursor cursor = {input.file.bytes, input.file.nbytes, 0};
     struct stream_info sum = {0};
     reader_watch_streams(reader, add_stream, &sum);
-    bool ok = reader_start(reader, input_of(&cursor, input.variant % 2), input.is_raw, &error);
+    enum reader_hint hint = input.variant / 2 % 2 ? READER_MAY_BE_PLAIN : READER_DETECT;
+    bool ok = reader_start(reader, input_of(&cursor, input.variant % 2),
+                           input.is_raw ? READER_RAW : hint, &error);
     if (!ok && reader_found_nothing(reader)) {
         uint8_t *copy = malloc(input.file.nbytes + 1);
         size_t nread;
@@ -157,10 +159,11 @@ static void scan(struct fuzz_input input)
     struct findings file = scan_file(input.file, MEDIUM_FILE);
     struct findings pipe = scan_file(input.file, MEDIUM_PIPE);
     CHECK(file.nstreams == pipe.nstreams);
+    struct magic_pairs best = magic_pairs_for(SIMD_AUTO), portable = magic_pairs_for(SIMD_NONE);
     for (size_t at = 0; at + 1 < input.file.nbytes; at++) {
         size_t count = input.file.nbytes - 1 - at;
-        size_t nskipped = magic_search(SIMD_NONE, input.file.bytes + at, count);
-        CHECK(nskipped == magic_search(simd_best(), input.file.bytes + at, count));
+        size_t nskipped = magic_search(&portable, input.file.bytes + at, count);
+        CHECK(nskipped == magic_search(&best, input.file.bytes + at, count));
         at += nskipped;
     }
     for (size_t i = 0; i < min_u64(file.nstreams, FINDINGS_MAX_NSTREAMS); i++) {

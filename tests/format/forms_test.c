@@ -118,6 +118,51 @@ static void a_part_of_a_stream_is_not_verified_by_its_checksum(void)
     specimen_release(&specimen);
 }
 
+struct counted_input {
+    struct memory_cursor cursor; /* first, so that memory_input's seek takes this too */
+    size_t nread;
+};
+
+static bool read_counted(void *context, uint8_t *to, size_t nbytes, size_t *nread,
+                         struct error *error)
+{
+    struct counted_input *counted = context;
+    CHECK(memory_input(&counted->cursor).read(&counted->cursor, to, nbytes, nread, error));
+    counted->nread += *nread;
+    return true;
+}
+
+static void a_cursor_goes_back_without_starting_over(void)
+{
+    enum {
+        NTILES = 300
+    };
+    for (unsigned kind = 0; kind < SPECIMEN_RAW; kind++) {
+        struct specimen specimen = {0};
+        specimen_add(&specimen, kind, 5);
+        specimen_add(&specimen, kind, (size_t)NTILES * TILE_NBYTES);
+        struct counted_input counted = {.cursor = {specimen.file.bytes, specimen.file.nbytes, 0}};
+        struct input input = memory_input(&counted.cursor);
+        input.read = read_counted;
+        struct error error;
+        struct reader *reader =
+            reader_new(&(struct reader_options){.check = true, .is_cursor = true}, &error);
+        CHECK(reader && reader_start(reader, input, READER_DETECT, &error));
+        for (uint64_t i = NTILES - 1; i > 7; i -= 7) {
+            struct tile_entry tile;
+            counted.nread = 0;
+            reader_set_range(reader, (struct range){i * TILE_NBYTES, i * TILE_NBYTES + 1});
+            CHECK_THAT(reader_next(reader, &tile, &error), "%s", error.text);
+            CHECK(i * TILE_NBYTES - tile.plain_offset < tile.plain_nbytes);
+            CHECK(tile.origin.index == 1 + (tile.plain_offset - 5) / tile.plain_nbytes);
+            CHECK_THAT(i == NTILES - 1 || counted.nread < 3 * 4096 + 100, "kind %u read %zu", kind,
+                       counted.nread);
+        }
+        reader_free(reader);
+        specimen_release(&specimen);
+    }
+}
+
 static void every_cut_is_detected(void)
 {
     for (unsigned kind = SPECIMEN_NVCOMP; kind <= SPECIMEN_ZARR; kind++) {
@@ -202,6 +247,7 @@ int main(void)
     RUN(bare_tiles_may_be_short_and_padded);
     RUN(a_range_gives_the_tiles_that_hold_it);
     RUN(a_part_of_a_stream_is_not_verified_by_its_checksum);
+    RUN(a_cursor_goes_back_without_starting_over);
     RUN(every_cut_is_detected);
     RUN(false_fields_are_named);
     RUN(nvcomps_checksums_are_refused);

@@ -100,7 +100,7 @@ struct outcome skim_in_memory(struct view in, enum medium medium)
     struct outcome outcome = {0};
     struct reader *reader = reader_new(&options.reader, &outcome.error);
     CHECK(reader);
-    outcome.ok = reader_start(reader, input_of(&cursor, medium), false, &outcome.error) &&
+    outcome.ok = reader_start(reader, input_of(&cursor, medium), READER_DETECT, &outcome.error) &&
                  reader_skim(reader, &outcome.error);
     outcome.totals = reader_get_totals(reader);
     reader_free(reader);

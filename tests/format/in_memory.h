@@ -3,7 +3,7 @@
 #define GDTOOL_TESTS_IN_MEMORY_H
 
 #include "base/buffer.h"
-#include "io/source.h"
+#include "container/gdt.h"
 #include "stream/transfer.h"
 
 enum medium {

@@ -2,7 +2,7 @@
 #include "cli/self_test/random.h"
 #include "format/reading.h"
 #include "format/specimen.h"
-#include "recover/magic_search.h"
+#include "recover/resync.h"
 #include "support/check.h"
 #include "support/guarded.h"
 
@@ -23,25 +23,34 @@ static void put_noise(struct buffer *file, struct random *random, size_t nbytes)
         put_integer(file, random_next(random), 1);
 }
 
-static void the_search_sees_every_place(void)
+static void find_everywhere(const char *magic)
 {
-    static const char *const magics[] = {"\x04\xFB", "\xFE\x01", "\x89G",
-                                         "GD",       "\x26\x13", "\x27\x13"};
     enum {
         COUNT = 600
     };
+    struct magic_pairs best = magic_pairs_for(SIMD_AUTO), portable = magic_pairs_for(SIMD_NONE);
     struct guarded buffer = guarded_new(COUNT + 1);
     uint8_t *bytes = buffer.end - (COUNT + 1);
     for (size_t at = 0; at < COUNT; at++) {
-        for (size_t i = 0; i < ARRAY_LENGTH(magics); i++) {
-            memset(bytes, magics[i][0], COUNT + 1);
-            CHECK(magic_search(simd_best(), bytes, COUNT) == COUNT);
-            memcpy(bytes + at, magics[i], 2);
-            CHECK(magic_search(simd_best(), bytes, COUNT) == at);
-            CHECK(magic_search(SIMD_NONE, bytes, COUNT) == at);
-        }
+        memset(bytes, magic[0], COUNT + 1);
+        CHECK(magic_search(&best, bytes, COUNT) == COUNT);
+        memcpy(bytes + at, magic, 2);
+        CHECK(magic_search(&best, bytes, COUNT) == at);
+        CHECK(magic_search(&portable, bytes, COUNT) == at);
     }
     guarded_free(buffer);
+}
+
+/* This fails if a new magic number does not fit the search's small tables. */
+static void the_search_sees_every_place(void)
+{
+    size_t nmagics = 0;
+    for (enum format format = 0; format < FORMAT_MIXED; format++) {
+        const char *const *magics = format_info(format)->magics;
+        for (size_t i = 0; i < FORMAT_MAX_NMAGICS && magics[i]; i++, nmagics++)
+            find_everywhere(magics[i]);
+    }
+    CHECK(nmagics >= 8);
 }
 
 /* Each follows noise, and the first part of a stream whose table reaches over it. */

@@ -1,6 +1,9 @@
 #include "format/specimen.h"
 
+#include <libdeflate.h>
+
 #include "backend/checksum.h"
+#include "base/bytes.h"
 #include "codec/filter/steps.h"
 #include "container/writer.h"
 #include "support/check.h"

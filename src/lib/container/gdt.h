@@ -3,12 +3,9 @@
 #define GDTOOL_CONTAINER_GDT_H
 
 #include <libdeflate.h>
-#include <stdbool.h>
-#include <stddef.h>
-#include <stdint.h>
 
-#include "base/bytes.h"
-#include "base/gdeflate.h"
+#include "base/compiler.h"
+#include "container/parser.h"
 
 #define GDT_MAGIC "\x89GDT\r\n\x1A\n"
 
@@ -116,5 +113,39 @@ static inline uint32_t gdt_footer_crc(const struct gdt_footer *footer)
 {
     return libdeflate_crc32(0, footer, offsetof(struct gdt_footer, crc));
 }
+
+/* A parser's place in a stream. */
+struct gdt_state {
+    uint64_t plain_nbytes; /* in the segments so far */
+    uint32_t index_crc;    /* of the index that those segments call for */
+    bool may_seek;         /* the index is still to be looked for */
+    bool is_resumed;       /* in the middle, so its index can tell nothing */
+    bool has_jumped;       /* over segments, so index_crc is not whole */
+    uint64_t index_offset; /* of the first entry, in the file; 0 if not known */
+    uint64_t nsegments;    /* in that index */
+    size_t next_region;
+    struct gdt_segment segment;
+};
+
+static inline struct gdt_state *gdt_state(struct parser *parser)
+{
+    _Static_assert(sizeof(struct gdt_state) <= sizeof parser->state, "it must fit");
+    return (struct gdt_state *)(void *)parser->state;
+}
+
+/* Whether this is a stream whose header is damaged; or one that a text-mode transfer has changed.
+ */
+bool gdt_has_damaged_header(struct view start);
+bool gdt_is_mangled(struct view start);
+
+/* Adds what the segment says of its tile `i`: the checksums and the filter, valid or not. */
+void gdt_describe_tile(const struct gdt_segment *segment, size_t i, struct tile_origin *origin);
+
+/* In gdt_index.c. gdt_walk and gdt_seek are the row's. */
+bool gdt_walk(struct parser *parser, struct index_totals *totals, struct error *error);
+bool gdt_seek(struct parser *parser, uint64_t plain_offset, struct error *error);
+
+/* Between segments: looks for the stream's index, once. */
+bool gdt_find_index(struct parser *parser, struct error *error);
 
 #endif

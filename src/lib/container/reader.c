@@ -3,35 +3,30 @@
 #include <inttypes.h>
 #include <stdlib.h>
 
-#include "base/bytes.h"
-#include "container/gdef_parser.h"
-#include "container/gdt_seek.h"
-#include "container/zarr.h"
-#include "container/zarr_parser.h"
-#include "recover/probe.h"
+#include "container/parser.h"
 
 struct reader {
     struct reader_options options;
     bool (*watch)(void *context, const struct stream_info *stream, struct error *error);
     void *watch_context;
-    struct reader_totals totals; /* all but those that the parsing counts */
+    struct reader_totals totals; /* all but those that the parser counts */
     bool has_begun;              /* a stream */
     bool has_unmarked_stream;    /* one with no magic number */
     bool is_done;
     bool has_file_ended;
-    bool is_raw;
+    bool is_bare;
     bool has_found_nothing;
-    bool must_seek;       /* the range has changed */
-    bool has_skipped;     /* any plain bytes, since the first */
-    bool has_tiles;       /* a batch has had some */
-    bool has_bare_tiles;  /* with no checksum */
-    bool awaits_checksum; /* of the stream, at its last tile */
-    struct place first;
+    bool must_seek;                /* the range has changed */
+    bool has_skipped;              /* any plain bytes, since the first */
+    bool has_tiles;                /* a batch has had some */
+    bool has_bare_tiles;           /* with no checksum */
+    bool awaits_checksum;          /* of the stream, at its last tile */
+    const struct container *first; /* of the file's first stream */
     struct seek_table own_seeks, *seeks;
     struct reader_steps steps;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
-    struct stream_parser parser;
-    struct parsing parsing;
+
+    struct parser parser;
 };
 
 struct reader *reader_new(const struct reader_options *options, struct error *error)
@@ -48,9 +43,9 @@ struct reader *reader_new(const struct reader_options *options, struct error *er
     reader->has_file_ended = false;
     reader->own_seeks = (struct seek_table){0};
     reader->seeks = &reader->own_seeks;
-    stream_parser_init(&reader->parser);
-    parsing_init(&reader->parsing, options->check, options->simd);
-    reader->parsing.is_embedded = options->is_embedded;
+
+    parser_init(&reader->parser, options->check, options->simd);
+    reader->parser.is_embedded = options->is_embedded;
     return reader;
 }
 
@@ -58,8 +53,8 @@ void reader_free(struct reader *reader)
 {
     if (!reader)
         return;
-    stream_parser_release(&reader->parser);
-    parsing_release(&reader->parsing);
+
+    parser_release(&reader->parser);
     buffer_release(&reader->own_seeks.places);
     free(reader);
 }
@@ -81,52 +76,74 @@ void reader_share_seeks(struct reader *reader, struct reader *owner)
 void reader_set_range(struct reader *reader, struct range range)
 {
     reader->options.range = range;
-    reader->parsing.reads_part = range.start || range.end != UINT64_MAX;
+    reader->parser.reads_part = range.start || range.end != UINT64_MAX;
     reader->is_done = false;
     reader->must_seek = true;
 }
 
-static bool begin_stream(struct reader *reader, enum stream_kind kind, struct error *error)
+struct parser *reader_interpose(struct reader *reader, struct reader_steps steps)
 {
-    enum format format = stream_format(kind);
-    reader->totals.format =
-        !reader->has_begun || reader->totals.format == format ? format : FORMAT_MIXED;
+    reader->steps = steps;
+    return &reader->parser;
+}
+
+static void count_format(struct reader *reader, const struct container *container)
+{
+    bool is_same = !reader->has_begun || reader->totals.format == container->format;
+    reader->totals.format = is_same ? container->format : FORMAT_MIXED;
+    reader->totals.has_checksums |= container->has_checksums;
     reader->has_begun = true;
-    struct view start;
-    if (!source_peek(&reader->parsing.source, 1, &start, error))
-        return false;
-    reader->has_unmarked_stream |= kind == STREAM_ZARR || (start.nbytes && !start.bytes[0]);
-    struct parsing *parsing = &reader->parsing;
-    struct place place = {parsing->source.offset, parsing->plain_nbytes, parsing->ntiles,
-                          .kind = kind};
-    if (reader->options.is_cursor && parsing->seeks && parsing->plain_nbytes &&
-        !seek_table_add(parsing->seeks, place, parsing->source.input.nbytes, error))
+}
+
+void reader_resume(struct reader *reader, bool has_ended)
+{
+    if (reader->parser.container)
+        count_format(reader, reader->parser.container);
+    reader->waiting.plain_nbytes = 0;
+    reader->is_done = reader->has_file_ended = has_ended;
+}
+
+/* Lets a cursor come back to the source's offset. */
+static bool keep_place(struct reader *reader, const struct container *container, bool is_mid_stream,
+                       struct error *error)
+{
+    struct parser *parser = &reader->parser;
+    struct place place = {parser->source.offset, parser->plain_nbytes, parser->ntiles,
+                          .format = container->format, is_mid_stream};
+    return !reader->options.is_cursor || !parser->seeks || !parser->plain_nbytes ||
+           seek_table_add(parser->seeks, place, parser->source.input.nbytes, error);
+}
+
+static bool begin_stream(struct reader *reader, const struct container *container,
+                         struct error *error)
+{
+    struct parser *parser = &reader->parser;
+    count_format(reader, container);
+    if (!keep_place(reader, container, false, error))
         return false;
     if (!reader->steps.begin)
-        source_end_hold(&parsing->source);
-    if (reader->steps.begin ? !reader->steps.begin(reader->steps.context, kind, error)
-                            : !stream_parser_begin(&reader->parser, kind, parsing, error))
+        source_end_hold(&parser->source);
+    if (reader->steps.begin ? !reader->steps.begin(reader->steps.context, container, error)
+                            : !parser_begin(parser, container, error))
         return false;
-    reader->totals.has_checksums |= format == FORMAT_GDT || format == FORMAT_GDEF;
-    if (parsing->has_unknown_checksums && parsing->check && !reader->options.only_lists) {
-        parsing->source.has_failed = true; /* it is not damage, to be salvaged past */
-        return parsing_refuse_checksums(place.offset, error);
-    }
-    return true;
+    if (!parser->has_unknown_checksums || !parser->check || reader->options.only_lists)
+        return true;
+    parser->source.has_failed = true; /* it is not damage, that could be passed */
+    return parser_refuse_checksums(parser->start.offset, error);
+}
+
+static bool is_unmarked(enum match match)
+{
+    return match == MATCH_SOME_FIELDS || match == MATCH_ALL_FIELDS;
 }
 
 static bool finish(struct reader *reader, struct error *error)
 {
     reader->is_done = reader->has_file_ended = true;
     return reader->options.is_cursor ||
-           reader->options.range.start <= reader->parsing.plain_nbytes ||
+           reader->options.range.start <= reader->parser.plain_nbytes ||
            error_set(error, "the range starts at %" PRIu64 ", past the %" PRIu64 " plain bytes",
-                     reader->options.range.start, reader->parsing.plain_nbytes);
-}
-
-static enum advice advise_on_trailing_data(const struct reader *reader)
-{
-    return reader->has_unmarked_stream ? ADVICE_SKIP_OR_SALVAGE : ADVICE_SKIP_OR_SCAN;
+                     reader->options.range.start, reader->parser.plain_nbytes);
 }
 
 /* Begins the stream after the one that has ended, or finds the end of the file. */
@@ -134,241 +151,228 @@ static bool next_stream(struct reader *reader, struct error *error)
 {
     if (reader->options.is_embedded)
         return finish(reader, error);
-    struct source *source = &reader->parsing.source;
+    struct source *source = &reader->parser.source;
     uint64_t end = source->offset;
     size_t nzeros;
     struct view view;
     if (!source_skip_zeros(source, &nzeros, error) ||
-        !source_peek(source, nzeros + DETECT_NBYTES, &view, error))
+        !source_peek(source, nzeros + FORMAT_START_NBYTES, &view, error))
         return false;
     if (!view.nbytes)
         return finish(reader, error);
 
     /* The last zeros may be the next stream's own. A bare tile is padded with whole words. */
     uint64_t first_nonzero = source->offset + nzeros;
-    if (reader->is_raw) {
-        source_seek(source, first_nonzero - (first_nonzero - end) % 4);
-        return begin_stream(reader, STREAM_RAW, error);
+    if (reader->is_bare) {
+        source_seek(source, first_nonzero - (first_nonzero - end) % sizeof(uint32_t));
+        return begin_stream(reader, reader->first, error);
     }
-    /* The rest of a Zarr chunk's size may look like a magic number, so such a chunk is tried first
-     * where it would start with no padding but empty chunks. */
-    size_t unpadded = nzeros - min_u64(nzeros, (first_nonzero - end) % sizeof(struct zarr_header));
-    if (zarr_is_at((struct view){view.bytes + unpadded, view.nbytes - unpadded}, SIZE_MAX))
-        nzeros = unpadded;
-    for (size_t at = nzeros + 1; at-- > 0;) {
-        enum stream_kind kind =
-            detect_stream((struct view){view.bytes + at, min_u64(view.nbytes - at, DETECT_NBYTES)});
-        if (kind != STREAM_UNKNOWN) {
-            source_seek(source, source->offset + at);
-            return begin_stream(reader, kind, error);
+    const struct container *best = NULL;
+    enum match best_match = MATCH_NONE;
+    uint64_t offset = 0;
+    for (size_t at = nzeros + 1; at-- > 0 && best_match != MATCH_CERTAIN;) {
+        enum match match;
+        struct view start = {view.bytes + at, min_u64(view.nbytes - at, FORMAT_START_NBYTES)};
+        const struct container *container = format_detect(start, &match);
+        if (match > best_match) {
+            best = container;
+            best_match = match;
+            offset = source->offset + at;
         }
     }
-    return source_blame(error, "trailing data", first_nonzero,
-                        "neither zeros nor another stream") ||
-           error_advise(error, advise_on_trailing_data(reader));
+    if (!best)
+        return source_blame(error, "trailing data", first_nonzero,
+                            "neither zeros nor another stream") ||
+               error_advise(error, reader->has_unmarked_stream ? ADVICE_SKIP_OR_SALVAGE
+                                                               : ADVICE_SKIP_OR_SCAN);
+    reader->has_unmarked_stream |= is_unmarked(best_match);
+    source_seek(source, offset);
+    return begin_stream(reader, best, error);
+}
+
+/* A layer above may have its own idea of where the tiles are, so only an index is trusted then. */
+static bool seek_in_stream(struct reader *reader, struct error *error)
+{
+    struct parser *parser = &reader->parser;
+    const struct container *container = parser->container;
+    uint64_t start = reader->options.range.start;
+    bool may_seek =
+        container && container->seek && parser->seeks && !reader->waiting.plain_nbytes &&
+        (container->has_index || !reader->steps.next) && start >= parser->start.plain_offset;
+    return !may_seek || container->seek(parser, start, error);
 }
 
 /* Describes the next tile, or comes closer to it. */
 static bool step(struct reader *reader, struct error *error)
 {
-    struct stream_parser *parser = &reader->parser;
-    if (parser->kind == STREAM_UNKNOWN)
-        return next_stream(reader, error);
-    uint64_t start = reader->options.range.start;
-    if (parser->kind == STREAM_GDT && start > reader->parsing.plain_nbytes &&
-        !gdt_seek_segment(&parser->gdt, &reader->parsing, start, error))
+    struct parser *parser = &reader->parser;
+    const struct container *container = parser->container;
+    if (!container)
+        return next_stream(reader, error) && seek_in_stream(reader, error);
+    if (container->can_resume && parser->ntiles > parser->start.ntiles &&
+        !keep_place(reader, container, true, error))
         return false;
     if (reader->steps.next ? !reader->steps.next(reader->steps.context, &reader->waiting, error)
-                           : !stream_parser_next(parser, &reader->parsing, &reader->waiting, error))
+                           : !parser_next(parser, &reader->waiting, error))
         return false;
     if (reader->waiting.plain_nbytes)
         return true;
 
-    struct stream_info stream = stream_parser_info(parser, &reader->parsing);
+    struct stream_info stream = parser_stream_info(parser);
     if (!reader->totals.nstreams++)
         reader->totals.first_stream_plain_nbytes = stream.plain_nbytes;
-    reader->totals.allows_filters |= parser->kind == STREAM_GDT && !parser->gdt.is_version_1;
-    parser->kind = STREAM_UNKNOWN;
+    reader->totals.allows_filters |= parser->allows_filters;
+    parser->container = NULL;
     return !reader->watch || reader->watch(reader->watch_context, &stream, error);
-}
-
-void reader_interpose(struct reader *reader, struct reader_steps steps,
-                      struct stream_parser **parser, struct parsing **parsing)
-{
-    reader->steps = steps;
-    *parser = &reader->parser;
-    *parsing = &reader->parsing;
-}
-
-void reader_resume(struct reader *reader, bool has_ended)
-{
-    reader->waiting.plain_nbytes = 0;
-    reader->has_begun |= reader->parser.kind == STREAM_GDT;
-    reader->is_done = reader->has_file_ended = has_ended;
-}
-
-/* One tile is no proof: one start in eight or so reads as a stored block. So it must be followed by
- * another, or by what may end bare tiles. */
-static bool look_for_bare_tiles(struct parsing *parsing, bool *is_found, struct error *error)
-{
-    struct source *source = &parsing->source;
-    uint64_t offset = source->offset;
-    struct decode_result tile;
-    struct view next;
-    if (!parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
-        return false;
-    if (tile.status != TILE_OK)
-        return true;
-    source_seek(source, offset + tile.in_nbytes);
-    if (!source_peek(source, sizeof(uint32_t), &next, error))
-        return false;
-    bool is_last = next.nbytes < sizeof(uint32_t) || load_le32(next.bytes) <= GDEF_TRAILER_MARK;
-    if (!is_last && !parsing_decode(parsing, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &tile, error))
-        return false;
-    source_seek(source, offset);
-    *is_found = tile.status == TILE_OK;
-    return true;
-}
-
-static bool refuse_unknown(struct reader *reader, struct view start, struct error *error)
-{
-    const char *cause = detect_foreign(start);
-    enum advice advice = ADVICE_NONE;
-    if (!cause) {
-        /* A pipe is not kept waiting for the sake of advice. */
-        struct parsing *parsing = &reader->parsing;
-        bool is_bare = false;
-        if (source_can_seek(&parsing->source) && !look_for_bare_tiles(parsing, &is_bare, error))
-            return false;
-        cause = "not a GDeflate container";
-        advice = is_bare ? ADVICE_RAW_OR_SCAN : ADVICE_SCAN;
-    }
-    error_format(error, "%s", cause);
-    if (reader->options.is_embedded)
-        error_prefix(error, "stream at byte %" PRIu64, reader->parsing.source.offset);
-    return error_advise(error, advice);
 }
 
 static uint64_t next_plain_offset(const struct reader *reader)
 {
     return reader->waiting.plain_nbytes ? reader->waiting.plain_offset
-                                        : reader->parsing.plain_nbytes;
+                                        : reader->parser.plain_nbytes;
 }
 
-/* Goes to the latest stream that is known to begin before the range, if that is a way back or a
+static bool go_to_place(struct reader *reader, struct place place, struct error *error)
+{
+    struct parser *parser = &reader->parser;
+    reader->waiting.plain_nbytes = 0;
+    reader->has_file_ended = false;
+    parser->plain_nbytes = place.plain_offset;
+    parser->ntiles = place.ntiles;
+    source_seek(&parser->source, place.offset);
+    if (place.is_mid_stream)
+        parser_enter(parser, format_info(place.format));
+    return place.is_mid_stream || begin_stream(reader, format_info(place.format), error);
+}
+
+/* Goes to the latest place that is known before the range, if that is the only way back or a
  * shorter way forward. */
 static bool seek_to_range(struct reader *reader, struct error *error)
 {
-    struct parsing *parsing = &reader->parsing;
+    struct parser *parser = &reader->parser;
     uint64_t start = reader->options.range.start, offset = next_plain_offset(reader);
     reader->must_seek = false;
-    if (start != offset)
-        reader->has_skipped = start != 0;
-    if (!parsing->seeks || start == offset)
+    if (start == offset)
         return true;
-    if (start > offset && start - offset >= TILE_NBYTES && reader->first.kind == STREAM_GDT &&
-        !gdt_seek_streams(parsing, error))
+    reader->has_skipped = start != 0;
+    if (!parser->seeks || !reader->first)
+        return true;
+    if (start < offset && !seek_in_stream(reader, error))
         return false;
-    const struct place *known = start ? seek_table_by_plain(parsing->seeks, start) : NULL;
-    struct place place = known ? *known : reader->first;
-    if (start > offset && place.plain_offset <= offset)
-        return true;
-    reader->waiting.plain_nbytes = 0;
-    reader->has_file_ended = false;
-    parsing->plain_nbytes = place.plain_offset;
-    parsing->ntiles = place.ntiles;
-    source_seek(&parsing->source, place.offset);
-    return begin_stream(reader, place.kind, error);
+    if (start > offset && start - offset >= TILE_NBYTES &&
+        !parser_walk_once(parser, reader->first, error))
+        return false;
+
+    const struct place *known = start ? seek_table_by_plain(parser->seeks, start) : NULL;
+    struct place place =
+        known ? *known
+              : (struct place){reader->options.skip_nbytes, .format = reader->first->format};
+    offset = next_plain_offset(reader);
+    bool must_move = start < offset || place.plain_offset > offset;
+    return (!must_move || go_to_place(reader, place, error)) && seek_in_stream(reader, error);
 }
 
-/* Whether a stream with no magic number has a first tile that decodes. Stays where it is. */
-static bool try_first_tile(struct reader *reader, enum stream_kind kind, uint64_t nempty_bytes,
-                           bool *decodes, struct error *error)
+static bool refuse_unknown(struct reader *reader, const char *cause, struct error *error)
 {
-    struct parsing *parsing = &reader->parsing;
-    uint64_t offset = parsing->source.offset;
+    struct parser *parser = &reader->parser;
+    bool is_bare = false;
+    /* A pipe is not kept waiting for the sake of advice. */
+    if (!cause && source_can_seek(&parser->source) &&
+        !format_info(FORMAT_RAW)->is_likely(parser, &is_bare, error))
+        return false;
+    error_format(error, "%s", cause ? cause : "not a GDeflate container");
+    if (reader->options.is_embedded)
+        error_prefix(error, "stream at byte %" PRIu64, parser->source.offset);
+    return !cause && error_advise(error, is_bare ? ADVICE_RAW_OR_SCAN : ADVICE_SCAN);
+}
+
+/* Whether a stream has a first tile that decodes. Stays where it is. */
+static bool try_first_tile(struct parser *parser, const struct container *container, bool *decodes,
+                           struct error *error)
+{
+    uint64_t offset = parser->source.offset;
     struct tile_entry tile;
     size_t used_nbytes = 0;
-    if (source_hold(&parsing->source, error) &&
-        source_skip(&parsing->source, nempty_bytes, error) &&
-        stream_parser_begin(&reader->parser, kind, parsing, error) &&
-        stream_parser_next(&reader->parser, parsing, &tile, error) && tile.plain_nbytes)
-        probe_tile(parsing, &tile, &used_nbytes, error);
+    if (source_hold(&parser->source, error) && parser_begin(parser, container, error) &&
+        parser_next(parser, &tile, error) && tile.plain_nbytes)
+        parser_try_tile(parser, &tile, &used_nbytes, error);
     *decodes = used_nbytes != 0;
-    parsing->ntiles = parsing->plain_nbytes = 0;
-    source_seek(&parsing->source, offset);
-    source_end_hold(&parsing->source);
-    return !parsing->source.has_failed;
+    parser->ntiles = parser->plain_nbytes = 0;
+    source_seek(&parser->source, offset);
+    source_end_hold(&parser->source);
+    return !parser->source.has_failed;
 }
 
-/* Empty Zarr chunks are zeros, so at a file's start only a chunk after them tells what they are. */
-static bool count_empty_chunks(struct source *source, size_t *nbytes, struct error *error)
+/* A file may start with zeros that only what follows them explains. */
+static bool peek_start(struct source *source, struct view *start, struct error *error)
 {
-    static const struct zarr_header empty;
-    for (size_t at = 0; at + DETECT_NBYTES <= SOURCE_MAX_PEEK_NBYTES; at += sizeof empty) {
-        struct view view;
-        if (!source_peek(source, at + DETECT_NBYTES, &view, error))
+    for (size_t nzeros = 0;;) {
+        size_t nearlier = nzeros;
+        if (!source_peek(source, nzeros + FORMAT_START_NBYTES, start, error))
             return false;
-        view = (struct view){view.bytes + at, view.nbytes - at};
-        if (view.nbytes < sizeof empty || memcmp(view.bytes, &empty, sizeof empty) != 0) {
-            *nbytes = at && detect_stream(view) == STREAM_ZARR ? at : 0;
-            break;
-        }
+        while (nzeros < min_u64(start->nbytes, SOURCE_MAX_PEEK_NBYTES - FORMAT_START_NBYTES) &&
+               !start->bytes[nzeros])
+            nzeros++;
+        if (nzeros == nearlier)
+            return true;
     }
-    return true;
+}
+
+static void forget_file(struct reader *reader)
+{
+    reader->waiting = (struct tile_entry){0};
+    reader->totals = (struct reader_totals){0};
+    reader->first = NULL;
+    reader->has_begun = reader->has_file_ended = reader->has_found_nothing = false;
+    reader->has_skipped = reader->has_tiles = reader->has_bare_tiles = false;
+    reader->awaits_checksum = false;
+    reader_set_range(reader, reader->options.range);
+    if (!reader->options.is_cursor) {
+        reader->seeks->places.nbytes = 0;
+        reader->seeks->has_walked_back = false;
+    }
 }
 
 bool reader_start(struct reader *reader, struct input input, enum reader_hint hint,
                   struct error *error)
 {
-    bool is_raw = hint == READER_RAW;
-    struct source *source = &reader->parsing.source;
-    parsing_start(&reader->parsing, input);
-    reader->waiting = (struct tile_entry){0};
-    reader->has_begun = reader->is_done = reader->has_file_ended = false;
-    reader->is_raw = is_raw;
-    reader->has_skipped = reader->has_tiles = reader->has_bare_tiles = reader->awaits_checksum =
-        false;
-    reader_set_range(reader, reader->options.range);
-    if (!reader->options.is_cursor) {
-        buffer_release(&reader->seeks->places);
-        reader->seeks->has_walked_back = false;
-    }
-    bool may_seek =
-        source_can_seek(source) && (reader->options.is_cursor || reader->parsing.reads_part);
-    reader->parsing.seeks = may_seek ? reader->seeks : NULL;
-    reader->has_found_nothing = reader->has_unmarked_stream = false;
-    reader->parser.kind = STREAM_UNKNOWN;
-    reader->totals = (struct reader_totals){.format = FORMAT_GDT};
+    struct parser *parser = &reader->parser;
+    struct source *source = &parser->source;
+    parser_start(parser, input);
+    forget_file(reader);
+    bool may_seek = source_can_seek(source) && (reader->options.is_cursor || parser->reads_part);
+    parser->seeks = may_seek ? reader->seeks : NULL;
 
     uint64_t skip_nbytes = reader->options.skip_nbytes;
     struct view start;
-    size_t empty_nbytes = 0;
-    if (!source_skip(source, skip_nbytes, error) ||
-        (!is_raw && !reader->options.is_embedded &&
-         !count_empty_chunks(source, &empty_nbytes, error)) ||
-        !source_peek(source, DETECT_NBYTES, &start, error))
+    if (!source_skip(source, skip_nbytes, error) || !peek_start(source, &start, error))
         return false;
     if (!start.nbytes && skip_nbytes)
         return error_set(error, "nothing is left after skipping %" PRIu64 " bytes", skip_nbytes);
-    reader->has_found_nothing =
-        !start.nbytes || (!is_raw && !empty_nbytes && detect_is_unrelated(start));
+    reader->has_found_nothing = !start.nbytes;
     if (!start.nbytes)
         return error_set(error, "the input is empty");
 
-    enum stream_kind kind = is_raw ? STREAM_RAW : empty_nbytes ? STREAM_ZARR : detect_stream(start);
-    bool is_unmarked = kind == STREAM_ZARR || (kind == STREAM_NVCOMP && !start.bytes[0]);
-    if (hint == READER_MAY_BE_PLAIN && is_unmarked) {
+    enum match match = MATCH_CERTAIN;
+    reader->is_bare = hint == READER_RAW;
+    reader->first = reader->is_bare ? format_info(FORMAT_RAW) : format_detect(start, &match);
+    reader->has_unmarked_stream = is_unmarked(match);
+    if (!reader->first) {
+        struct foreign foreign = format_foreign(start);
+        reader->has_found_nothing = !foreign.is_related;
+        return refuse_unknown(reader, foreign.cause, error);
+    }
+    /* So few bytes match the start of a long magic number by chance. */
+    reader->has_found_nothing = match == MATCH_DAMAGED && start.nbytes < sizeof(uint32_t);
+    if (hint == READER_MAY_BE_PLAIN && is_unmarked(match)) {
         bool decodes;
-        if (!try_first_tile(reader, kind, empty_nbytes, &decodes, error))
+        if (!try_first_tile(parser, reader->first, &decodes, error))
             return false;
         reader->has_found_nothing = !decodes;
         if (!decodes)
             return error_set(error, "not a GDeflate container");
     }
-    reader->first = (struct place){.offset = skip_nbytes, .kind = kind};
-    return kind == STREAM_UNKNOWN ? refuse_unknown(reader, start, error)
-                                  : begin_stream(reader, kind, error);
+    return begin_stream(reader, reader->first, error);
 }
 
 bool reader_found_nothing(const struct reader *reader)
@@ -379,7 +383,7 @@ bool reader_found_nothing(const struct reader *reader)
 bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
                  struct error *error)
 {
-    struct source *source = &reader->parsing.source;
+    struct source *source = &reader->parser.source;
     if (reader->has_begun) /* on a piece of a magic number, which is still in the window */
         source_seek(source, reader->options.skip_nbytes);
     reader->has_begun = false;
@@ -388,7 +392,7 @@ bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nrea
 
 static bool skip_waiting_tile(struct reader *reader, struct error *error)
 {
-    struct source *source = &reader->parsing.source;
+    struct source *source = &reader->parser.source;
     struct tile_entry tile = reader->waiting;
     reader->waiting.plain_nbytes = 0;
     if (!source_skip(source, tile.compressed_nbytes, error))
@@ -402,7 +406,7 @@ static bool read_waiting_tile(struct reader *reader, uint8_t *to, struct error *
     struct tile_entry tile = reader->waiting;
     reader->waiting.plain_nbytes = 0;
     size_t nread;
-    if (!source_read(&reader->parsing.source, to, tile.compressed_nbytes, &nread, error))
+    if (!source_read(&reader->parser.source, to, tile.compressed_nbytes, &nread, error))
         return false;
     return nread == tile.compressed_nbytes ||
            tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
@@ -411,7 +415,7 @@ static bool read_waiting_tile(struct reader *reader, uint8_t *to, struct error *
 static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct error *error)
 {
     struct tile_entry tile = reader->waiting;
-    if (reader_defers(&reader->options, &reader->parsing.source.input)
+    if (reader_defers(&reader->options, &reader->parser.source.input)
             ? !skip_waiting_tile(reader, error)
             : !read_waiting_tile(reader, batch->compressed + batch->compressed_nbytes, error))
         return false;
@@ -428,13 +432,13 @@ static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct 
 
 static bool end_range(struct reader *reader, struct error *error)
 {
-    struct parsing *parsing = &reader->parsing;
-    bool must_confirm = reader->parser.kind == STREAM_GDT && parsing->check && reader->has_tiles &&
-                        !source_can_seek(&parsing->source) && !reader->options.is_cursor &&
-                        !reader->parser.gdt.is_resumed;
+    struct parser *parser = &reader->parser;
+    bool must_confirm = parser->container && parser->container->confirm && parser->check &&
+                        reader->has_tiles && !source_can_seek(&parser->source) &&
+                        !reader->options.is_cursor;
     reader->is_done = true;
     return !must_confirm || ((!reader->waiting.plain_nbytes || skip_waiting_tile(reader, error)) &&
-                             gdt_parser_confirm(&reader->parser.gdt, parsing, error));
+                             parser->container->confirm(parser, error));
 }
 
 /* Goes on until a tile of the range is waiting, or the reader is done. */
@@ -511,16 +515,16 @@ bool reader_load(const struct input *input, struct batch *batch, size_t first, s
 
 bool reader_skim(struct reader *reader, struct error *error)
 {
-    struct gdt_totals totals = {0};
-    if (reader->parser.kind == STREAM_GDT && !gdt_seek_totals(&reader->parsing, &totals, error))
+    struct index_totals totals = {0};
+    if (reader->first->walk && !reader->first->walk(&reader->parser, &totals, error))
         return false;
     if (totals.is_known) {
-        reader->parsing.ntiles = totals.ntiles;
-        reader->parsing.plain_nbytes = totals.plain_nbytes;
+        reader->parser.ntiles = totals.ntiles;
+        reader->parser.plain_nbytes = totals.plain_nbytes;
         reader->totals.nstreams = totals.nstreams;
         reader->totals.first_stream_plain_nbytes = totals.first_stream_plain_nbytes;
         reader->totals.allows_filters = totals.allows_filters;
-        source_seek(&reader->parsing.source, reader->parsing.source.input.nbytes);
+        source_seek(&reader->parser.source, reader->parser.source.input.nbytes);
         reader->is_done = reader->has_file_ended = true;
     }
     struct tile_entry entry;
@@ -537,11 +541,11 @@ bool reader_is_done(const struct reader *reader)
 
 struct reader_totals reader_get_totals(const struct reader *reader)
 {
-    uint64_t offset = reader->parsing.source.offset;
+    uint64_t offset = reader->parser.source.offset;
     struct reader_totals totals = reader->totals;
     totals.compressed_nbytes = offset - min_u64(offset, reader->options.skip_nbytes);
-    totals.plain_nbytes = reader->parsing.plain_nbytes;
-    totals.ntiles = reader->parsing.ntiles;
+    totals.plain_nbytes = reader->parser.plain_nbytes;
+    totals.ntiles = reader->parser.ntiles;
     totals.is_verified = reader->options.check && !reader->has_bare_tiles &&
                          !reader->awaits_checksum && (reader->has_tiles || totals.has_checksums);
     return totals;

@@ -2,11 +2,8 @@
 #ifndef GDTOOL_CONTAINER_READER_H
 #define GDTOOL_CONTAINER_READER_H
 
-#include "base/batch.h"
 #include "codec/decoder.h"
 #include "container/format.h"
-#include "container/parsing.h"
-#include "io/io.h"
 
 struct range {
     uint64_t start;
@@ -108,17 +105,14 @@ struct reader_totals reader_get_totals(const struct reader *reader);
 
 /* For a layer that stands between the reader and its parser. */
 
-struct stream_parser;
-
-/* In the stead of stream_parser_begin and stream_parser_next. */
+/* In place of parser_begin and parser_next. */
 struct reader_steps {
     void *context;
-    bool (*begin)(void *context, enum stream_kind kind, struct error *error);
+    bool (*begin)(void *context, const struct container *container, struct error *error);
     bool (*next)(void *context, struct tile_entry *entry, struct error *error);
 };
 
-void reader_interpose(struct reader *reader, struct reader_steps steps,
-                      struct stream_parser **parser, struct parsing **parsing);
+struct parser *reader_interpose(struct reader *reader, struct reader_steps steps);
 
 /* After a failure: goes on from wherever the parser has been put, or takes the file as ended. */
 void reader_resume(struct reader *reader, bool has_ended);

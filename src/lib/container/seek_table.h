@@ -6,13 +6,14 @@
 #define GDTOOL_CONTAINER_SEEK_TABLE_H
 
 #include "base/buffer.h"
-#include "container/detect.h"
+#include "container/format.h"
 
 struct place {
     uint64_t offset;                  /* in the file */
     uint64_t plain_offset, ntiles;    /* before it */
-    uint64_t index_offset, nsegments; /* of a .gdt stream's first entry; or 0 if not known */
-    enum stream_kind kind;
+    uint64_t index_offset, nsegments; /* of its index's first entry, or 0 */
+    enum format format;
+    bool is_mid_stream; /* at a tile, in a format that can_resume */
 };
 
 /* A zeroed one is empty. */

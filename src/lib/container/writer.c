@@ -1,19 +1,21 @@
 #include "container/writer.h"
 
-#define CAUSE_NOT_ONE_TILE "the raw format holds one tile, of 1 to 65536 bytes"
+#include "base/bytes.h"
+
 #define CAUSE_NO_FILTERS "only the gdt format has a place for filters"
+
+enum {
+    /* A smaller stream is quicker to hold in memory and write at once. */
+    MIN_RESERVED_NTILES = 16
+};
 
 bool writer_accepts(const struct writer_options *options, uint64_t plain_nbytes,
                     struct error *error)
 {
-    if (options->filter && options->format != FORMAT_GDT)
+    const struct container *container = format_info(options->format);
+    if (options->filter && !container->holds_filters)
         return error_set(error, CAUSE_NO_FILTERS);
-    if (options->format == FORMAT_RAW && plain_nbytes > TILE_NBYTES)
-        return error_set(error, "too large: " CAUSE_NOT_ONE_TILE);
-    if (options->format == FORMAT_DSTORAGE && !options->chunk_nbytes &&
-        plain_nbytes > DSTORAGE_MAX_PLAIN_NBYTES)
-        return dstorage_refuse_size(error);
-    return options->format != FORMAT_ZARR || zarr_writer_accepts(plain_nbytes, error);
+    return !container->accepts || container->accepts(options, plain_nbytes, error);
 }
 
 size_t writer_tile_nbytes(const struct writer_options *options, uint64_t plain_offset)
@@ -45,66 +47,27 @@ void writer_init(struct writer *writer, const struct writer_options *options, st
         .destination = output,
         .output = {writer, write_counted, .rewrite = output.rewrite ? pass_rewrite : NULL},
         .expected_nbytes = expected_nbytes,
-        .gdt.allows_filters = options->filter,
+
     };
 }
 
 static bool end_stream(struct writer *writer, struct error *error)
 {
+    bool ok = format_info(writer->options.format)->end_stream(writer, error);
     writer->stream_plain_nbytes = 0;
-    switch (writer->options.format) {
-    case FORMAT_GDT:
-        return gdt_writer_end_stream(&writer->gdt, &writer->output, error);
-    case FORMAT_DSTORAGE:
-        return dstorage_writer_end_stream(&writer->dstorage, &writer->output, error);
-    case FORMAT_ZARR:
-        return zarr_writer_end(&writer->zarr, &writer->output, error);
-    default:
-        return writer->plain_nbytes || error_set(error, "empty: " CAUSE_NOT_ONE_TILE);
-    }
-}
-
-static bool announce_dstorage_stream(struct writer *writer, struct error *error)
-{
-    if (writer->expected_nbytes == SIZE_UNKNOWN || writer->expected_nbytes < writer->plain_nbytes)
-        return true;
-    uint64_t nbytes = writer->expected_nbytes - writer->plain_nbytes;
-    if (writer->options.chunk_nbytes)
-        nbytes = min_u64(nbytes, writer->options.chunk_nbytes);
-    return dstorage_writer_expect(&writer->dstorage, &writer->output, nbytes, error);
-}
-
-static bool add_tile(struct writer *writer, const struct batch *batch, size_t i,
-                     struct error *error)
-{
-    const struct region *region = &batch->regions[i];
-    const uint8_t *tile = batch->compressed + region->src_offset;
-    if (batch->origins[i].filter && writer->options.format != FORMAT_GDT)
-        return tile_origin_blame(&batch->origins[i],
-                                 "it has a filter, and " CAUSE_NO_FILTERS
-                                 "; decompress the file and compress it again",
-                                 error);
-    switch (writer->options.format) {
-    case FORMAT_GDT:
-        return gdt_writer_add(&writer->gdt, &writer->output, tile, region, &batch->origins[i],
-                              error);
-    case FORMAT_DSTORAGE:
-        return (writer->stream_plain_nbytes || announce_dstorage_stream(writer, error)) &&
-               dstorage_writer_add(&writer->dstorage, &writer->output, tile, region, error);
-    case FORMAT_ZARR:
-        return zarr_writer_add(&writer->zarr, &writer->output, tile, region,
-                               writer->expected_nbytes, error);
-    default:
-        if (writer->plain_nbytes || batch->ntiles > 1)
-            return error_set(error, "too large: " CAUSE_NOT_ONE_TILE);
-        return output_write(&writer->output, tile, region->compressed_size, error);
-    }
+    return ok;
 }
 
 bool writer_add(struct writer *writer, const struct batch *batch, struct error *error)
 {
+    const struct container *container = format_info(writer->options.format);
     for (size_t i = 0; i < batch->ntiles; i++) {
-        if (!add_tile(writer, batch, i, error))
+        if (batch->origins[i].filter && !container->holds_filters)
+            return tile_origin_blame(&batch->origins[i],
+                                     "it has a filter, and " CAUSE_NO_FILTERS
+                                     "; decompress the file and compress it again",
+                                     error);
+        if (!container->add(writer, batch, i, error))
             return false;
         uint64_t nbytes = batch->regions[i].decompressed_size;
         writer->tiles_nbytes += batch->regions[i].compressed_size;
@@ -112,7 +75,7 @@ bool writer_add(struct writer *writer, const struct batch *batch, struct error *
         writer->stream_plain_nbytes += nbytes;
         bool ends_stream =
             nbytes < TILE_NBYTES || writer->stream_plain_nbytes == writer->options.chunk_nbytes;
-        if (ends_stream && writer->options.format != FORMAT_ZARR && !end_stream(writer, error))
+        if (ends_stream && !container->is_one_stream && !end_stream(writer, error))
             return false;
     }
     return true;
@@ -121,15 +84,58 @@ bool writer_add(struct writer *writer, const struct batch *batch, struct error *
 bool writer_finish(struct writer *writer, struct error *error)
 {
     bool has_ended = writer->plain_nbytes && !writer->stream_plain_nbytes;
-    /* An empty chunk is zeros, and nothing could tell a file of several from a wiped one. */
-    bool is_left_out =
-        writer->is_appended && !writer->plain_nbytes && writer->options.format == FORMAT_ZARR;
-    return has_ended || is_left_out || end_stream(writer, error);
+    return has_ended || end_stream(writer, error);
 }
 
 void writer_release(struct writer *writer)
 {
-    gdt_writer_release(&writer->gdt);
-    dstorage_writer_release(&writer->dstorage);
-    zarr_writer_release(&writer->zarr);
+    buffer_release(&writer->table);
+    buffer_release(&writer->pending);
+    spool_release(&writer->spool);
+}
+
+bool front_table_expect(struct writer *writer, uint64_t ntiles, size_t table_nbytes,
+                        struct error *error)
+{
+    if (!writer->output.rewrite || ntiles < MIN_RESERVED_NTILES)
+        return true;
+    if (!buffer_reserve(&writer->table, table_nbytes, error))
+        return false;
+    writer->reserved_nbytes = table_nbytes;
+    memset(writer->table.bytes, 0, table_nbytes);
+    return output_write(&writer->output, writer->table.bytes, table_nbytes, error);
+}
+
+bool front_table_grow(struct writer *writer, size_t table_nbytes, struct error *error)
+{
+    if (!buffer_reserve(&writer->table, table_nbytes - writer->table.nbytes, error))
+        return false;
+    writer->table.nbytes = table_nbytes;
+    return true;
+}
+
+bool front_table_add_tile(struct writer *writer, const struct batch *batch, size_t i,
+                          struct error *error)
+{
+    const uint8_t *tile = batch->compressed + batch->regions[i].src_offset;
+    size_t nbytes = batch->regions[i].compressed_size;
+    writer->stream_tiles_nbytes += nbytes;
+    if (writer->reserved_nbytes)
+        return output_write(&writer->output, tile, nbytes, error);
+    return spool_append(&writer->spool, tile, nbytes, error);
+}
+
+bool front_table_end_stream(struct writer *writer, struct error *error)
+{
+    struct buffer *table = &writer->table;
+    if (writer->reserved_nbytes && writer->reserved_nbytes != table->nbytes)
+        return error_set(error, "the file changed size while it was read");
+    bool ok = writer->reserved_nbytes
+                  ? writer->output.rewrite(writer->output.context, writer->stream_offset,
+                                           table->bytes, table->nbytes, error)
+                  : output_write(&writer->output, table->bytes, table->nbytes, error) &&
+                        spool_drain(&writer->spool, &writer->output, error);
+    writer->stream_offset += table->nbytes + writer->stream_tiles_nbytes;
+    writer->stream_tiles_nbytes = writer->reserved_nbytes = table->nbytes = 0;
+    return ok;
 }

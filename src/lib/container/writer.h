@@ -2,12 +2,12 @@
 #ifndef GDTOOL_CONTAINER_WRITER_H
 #define GDTOOL_CONTAINER_WRITER_H
 
-#include "base/batch.h"
-#include "container/dstorage_writer.h"
 #include "container/format.h"
-#include "container/gdt_writer.h"
-#include "container/zarr_writer.h"
-#include "io/io.h"
+#include "io/spool.h"
+
+enum {
+    WRITER_STATE_NWORDS = 264
+};
 
 struct writer_options {
     enum format format;
@@ -25,9 +25,15 @@ struct writer {
     uint64_t expected_nbytes; /* plain bytes in all, or SIZE_UNKNOWN */
     uint64_t plain_nbytes;    /* so far */
     uint64_t stream_plain_nbytes;
-    struct gdt_writer gdt;
-    struct dstorage_writer dstorage;
-    struct zarr_writer zarr;
+
+    /* The format's own. */
+    struct buffer table;
+    uint64_t stream_offset; /* in the output */
+    uint64_t stream_tiles_nbytes;
+    size_t reserved_nbytes; /* there for the table, or 0 */
+    struct spool spool;     /* tiles that wait for their table */
+    struct buffer pending;
+    uint64_t state[WRITER_STATE_NWORDS];
 };
 
 /* Refuses a plain size, or filters, that the format cannot hold. */
@@ -41,14 +47,28 @@ size_t writer_tile_nbytes(const struct writer_options *options, uint64_t plain_o
 void writer_init(struct writer *writer, const struct writer_options *options, struct output output,
                  uint64_t expected_nbytes);
 
-/* For FORMAT_GDT the batch's origins must have checksums. The other formats refuse a tile that
- * has a filter. A short tile ends its stream, and any tiles after it go into a new one; a Zarr
- * chunk refuses them. */
+/* The batch's origins must have checksums if the format has_tile_checksums, and no filters unless
+ * it holds_filters. A short tile ends its stream, and any tiles after it go into a new one, or are
+ * refused if the format is_one_stream. */
 bool writer_add(struct writer *writer, const struct batch *batch, struct error *error);
 
 bool writer_finish(struct writer *writer, struct error *error);
 
 /* Safe on a zeroed writer. */
 void writer_release(struct writer *writer);
+
+/* For the formats whose table comes before the tiles but depends on them. If its size is known and
+ * the output can go back, room is left for it; if not, the tiles wait in the spool. */
+
+/* Call before a stream's first tile, if the number of tiles is known. */
+bool front_table_expect(struct writer *writer, uint64_t ntiles, size_t table_nbytes,
+                        struct error *error);
+
+/* Makes `table`, which starts with the header, this long, and keeps what it holds. */
+bool front_table_grow(struct writer *writer, size_t table_nbytes, struct error *error);
+
+bool front_table_add_tile(struct writer *writer, const struct batch *batch, size_t i,
+                          struct error *error);
+bool front_table_end_stream(struct writer *writer, struct error *error);
 
 #endif

@@ -34,6 +34,14 @@ struct view {
     size_t nbytes;
 };
 
+static inline bool view_starts_with(struct view view, const char *text)
+{
+    size_t i = 0;
+    while (text[i] && i < view.nbytes && view.bytes[i] == (uint8_t)text[i])
+        i++;
+    return !text[i];
+}
+
 /* Between these two, a source serves any number of inputs. */
 void source_init(struct source *source);
 void source_release(struct source *source);

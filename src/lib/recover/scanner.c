@@ -2,9 +2,7 @@
 
 #include <stdlib.h>
 
-#include "base/bytes.h"
-#include "recover/magic_search.h"
-#include "recover/probe.h"
+#include "recover/resync.h"
 
 enum {
     /* No stream is shorter, so a smaller gap between tiles hides none. */
@@ -25,8 +23,8 @@ struct scanner {
     uint64_t repeated_nbytes;
     uint64_t nabandoned;
     struct stream_info found;
-    struct stream_parser parser;
-    struct parsing parsing;
+    struct magic_pairs magics;
+    struct parser parser;
 };
 
 /* What has been learnt of a stream that has begun. */
@@ -46,8 +44,8 @@ struct scanner *scanner_new(bool check, enum simd simd, struct error *error)
         (void)error_no_memory(error);
         return NULL;
     }
-    stream_parser_init(&scanner->parser);
-    parsing_init(&scanner->parsing, check, simd == SIMD_AUTO ? simd_best() : simd);
+    scanner->magics = magic_pairs_for(simd);
+    parser_init(&scanner->parser, check, simd);
     return scanner;
 }
 
@@ -55,14 +53,14 @@ void scanner_free(struct scanner *scanner)
 {
     if (!scanner)
         return;
-    stream_parser_release(&scanner->parser);
-    parsing_release(&scanner->parsing);
+
+    parser_release(&scanner->parser);
     free(scanner);
 }
 
 static void report_progress(struct scanner *scanner)
 {
-    uint64_t offset = scanner->parsing.source.offset;
+    uint64_t offset = scanner->parser.source.offset;
     if (!scanner->client->progress || offset < scanner->reported_offset + PROGRESS_STEP_NBYTES)
         return;
     scanner->reported_offset = offset;
@@ -72,7 +70,7 @@ static void report_progress(struct scanner *scanner)
 /* A first tile is always tried: that costs no more than a constant for each header. */
 static bool may_decode(struct scanner *scanner, const struct tile_entry *tile)
 {
-    if (tile->origin.index == scanner->parser.first_tile ||
+    if (tile->origin.index == scanner->parser.start.ntiles ||
         tile->origin.file_offset >= scanner->decoded_offset)
         return true;
     if (scanner->repeated_nbytes > SPARE_REPEATED_NBYTES + MAX_NREPEATS * scanner->decoded_offset) {
@@ -94,18 +92,18 @@ static void note_gap(struct candidate *candidate, uint64_t next_offset)
 static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
                      struct candidate *candidate, struct error *error)
 {
-    struct parsing *parsing = &scanner->parsing;
+    struct parser *parser = &scanner->parser;
     const struct tile_origin *origin = &tile->origin;
     size_t used_nbytes = 0;
     if (!may_decode(scanner, tile)) {
         *candidate = (struct candidate){0};
         return true;
     }
-    if (!probe_tile(parsing, tile, &used_nbytes, error) ||
-        !source_skip(&parsing->source,
+    if (!parser_try_tile(parser, tile, &used_nbytes, error) ||
+        !source_skip(&parser->source,
                      used_nbytes || candidate->is_real ? tile->compressed_nbytes : 0, error))
         return false;
-    bool is_whole = parsing->source.offset == origin->file_offset + tile->compressed_nbytes;
+    bool is_whole = parser->source.offset == origin->file_offset + tile->compressed_nbytes;
     candidate->is_sound = (used_nbytes && is_whole) ||
                           tile_origin_blame(origin, is_whole ? "damaged" : CAUSE_CUT_SHORT, error);
     if (!candidate->is_sound)
@@ -113,8 +111,8 @@ static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
 
     candidate->is_real = true;
     if (origin->stream_part != STREAM_UNCHECKED)
-        candidate->crc = libdeflate_crc32(candidate->crc, parsing->plain, tile->plain_nbytes);
-    if (parsing->check && origin->stream_part == STREAM_ENDS &&
+        candidate->crc = libdeflate_crc32(candidate->crc, parser->plain, tile->plain_nbytes);
+    if (parser->check && origin->stream_part == STREAM_ENDS &&
         candidate->crc != origin->stream_crc) {
         candidate->is_proven = true;
         candidate->is_sound = tile_origin_blame(origin, CAUSE_DAMAGED, error);
@@ -127,21 +125,23 @@ static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
 
 static bool try_stream(struct scanner *scanner, struct candidate *candidate, struct error *error)
 {
-    struct parsing *parsing = &scanner->parsing;
+    struct parser *parser = &scanner->parser;
     struct view start;
-    if (!source_peek(&parsing->source, DETECT_NBYTES, &start, error))
+    if (!source_peek(&parser->source, FORMAT_START_NBYTES, &start, error))
         return false;
-    bool is_gdt = detect_is_surely_gdt(start);
+    enum match match;
+    format_detect(start, &match);
+    bool is_certain = match == MATCH_CERTAIN;
     *candidate = (struct candidate){0};
     error->kind = ERROR_DATA;
-    if (!probe_begin(&scanner->parser, parsing, &candidate->is_sound, error))
+    if (!resync_try_begin(parser, &candidate->is_sound, error))
         return false;
-    candidate->is_real = candidate->is_proven = is_gdt || error->kind == ERROR_UNSUPPORTED;
-    candidate->end = parsing->source.offset;
+    candidate->is_real = candidate->is_proven = is_certain || error->kind == ERROR_UNSUPPORTED;
+    candidate->end = parser->source.offset;
     uint64_t decoded_offset = scanner->decoded_offset;
     while (candidate->is_sound) {
         struct tile_entry tile;
-        candidate->is_sound = stream_parser_next(&scanner->parser, parsing, &tile, error);
+        candidate->is_sound = parser_next(parser, &tile, error);
         if (!candidate->is_sound || !tile.plain_nbytes)
             break;
         if (!try_tile(scanner, &tile, candidate, error))
@@ -149,17 +149,17 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
         decoded_offset = max_u64(decoded_offset, candidate->end);
     }
     scanner->decoded_offset = decoded_offset;
-    if (candidate->is_real && parsing->has_unknown_checksums && parsing->check) {
+    if (candidate->is_real && parser->has_unknown_checksums && parser->check) {
         candidate->is_proven = true;
-        candidate->is_sound = parsing_refuse_checksums(scanner->parser.offset, error);
+        candidate->is_sound = parser_refuse_checksums(parser->start.offset, error);
     }
     /* Any other header with no tile is met by chance. */
     candidate->is_sound &= candidate->is_real;
     if (!candidate->is_sound)
-        return !parsing->source.has_failed;
+        return !parser->source.has_failed;
 
-    note_gap(candidate, parsing->source.offset);
-    if (is_gdt)
+    note_gap(candidate, parser->source.offset);
+    if (parser->container->has_tile_checksums)
         candidate->has_gap = false; /* its checksums leave no doubt */
     return true;
 }
@@ -175,7 +175,7 @@ static bool read_found(void *context, uint8_t *to, size_t nbytes, size_t *nread,
                        struct error *error)
 {
     struct scanner *scanner = context;
-    struct source *source = &scanner->parsing.source;
+    struct source *source = &scanner->parser.source;
     uint64_t left = scanner->found.offset + scanner->found.compressed_nbytes - source->offset;
     return source_read(source, to, min_u64(nbytes, left), nread, error);
 }
@@ -184,48 +184,49 @@ static bool seek_found(void *context, uint64_t offset, struct error *error)
 {
     (void)error;
     struct scanner *scanner = context;
-    source_seek(&scanner->parsing.source, scanner->found.offset + offset);
+    source_seek(&scanner->parser.source, scanner->found.offset + offset);
     return true;
 }
 
 /* Tries the source's offset, and leaves it where the search goes on. */
 static bool try_offset(struct scanner *scanner, struct error *error)
 {
-    struct parsing *parsing = &scanner->parsing;
-    struct source *source = &parsing->source;
-    uint64_t offset = source->offset, plain_offset = parsing->plain_nbytes;
+    struct parser *parser = &scanner->parser;
+    struct source *source = &parser->source;
+    uint64_t offset = source->offset, plain_offset = parser->plain_nbytes;
     struct candidate candidate;
-    parsing->ntiles = 0;
+    parser->ntiles = 0;
     if (!source_hold(source, error) || !try_stream(scanner, &candidate, error))
         return false;
     if (!candidate.is_sound) {
         if (candidate.is_real)
             report_failure(scanner, offset, error, candidate.is_proven);
-        parsing->plain_nbytes = plain_offset;
-        size_t step = candidate.is_real ? stream_wrapper_nbytes(scanner->parser.kind) + 1 : 1;
+        parser->plain_nbytes = plain_offset;
+        size_t step = candidate.is_real ? parser->wrapper_nbytes + 1 : 1;
         return source_go_to(source, offset + step, error);
     }
 
-    scanner->found = stream_parser_info(&scanner->parser, parsing);
+    scanner->found = parser_stream_info(parser);
     uint64_t nbytes = scanner->found.compressed_nbytes;
     struct input bytes = {scanner, read_found, seek_found, .nbytes = nbytes};
     source_seek(source, offset);
     if (!scanner->client->found(scanner->client->context, &scanner->found, bytes, error))
         return false;
     /* The stream behind a wrapper's header is not a second one. */
-    size_t step = stream_wrapper_nbytes(scanner->parser.kind) + 1;
+    size_t step = parser->wrapper_nbytes + 1;
     source_seek(source, offset + (candidate.has_gap ? step : nbytes));
     return true;
 }
 
 static bool scan(struct scanner *scanner, struct error *error)
 {
-    struct source *source = &scanner->parsing.source;
+    struct source *source = &scanner->parser.source;
     struct view start;
-    if (!source_peek(source, DETECT_NBYTES, &start, error))
+    if (!source_peek(source, FORMAT_START_NBYTES, &start, error))
         return false;
-    if (detect_is_rtx_remix(start)) {
-        error_format_kind(error, ERROR_UNSUPPORTED, "%s", detect_foreign(start));
+    struct foreign foreign = format_foreign(start);
+    if (foreign.is_related && !format_by_magic(start)) {
+        error_format_kind(error, ERROR_UNSUPPORTED, "%s", foreign.cause);
         report_failure(scanner, 0, error, true);
     }
     for (;;) {
@@ -235,7 +236,7 @@ static bool scan(struct scanner *scanner, struct error *error)
             return false;
         if (view.nbytes < 2)
             return true;
-        size_t count = view.nbytes - 1, at = magic_search(scanner->parsing.simd, view.bytes, count);
+        size_t count = view.nbytes - 1, at = magic_search(&scanner->magics, view.bytes, count);
         source_seek(source, source->offset + at);
         if (at < count && !try_offset(scanner, error))
             return false;
@@ -249,7 +250,7 @@ bool scanner_run(struct scanner *scanner, struct input input, const struct scann
     scanner->client = client;
     scanner->reported_offset = scanner->decoded_offset = 0;
     scanner->repeated_nbytes = scanner->nabandoned = 0;
-    parsing_start(&scanner->parsing, input);
+    parser_start(&scanner->parser, input);
     bool ok = scan(scanner, error);
     *nabandoned = scanner->nabandoned;
     return ok;

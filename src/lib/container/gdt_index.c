@@ -1,4 +1,5 @@
-#include "container/gdt_seek.h"
+/* Random access to a .gdt file, by its footers and indexes. */
+#include "container/gdt.h"
 
 enum {
     /* A stream's header, and the index and footer of a small stream before it. */
@@ -99,12 +100,12 @@ static bool find_stream(struct walk *walk, uint64_t end, struct walked_stream *s
     stream->place = (struct place){.offset = end - footer->stream_nbytes,
                                    .index_offset = index_end - index_nbytes,
                                    .nsegments = nsegments,
-                                   .kind = STREAM_GDT};
+                                   .format = FORMAT_GDT};
     return check_index_and_header(walk, stream, index_end, error);
 }
 
 /* The places come last to first, and count from the file's end. */
-static void turn_round(struct buffer *buffer, const struct gdt_totals *totals)
+static void turn_round(struct buffer *buffer, const struct index_totals *totals)
 {
     struct place *places = (struct place *)(void *)buffer->bytes;
     size_t count = buffer->nbytes / sizeof *places;
@@ -119,11 +120,11 @@ static void turn_round(struct buffer *buffer, const struct gdt_totals *totals)
     }
 }
 
-static bool walk_back(struct parsing *parsing, struct gdt_totals *totals, struct buffer *places,
+static bool walk_back(struct parser *parser, struct index_totals *totals, struct buffer *places,
                       struct error *error)
 {
-    struct walk walk = {.source = &parsing->source};
-    uint64_t file_nbytes = parsing->source.input.nbytes, kept_offset = file_nbytes;
+    struct walk walk = {.source = &parser->source};
+    uint64_t file_nbytes = parser->source.input.nbytes, kept_offset = file_nbytes;
     struct walked_stream stream = {.place.offset = file_nbytes};
     struct place *place = &stream.place;
     while (place->offset) {
@@ -136,115 +137,104 @@ static bool walk_back(struct parsing *parsing, struct gdt_totals *totals, struct
         totals->nstreams++;
         totals->first_stream_plain_nbytes = stream.footer.plain_nbytes;
         totals->allows_filters |= stream.header.version != GDT_VERSION;
-        if (parsing->seeks &&
+        if (parser->seeks &&
             (!place->offset || seek_table_wants(place, kept_offset - place->offset, file_nbytes))) {
             kept_offset = place->offset;
             if (!buffer_append(places, place, sizeof *place, error))
-                return parsing_no_memory(parsing, error);
+                return parser_no_memory(parser, error);
         }
     }
     totals->is_known = true;
     return true;
 }
 
-bool gdt_seek_totals(struct parsing *parsing, struct gdt_totals *totals, struct error *error)
+bool gdt_walk(struct parser *parser, struct index_totals *totals, struct error *error)
 {
-    *totals = (struct gdt_totals){0};
+    *totals = (struct index_totals){0};
     struct buffer places = {0};
-    bool ok = parsing->is_embedded || !source_can_seek(&parsing->source) ||
-              walk_back(parsing, totals, &places, error);
-    if (totals->is_known && parsing->seeks) {
+    bool ok = parser->is_embedded || !source_can_seek(&parser->source) ||
+              walk_back(parser, totals, &places, error);
+    if (totals->is_known && parser->seeks) {
         turn_round(&places, totals);
-        buffer_release(&parsing->seeks->places);
-        parsing->seeks->places = places;
+        buffer_release(&parser->seeks->places);
+        parser->seeks->places = places;
     } else {
         buffer_release(&places);
     }
     return ok;
 }
 
-bool gdt_seek_streams(struct parsing *parsing, struct error *error)
+static bool recall_index(struct parser *parser)
 {
-    struct gdt_totals totals;
-    if (!parsing->seeks->has_walked_back)
-        parsing->seeks->has_walked_back = gdt_seek_totals(parsing, &totals, error);
-    return parsing->seeks->has_walked_back;
-}
-
-static bool recall_index(struct gdt_parser *parser, const struct parsing *parsing)
-{
-    const struct place *place = seek_table_by_offset(parsing->seeks, parser->stream_offset);
-    if (!place || place->offset != parser->stream_offset)
+    struct gdt_state *gdt = gdt_state(parser);
+    const struct place *place = seek_table_by_offset(parser->seeks, parser->start.offset);
+    if (!place || place->offset != parser->start.offset)
         return false;
-    parser->index_offset = place->index_offset;
-    parser->nsegments = place->nsegments;
+    gdt->index_offset = place->index_offset;
+    gdt->nsegments = place->nsegments;
     return place->index_offset;
 }
 
 /* Whatever follows the last segment's tiles is taken for the index, and judged entry by entry. */
-bool gdt_seek_index(struct gdt_parser *parser, struct parsing *parsing, struct error *error)
+bool gdt_find_index(struct parser *parser, struct error *error)
 {
-    if (!parser->may_seek)
+    struct gdt_state *gdt = gdt_state(parser);
+    if (!gdt->may_seek)
         return true;
-    parser->may_seek = false;
-    struct place place = {
-        .offset = parser->stream_offset,
-        .plain_offset = parsing->plain_nbytes - parser->plain_nbytes,
-        .ntiles = parsing->ntiles - divide_up(parser->plain_nbytes, TILE_NBYTES),
-        .kind = STREAM_GDT,
-    };
+    gdt->may_seek = false;
+    struct place place = parser->start;
     uint64_t offset = place.offset + sizeof(struct gdt_header);
-    for (; !recall_index(parser, parsing); place.nsegments++) {
+    for (; !recall_index(parser); place.nsegments++) {
         struct gdt_segment head;
         size_t nread;
-        if (!source_read_at(&parsing->source, offset, &head, gdt_segment_head_nbytes(0), &nread,
+        if (!source_read_at(&parser->source, offset, &head, gdt_segment_head_nbytes(0), &nread,
                             error))
             return false;
         if (nread < gdt_segment_head_nbytes(0) || head.tag != GDT_SEGMENT_TAG) {
-            parser->index_offset = place.index_offset = offset + GDT_TAG_NBYTES;
-            parser->nsegments = place.nsegments;
-            return seek_table_add(parsing->seeks, place, parsing->source.input.nbytes, error) ||
-                   parsing_no_memory(parsing, error);
+            gdt->index_offset = place.index_offset = offset + GDT_TAG_NBYTES;
+            gdt->nsegments = place.nsegments;
+            return seek_table_add(parser->seeks, place, parser->source.input.nbytes, error) ||
+                   parser_no_memory(parser, error);
         }
         /* The footer is a shorter way to the index of a long stream. */
-        if (head.ntiles >= GDT_SEGMENT_NTILES && !gdt_seek_streams(parsing, error))
+        if (head.ntiles >= GDT_SEGMENT_NTILES &&
+            !parser_walk_once(parser, parser->container, error))
             return false;
         offset += gdt_segment_tiles_offset(&head) + head.compressed_nbytes;
     }
     return true;
 }
 
-bool gdt_seek_segment(struct gdt_parser *parser, struct parsing *parsing, uint64_t plain_offset,
-                      struct error *error)
+bool gdt_seek(struct parser *parser, uint64_t plain_offset, struct error *error)
 {
-    uint64_t wanted =
-        (plain_offset - parsing->plain_nbytes + parser->plain_nbytes) / GDT_SEGMENT_PLAIN_NBYTES;
-    uint64_t next = divide_up(parser->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
+    struct gdt_state *gdt = gdt_state(parser);
+    uint64_t wanted = (plain_offset - parser->start.plain_offset) / GDT_SEGMENT_PLAIN_NBYTES;
+    uint64_t next = divide_up(gdt->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
     if (wanted <= next)
         return true;
-    if (!gdt_seek_index(parser, parsing, error))
+    if (!gdt_find_index(parser, error))
         return false;
-    if (parser->nsegments <= next + 1)
+    if (gdt->nsegments <= next + 1)
         return true;
-    wanted = min_u64(wanted, parser->nsegments - 1);
+    wanted = min_u64(wanted, gdt->nsegments - 1);
 
     struct gdt_index_entry entry;
     size_t nread;
-    if (!source_read_at(&parsing->source, parser->index_offset + wanted * sizeof entry, &entry,
+    if (!source_read_at(&parser->source, gdt->index_offset + wanted * sizeof entry, &entry,
                         sizeof entry, &nread, error))
         return false;
     if (nread < sizeof entry) {
-        parser->nsegments = 0; /* it is cut off, which leaves the tables */
+        gdt->nsegments = 0; /* it is cut off, which leaves the tables */
         return true;
     }
-    if (entry.segment_offset >= parser->index_offset - parser->stream_offset)
-        return source_blame(error, "index", parser->index_offset, "points outside its stream");
-    uint64_t skipped_nbytes = wanted * GDT_SEGMENT_PLAIN_NBYTES - parser->plain_nbytes;
+    if (entry.segment_offset >= gdt->index_offset - parser->start.offset)
+        return source_blame(error, "index", gdt->index_offset, "points outside its stream");
+    uint64_t skipped_nbytes = wanted * GDT_SEGMENT_PLAIN_NBYTES - gdt->plain_nbytes;
+    gdt->plain_nbytes += skipped_nbytes;
     parser->plain_nbytes += skipped_nbytes;
-    parsing->plain_nbytes += skipped_nbytes;
-    parsing->ntiles += skipped_nbytes / TILE_NBYTES;
-    parser->next_region = parser->segment.ntiles;
-    parser->has_jumped = true;
-    source_seek(&parsing->source, parser->stream_offset + entry.segment_offset);
+    parser->ntiles += skipped_nbytes / TILE_NBYTES;
+    gdt->next_region = gdt->segment.ntiles;
+    gdt->has_jumped = true;
+    source_seek(&parser->source, parser->start.offset + entry.segment_offset);
     return true;
 }
