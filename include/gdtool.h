@@ -235,6 +235,23 @@ enum gdtool_result gdtool_reader_regions(struct gdtool_reader *reader, uint64_t 
                                          size_t capacity, size_t *nregions,
                                          struct gdtool_error *error);
 
+struct gdtool_checksums {
+    uint32_t are_known;      /* 0 if the container has none for this tile, and so are the others */
+    uint32_t compressed_crc; /* of the region's bytes in the input */
+    uint32_t plain_crc;      /* of its plain bytes, with any filter undone */
+};
+
+/* The same, but it reads no tile. It fills `capacity` checksums, so that you can verify the bytes
+ * that you upload as you read them. With NULL for those, it is gdtool_reader_regions. */
+enum gdtool_result
+gdtool_reader_regions_and_checksums(struct gdtool_reader *reader, uint64_t plain_offset,
+                                    struct gdtool_region *regions, uint32_t *filters,
+                                    struct gdtool_checksums *checksums, size_t capacity,
+                                    size_t *nregions, struct gdtool_error *error);
+
+/* The checksum, which is gzip's. Start with a `crc` of 0, and pass the result on for more bytes. */
+uint32_t gdtool_crc32(uint32_t crc, const void *bytes, size_t nbytes);
+
 /* ---- A writer ----
  *
  * It writes what gdtool_compress would, in bounded memory. DirectStorage and Zarr put a table

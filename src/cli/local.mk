@@ -11,7 +11,7 @@ PROGRAM_FILES += \
 	src/cli/commands/scan.c src/cli/commands/scan.h \
 	src/cli/commands/scan_output.c src/cli/commands/scan_output.h \
 	src/cli/text.c src/cli/text.h \
-	src/cli/transfer_setup.c src/cli/transfer_setup.h \
+	src/cli/jobs.c src/cli/jobs.h \
 	src/cli/files/file_list.c src/cli/files/file_list.h \
 	src/cli/files/file_options.h \
 	src/cli/files/id_set.c src/cli/files/id_set.h \
@@ -23,7 +23,7 @@ PROGRAM_FILES += \
 	src/cli/files/plan.c src/cli/files/plan.h \
 	src/cli/files/suffix.c src/cli/files/suffix.h \
 	src/cli/files/temporaries.c src/cli/files/temporaries.h \
-	src/cli/files/up_to_date.c src/cli/files/up_to_date.h \
+	src/cli/update.c src/cli/update.h \
 	src/lib/os/access.h \
 	src/lib/os/process.h
 

@@ -5,24 +5,19 @@
 #include "cli/commands/scan.h"
 #include "cli/commands/self_test.h"
 #include "cli/files/plan.h"
-#include "cli/files/up_to_date.h"
 #include "cli/option_table.h"
 #include "cli/report.h"
 #include "cli/run.h"
 #include "cli/text.h"
-#include "cli/transfer_setup.h"
+#include "cli/update.h"
 #include "os/process.h"
 
 static bool plan(struct items *items, const struct options *options, struct console *console,
                  struct error *error)
 {
     struct listener listener = report_listener(console);
-    if (!plan_outputs(items, &options->files, &listener, error))
-        return false;
-    if (!options->files.update)
-        return true;
-    struct transfer_options transfer = transfer_setup_cpu(options);
-    return up_to_date_drop(items, &options->files, &transfer, &listener, error);
+    return plan_outputs(items, &options->files, &listener, error) &&
+           update_drop_current(items, options, &listener, error);
 }
 
 static bool act_on_items(struct items *items, const struct options *options,

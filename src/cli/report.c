@@ -170,9 +170,9 @@ static void say_sum(struct console *console, const struct success *success,
 {
     const char *name = report_name(success->input);
     char text[256];
-    if (losses->count > TASK_MAX_NLOSSES) {
+    if (losses->count > MAX_NLOSSES_LISTED) {
         snprintf(text, sizeof text, "and %" PRIu64 " more faults",
-                 losses->count - TASK_MAX_NLOSSES);
+                 losses->count - MAX_NLOSSES_LISTED);
         say(console, MESSAGE_ERROR, name, "", text);
     }
     if (!success->is_salvage)

@@ -6,7 +6,7 @@
 #include "cli/console.h"
 #include "cli/files/items.h"
 #include "cli/json.h"
-#include "stream/task.h"
+#include "stream/reader.h"
 
 const char *report_name(const char *input);
 

@@ -7,27 +7,28 @@
 #include "base/clock.h"
 #include "cli/files/input_file.h"
 #include "cli/files/output_file.h"
-#include "cli/files/suffix.h"
+#include "cli/jobs.h"
 #include "cli/report.h"
 #include "cli/text.h"
-#include "cli/transfer_setup.h"
 #include "os/process.h"
 
 struct open_item {
     struct input_file input;
     struct output_file output;
+    struct file_job job;
 };
 
 struct run {
     const struct items *items;
     const struct options *options;
     struct console *console;
-    struct transfer_setup setup;
+    struct jobs jobs;
     struct output_tree tree;
     struct temporaries *temporaries;
     size_t nopen;
     struct open_item *open; /* item n is at n % nopen */
     struct tally done;
+    uint64_t storing_nanoseconds;
     bool is_stopped;
 };
 
@@ -49,7 +50,7 @@ static bool removes_input(const struct options *options, const struct item *item
            item->status.kind == FILE_REGULAR;
 }
 
-static bool open_task(void *context, size_t index, struct task *task)
+static struct job *open_job(void *context, size_t index)
 {
     struct run *run = context;
     const struct options *options = run->options;
@@ -64,28 +65,29 @@ static bool open_task(void *context, size_t index, struct task *task)
         .temporaries = run->temporaries,
         .slot = index % run->nopen,
     };
-    task->is_raw = suffix_means_raw(&options->files, item->input);
-    task->is_named = format_info(options->format)->is_unmarked ||
-                     (item->input && format_info(format_of_path(item->input))->is_unmarked);
-    task->is_shared_output = item->destination == DESTINATION_STDOUT;
-    task->is_appended =
-        task->is_shared_output && index && item[-1].destination == DESTINATION_STDOUT;
-
-    task->has_failed = !input_file_open(&open->input, item->input, item->links, &task->error);
-    if (task->has_failed)
-        return false;
+    open->job = (struct file_job){.reader.job.has_failed = true};
+    struct job *job = &open->job.reader.job;
+    if (!input_file_open(&open->input, item->input, item->links, &job->error))
+        return job;
     /* What has gone into a stream cannot be taken back, so it had better be whole. */
     if (item->destination == DESTINATION_STDOUT || item->destination == DESTINATION_SPECIAL)
         input_file_allow_growth(&open->input);
-    task->input = open->input.input;
     bool takes_anything =
         options->action == ACTION_COMPRESS || options->files.force || options->passes_through;
-    if ((takes_anything || input_file_may_hold_tiles(&open->input, &task->error)) &&
-        output_file_open(&open->output, &task->output, &task->error))
-        return true;
-    input_file_close(&open->input, &task->error);
-    task->has_failed = true;
-    return false;
+    struct output output;
+    if ((takes_anything || input_file_may_hold_tiles(&open->input, &job->error)) &&
+        output_file_open(&open->output, &output, &job->error)) {
+        job = jobs_start(&run->jobs, &open->job, open->input.input, jobs_hint(options, item->input),
+                         output);
+        job->shares_output = item->destination == DESTINATION_STDOUT;
+        open->job.writer.container.is_appended =
+            job->shares_output && index && item[-1].destination == DESTINATION_STDOUT;
+        if (!job->has_failed)
+            return job;
+        output_file_discard(&open->output);
+    }
+    input_file_close(&open->input, &job->error);
+    return job;
 }
 
 static bool close_input(void *context, size_t index, struct error *error)
@@ -98,6 +100,7 @@ static bool close_output(void *context, size_t index, bool has_failed, struct er
     const struct run *run = context;
     const struct item *item = &run->items->at[index];
     struct open_item *open = open_item_of(run, index);
+    stream_writer_release(&open->job.writer); /* and so its scratch file */
     if (has_failed) {
         output_file_discard(&open->output);
         return false;
@@ -128,53 +131,55 @@ static void show_progress(void *context, const struct reader_totals *totals)
     progress_update(&run->console->progress, tally_with(run, totals));
 }
 
-static const char *why_unchecked(const struct options *options, const struct task *task)
+static const char *why_unchecked(const struct options *options, const struct reader_totals *totals)
 {
     if (!options->reader.check)
         return "--no-check skipped the checksums";
-    if (task->totals.is_verified)
+    if (totals->is_verified)
         return NULL;
-    return task->totals.has_checksums && task->totals.format != FORMAT_MIXED
+    return totals->has_checksums && totals->format != FORMAT_MIXED
                ? "no checksum covers all that was read, so damage may go unseen"
                : "its format has no checksum, so damage may go unseen";
 }
 
-static void report_done(struct run *run, const struct item *item, const struct task *task,
-                        const char *backend)
+static void report_done(struct run *run, const struct item *item, const struct file_job *file,
+                        const struct reader_totals *totals)
 {
     struct success success = {
         .input = item->input,
         .output = item->destination == DESTINATION_STDOUT ? "-" : item->output,
-        .backend = backend,
-        .totals = task->totals,
-        .in_nbytes = in_nbytes(run, &task->totals),
-        .out_nbytes = task->out_nbytes,
-        .unchecked = why_unchecked(run->options, task),
-        .is_copy = task->is_copy,
+        .backend = jobs_backend_name(&run->jobs),
+        .totals = *totals,
+        .in_nbytes = in_nbytes(run, totals),
+        .out_nbytes = file_job_out_nbytes(file),
+        .unchecked = why_unchecked(run->options, totals),
+        .is_copy = file->reader.is_copy,
         .is_salvage = run->options->salvage,
     };
-    if (task->losses.count)
-        report_losses(run->console, &success, &task->losses);
+    if (file->reader.losses.count)
+        report_losses(run->console, &success, &file->reader.losses);
     else
         report_success(run->console, &success);
-    run->done = tally_with(run, &task->totals);
+    run->done = tally_with(run, totals);
 }
 
-static bool report_task(void *context, size_t index, const struct task *task)
+static bool report_job(void *context, size_t index, const struct job *job)
 {
     struct run *run = context;
     const struct item *item = &run->items->at[index];
-    const struct output_file *output = &open_item_of(run, index)->output;
-    const char *backend = transfer_setup_backend(&run->setup);
-    if (!task->has_failed) {
-        report_done(run, item, task, backend);
+    struct open_item *open = open_item_of(run, index);
+    const struct output_file *output = &open->output;
+    if (!job->has_failed) {
+        report_done(run, item, &open->job, &job->totals);
     } else if (!run->is_stopped) {
         report_failure(run->console, item->input,
                        output->is_to_blame ? output_file_name(output) : NULL,
-                       text_error(&task->error).text);
+                       text_error(&job->error).text);
         run->done.in_nbytes += item->status.nbytes;
         run->is_stopped = output->is_to_blame && item->destination == DESTINATION_STDOUT;
     }
+    run->storing_nanoseconds += open->job.reader.storing_nanoseconds;
+    file_job_release(&open->job);
     if (run->console->stdout_errno == EPIPE)
         os_die_of_closed_pipe();
     run->done.nfiles++;
@@ -207,42 +212,44 @@ void run_start_progress(const struct items *items, const struct options *options
     progress_start(&console->progress, goal, options->progress);
 }
 
-static void report_speed(const struct run *run, double seconds,
-                         const struct transfer_statistics *statistics)
+static void report_speed(const struct run *run, double seconds, struct ring_times times)
 {
     if (!run->done.plain_nbytes || reads_part(run->options))
         return;
     console_print(run->console, MESSAGE_DETAIL, NULL, "%s in %.2f s, %.0f MB/s, threads: %zu",
                   text_size(run->done.plain_nbytes).text, seconds,
-                  (double)run->done.plain_nbytes / seconds / 1e6, statistics->nthreads);
-    struct ring_times times = statistics->times;
+                  (double)run->done.plain_nbytes / seconds / 1e6, pool_nworkers(run->jobs.pool));
+    double storing = 1e-9 * (double)run->storing_nanoseconds;
     if (times.working > 0)
         console_print(run->console, MESSAGE_DEBUG, NULL,
                       "CPU time: %.4f s reading, %.4f s coding, %.4f s storing, %.4f s writing",
-                      times.reading, times.working - statistics->storing_seconds,
-                      statistics->storing_seconds, times.writing);
+                      times.reading, times.working - storing, storing, times.writing);
 }
 
-static bool transfer_items(struct run *run, struct error *error)
+static bool run_jobs(struct run *run, struct error *error)
 {
-    struct transfer_statistics statistics = {0};
-    struct transfer_client client = {
+    bool writes_files = any_goes_to(run->items, DESTINATION_FILE);
+    run->nopen = max_u64(min_u64(pool_max_nopen(run->jobs.pool), run->items->count), 1);
+    run->open = calloc(run->nopen, sizeof *run->open);
+    run->temporaries = writes_files ? temporaries_new(run->nopen) : NULL;
+    if (!run->open || (writes_files && !run->temporaries))
+        return error_no_memory(error);
+
+    struct job_queue queue = {
         .context = run,
-        .ntasks = run->items->count,
-        .open = open_task,
+        .njobs = run->items->count,
+        .open = open_job,
         .close_input = close_input,
         .close_output = close_output,
         .progress = show_progress,
-        .report = report_task,
-        .statistics = &statistics,
+        .report = report_job,
     };
     double started = clock_seconds();
     run_start_progress(run->items, run->options, run->console,
                        any_goes_to(run->items, DESTINATION_STDOUT));
-    if (!transfer_run(&run->setup.transfer, &client, error))
-        return false;
+    struct ring_times times = pool_run_all(run->jobs.pool, &queue);
     progress_erase(&run->console->progress);
-    report_speed(run, clock_seconds() - started, &statistics);
+    report_speed(run, clock_seconds() - started, times);
     return true;
 }
 
@@ -255,18 +262,11 @@ bool run_items(const struct items *items, const struct options *options, struct 
                       "--rm is ignored with -c, --range, --skip and --salvage");
 
     struct run run = {items, options, .console = console};
-    if (!transfer_setup_open(&run.setup, options, console, error))
-        return false;
     output_tree_init(&run.tree, options->files.output_dir);
-    run.nopen = transfer_max_nopen(&run.setup.transfer, items->count);
-    run.open = calloc(run.nopen, sizeof *run.open);
-    bool writes_files = any_goes_to(items, DESTINATION_FILE);
-    run.temporaries = writes_files ? temporaries_new(run.nopen) : NULL;
-    bool ok = run.open && (run.temporaries || !writes_files) ? transfer_items(&run, error)
-                                                             : error_no_memory(error);
+    bool ok = jobs_open(&run.jobs, options, items->count, console, error) && run_jobs(&run, error);
     temporaries_free(run.temporaries);
     free(run.open);
     output_tree_release(&run.tree);
-    transfer_setup_close(&run.setup);
+    jobs_close(&run.jobs);
     return ok;
 }

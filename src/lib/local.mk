@@ -16,13 +16,10 @@ CORE_FILES += \
 	src/lib/os/cpu.c src/lib/os/cpu.h \
 	src/lib/os/file.h \
 	src/lib/os/thread.h \
-	src/lib/stream/piece.h \
-	src/lib/stream/piece_read.c \
-	src/lib/stream/piece_write.c \
+	src/lib/stream/pool.c src/lib/stream/pool.h \
+	src/lib/stream/reader.c src/lib/stream/reader.h \
 	src/lib/stream/ring.c src/lib/stream/ring.h \
-	src/lib/stream/sizing.c src/lib/stream/sizing.h \
-	src/lib/stream/task.h \
-	src/lib/stream/transfer.c src/lib/stream/transfer.h
+	src/lib/stream/writer.c src/lib/stream/writer.h
 
 if WINDOWS
 CORE_FILES += src/lib/os/windows.h src/lib/os/windows_file.c

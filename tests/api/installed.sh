@@ -21,7 +21,7 @@ gdtool --version | grep -qF "gdtool $version"
 
 # Just what the headers declare is exported, and the manual page names all of it.
 declared=$(cat "$prefix"/include/{gdtool.h,gdtool_vulkan.h,gdtool/libdeflate.h} |
-    grep -oE '\b(gdtool|libdeflate)_[a-z_]+\(' | tr -d '(' | grep -v '_function$' | sort -u)
+    grep -oE '\b(gdtool|libdeflate)_[a-z0-9_]+\(' | tr -d '(' | grep -v '_function$' | sort -u)
 expect_equal "$(nm -D --defined-only "$prefix/lib/libgdtool.so" |
     awk '$2 != "A" { sub(/@.*/, "", $3); print $3 }' | sort)" "$declared"
 for name in $declared; do

@@ -284,6 +284,32 @@ static void a_segment_of_another_file_is_refused(void)
     free(theirs.bytes);
 }
 
+static void checksums_come_without_reading_the_tiles(void)
+{
+    CHECK(gdtool_crc32(gdtool_crc32(0, "1234", 4), "56789", 5) == 0xCBF43926);
+    CHECK(gdtool_crc32(7, NULL, 0) == 7);
+    struct device device = device_on(pack_joined(8 * TILE));
+    struct gdtool_reader *reader = open_device(&device, options_for(0, 1));
+    struct gdtool_region regions[9];
+    struct gdtool_checksums sums[9];
+    size_t count;
+    CHECK_OK(gdtool_reader_regions_and_checksums(reader, 0, regions, NULL, sums, 9, &count, NULL));
+    CHECK(count == 9 && !sums[8].are_known);
+    for (size_t i = 0; i < 8; i++) {
+        const uint8_t *tile = device.blob.bytes + regions[i].src_offset;
+        CHECK(sums[i].are_known);
+        CHECK(sums[i].compressed_crc == gdtool_crc32(0, tile, regions[i].compressed_nbytes));
+        CHECK(sums[i].plain_crc == gdtool_crc32(0, plain.bytes + i * TILE, TILE));
+    }
+
+    /* So damage is the caller's to find. */
+    device.blob.bytes[regions[3].src_offset + 100] ^= 1;
+    CHECK_OK(gdtool_reader_regions_and_checksums(reader, 0, regions, NULL, sums, 9, &count, NULL));
+    CHECK_RESULT(gdtool_reader_regions(reader, 0, regions, NULL, 9, &count, NULL), GDTOOL_BAD_DATA);
+    gdtool_reader_free(reader);
+    free(device.blob.bytes);
+}
+
 int main(void)
 {
     plain = blob_sample(70 * TILE + 12345, 1);
@@ -291,6 +317,7 @@ int main(void)
     RUN(any_range_in_any_order);
     RUN(joined_streams_are_walked_once);
     RUN(a_segment_of_another_file_is_refused);
+    RUN(checksums_come_without_reading_the_tiles);
     RUN(a_far_range_reads_little);
     RUN(a_pipe_goes_forward_only);
     RUN(damage_fails_only_the_reads_that_meet_it);

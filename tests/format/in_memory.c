@@ -2,13 +2,6 @@
 
 #include "support/check.h"
 
-struct client {
-    struct memory_cursor cursor;
-    enum medium medium;
-    bool is_raw;
-    struct outcome outcome;
-};
-
 static bool read_piece(void *context, uint8_t *to, size_t nbytes, size_t *nread,
                        struct error *error)
 {
@@ -38,39 +31,6 @@ static bool overwrite(void *context, uint64_t offset, const uint8_t *from, size_
     return true;
 }
 
-static bool open_task(void *context, size_t index, struct task *task)
-{
-    struct client *client = context;
-    CHECK(index == 0);
-    task->input = input_of(&client->cursor, client->medium);
-    task->output = (struct output){&client->outcome.out, append,
-                                   .rewrite = client->medium == MEDIUM_FILE ? overwrite : NULL};
-    task->is_raw = client->is_raw;
-    return true;
-}
-
-static bool close_input(void *context, size_t index, struct error *error)
-{
-    (void)context, (void)index, (void)error;
-    return true;
-}
-
-static bool close_output(void *context, size_t index, bool has_failed, struct error *error)
-{
-    (void)context, (void)index, (void)error;
-    return !has_failed;
-}
-
-static bool report(void *context, size_t index, const struct task *task)
-{
-    (void)index;
-    struct outcome *outcome = &((struct client *)context)->outcome;
-    outcome->ok = !task->has_failed;
-    outcome->error = task->error;
-    outcome->totals = task->totals;
-    return true;
-}
-
 struct transfer_options default_options(enum transfer_mode mode)
 {
     return (struct transfer_options){
@@ -84,13 +44,41 @@ struct transfer_options default_options(enum transfer_mode mode)
 struct outcome transfer_in_memory(const struct transfer_options *options, struct view in,
                                   enum medium medium, bool is_raw)
 {
-    struct client client = {{in.bytes, in.nbytes, 0}, medium, .is_raw = is_raw};
-    struct transfer_client calls = {&client,         1, open_task, close_input, close_output,
-                                    .report = report};
-    struct error error;
-    CHECK(transfer_run(options, &calls, &error));
-    CHECK(client.outcome.ok || client.outcome.error.text[0]);
-    return client.outcome;
+    struct outcome outcome = {0};
+    struct memory_cursor cursor = {in.bytes, in.nbytes, 0};
+    struct input input = input_of(&cursor, medium);
+    struct output output = {&outcome.out, append,
+                            .rewrite = medium == MEDIUM_FILE ? overwrite : NULL};
+    struct pool_options pool_options = {options->backend, options->mode == TRANSFER_COMPRESS,
+                                        options->nthreads, .batch_ntiles = options->batch_ntiles};
+    if (options->mode == TRANSFER_COMPRESS || options->mode == TRANSFER_CONVERT)
+        stream_writer_set_backend(&options->writer, &pool_options.backend);
+    struct pool *pool = pool_new(&pool_options, &outcome.error);
+    struct reader_options reader_options = options->reader;
+    reader_options.defers_tiles = true;
+    struct stream_reader reader = {.container = reader_new(&reader_options, &outcome.error)};
+    CHECK(pool && reader.container);
+    struct stream_writer writer;
+    stream_writer_init(&writer, &options->writer, output,
+                       pool_options.encodes ? input.nbytes : SIZE_UNKNOWN);
+
+    struct job *job = stream_writer_feed(&writer, input, true);
+    if (!pool_options.encodes) {
+        reader.converter = options->mode == TRANSFER_CONVERT ? &writer.container : NULL;
+        job = stream_reader_decode(&reader, options->reader.range,
+                                   options->mode == TRANSFER_TEST ? (struct output){0} : output);
+        job->has_failed = !stream_reader_start(&reader, pool, input,
+                                               is_raw ? READER_RAW : READER_DETECT, &job->error);
+    }
+    outcome.ok = pool_run(pool, job, false, &outcome.error);
+    outcome.totals = job->totals;
+    CHECK(outcome.ok || outcome.error.text[0]);
+
+    stream_writer_release(&writer);
+    stream_reader_release(&reader);
+    reader_free(reader.container);
+    pool_free(pool);
+    return outcome;
 }
 
 struct outcome skim_in_memory(struct view in, enum medium medium)

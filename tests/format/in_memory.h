@@ -1,10 +1,12 @@
-/* The whole pipeline, from memory to memory. */
+/* A stream reader or writer on a pool, from memory to memory. */
 #ifndef GDTOOL_TESTS_IN_MEMORY_H
 #define GDTOOL_TESTS_IN_MEMORY_H
 
 #include "base/buffer.h"
 #include "container/gdt.h"
-#include "stream/transfer.h"
+#include "io/source.h"
+#include "stream/reader.h"
+#include "stream/writer.h"
 
 enum medium {
     MEDIUM_FILE,
@@ -18,6 +20,21 @@ struct outcome {
     struct error error;
     struct buffer out; /* the caller releases it */
     struct reader_totals totals;
+};
+
+enum transfer_mode {
+    TRANSFER_COMPRESS,
+    TRANSFER_DECOMPRESS,
+    TRANSFER_TEST,
+    TRANSFER_CONVERT,
+};
+
+struct transfer_options {
+    enum transfer_mode mode;
+    size_t nthreads, batch_ntiles;
+    struct backend backend;
+    struct reader_options reader;
+    struct writer_options writer;
 };
 
 struct transfer_options default_options(enum transfer_mode mode);

@@ -13,14 +13,6 @@ enum {
     MIN_THREADED_NBYTES = 1 << 20
 };
 
-/* One stream's transfer. */
-struct extraction {
-    struct scan_output *output;
-    struct input bytes;
-    bool ok;
-    struct error *error;
-};
-
 /* The length of INPUT in INPUT.streams/OFFSET, or 0 for any other path. */
 static size_t source_length(const char *path)
 {
@@ -67,11 +59,11 @@ bool scan_output_drop_earlier(struct items *items, const struct file_options *op
 bool scan_output_open(struct scan_output *output, const struct items *items,
                       const struct options *options, struct console *console, struct error *error)
 {
-    *output = (struct scan_output){0};
-    if (!transfer_setup_open(&output->setup, options, console, error))
-        return false;
-    output->options = &options->files;
+    *output = (struct scan_output){.options = &options->files};
     output_tree_init(&output->tree, NULL);
+    if (!jobs_open(&output->jobs, options, 1, console, error))
+        return false;
+    output->backend = jobs_backend_name(&output->jobs);
     output->temporaries = temporaries_new(1);
     return (output->temporaries && plan_add_inputs(&output->inputs, items)) ||
            error_no_memory(error);
@@ -101,7 +93,7 @@ void scan_output_close(struct scan_output *output)
     forget_input(output);
     temporaries_free(output->temporaries);
     file_set_release(&output->inputs);
-    transfer_setup_close(&output->setup);
+    jobs_close(&output->jobs);
 }
 
 static bool goes_to_stdout(const struct scan_output *output)
@@ -154,41 +146,6 @@ static bool may_write(struct scan_output *output, struct error *error)
     return !cause || error_set(error, "%s", cause);
 }
 
-static bool open_task(void *context, size_t index, struct task *task)
-{
-    (void)index;
-    struct extraction *extraction = context;
-    task->input = extraction->bytes;
-    task->has_failed = !output_file_open(&extraction->output->file, &task->output, &task->error);
-    return !task->has_failed;
-}
-
-static bool close_input(void *context, size_t index, struct error *error)
-{
-    (void)context, (void)index, (void)error;
-    return true;
-}
-
-static bool close_output(void *context, size_t index, bool has_failed, struct error *error)
-{
-    (void)index;
-    struct output_file *file = &((struct extraction *)context)->output->file;
-    if (has_failed)
-        output_file_discard(file);
-    return !has_failed && output_file_keep(file, error);
-}
-
-static bool report_task(void *context, size_t index, const struct task *task)
-{
-    (void)index;
-    struct extraction *extraction = context;
-    extraction->output->backend = transfer_setup_backend(&extraction->output->setup);
-    extraction->ok = !task->has_failed;
-    if (task->has_failed)
-        *extraction->error = task->error;
-    return true;
-}
-
 bool scan_output_write(struct scan_output *output, const struct stream_info *stream,
                        struct input bytes, struct error *error)
 {
@@ -205,19 +162,17 @@ bool scan_output_write(struct scan_output *output, const struct stream_info *str
     else if (!name_output(output, stream->offset, error) || !may_write(output, error))
         return false;
 
-    struct transfer_options options = output->setup.transfer;
-    if (stream->plain_nbytes < MIN_THREADED_NBYTES)
-        options.nthreads = 0;
-    struct extraction extraction = {output, bytes, .error = error};
-    struct transfer_client client = {
-        .context = &extraction,
-        .ntasks = 1,
-        .open = open_task,
-        .close_input = close_input,
-        .close_output = close_output,
-        .report = report_task,
-    };
-    return transfer_run(&options, &client, error) && extraction.ok;
+    struct output sink;
+    if (!output_file_open(&output->file, &sink, error))
+        return false;
+    struct file_job file = {0};
+    bool ok =
+        pool_run(output->jobs.pool, jobs_start(&output->jobs, &file, bytes, READER_DETECT, sink),
+                 stream->plain_nbytes < MIN_THREADED_NBYTES, error);
+    file_job_release(&file);
+    if (!ok)
+        output_file_discard(&output->file);
+    return ok && output_file_keep(&output->file, error);
 }
 
 const char *scan_output_culprit(const struct scan_output *output)

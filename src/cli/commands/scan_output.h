@@ -4,11 +4,12 @@
 
 #include "cli/files/id_set.h"
 #include "cli/files/output_file.h"
-#include "cli/transfer_setup.h"
+#include "cli/jobs.h"
 
 struct scan_output {
     const struct file_options *options;
-    struct transfer_setup setup;
+    struct jobs jobs;
+    const char *backend;
     struct file_set inputs;
     struct temporaries *temporaries;
 
@@ -21,7 +22,6 @@ struct scan_output {
     /* For the latest stream, until the next. */
     struct item item; /* its `output` is NULL for standard output */
     struct output_file file;
-    const char *backend;
     bool is_refused; /* its name was taken, which says nothing of the next one's */
 };
 

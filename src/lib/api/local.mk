@@ -4,17 +4,14 @@ include_HEADERS += include/gdtool.h include/gdtool_vulkan.h
 pkginclude_HEADERS = include/gdtool/libdeflate.h
 
 libgdtool_la_SOURCES = $(CORE_FILES) $(LIBRARY_VULKAN_FILES) src/lib/backend/vulkan/disabled.c \
-	src/lib/api/cursor.c src/lib/api/cursor.h \
+	src/lib/api/caller_io.c src/lib/api/caller_io.h \
 	src/lib/api/drop_in.c \
 	src/lib/api/exported.h \
-	src/lib/api/reading.c src/lib/api/reading.h \
+	src/lib/api/reader.c \
 	src/lib/api/result.c src/lib/api/result.h \
 	src/lib/api/settings.c src/lib/api/settings.h \
-	src/lib/api/single_task.c src/lib/api/single_task.h \
-	src/lib/api/streams.c src/lib/api/streams.h \
-	src/lib/api/tables.c \
 	src/lib/api/tile.c \
-	src/lib/api/writing.c
+	src/lib/api/writer.c
 
 # No gnulib: it is under the LGPL, and engines link statically.
 libgdtool_la_CPPFLAGS = -include config.h $(SOURCE_CPPFLAGS) $(LIBRARY_PIC)

@@ -6,7 +6,7 @@
 #include "base/bytes.h"
 #include "codec/encoder.h"
 #include "os/cpu.h"
-#include "stream/ring.h"
+#include "stream/writer.h"
 
 #define KNOWN_FLAGS (GDTOOL_FILTER | GDTOOL_NO_CHECK | GDTOOL_EMBEDDED)
 
@@ -46,16 +46,12 @@ bool settings_for_reading(struct settings *settings, const struct gdtool_options
         return false;
     bool check = !(known.flags & GDTOOL_NO_CHECK);
     *settings = (struct settings){
-        .transfer =
-            {
-                .mode = TRANSFER_COMPRESS,
-                .backend = {.check = check, .level = known.level},
-                .reader = {.check = check,
-                           .is_embedded = known.flags & GDTOOL_EMBEDDED,
-                           .is_cursor = true,
-                           .range = RANGE_ALL},
-                .writer = {.format = formats[known.format]},
-            },
+        .backend = {.check = check, .level = known.level},
+        .reader = {.check = check,
+                   .is_embedded = known.flags & GDTOOL_EMBEDDED,
+                   .is_cursor = true,
+                   .range = RANGE_ALL},
+        .writer = {.format = formats[known.format]},
         .max_plain_nbytes = known.max_plain_nbytes,
         .nthreads = known.nthreads,
     };
@@ -66,12 +62,11 @@ bool settings_for_writing(struct settings *settings, const struct gdtool_options
                           struct error *error)
 {
     if (!settings_for_reading(settings, options, error) ||
-        !settings_check_level(settings->transfer.backend.level, error))
+        !settings_check_level(settings->backend.level, error))
         return false;
-    if (!options || !(options->flags & GDTOOL_FILTER))
-        return true;
-    settings->transfer.writer.filter = true;
-    return options->format == GDTOOL_FORMAT_GDT ||
+    settings->writer.filter = options && options->flags & GDTOOL_FILTER;
+    stream_writer_set_backend(&settings->writer, &settings->backend);
+    return !settings->writer.filter || format_info(settings->writer.format)->holds_filters ||
            error_set_kind(error, ERROR_ARGUMENT, "only the gdt format has a place for filters");
 }
 
@@ -87,4 +82,12 @@ size_t settings_nthreads(struct settings *settings)
     if (!settings->nthreads)
         settings->nthreads = os_usable_ncpus();
     return min_u64(settings->nthreads, RING_MAX_NWORKERS);
+}
+
+struct pool *settings_new_pool(const struct settings *settings, bool encodes, size_t nthreads,
+                               struct error *error)
+{
+    struct pool_options options = {settings->backend, encodes,
+                                   .nthreads = nthreads > 1 ? nthreads : 0};
+    return pool_new(&options, error);
 }

@@ -3,10 +3,12 @@
 #define GDTOOL_API_SETTINGS_H
 
 #include "api/exported.h"
-#include "stream/transfer.h"
+#include "stream/reader.h"
 
 struct settings {
-    struct transfer_options transfer; /* but for its threads, and set to compress */
+    struct backend backend;
+    struct reader_options reader;
+    struct writer_options writer; /* when reading, only its format counts */
     uint64_t max_plain_nbytes;
     size_t nthreads; /* 0 until settings_nthreads has counted the CPUs */
 };
@@ -21,5 +23,9 @@ bool settings_check_level(int level, struct error *error);
 
 /* Counting the CPUs takes longer than a small input does, so it waits until this is called. */
 size_t settings_nthreads(struct settings *settings);
+
+/* With one thread, that is the caller's. */
+struct pool *settings_new_pool(const struct settings *settings, bool encodes, size_t nthreads,
+                               struct error *error);
 
 #endif

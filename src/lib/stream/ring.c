@@ -1,9 +1,9 @@
 #include "stream/ring.h"
 
-#include <pthread.h>
 #include <stdint.h>
 
 #include "base/clock.h"
+#include "os/thread.h"
 
 struct ring {
     const struct ring_stages *stages;
@@ -81,22 +81,11 @@ static void *run_writer(void *argument)
     return NULL;
 }
 
-static bool start_thread(struct ring *ring, pthread_t *thread, void *(*run)(void *))
-{
-    pthread_attr_t attributes;
-    if (pthread_attr_init(&attributes) != 0)
-        return false;
-    pthread_attr_setstacksize(&attributes, RING_STACK_NBYTES);
-    bool ok = pthread_create(thread, &attributes, run, ring) == 0;
-    pthread_attr_destroy(&attributes);
-    return ok;
-}
-
 static void start_worker(struct ring *ring)
 {
     size_t worker = ring->nstarted;
     if ((!worker || ring->stages->add_worker(ring->stages->context, worker)) &&
-        start_thread(ring, &ring->workers[worker], run_worker))
+        thread_start(&ring->workers[worker], run_worker, ring))
         ring->nstarted++;
     else
         ring->max_nworkers = worker;
@@ -147,7 +136,7 @@ static bool run_on_threads(struct ring *ring)
 {
     double started = clock_thread_seconds();
     start_worker(ring);
-    if (!ring->nstarted || !start_thread(ring, &ring->writer, run_writer)) {
+    if (!ring->nstarted || !thread_start(&ring->writer, run_writer, ring)) {
         finish_workers(ring);
         return false;
     }

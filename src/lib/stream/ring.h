@@ -10,7 +10,6 @@
 enum {
     RING_MAX_NWORKERS = 256,
     RING_MAX_NSLOTS = 4 * RING_MAX_NWORKERS,
-    RING_STACK_NBYTES = 1 << 20, /* of each thread; the default would eat a limited address space */
 };
 
 struct ring_stages {

@@ -1,22 +1,22 @@
 /* The writer of gdtool.h, and compressing a whole buffer. */
 #include <stdlib.h>
 
+#include "api/caller_io.h"
 #include "api/result.h"
 #include "api/settings.h"
-#include "api/single_task.h"
-#include "api/streams.h"
 #include "base/buffer.h"
 #include "base/bytes.h"
+#include "stream/writer.h"
 
 enum {
     /* More than any container adds to a tile, and to a file. */
     TILE_FRAMING_NBYTES = 64,
     FILE_FRAMING_NBYTES = 256,
 
-    /* One batch, which the pipeline gives to one thread. */
+    /* One batch, which a pool gives to one thread. */
     MAX_UNTHREADED_NBYTES = 4 * TILE_NBYTES,
 
-    /* Each run starts its threads and encoders anew, so small writes are gathered. */
+    /* Each run starts its threads anew, so small writes are gathered. */
     RUN_NBYTES_PER_THREAD = 32 * TILE_NBYTES,
     MAX_RUN_NBYTES = 1024 * TILE_NBYTES,
 };
@@ -24,21 +24,12 @@ enum {
 struct gdtool_writer {
     struct settings settings;
     struct caller_output output;
-    struct writer writer;
+    struct stream_writer stream;
+    struct pool *pool; /* made for the first tile */
     struct buffer gathered;
     bool is_closed;
     struct error why_closed;
 };
-
-/* `task` has the output or the writer. */
-static bool compress(struct settings *settings, const void *in, size_t nbytes, struct task *task,
-                     struct error *error)
-{
-    struct caller_input input = caller_input_in_memory(in, nbytes);
-    task->input = caller_input_start(&input);
-    size_t nthreads = nbytes > MAX_UNTHREADED_NBYTES ? settings_nthreads(settings) : 1;
-    return single_task_run(settings->transfer, nthreads, task, error);
-}
 
 /* No plain data is bad. What a format refuses is a size that it cannot hold. */
 static enum gdtool_result result_of_writing(bool ok, struct error *cause,
@@ -47,6 +38,23 @@ static enum gdtool_result result_of_writing(bool ok, struct error *cause,
     if (!ok && (cause->kind == ERROR_DATA || cause->kind == ERROR_LIMIT))
         cause->kind = ERROR_ARGUMENT;
     return result_of(ok, cause, error);
+}
+
+static bool compress(struct settings *settings, const void *in, size_t nbytes,
+                     struct caller_output *output, struct error *error)
+{
+    size_t nthreads = nbytes > MAX_UNTHREADED_NBYTES ? settings_nthreads(settings) : 1;
+    struct pool *pool = settings_new_pool(settings, true, nthreads, error);
+    if (!pool)
+        return false;
+    struct caller_input input = caller_input_in_memory(in, nbytes);
+    struct stream_writer stream;
+    stream_writer_init(&stream, &settings->writer, caller_output_start(output), nbytes);
+    bool ok =
+        pool_run(pool, stream_writer_feed(&stream, caller_input_start(&input), true), false, error);
+    stream_writer_release(&stream);
+    pool_free(pool);
+    return ok;
 }
 
 size_t gdtool_compress_bound(size_t plain_nbytes)
@@ -62,10 +70,9 @@ enum gdtool_result gdtool_compress(const void *in, size_t in_nbytes, void *out, 
 {
     struct settings settings;
     struct caller_output output = {.bytes = out, .capacity = out_capacity};
-    struct task task = {.output = caller_output_start(&output)};
     struct error cause;
     bool ok = settings_for_writing(&settings, options, &cause) &&
-              compress(&settings, in, in_nbytes, &task, &cause);
+              compress(&settings, in, in_nbytes, &output, &cause);
     *out_nbytes = ok ? output.nbytes : 0;
     return result_of_writing(ok, &cause, error);
 }
@@ -83,8 +90,8 @@ static enum gdtool_result open_writer(struct gdtool_writer **writer, struct call
     if (!made)
         return result_plain(GDTOOL_NO_MEMORY, error);
     *made = (struct gdtool_writer){.settings = settings, .output = output};
-    writer_init(&made->writer, &settings.transfer.writer, caller_output_start(&made->output),
-                SIZE_UNKNOWN);
+    stream_writer_init(&made->stream, &settings.writer, caller_output_start(&made->output),
+                       SIZE_UNKNOWN);
     *writer = made;
     return GDTOOL_OK;
 }
@@ -110,7 +117,8 @@ void gdtool_writer_free(struct gdtool_writer *writer)
 {
     if (!writer)
         return;
-    writer_release(&writer->writer);
+    stream_writer_release(&writer->stream);
+    pool_free(writer->pool);
     buffer_release(&writer->gathered);
     buffer_release(&writer->output.held);
     free(writer);
@@ -118,10 +126,18 @@ void gdtool_writer_free(struct gdtool_writer *writer)
 
 static bool add_tiles(struct gdtool_writer *writer, const uint8_t *in, size_t nbytes)
 {
-    struct task task = {.open_writer = &writer->writer};
-    writer->output.is_holding = nbytes > MAX_UNTHREADED_NBYTES;
-    return (!nbytes || compress(&writer->settings, in, nbytes, &task, &writer->why_closed)) &&
-           caller_output_flush(&writer->output, &writer->why_closed);
+    struct error *error = &writer->why_closed;
+    if (!nbytes)
+        return true;
+    if (!writer->pool)
+        writer->pool =
+            settings_new_pool(&writer->settings, true, settings_nthreads(&writer->settings), error);
+    struct caller_input input = caller_input_in_memory(in, nbytes);
+    struct job *job = stream_writer_feed(&writer->stream, caller_input_start(&input), false);
+    bool is_small = nbytes <= MAX_UNTHREADED_NBYTES;
+    writer->output.is_holding = !is_small;
+    return writer->pool && pool_run(writer->pool, job, is_small, error) &&
+           caller_output_flush(&writer->output, error);
 }
 
 static bool add_gathered(struct gdtool_writer *writer)
@@ -163,7 +179,7 @@ enum gdtool_result gdtool_writer_finish(struct gdtool_writer *writer, uint64_t *
                                         struct gdtool_error *error)
 {
     bool ok = !writer->is_closed && add_gathered(writer) &&
-              writer_finish(&writer->writer, &writer->why_closed);
+              writer_finish(&writer->stream.container, &writer->why_closed);
     if (ok)
         error_format_kind(&writer->why_closed, ERROR_ARGUMENT, "the writer has been finished");
     writer->is_closed = true;

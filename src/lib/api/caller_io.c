@@ -1,4 +1,4 @@
-#include "api/streams.h"
+#include "api/caller_io.h"
 
 #include <inttypes.h>
 

@@ -1,22 +1,23 @@
-#include "cli/files/up_to_date.h"
+#include "cli/update.h"
 
 #include <stdlib.h>
 
 #include "base/bytes.h"
 #include "cli/files/input_file.h"
 #include "cli/files/plan.h"
-#include "cli/files/suffix.h"
+#include "cli/jobs.h"
 
-/* One file goes through a transfer, and what comes out is compared with another. */
+/* One file goes through a job, and what comes out is compared with another. */
 struct comparison {
     struct input_file source, expected;
     uint64_t offset; /* of the next byte that comes in order */
+    struct file_job job;
 };
 
 struct checker {
-    const struct file_options *options;
-    const struct transfer_options *transfer; /* of the run that would follow */
+    const struct options *options; /* of the run that would follow */
     const struct listener *listener;
+    struct jobs jobs;
     struct output_tree tree;
     struct item **items;
     size_t nopen;
@@ -51,10 +52,10 @@ static struct comparison *comparison_of(const struct checker *checker, size_t in
 /* Decoding the output is far quicker than compressing the input, and works for any level. */
 static bool runs_backwards(const struct checker *checker)
 {
-    return checker->transfer->mode == TRANSFER_COMPRESS;
+    return checker->options->action == ACTION_COMPRESS;
 }
 
-static bool open_task(void *context, size_t index, struct task *task)
+static struct job *open_job(void *context, size_t index)
 {
     const struct checker *checker = context;
     const struct item *item = checker->items[index];
@@ -63,21 +64,21 @@ static bool open_task(void *context, size_t index, struct task *task)
     struct input_file *input = is_backwards ? &comparison->expected : &comparison->source;
     struct input_file *output = is_backwards ? &comparison->source : &comparison->expected;
 
-    task->has_failed = true;
-    if (!input_file_open(input, item->input, item->links, &task->error))
-        return false;
-    if (!input_file_open(output, item->output, OS_FOLLOW_LINKS, &task->error)) {
-        input_file_close(input, &task->error);
-        return false;
+    *comparison = (struct comparison){.job.reader.job.has_failed = true};
+    struct job *job = &comparison->job.reader.job;
+    if (!input_file_open(input, item->input, item->links, &job->error))
+        return job;
+    if (input_file_open(output, item->output, OS_FOLLOW_LINKS, &job->error)) {
+        struct output sink = {comparison, compare_next,
+                              .write_at = OS_HAS_SHARED_FILES ? compare_at : NULL};
+        jobs_start(&checker->jobs, &comparison->job, comparison->source.input,
+                   jobs_hint(checker->options, is_backwards ? NULL : item->input), sink);
+        if (!job->has_failed)
+            return job;
+        input_file_close(output, &job->error);
     }
-    comparison->offset = 0;
-    task->has_failed = false;
-    task->input = comparison->source.input;
-    task->output = (struct output){comparison, compare_next,
-                                   .write_at = OS_HAS_SHARED_FILES ? compare_at : NULL};
-    task->is_raw = is_backwards ? format_info(checker->options->format)->is_bare
-                                : suffix_means_raw(checker->options, item->input);
-    return true;
+    input_file_close(input, &job->error);
+    return job;
 }
 
 static bool close_source(void *context, size_t index, struct error *error)
@@ -96,7 +97,7 @@ static bool close_expected(void *context, size_t index, bool has_failed, struct 
     return input_file_close(expected, error) && has_ended && !has_failed;
 }
 
-static bool has_form(const struct reader_totals *totals, const struct writer_options *wanted)
+static bool has_form(const struct reader_totals *totals, const struct options *wanted)
 {
     if (totals->format != wanted->format || totals->allows_filters != wanted->filter)
         return false;
@@ -111,45 +112,60 @@ static bool has_form(const struct reader_totals *totals, const struct writer_opt
            totals->first_stream_plain_nbytes == chunk_nbytes;
 }
 
-static bool judge(void *context, size_t index, const struct task *task)
+static bool judge(void *context, size_t index, const struct job *job)
 {
     struct checker *checker = context;
     struct item *item = checker->items[index];
-    const struct file_status *expected = &comparison_of(checker, index)->expected.status;
-    if (!task->has_failed && task->out_nbytes == expected->nbytes &&
-        (!runs_backwards(checker) || has_form(&task->totals, &checker->transfer->writer)))
-        plan_keep_output(item, checker->options, &checker->tree, checker->listener);
+    struct comparison *comparison = comparison_of(checker, index);
+    if (!job->has_failed &&
+        file_job_out_nbytes(&comparison->job) == comparison->expected.status.nbytes &&
+        (!runs_backwards(checker) || has_form(&job->totals, checker->options)))
+        plan_keep_output(item, &checker->options->files, &checker->tree, checker->listener);
     if (item->destination != DESTINATION_NONE && item->is_output_spared)
         plan_spare_output(item, checker->listener);
+    file_job_release(&comparison->job);
     return true;
 }
 
-bool up_to_date_drop(struct items *items, const struct file_options *options,
-                     const struct transfer_options *transfer, const struct listener *listener,
-                     struct error *error)
+static bool compare_all(struct checker *checker, size_t nitems, struct error *error)
 {
-    struct checker checker = {options, transfer, listener,
+    struct options check = *checker->options;
+    check.use_gpu = false;
+    if (runs_backwards(checker)) {
+        check.action = ACTION_DECOMPRESS;
+        check.files.purpose = PURPOSE_DECOMPRESS;
+        check.reader.check = true;
+    }
+    bool ok = jobs_open(&checker->jobs, &check, nitems, NULL, error);
+    if (ok) {
+        checker->nopen = min_u64(pool_max_nopen(checker->jobs.pool), nitems);
+        checker->open = calloc(checker->nopen, sizeof *checker->open);
+        ok = checker->open || error_no_memory(error);
+    }
+    output_tree_init(&checker->tree, check.files.output_dir);
+    if (ok)
+        pool_run_all(checker->jobs.pool,
+                     &(struct job_queue){checker, nitems, open_job, close_source, close_expected,
+                                         .report = judge});
+    output_tree_release(&checker->tree);
+    free(checker->open);
+    jobs_close(&checker->jobs);
+    return ok;
+}
+
+bool update_drop_current(struct items *items, const struct options *options,
+                         const struct listener *listener, struct error *error)
+{
+    struct checker checker = {options, listener,
                               .items = malloc((items->count + 1) * sizeof(struct item *))};
+    if (!checker.items)
+        return error_no_memory(error);
     size_t nitems = 0;
-    for (size_t i = 0; checker.items && i < items->count; i++)
+    for (size_t i = 0; i < items->count; i++)
         if (items->at[i].may_be_current)
             checker.items[nitems++] = &items->at[i];
-
-    struct transfer_options check = *transfer;
-    if (runs_backwards(&checker)) {
-        check.mode = TRANSFER_DECOMPRESS;
-        check.backend.check = check.reader.check = true;
-    }
-    output_tree_init(&checker.tree, options->output_dir);
-    checker.nopen = transfer_max_nopen(&check, nitems);
-    checker.open = calloc(checker.nopen, sizeof *checker.open);
-    struct transfer_client client = {&checker,     nitems,         open_task,
-                                     close_source, close_expected, .report = judge};
-    bool ok = checker.items && checker.open ? transfer_run(&check, &client, error)
-                                            : error_no_memory(error);
-    output_tree_release(&checker.tree);
+    bool ok = !nitems || compare_all(&checker, nitems, error);
     free(checker.items);
-    free(checker.open);
     items_drop_undestined(items);
     return ok;
 }

@@ -1,6 +1,6 @@
 /* The caller's memory or functions, as the inputs and outputs that the formats take. */
-#ifndef GDTOOL_API_STREAMS_H
-#define GDTOOL_API_STREAMS_H
+#ifndef GDTOOL_API_CALLER_IO_H
+#define GDTOOL_API_CALLER_IO_H
 
 #include "api/exported.h"
 #include "base/buffer.h"
@@ -26,7 +26,7 @@ struct caller_output {
     size_t capacity;
     uint64_t nbytes; /* written so far */
 
-    /* Set while the pipeline's threads write, since `write` is for the caller's thread alone. */
+    /* Set while a pool's threads write, since `write` is for the caller's thread alone. */
     bool is_holding;
     struct buffer held;
 };

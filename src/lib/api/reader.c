@@ -1,0 +1,414 @@
+/* The reader of gdtool.h, and decompressing a whole buffer. */
+#include <inttypes.h>
+#include <libdeflate.h>
+#include <stdlib.h>
+
+#include "api/caller_io.h"
+#include "api/result.h"
+#include "api/settings.h"
+#include "backend/checksum.h"
+#include "base/bytes.h"
+
+enum {
+    /* Less is decoded in the time that threads take to start. */
+    MIN_THREADED_NBYTES = 16 * TILE_NBYTES
+};
+
+/* A place among the input's tiles, which can be moved to any plain offset. */
+struct cursor {
+    const struct settings *settings;
+    struct caller_input input;
+
+    struct stream_reader stream;
+    bool is_placed;       /* the reader has started, and nothing has failed since */
+    struct error failure; /* why not, for a pipe, which cannot start again */
+    bool has_started;
+};
+
+struct gdtool_reader {
+    struct settings settings;
+
+    struct cursor data;
+    struct backend_worker worker;
+    struct batch batch;  /* of one tile, made when it is first needed */
+    struct range cached; /* the plain bytes that the batch holds */
+    struct pool *pool;   /* made for the first large read */
+
+    struct cursor tables; /* apart, so that asking for sizes does not disturb a read in order */
+    bool has_sizes;
+    struct gdtool_sizes sizes;
+};
+
+/* `sibling` is NULL, or a cursor on the same input that will last as long. */
+static bool cursor_init(struct cursor *cursor, struct cursor *sibling, struct error *error)
+{
+    cursor->stream.container = reader_new(&cursor->settings->reader, error);
+    if (cursor->stream.container && sibling)
+        reader_share_seeks(cursor->stream.container, sibling->stream.container);
+    return cursor->stream.container;
+}
+
+static void cursor_release(struct cursor *cursor)
+{
+    reader_free(cursor->stream.container);
+}
+
+/* The plain offset of the next tile. */
+static uint64_t cursor_offset(const struct cursor *cursor)
+{
+    return reader_get_totals(cursor->stream.container).plain_nbytes;
+}
+
+static bool lose_place(struct cursor *cursor, const struct error *error)
+{
+    cursor->is_placed = false;
+    cursor->failure = *error;
+    return false;
+}
+
+static bool start(struct cursor *cursor, struct range range, struct error *error)
+{
+    cursor->stream.running_crc = 0;
+    cursor->is_placed = cursor->has_started = true;
+    reader_set_range(cursor->stream.container, range);
+    return reader_start(cursor->stream.container, caller_input_start(&cursor->input),
+                        format_info(cursor->settings->writer.format)->is_bare ? READER_RAW
+                                                                              : READER_DETECT,
+                        error) ||
+           lose_place(cursor, error);
+}
+
+/* Sets the reader to yield the tiles that hold any of the range, and to parse nothing further. */
+static bool cursor_aim(struct cursor *cursor, struct range range, struct error *error)
+{
+    bool can_seek = cursor->input.nbytes != SIZE_UNKNOWN;
+    if (!cursor->is_placed) {
+        if (can_seek || !cursor->has_started)
+            return start(cursor, range, error);
+        *error = cursor->failure;
+        return false;
+    }
+    uint64_t offset = cursor_offset(cursor);
+    if (range.start < offset && !can_seek)
+        return error_set_kind(error, ERROR_ARGUMENT, "cannot go back in an input of unknown size");
+    if (range.start != offset)
+        cursor->stream.running_crc = 0;
+    reader_set_range(cursor->stream.container, range);
+    return true;
+}
+
+/* Takes the outcome of using the reader, and returns it. To have aimed past the end is no failure,
+ * but to have gone past max_plain_nbytes is. */
+static bool cursor_settle(struct cursor *cursor, bool ok, struct error *error)
+{
+    if (!ok)
+        return lose_place(cursor, error);
+    uint64_t limit = cursor->settings->max_plain_nbytes;
+    if (cursor_offset(cursor) <= limit)
+        return true;
+    error_format_kind(error, ERROR_LIMIT, "the plain data is over the limit of %" PRIu64 " bytes",
+                      limit);
+    return lose_place(cursor, error);
+}
+
+static enum gdtool_result open_reader(struct gdtool_reader **reader, struct caller_input input,
+                                      const struct gdtool_options *options,
+                                      struct gdtool_error *error)
+{
+    struct gdtool_reader *made = calloc(1, sizeof *made);
+    *reader = NULL;
+    if (!made)
+        return result_plain(GDTOOL_NO_MEMORY, error);
+    made->data = made->tables = (struct cursor){.settings = &made->settings, .input = input};
+
+    struct error cause;
+    bool ok = settings_for_reading(&made->settings, options, &cause) &&
+              cursor_init(&made->data, NULL, &cause) && cursor_aim(&made->data, RANGE_ALL, &cause);
+    if (ok)
+        *reader = made;
+    else
+        gdtool_reader_free(made);
+    return result_of(ok, &cause, error);
+}
+
+enum gdtool_result gdtool_reader_new(struct gdtool_reader **reader, gdtool_read_function *read,
+                                     void *context, uint64_t in_nbytes,
+                                     const struct gdtool_options *options,
+                                     struct gdtool_error *error)
+{
+    struct caller_input input = {.read = read, .context = context, .nbytes = in_nbytes};
+    return open_reader(reader, input, options, error);
+}
+
+enum gdtool_result gdtool_reader_new_memory(struct gdtool_reader **reader, const void *in,
+                                            size_t in_nbytes, const struct gdtool_options *options,
+                                            struct gdtool_error *error)
+{
+    return open_reader(reader, caller_input_in_memory(in, in_nbytes), options, error);
+}
+
+void gdtool_reader_free(struct gdtool_reader *reader)
+{
+    if (!reader)
+        return;
+    cursor_release(&reader->data);
+    cursor_release(&reader->tables);
+    backend_worker_release(&reader->worker);
+    batch_release(&reader->batch);
+    pool_free(reader->pool);
+    free(reader);
+}
+
+static bool make_batch(struct gdtool_reader *reader, struct error *error)
+{
+    return reader->batch.regions || batch_init(&reader->batch, batch_limits_for(1)) ||
+           error_no_memory(error);
+}
+
+/* Decodes the tile that holds `offset` into `to`, and says which plain bytes it has. Past the end
+ * it has none. */
+static bool decode_tile(struct gdtool_reader *reader, uint64_t offset, uint8_t *to,
+                        struct range *held, struct error *error)
+{
+    struct cursor *cursor = &reader->data;
+    struct batch batch = reader->batch;
+    batch.plain = to;
+    uint64_t start;
+    if (!cursor_aim(cursor, (struct range){offset, offset + 1}, error))
+        return false;
+    *held = (struct range){0};
+    bool ok = reader_fill(cursor->stream.container, &batch, &start, error) &&
+              backend_decode(&reader->settings.backend, &reader->worker, &batch, error) &&
+              checksum_verify_streams(&batch, &cursor->stream.running_crc, error);
+    if (!cursor_settle(cursor, ok, error))
+        return false;
+    if (batch.ntiles)
+        *held = (struct range){start, start + batch.regions[0].decompressed_size};
+    return true;
+}
+
+/* Decodes, from the start of a tile, all the tiles that are sure to fit. */
+static bool decode_on_threads(struct gdtool_reader *reader, uint64_t offset, uint8_t *to,
+                              size_t nbytes, size_t *nread, struct error *error)
+{
+    struct cursor *cursor = &reader->data;
+    if (!reader->pool)
+        reader->pool = settings_new_pool(&reader->settings, false,
+                                         settings_nthreads(&reader->settings), error);
+    if (!reader->pool ||
+        !cursor_aim(cursor, (struct range){offset, offset + nbytes - (TILE_NBYTES - 1)}, error))
+        return false;
+    struct caller_output output = {.capacity = nbytes};
+    output.bytes = to;
+    struct job *job = stream_reader_decode(&cursor->stream, (struct range){offset, UINT64_MAX},
+                                           caller_output_start(&output));
+    bool ok = pool_run(reader->pool, job, false, error);
+    *nread = cursor->stream.out_nbytes;
+    return cursor_settle(cursor, ok, error);
+}
+
+/* Reads at least one byte, or none at the end. Whole tiles go straight to the caller's memory. */
+static bool read_some(struct gdtool_reader *reader, uint64_t offset, uint8_t *to, size_t nbytes,
+                      size_t *nread, struct error *error)
+{
+    struct range *cached = &reader->cached;
+    if (offset < cached->start || offset >= cached->end) {
+        bool starts_tile = reader->data.is_placed && offset == cursor_offset(&reader->data);
+        uint64_t limit = reader->settings.max_plain_nbytes;
+        size_t nallowed = min_u64(nbytes, limit - min_u64(offset, limit));
+        if (starts_tile && nallowed >= MIN_THREADED_NBYTES &&
+            settings_nthreads(&reader->settings) > 1)
+            return decode_on_threads(reader, offset, to, nallowed, nread, error);
+
+        struct range held = {0};
+        if (starts_tile && nbytes >= TILE_NBYTES) {
+            bool ok = decode_tile(reader, offset, to, &held, error);
+            *nread = held.end - held.start;
+            return ok;
+        }
+        if (!decode_tile(reader, offset, reader->batch.plain, cached, error))
+            return false;
+    }
+    *nread = min_u64(nbytes, cached->end - min_u64(offset, cached->end));
+    if (*nread)
+        memcpy(to, reader->batch.plain + (offset - cached->start), *nread);
+    return true;
+}
+
+enum gdtool_result gdtool_reader_read(struct gdtool_reader *reader, uint64_t plain_offset,
+                                      void *out, size_t nbytes, size_t *nread,
+                                      struct gdtool_error *error)
+{
+    struct error cause;
+    nbytes = min_u64(nbytes, UINT64_MAX - plain_offset);
+    size_t total = 0, more = 1;
+    bool ok = make_batch(reader, &cause);
+    for (; ok && more && total < nbytes; total += more)
+        ok = read_some(reader, plain_offset + total, (uint8_t *)out + total, nbytes - total, &more,
+                       &cause);
+    *nread = ok ? total : 0;
+    return result_of(ok, &cause, error);
+}
+
+enum gdtool_result gdtool_decompress(const void *in, size_t in_nbytes, void *out,
+                                     size_t out_capacity, size_t *out_nbytes,
+                                     const struct gdtool_options *options,
+                                     struct gdtool_error *error)
+{
+    struct gdtool_reader *reader;
+    size_t nread = 0, nleft = 0;
+    uint8_t next;
+    enum gdtool_result result = gdtool_reader_new_memory(&reader, in, in_nbytes, options, error);
+    *out_nbytes = 0;
+    if (!reader)
+        return result;
+    result = gdtool_reader_read(reader, 0, out, out_capacity, &nread, error);
+    if (result == GDTOOL_OK)
+        result = gdtool_reader_read(reader, nread, &next, 1, &nleft, error);
+    if (nleft)
+        result = result_plain(GDTOOL_NO_ROOM, error);
+    gdtool_reader_free(reader);
+    *out_nbytes = result == GDTOOL_OK ? nread : 0;
+    return result;
+}
+
+/* At the end, entry->plain_nbytes is 0. */
+static bool next_tile(struct cursor *cursor, struct tile_entry *entry, struct error *error)
+{
+    bool ok = reader_next(cursor->stream.container, entry, error);
+    if (!ok)
+        entry->plain_nbytes = 0;
+    return cursor_settle(cursor, ok, error);
+}
+
+/* A .gdt footer has the sizes too, but callers allocate by these, so they must match the tiles. */
+static bool measure(struct gdtool_reader *reader, struct error *error)
+{
+    struct cursor *cursor = &reader->tables;
+    if (reader->has_sizes)
+        return true;
+    if (cursor->input.nbytes == SIZE_UNKNOWN)
+        return error_set_kind(error, ERROR_ARGUMENT,
+                              "an input of unknown size has no sizes and no regions");
+    if ((!cursor->stream.container && !cursor_init(cursor, &reader->data, error)) ||
+        !cursor_aim(cursor, RANGE_ALL, error))
+        return false;
+    struct tile_entry entry;
+    do {
+        if (!next_tile(cursor, &entry, error))
+            return false;
+    } while (entry.plain_nbytes);
+
+    struct reader_totals totals = reader_get_totals(cursor->stream.container);
+    reader->sizes =
+        (struct gdtool_sizes){totals.compressed_nbytes, totals.plain_nbytes, totals.ntiles};
+    reader->has_sizes = true;
+    return true;
+}
+
+enum gdtool_result gdtool_reader_sizes(struct gdtool_reader *reader, struct gdtool_sizes *sizes,
+                                       struct gdtool_error *error)
+{
+    struct error cause;
+    bool ok = measure(reader, &cause);
+    *sizes = reader->sizes;
+    return result_of(ok, &cause, error);
+}
+
+enum gdtool_result gdtool_plain_size(const void *in, size_t in_nbytes, uint64_t *plain_nbytes,
+                                     const struct gdtool_options *options,
+                                     struct gdtool_error *error)
+{
+    struct gdtool_reader *reader;
+    struct gdtool_sizes sizes = {0};
+    enum gdtool_result result = gdtool_reader_new_memory(&reader, in, in_nbytes, options, error);
+    if (result == GDTOOL_OK)
+        result = gdtool_reader_sizes(reader, &sizes, error);
+    gdtool_reader_free(reader);
+    *plain_nbytes = sizes.plain_nbytes;
+    return result;
+}
+
+static bool verify_checksum(struct gdtool_reader *reader, const struct tile_entry *tile,
+                            struct error *error)
+{
+    if (!tile->origin.has_crcs || !reader->settings.reader.check)
+        return true;
+    struct caller_input copy = reader->tables.input;
+    struct input input = caller_input_start(&copy);
+    if (!make_batch(reader, error) || !input.seek(input.context, tile->origin.file_offset, error))
+        return false;
+    uint32_t crc = 0;
+    for (size_t nleft = tile->compressed_nbytes, nread = 1; nleft && nread; nleft -= nread) {
+        if (!input.read(input.context, reader->batch.compressed, nleft, &nread, error))
+            return false;
+        crc = libdeflate_crc32(crc, reader->batch.compressed, nread);
+    }
+    return crc == tile->origin.compressed_crc ||
+           tile_origin_blame(&tile->origin, CAUSE_DAMAGED, error);
+}
+
+/* The way to a tile may have led through an index, which measuring did not follow. */
+static bool verify_bounds(const struct gdtool_sizes *sizes, const struct tile_entry *tile,
+                          struct error *error)
+{
+    return (tile->plain_offset + tile->plain_nbytes <= sizes->plain_nbytes &&
+            tile->origin.file_offset + tile->compressed_nbytes <= sizes->compressed_nbytes) ||
+           tile_origin_blame(&tile->origin, "it lies outside the data", error);
+}
+
+enum gdtool_result
+gdtool_reader_regions_and_checksums(struct gdtool_reader *reader, uint64_t plain_offset,
+                                    struct gdtool_region *regions, uint32_t *filters,
+                                    struct gdtool_checksums *checksums, size_t capacity,
+                                    size_t *nregions, struct gdtool_error *error)
+{
+    struct cursor *cursor = &reader->tables;
+    struct error cause;
+    *nregions = 0;
+    if (!measure(reader, &cause))
+        return result_of(false, &cause, error);
+    if (plain_offset >= reader->sizes.plain_nbytes)
+        return GDTOOL_OK;
+    if (!cursor_aim(cursor, (struct range){plain_offset, UINT64_MAX}, &cause))
+        return result_of(false, &cause, error);
+
+    size_t count = 0;
+    for (struct tile_entry tile; count < capacity; count++) {
+        if (!next_tile(cursor, &tile, &cause))
+            return result_of(false, &cause, error);
+        if (!tile.plain_nbytes)
+            break;
+        if (!verify_bounds(&reader->sizes, &tile, &cause) ||
+            (!checksums && !verify_checksum(reader, &tile, &cause)))
+            return result_of(false, &cause, error);
+        if (tile.origin.filter && !filters)
+            return result_plain(GDTOOL_FILTERED, error);
+        if (tile.origin.file_offset % 4 || tile.plain_offset % 4)
+            return result_plain(GDTOOL_UNALIGNED, error);
+
+        regions[count] = (struct gdtool_region){tile.origin.file_offset, tile.plain_offset,
+                                                tile.compressed_nbytes & ~3U, tile.plain_nbytes};
+        if (filters)
+            filters[count] = tile.origin.filter;
+        if (checksums)
+            checksums[count] = (struct gdtool_checksums){
+                tile.origin.has_crcs, tile.origin.compressed_crc, tile.origin.plain_crc};
+    }
+    *nregions = count;
+    return GDTOOL_OK;
+}
+
+enum gdtool_result gdtool_reader_regions(struct gdtool_reader *reader, uint64_t plain_offset,
+                                         struct gdtool_region *regions, uint32_t *filters,
+                                         size_t capacity, size_t *nregions,
+                                         struct gdtool_error *error)
+{
+    return gdtool_reader_regions_and_checksums(reader, plain_offset, regions, filters, NULL,
+                                               capacity, nregions, error);
+}
+
+uint32_t gdtool_crc32(uint32_t crc, const void *bytes, size_t nbytes)
+{
+    return nbytes ? libdeflate_crc32(crc, bytes, nbytes) : crc;
+}
