@@ -1,7 +1,7 @@
 #include "cli/jobs.h"
 
 #include "cli/commands/devices.h"
-#include "cli/files/suffix.h"
+#include "cli/files/file_options.h"
 #include "os/process.h"
 
 /* A crafted tile can carry right checksums, and the drivers' commands trust it. So they run only if

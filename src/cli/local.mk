@@ -13,15 +13,14 @@ PROGRAM_FILES += \
 	src/cli/text.c src/cli/text.h \
 	src/cli/jobs.c src/cli/jobs.h \
 	src/cli/files/file_list.c src/cli/files/file_list.h \
-	src/cli/files/file_options.h \
+	src/cli/files/file_options.c src/cli/files/file_options.h \
 	src/cli/files/id_set.c src/cli/files/id_set.h \
 	src/cli/files/input_file.c src/cli/files/input_file.h \
 	src/cli/files/items.c src/cli/files/items.h \
 	src/cli/files/output_file.c src/cli/files/output_file.h \
 	src/cli/files/output_tree.c src/cli/files/output_tree.h \
-	src/cli/files/path.c src/cli/files/path.h \
+	src/cli/files/path.h \
 	src/cli/files/plan.c src/cli/files/plan.h \
-	src/cli/files/suffix.c src/cli/files/suffix.h \
 	src/cli/files/temporaries.c src/cli/files/temporaries.h \
 	src/cli/update.c src/cli/update.h \
 	src/lib/os/access.h \

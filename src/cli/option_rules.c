@@ -2,8 +2,8 @@
 #include <strings.h>
 
 #include "base/bytes.h"
+#include "cli/files/file_options.h"
 #include "cli/files/path.h"
-#include "cli/files/suffix.h"
 #include "cli/options.h"
 
 static enum file_purpose purpose_of(const struct options *options)

@@ -12,7 +12,6 @@ CORE_FILES += \
 	src/lib/base/error.c src/lib/base/error.h \
 	src/lib/base/gdeflate.h \
 	src/lib/base/vector.h \
-	src/lib/os/cgroup.c src/lib/os/cgroup.h \
 	src/lib/os/cpu.c src/lib/os/cpu.h \
 	src/lib/os/file.h \
 	src/lib/os/thread.h \

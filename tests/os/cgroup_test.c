@@ -2,7 +2,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
-#include "os/cgroup.h"
+#include "os/cpu.h"
 #include "os/file.h"
 #include "support/check.h"
 

@@ -3,8 +3,8 @@
 #include <inttypes.h>
 #include <stdarg.h>
 
+#include "cli/files/file_options.h"
 #include "cli/files/input_file.h"
-#include "cli/files/suffix.h"
 #include "cli/report.h"
 #include "cli/text.h"
 #include "codec/filter.h"

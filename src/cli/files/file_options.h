@@ -1,4 +1,5 @@
-/* Which files a run takes, and where its outputs go. man/gdtool.1 is the contract. */
+/* Which files a run takes, where its outputs go, and their suffixes. man/gdtool.1 is the contract.
+ */
 #ifndef GDTOOL_CLI_FILES_FILE_OPTIONS_H
 #define GDTOOL_CLI_FILES_FILE_OPTIONS_H
 
@@ -53,5 +54,20 @@ static inline bool file_options_write_tiles(const struct file_options *options)
 {
     return options->purpose == PURPOSE_COMPRESS || options->purpose == PURPOSE_CONVERT;
 }
+
+/* What the compressed files of this run get. */
+const char *suffix_of_output(const struct file_options *options);
+
+/* In any case of letters, and after at least one other byte of the file's name. */
+bool suffix_matches(const char *path, const char *suffix);
+
+/* The length of the path's suffix if it is one that we read, or 0. */
+size_t suffix_known_length(const struct file_options *options, const char *path);
+
+/* Whether an input, NULL for standard input, is to be read as bare tiles. */
+bool suffix_means_raw(const struct file_options *options, const char *path);
+
+/* The name of an input's output, for the caller to free. NULL when out of memory. */
+char *suffix_swap(const struct file_options *options, const char *path);
 
 #endif

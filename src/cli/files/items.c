@@ -7,8 +7,8 @@
 
 #include "base/bytes.h"
 #include "cli/files/file_list.h"
+#include "cli/files/file_options.h"
 #include "cli/files/path.h"
-#include "cli/files/suffix.h"
 #include "cli/files/temporaries.h"
 #include "cli/text.h"
 

@@ -7,9 +7,20 @@
 #include <filename.h>
 #include <filenamecat.h>
 #include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
 
 /* The first `length` bytes of `start`, then `end`. */
-char *path_splice(const char *start, size_t length, const char *end);
+static inline char *path_splice(const char *start, size_t length, const char *end)
+{
+    size_t end_nbytes = strlen(end) + 1;
+    char *path = malloc(length + end_nbytes);
+    if (path) {
+        memcpy(path, start, length);
+        memcpy(path + length, end, end_nbytes);
+    }
+    return path;
+}
 
 /* `name` in the folder that holds `path`. */
 static inline char *path_beside(const char *path, const char *name)

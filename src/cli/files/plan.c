@@ -4,8 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "cli/files/file_options.h"
 #include "cli/files/path.h"
-#include "cli/files/suffix.h"
 #include "cli/files/temporaries.h"
 
 struct planner {

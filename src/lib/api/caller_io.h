@@ -2,7 +2,7 @@
 #ifndef GDTOOL_API_CALLER_IO_H
 #define GDTOOL_API_CALLER_IO_H
 
-#include "api/exported.h"
+#include "api/result.h"
 #include "base/buffer.h"
 #include "io/io.h"
 

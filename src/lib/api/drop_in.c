@@ -1,5 +1,5 @@
 /* The functions of NVIDIA's fork, on top of our own for a tile. */
-#include "api/exported.h"
+#include "api/result.h"
 #include "base/bytes.h"
 #include "base/gdeflate.h"
 

@@ -3,8 +3,13 @@
 #ifndef GDTOOL_API_RESULT_H
 #define GDTOOL_API_RESULT_H
 
-#include "api/exported.h"
 #include "base/error.h"
+
+/* All else in the library is hidden. */
+#pragma GCC visibility push(default)
+#include "gdtool.h"
+#include "gdtool/libdeflate.h"
+#pragma GCC visibility pop
 
 /* GDTOOL_OK if `ok`. If not, the result for the error's kind, with its text in `to` or nowhere. */
 enum gdtool_result result_of(bool ok, const struct error *error, struct gdtool_error *to);

@@ -2,7 +2,7 @@
 #ifndef GDTOOL_API_SETTINGS_H
 #define GDTOOL_API_SETTINGS_H
 
-#include "api/exported.h"
+#include "api/result.h"
 #include "stream/reader.h"
 
 struct settings {

@@ -19,7 +19,7 @@
 #endif
 
 #include "base/bytes.h"
-#include "os/cgroup.h"
+#include "os/cpu.h"
 #include "os/file.h"
 
 /* Reading it takes setting it, which is safe only while there is one thread. */

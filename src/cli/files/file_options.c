@@ -1,4 +1,4 @@
-#include "cli/files/suffix.h"
+#include "cli/files/file_options.h"
 
 #include <string.h>
 #include <strings.h>
