@@ -3,6 +3,9 @@ EXTRA_DIST += src/python/helpers.c src/python/pack_wheel.py \
 	src/python/gdtool/__init__.py src/python/gdtool/_files.py src/python/gdtool/_library.py \
 	src/python/gdtool/py.typed
 
+# Debian's python3-wheel, which only Debian's own Python can see.
+WHEEL = /usr/bin/python3 -m wheel
+
 # The licences of other people's code that is linked in.
 WHEEL_LICENCES = /usr/share/doc/libdeflate-dev/copyright
 
@@ -25,4 +28,4 @@ $(WHEEL_LIBRARY): src/python/helpers.c libgdtool.la
 wheel: $(WHEEL_LIBRARY)
 	@rm -f gdtool-*.whl
 	@$(PYTHON) $(srcdir)/src/python/pack_wheel.py --version=$(VERSION) --objdump='$(OBJDUMP)' \
-		$(WHEEL_LIBRARY) $(srcdir)/COPYING $(WHEEL_LICENCES)
+		--wheel='$(WHEEL)' $(WHEEL_LIBRARY) $(srcdir)/COPYING $(WHEEL_LICENCES)

@@ -4,19 +4,19 @@ The platform tag is read from the library, so that it claims no system that cann
 """
 
 import argparse
-import base64
-import hashlib
 import os
 import re
+import shlex
 import subprocess
 import sys
-import zipfile
+import tempfile
 from pathlib import Path
 
 LINUX_MACHINES = {"elf64-x86-64": "x86_64", "elf64-littleaarch64": "aarch64"}
 GLIBC_LIBRARIES = r"lib(c|m|dl|pthread)\.so\.\d|ld-linux.*"
 WINDOWS_LIBRARIES = r"(?i)(kernel32|advapi32|shell32|msvcrt|api-ms-win-.*)\.dll"
 OLDEST_MANYLINUX = 17
+OLDEST_ZIP_TIME = "315532800"  # for every file, so that builds are reproducible
 
 METADATA = """\
 Metadata-Version: 2.1
@@ -55,26 +55,23 @@ def platform_tag(library: Path, objdump: str) -> str:
     return f"manylinux_2_{minor}_{LINUX_MACHINES[kind]}"
 
 
-def record_line(name: str, data: bytes) -> str:
-    digest = base64.urlsafe_b64encode(hashlib.sha256(data).digest()).rstrip(b"=").decode()
-    return f"{name},sha256={digest},{len(data)}\n"
-
-
-def write_wheel(path: Path, files: dict[str, bytes], record: str) -> None:
-    lines = [record_line(name, data) for name, data in files.items()] + [f"{record},,\n"]
-    partial = path.with_suffix(".part")
-    with zipfile.ZipFile(partial, "w") as wheel:
-        for name, data in {**files, record: "".join(lines).encode()}.items():
-            entry = zipfile.ZipInfo(name)  # with a fixed date, so that builds are reproducible
-            entry.external_attr = 0o100644 << 16
-            wheel.writestr(entry, data, zipfile.ZIP_DEFLATED)
-    partial.replace(path)
+def pack(files: dict[str, bytes], wheel: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        for name, data in files.items():
+            path = Path(folder, name)
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(data)
+            path.chmod(0o644)
+        environment = {"SOURCE_DATE_EPOCH": OLDEST_ZIP_TIME, **os.environ}
+        command = [*shlex.split(wheel), "pack", folder]
+        subprocess.run(command, env=environment, stdout=subprocess.DEVNULL, check=True)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--version", required=True)
     parser.add_argument("--objdump", default="objdump")
+    parser.add_argument("--wheel", required=True, help="the command of the wheel package")
     parser.add_argument("library", type=Path)
     parser.add_argument("licences", type=Path, nargs="+", help="ours, and those of linked code")
     arguments = parser.parse_args()
@@ -93,9 +90,8 @@ def main() -> None:
         owner = "gdtool" if licence is arguments.licences[0] else licence.parent.name
         files[f"{info}/licenses/{owner}/{licence.name}"] = licence.read_bytes()
 
-    path = Path(f"gdtool-{arguments.version}-{tag}.whl")
-    write_wheel(path, files, f"{info}/RECORD")
-    print(path.resolve())
+    pack(files, arguments.wheel)
+    print(Path(f"gdtool-{arguments.version}-{tag}.whl").resolve(strict=True))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,7 @@
 
 need_command "$PYTHON"
 "$PYTHON" -c 'import ensurepip' || skip "$PYTHON cannot make a venv (Debian: python3-venv)"
+/usr/bin/python3 -c 'import wheel' || skip 'the wheel package is missing (Debian: python3-wheel)'
 read -ra cc <<<"$BUILD_CC"
 [[ -f $BUILD_DIR/.libs/libgdtool.a && -f $("${cc[@]}" -print-file-name=libdeflate.a) ]] ||
     skip 'the wheel needs the static libgdtool and libdeflate'
@@ -12,6 +13,9 @@ read -ra cc <<<"$BUILD_CC"
 unset MAKEFLAGS MAKELEVEL PYTHONPATH
 wheel=$(make -s -C "$BUILD_DIR" wheel | tail -n 1)
 [[ $wheel == */gdtool-*-py3-none-manylinux_2_*.whl ]] || fail "a wheel named $wheel"
+cp "$wheel" first.whl
+(umask 077 && TZ=UTC-5 make -s -C "$BUILD_DIR" wheel >/dev/null)
+cmp first.whl "$wheel"
 
 for interpreter in "$PYTHON" ${GDTOOL_PYTHONS:-}; do
     "$interpreter" -m venv --clear venv
