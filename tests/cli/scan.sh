@@ -113,6 +113,14 @@ for operands in data/readme '-r data' '-d data/readme'; do
 done
 expect_equal "$(find . | LC_ALL=C sort | xargs)" '. ./data ./data/readme'
 
+# A search that gives up has not succeeded. Each tile's padding holds a header that leads to the rest.
+head -c 64K /dev/zero | gdtool -F raw >"$scratch/tile"
+nbytes=$(wc -c <"$scratch/tile")
+cat <(le64 $((2 * nbytes + 8)) | head -c 4) "$scratch/tile" <(printf GDEF) \
+    <(le64 "$nbytes" | head -c 4) "$scratch/tile" >"$scratch/link"
+for _ in {1..200}; do cat "$scratch/link"; done >"$scratch/chain"
+expect_error 'headers were not followed up' gdtool --scan "$scratch/chain"
+
 # A long stream from a pipe waits on the disk while it is checked.
 sample 10000000 >large
 gdtool -0 -F dstorage large

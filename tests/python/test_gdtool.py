@@ -17,6 +17,7 @@ import tarfile
 import tempfile
 import threading
 import time
+import types
 import unittest
 from pathlib import Path
 
@@ -199,6 +200,12 @@ class Files(unittest.TestCase):
             self.assertEqual(file.read(5) + file.read(), PLAIN)
         with gdtool.open(Pipe(PACKED), max_size=1000) as file:
             self.assertRaises(gdtool.Error, file.read)
+
+    def test_any_sink_may_write_a_part(self):
+        pipe = Pipe()
+        with gdtool.open(types.SimpleNamespace(write=pipe.write), "w", level=1) as file:
+            file.write(PLAIN)
+        self.assertTrue(pipe.data.getvalue() == PACKED)
 
     def test_text_and_tar(self):
         with gdtool.open(self.path, "wt", encoding="utf-8") as file:

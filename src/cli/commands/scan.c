@@ -168,7 +168,7 @@ static void scan_item(struct scan *scan, const struct item *item)
         console_print(console, MESSAGE_DETAIL, name, CAUSE_NOTHING);
     }
     if (nabandoned)
-        console_print(console, MESSAGE_WARNING, name,
+        console_print(console, MESSAGE_ERROR, name,
                       "%" PRIu64 " headers were not followed up: too many lead to the same tiles",
                       nabandoned);
     scan->done.nfiles++;

@@ -57,14 +57,15 @@ def _write_handler(files: list[IO[bytes]]) -> Callable[[_library.Request], None]
         data = ctypes.string_at(request.bytes, request.nbytes)
         while data:
             nwritten = files[0].write(data)
-            if not isinstance(files[0], io.RawIOBase):
-                # What stayed in its buffer, a forked child would write a second time.
-                if isinstance(files[0], (io.BufferedWriter, io.BufferedRandom)):
-                    files[0].flush()
-                return
-            if nwritten is None:
-                raise BlockingIOError(errno.EAGAIN, "the file must be a blocking one")
+            if isinstance(files[0], io.RawIOBase):
+                if nwritten is None:
+                    raise BlockingIOError(errno.EAGAIN, "the file must be a blocking one")
+            elif type(nwritten) is not int or not nwritten:
+                break  # it gives no count
             data = data[nwritten:]
+        # What stayed in its buffer, a forked child would write a second time.
+        if isinstance(files[0], (io.BufferedWriter, io.BufferedRandom)):
+            files[0].flush()
 
     return handle
 
