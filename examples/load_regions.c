@@ -6,7 +6,7 @@
  * address and the output's. This program passes zeros, and prints the regions.
  *
  * A region that is printed with a fifth number decodes to filtered bytes. The engine must then undo
- * that filter, as docs/filters.md says, or refuse the file. */
+ * that filter, as docs/container.md says, or refuse the file. */
 #include <inttypes.h>
 #include <libdeflate.h> /* for CRC-32; zlib's is the same */
 #include <stdbool.h>

@@ -1,4 +1,4 @@
-/* Filters as docs/filters.md words them: slow, and sharing no code with the product. */
+/* Filters as docs/container.md words them: slow, and sharing no code with the product. */
 #ifndef GDTOOL_TESTS_FILTER_MODEL_H
 #define GDTOOL_TESTS_FILTER_MODEL_H
 

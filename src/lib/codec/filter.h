@@ -1,5 +1,5 @@
 /* Reversible filters, which rearrange a tile's plain bytes so that they compress better. A filter
- * is one 32-bit word. docs/filters.md is the specification. */
+ * is one 32-bit word. docs/container.md is the specification. */
 #ifndef GDTOOL_CODEC_FILTER_H
 #define GDTOOL_CODEC_FILTER_H
 

@@ -1,4 +1,4 @@
-EXTRA_DIST += docs/bitstream.md docs/decoder.md docs/filters.md
+EXTRA_DIST += docs/bitstream.md docs/decoder.md
 
 DECODER_FILES = \
 	src/lib/base/gdeflate.c \
