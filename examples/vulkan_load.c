@@ -8,6 +8,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#ifdef _WIN32
+#include <fcntl.h>
+#include <io.h>
+#endif
 
 #define TYPE(name) .sType = VK_STRUCTURE_TYPE_##name
 #define VULKAN(call) must((call) >= VK_SUCCESS, #call " failed")
@@ -169,6 +173,9 @@ static void load(struct gdtool_reader *reader, const void *file, struct gdtool_s
 int main(int argc, char **argv)
 {
     must(argc == 2, "usage: vulkan_load FILE >PLAIN");
+#ifdef _WIN32
+    _setmode(_fileno(stdout), _O_BINARY);
+#endif
     FILE *stream = fopen(argv[1], "rb");
     long nbytes = stream && !fseek(stream, 0, SEEK_END) ? ftell(stream) : -1;
     void *file = nbytes >= 0 && !fseek(stream, 0, SEEK_SET) ? malloc((size_t)nbytes + 1) : NULL;

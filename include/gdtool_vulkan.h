@@ -211,12 +211,12 @@ enum gdtool_result gdtool_vulkan_record(const struct gdtool_vulkan_decoder *deco
  *
  *   GDTOOL_BAD_DATA       the tile is not valid, has another size, or has an unknown filter
  *   GDTOOL_DECLINED       it may be valid, but has thousands of blocks, or met a driver's limit on
- *                         loops. Our encoder writes no such tile. Decode it on the CPU
+ *                         loops. Decode it on the CPU
  *   GDTOOL_BAD_ARGUMENT   a region on the device has an address that is not a multiple of 4
  *   GDTOOL_DEVICE_FAILED  the device did not run the shader as it should
  *
  * No checksum is verified on the device, and many a damaged tile is still valid.
- * gdtool_reader_regions verifies those of the tiles that it describes. */
+ * gdtool_reader_regions verifies the checksums that a .gdt file has for its compressed tiles. */
 enum gdtool_result gdtool_vulkan_status(uint32_t status, struct gdtool_error *error);
 
 #ifdef __cplusplus

@@ -145,6 +145,31 @@ static void the_limit_on_blocks_can_be_lifted(void)
     expect_all_decoded();
 }
 
+/* Larger than the builder makes. Zeros are empty stored blocks of 19 bits, all from lane 0, whose
+ * words after the first start at word 32. Then comes a final one, with one byte. */
+static void a_tile_may_be_larger_than_our_readers_take(void)
+{
+    const size_t nlane_words = (size_t)19 * 4000,
+                 nbytes = 4 * (nlane_words + 3 * (size_t)TILE_NLANES);
+    clear_regions();
+    size_t src = take_room(nbytes), dst = take_room(1);
+    memset(gpu.bytes + src, 0, nbytes);
+    store_le32(gpu.bytes + src + 4 * (TILE_NLANES - 1 + nlane_words), 1 | 1 << 3 | 'x' << 19);
+    memcpy(gpu.bytes + TABLE_AT, &(struct region){gpu.address + src, gpu.address + dst, nbytes, 1},
+           sizeof *regions);
+    struct vulkan_arguments arguments = {gpu.address + TABLE_AT,
+                                         .statuses = gpu.address + STATUSES_AT, .end = 1,
+                                         .max_nblocks = UINT32_MAX};
+    device_dispatch(&gpu, &shader, &arguments, 1);
+    uint32_t status = load_le32(gpu.bytes + STATUSES_AT);
+    if (status == STATUS_CUT_SHORT)
+        puts("the driver cuts loops short, so it cannot decode this tile");
+    else
+        CHECK_THAT(nbytes > TILE_MAX_COMPRESSED_NBYTES && status == STATUS_OK &&
+                       gpu.bytes[dst] == 'x',
+                   "status %u", status);
+}
+
 static void any_stride_will_do(void)
 {
     static const uint32_t strides[] = {32, 36, 40, 96, MAX_STRIDE};
@@ -223,6 +248,7 @@ int main(int argc, char **argv)
 
     RUN(legal_cases_decode);
     RUN(the_limit_on_blocks_can_be_lifted);
+    RUN(a_tile_may_be_larger_than_our_readers_take);
     RUN(any_stride_will_do);
     RUN(the_lesser_count_holds);
     RUN(sizes_may_be_larger_than_the_tile);

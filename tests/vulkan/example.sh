@@ -8,8 +8,9 @@ prefix=$PWD/prefix
 make -s -C "$BUILD_DIR" install-am prefix="$prefix" libdir="$prefix/lib" >/dev/null
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig LD_LIBRARY_PATH=$prefix/lib
 read -ra cc <<<"$BUILD_CC"
-[ -f "$prefix/lib/libgdtool.so" ] || static=--static
-read -ra flags <<<"$(pkg-config ${static:-} --cflags --libs gdtool vulkan)"
+wanted=(--cflags --libs gdtool vulkan)
+[ -f "$prefix/lib/libgdtool.so" ] || wanted+=(--static)
+read -ra flags <<<"$(pkg-config "${wanted[@]}")"
 cp "$SOURCE_DIR/examples/vulkan_load.c" .
 "${cc[@]}" -std=c99 -pedantic -Wall -Wextra -Werror -o load vulkan_load.c "${flags[@]}"
 

@@ -35,7 +35,7 @@ static void *run_share(void *argument)
 static bool run_on_threads(size_t nthreads, thread_work *work, void *context, double *seconds,
                            struct error *error)
 {
-    struct runner *runners = malloc(nthreads * sizeof *runners);
+    struct runner *runners = malloc(max_u64(nthreads, 1) * sizeof *runners);
     if (!runners)
         return error_no_memory(error);
     double started = clock_seconds();

@@ -15,6 +15,8 @@
 #define OUR_LAYER "VK_LAYER_GDTOOL_memory_decompression"
 #define VULKAN_GDEFLATE VK_MEMORY_DECOMPRESSION_METHOD_GDEFLATE_1_0_BIT_NV
 
+typedef void(VKAPI_PTR *push_data_command)(VkCommandBuffer, const struct push_data *);
+
 /* True for VK_SUCCESS. Otherwise the error reads "cannot ACTION: cause". */
 bool vulkan_check(VkResult result, const char *action, struct error *error);
 

@@ -76,6 +76,4 @@ struct pipeline_flags_2 {
     VkFlags64 flags;
 };
 
-typedef void(VKAPI_PTR *push_data_command)(VkCommandBuffer, const struct push_data *);
-
 #endif

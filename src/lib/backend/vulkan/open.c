@@ -70,7 +70,7 @@ bool sizing_init(struct sizing *sizing, const struct vulkan_physical *physical,
     size_t default_ntiles = vulkan_is_software(physical)
                                 ? SOFTWARE_BATCH_NTILES
                                 : min_u64(bound_ntiles, LARGE_BATCH_NTILES);
-    size_t ntiles = wanted_ntiles ? wanted_ntiles : min_u64(default_ntiles, max_ntiles);
+    size_t ntiles = wanted_ntiles ? wanted_ntiles : clamp(max_ntiles, 1, default_ntiles);
     struct batch_limits submission = batch_limits_for(min_u64(ntiles, bound_ntiles));
     submission.compressed_nbytes = min_u64(submission.compressed_nbytes,
                                            batch_limits_for(LARGE_BATCH_NTILES).compressed_nbytes);
