@@ -235,6 +235,8 @@ static void nvcomps_checksums_are_refused(void)
                                        : !reading.ok && strstr(reading.error.text, "checks off"));
         }
         CHECK(scan_file(view_of(*file), MEDIUM_FILE).nstreams == 1);
+        for (size_t at = offset; at < file->nbytes; at++)
+            check_read_error(view_of(*file), at % 2, false, at);
         specimen_release(&specimen);
     }
 }

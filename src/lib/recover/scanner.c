@@ -148,6 +148,8 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
             return false;
         decoded_offset = max_u64(decoded_offset, candidate->end);
     }
+    if (parser->source.has_failed)
+        return false;
     scanner->decoded_offset = decoded_offset;
     if (candidate->is_real && parser->has_unknown_checksums && parser->check) {
         candidate->is_proven = true;
@@ -156,7 +158,7 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
     /* Any other header with no tile is met by chance. */
     candidate->is_sound &= candidate->is_real;
     if (!candidate->is_sound)
-        return !parser->source.has_failed;
+        return true;
 
     note_gap(candidate, parser->source.offset);
     if (parser->container->has_tile_checksums)
