@@ -28,11 +28,11 @@ ENCODER_FILES = \
 	src/lib/codec/encode/data_class.c src/lib/codec/encode/data_class.h \
 	src/lib/codec/encode/encoder.c \
 	src/lib/codec/encode/first_pass.c src/lib/codec/encode/first_pass.h \
-	src/lib/codec/encode/forward.c src/lib/codec/encode/forward.h \
+	src/lib/codec/encode/forward.c \
 	src/lib/codec/encode/huffman.c src/lib/codec/encode/huffman.h \
 	src/lib/codec/encode/lane_writer.c src/lib/codec/encode/lane_writer.h \
 	src/lib/codec/encode/lane_writer_avx2.c \
-	src/lib/codec/encode/lazy.c src/lib/codec/encode/lazy.h \
+	src/lib/codec/encode/lazy.c \
 	src/lib/codec/encode/match_finder.c src/lib/codec/encode/match_finder.h \
 	src/lib/codec/encode/matches.c src/lib/codec/encode/matches.h \
 	src/lib/codec/encode/optimal.c src/lib/codec/encode/optimal.h \
@@ -41,7 +41,6 @@ ENCODER_FILES = \
 	src/lib/codec/encode/smooth.c \
 	src/lib/codec/encode/split.c src/lib/codec/encode/split.h \
 	src/lib/codec/encode/tokens.h \
-	src/lib/codec/encode/trim.c src/lib/codec/encode/trim.h \
 	src/lib/codec/encoder.h
 
 FILTER_FILES = \

@@ -125,6 +125,17 @@ void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs)
     add_extra_bits(costs);
 }
 
+void costs_by_length(const struct costs *costs, uint8_t by_length[LONG_MATCH_NBYTES + 1])
+{
+    memset(by_length, 0, MIN_MATCH_NBYTES);
+#pragma GCC unroll 32
+    for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < LONG_LENGTH_SYMBOL; symbol++) {
+        struct symbol_range range = length_ranges[symbol - FIRST_LENGTH_SYMBOL];
+        memset(by_length + range.base, costs->of[symbol], (size_t)1 << range.extra_nbits);
+    }
+    by_length[LONG_MATCH_NBYTES] = costs->of[LONG_LENGTH_SYMBOL];
+}
+
 void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
                    unsigned nsymbols, int nquarters)
 {

@@ -42,15 +42,12 @@ enum {
 
     COST_OF_BIT = 8, /* a cost is in eighths of a bit */
     MAX_CODEWORD_COST = COST_OF_BIT * MAX_CODEWORD_NBITS,
+
+    LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* in a table, stands for all that are longer */
 };
 
 struct entropy {
     uint16_t logs[ENTROPY_NLOGS];
-};
-
-enum {
-    /* A literal is cheap only while matches leave it common, so its real cost would keep it so. */
-    MIN_LITERAL_COST = 13 * COST_OF_BIT / 4,
 };
 
 /* What a parser expects each symbol to cost, with its extra bits. */
@@ -102,8 +99,10 @@ void entropy_costs(const struct entropy *entropy, const struct histogram *histog
 /* Costs in a real code. */
 void entropy_costs_of_code(const uint8_t *lengths, struct costs *costs);
 
-/* Moves the costs of some symbols' codewords so many quarters of the way to their mean, or away
- * from it if that is negative. */
+/* The cost of each match length, or 0 below MIN_MATCH_NBYTES. */
+void costs_by_length(const struct costs *costs, uint8_t by_length[LONG_MATCH_NBYTES + 1]);
+
+/* Moves the costs of some symbols' codewords so many quarters of the way to their mean. */
 void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
                    unsigned nsymbols, int nquarters);
 
@@ -113,6 +112,7 @@ void costs_flatten(struct costs *costs, const struct histogram *histogram, unsig
 
 enum {
     MATCH_PENALTY = COST_OF_BIT / 2,
+    FIRST_PASS_MATCH_PENALTY = MATCH_PENALTY / 2, /* its rough costs already overrate a match's */
 
     BLOCK_PENALTY_NBITS = 450,       /* for building its tables */
     BEST_CUT_PENALTY_NBITS = 200,    /* the same, at the level that is there to be smallest */

@@ -6,55 +6,42 @@
 
 enum {
     SAMPLE_NBYTES = 256,
-    NBYTES_PER_SYMBOL = 10, /* of the sample, for each value in it */
-    MAX_NSTRAYS = 5,        /* values that it has once */
-    MAX_LINE_NBYTES = 128,  /* of text that has no other separator, such as hex */
+
+    /* Text is nearly all printable, and has both letters and separators. The separators rule out a
+     * grey image or a height map whose values happen to be letters. */
+    TEXT_MAX_UNPRINTABLE_ONE_IN = 8,
+    TEXT_MIN_LETTERS_ONE_IN = 8,
+    TEXT_MIN_SEPARATORS_ONE_IN = 128,
+
+    FEW_VALUES_MAX_DISTINCT_ONE_IN = 10,
 };
 
-/* In UTF-8. */
-static bool may_follow(unsigned byte, unsigned next)
+static bool may_follow_in_utf8(unsigned byte, unsigned next)
 {
     bool continues = next >> 6 == 2;
     return (byte >> 6 == 2) | (continues == (byte >> 6 == 3));
-}
-
-static enum data_class kind_of_binary(const uint16_t counts[256], unsigned total)
-{
-    unsigned nvalues = 0, nstrays = 0;
-    for (unsigned byte = 0; byte < 256; byte++) {
-        nvalues += counts[byte] > 0;
-        nstrays += counts[byte] == 1;
-    }
-    if (NBYTES_PER_SYMBOL * nvalues >= total)
-        return DATA_BINARY;
-    return nstrays <= MAX_NSTRAYS ? DATA_SYMBOLS : DATA_SPARSE;
 }
 
 enum data_class data_classify(const uint8_t *in, size_t in_nbytes)
 {
     /* An odd stride meets every byte of a wide character or a number. */
     size_t stride = in_nbytes / SAMPLE_NBYTES | 1;
-    unsigned total = 0, nprintable = 0, nseparators = 0, nletters = 0, ndoubles = 0;
-    uint16_t counts[256] = {0};
+    unsigned total = 0, nprintable = 0, nseparators = 0, nletters = 0, ndistinct = 0;
+    bool seen[256] = {false};
     for (size_t at = 0; at + 1 < in_nbytes; at += stride) {
         unsigned byte = in[at];
         bool is_space = (byte == ' ') | (byte == '\n') | (byte == '\t') | (byte == '\r');
         total++;
-        counts[byte]++;
-        nprintable += (is_space | (byte >= ' ')) & may_follow(byte, in[at + 1]);
+        ndistinct += !seen[byte];
+        seen[byte] = true;
+        nprintable += (is_space | (byte >= ' ')) & may_follow_in_utf8(byte, in[at + 1]);
         nseparators += is_space | (byte == ',') | (byte == '/') | (byte == '"');
         nletters += ((byte | 0x20) - 'a' <= 'z' - 'a') | (byte >= 0x80);
-        ndoubles += !is_space & (byte == in[at + 1]);
     }
-    /* A grey image or a height map may be all letters, but has nothing between them. */
-    if (8 * nprintable < 7 * total || MAX_LINE_NBYTES * nseparators < total)
-        return kind_of_binary(counts, total);
-
-    /* Or it has each byte thrice. So may text, such as hex, but only if it has few values. */
-    bool has_letters = 8 * nletters >= total;
-    if (has_letters && 2 * ndoubles > total && kind_of_binary(counts, total) == DATA_BINARY)
-        return DATA_BINARY;
-    return has_letters ? DATA_TEXT : DATA_NUMBERS;
+    if (TEXT_MAX_UNPRINTABLE_ONE_IN * (total - nprintable) <= total &&
+        TEXT_MIN_SEPARATORS_ONE_IN * nseparators >= total)
+        return TEXT_MIN_LETTERS_ONE_IN * nletters >= total ? DATA_TEXT : DATA_FEW_VALUES;
+    return FEW_VALUES_MAX_DISTINCT_ONE_IN * ndistinct < total ? DATA_FEW_VALUES : DATA_BINARY;
 }
 
 enum {

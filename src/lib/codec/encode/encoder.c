@@ -1,4 +1,5 @@
-/* Takes a tile through the parsers that its level calls for, the block planner and the lanes. */
+/* What each level does, and the way of a tile through the parsers, the block planner and the lane
+ * writer. All costs are integers, so the bytes are the same on every CPU. */
 #include "codec/encoder.h"
 
 #include <stdlib.h>
@@ -6,110 +7,92 @@
 #include "codec/encode/data_class.h"
 #include "codec/encode/first_pass.h"
 #include "codec/encode/optimal.h"
-#include "codec/encode/trim.h"
 
-/* What each level does. docs/encoder.md says why. */
-
-/* The sizes of the tiers, or 0 for none. */
+/* How many bytes each hash chain hashes, or 0 for no chain. */
 struct hash_lengths {
     uint8_t first_pass[2];
-    uint8_t further[3]; /* for the optimal parser, which has the sweep's too */
+    uint8_t further[3]; /* for the optimal parser, which has the first pass's chains too */
 };
 
 struct level {
-    const struct hash_lengths *hash_lengths; /* by content */
+    const struct hash_lengths *hash_lengths; /* by data class */
     struct first_pass_effort first_pass;
-    bool moves_cuts; /* after the sweep */
+    bool moves_cuts; /* after the first pass */
 
-    struct optimal_effort optimal; /* with no rounds, the sweep's parse stands */
+    struct optimal_effort optimal; /* with no rounds, the first pass's parse stands */
     uint8_t npolishes;             /* see optimal_polish */
-    uint8_t nrestarts;             /* up to HABITS_NBLANKS, where habits are deep */
-
-    uint8_t nsmoothings; /* see block_plan */
-    bool trims;          /* see trim_codes */
+    uint8_t nsmoothings;           /* see block_plan */
 };
 
 /* clang-format off */
-/* For binary data, words, numbers, symbols and sparse records. */
+/* Each is for binary data, text, and data of few values. */
 static const struct hash_lengths one_chain[DATA_NCLASSES] = {
-    {.first_pass = {3}}, {.first_pass = {4}}, {.first_pass = {3, 6}}, {.first_pass = {4, 8}}, {.first_pass = {3, 6}},
+    {.first_pass = {3}}, {.first_pass = {4}}, {.first_pass = {4, 8}},
 };
 static const struct hash_lengths two_chains[DATA_NCLASSES] = {
-    {.first_pass = {3, 6}}, {.first_pass = {4, 8}}, {.first_pass = {3, 6}}, {.first_pass = {4, 8}},
-    {{3, 7}, .further = {4}},
+    {.first_pass = {3, 6}}, {.first_pass = {4, 8}}, {.first_pass = {4, 8}},
 };
-/* Words have matches of 3 bytes too, if only the optimal parser is there to judge them. */
+/* Text has useful matches of 3 bytes too, once the optimal parser is there to judge them. */
 static const struct hash_lengths short_chains[DATA_NCLASSES] = {
-    {.first_pass = {3, 6}}, {.first_pass = {3, 6}}, {.first_pass = {3, 6}}, {.first_pass = {4, 8}},
-    {{3, 7}, .further = {4}},
+    {.first_pass = {3, 6}}, {.first_pass = {3, 6}}, {{4, 8}, .further = {14}},
 };
 static const struct hash_lengths three_chains[DATA_NCLASSES] = {
-    {{3, 7}, .further = {4}}, {{3, 8}, .further = {5}}, {{3, 6}, .further = {4}},
-    {{4, 14}, .further = {8}}, {{3, 7}, .further = {4}},
+    {{3, 7}, .further = {4}}, {{3, 8}, .further = {5}}, {{4, 8}, .further = {14}},
 };
-/* With no deep search, only a long gram finds the long matches of a log. */
+/* With no deep search, only a long hash finds the long matches of a log. */
 static const struct hash_lengths long_chains[DATA_NCLASSES] = {
-    {{3, 7}, .further = {4}}, {{3, 6}, .further = {16}}, {{3, 6}, .further = {4}},
-    {{4, 14}, .further = {8}}, {{3, 7}, .further = {4}},
+    {{3, 7}, .further = {4}}, {{3, 6}, .further = {16}}, {{4, 8}, .further = {14}},
 };
 static const struct hash_lengths five_chains[DATA_NCLASSES] = {
     {{3, 10}, .further = {4, 6, 16}}, {{3, 10}, .further = {4, 6, 16}},
-    {{3, 6}, .further = {4, 10, 16}}, {{3, 10}, .further = {4, 6, 16}},
     {{3, 10}, .further = {4, 6, 16}},
 };
 
+/* From level 1 up. */
 static const struct level levels[ENCODER_MAX_LEVEL] = {
     {one_chain,  .first_pass = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384,
-                          .least_class = SPAN_FIELDS}},
+                                .ignores_short_matches = true}},
     {one_chain,  .first_pass = {{.min_depth = 1, .max_depth = 1},   .span_nbytes = 16384}},
     {one_chain,  .first_pass = {{.min_depth = 0, .max_depth = 2},   .span_nbytes = 16384}},
     {one_chain,  .first_pass = {{.min_depth = 0, .max_depth = 3},   .span_nbytes = 8192}},
     {two_chains, .first_pass = {{.min_depth = 0, .max_depth = 8},   .span_nbytes = 8192}},
-    {two_chains, .first_pass = {{.min_depth = 0, .max_depth = 64},  .span_nbytes = 8192}},
-    {two_chains, .first_pass = {{.min_depth = 8, .max_depth = 128}, .span_nbytes = 4096},
+    {two_chains, .first_pass = {{.min_depth = 0, .max_depth = 32},  .span_nbytes = 8192}},
+    {two_chains, .first_pass = {{.min_depth = 8, .max_depth = 80},  .span_nbytes = 4096},
      .moves_cuts = true},
 
     {short_chains, .first_pass = {{.min_depth = 1, .max_depth = 32}, .span_nbytes = 4096},
-     .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2},
-     .nrestarts = 2},
+     .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2}},
 
     {three_chains, .first_pass = {{.min_depth = 2, .max_depth = 32}, .span_nbytes = 4096},
      .optimal = {.nrounds = 1, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 1024},
-     .nrestarts = 2, .nsmoothings = 1},
+     .nsmoothings = 1},
 
     {long_chains, .first_pass = {{.min_depth = 16, .max_depth = 255}, .span_nbytes = 4096},
      .optimal = {.nrounds = 2, .npasses = 1, .nspare_passes = 2, .span_nlitlens = 512},
-     .nrestarts = 3, .nsmoothings = 1, .trims = true},
+     .npolishes = 1, .nsmoothings = 1},
 
     {three_chains, .first_pass = {{.min_depth = 8, .max_depth = 64}, .span_nbytes = 4096},
      .optimal = {.matches = {.depths = {4, 4, 32}, .enough_nbytes = 32},
                  .nrounds = 2, .npasses = 2, .nspare_passes = 1, .span_nlitlens = 512},
-     .nrestarts = 3, .nsmoothings = 1, .trims = true},
+     .npolishes = 1, .nsmoothings = 1},
 
     {five_chains, .first_pass = {{.min_depth = 2, .max_depth = 32}, .span_nbytes = 2048},
      .optimal = {.matches = {.depths = {8, 6, 4, 4, 16}, .enough_nbytes = 128},
-                 .nrounds = 2, .npasses = 2, .span_nlitlens = 512, .finds_best_cuts = true,
-                 .never_gives_up = true},
-     .npolishes = 4, .nrestarts = 3, .nsmoothings = 1, .trims = true},
+                 .nrounds = 2, .npasses = 2, .span_nlitlens = 384, .finds_best_cuts = true},
+     .npolishes = 3, .nsmoothings = 2},
 };
 /* clang-format on */
 
-/* Returns NULL for level 0. */
 static const struct level *level_find(int level)
 {
     return level > 0 ? &levels[level - 1] : NULL;
 }
 
-enum {
-    POLISH_JITTER_COST = COST_OF_BIT * 3 / 4, /* which cools to none by the last polish */
-};
-
 struct encoder {
     const struct level *level; /* NULL to store */
     struct optimal *optimal;   /* if the level has it */
-    struct trim *trim;         /* likewise */
     struct entropy entropy;
-    struct first_pass first_pass;
+    struct lazy lazy;
     struct lane_writer lanes;
     struct match_finder finder;
     struct tokens tokens;
@@ -122,16 +105,10 @@ static bool is_optimal(const struct level *level)
     return level && level->optimal.nrounds > 0;
 }
 
-static bool has_trim(const struct level *level)
-{
-    return level && level->trims;
-}
-
 size_t encoder_max_nbytes(int level)
 {
     const struct level *plan = level_find(level);
-    return sizeof(struct encoder) + (is_optimal(plan) ? optimal_nbytes() : 0) +
-           (has_trim(plan) ? trim_nbytes() : 0);
+    return sizeof(struct encoder) + (is_optimal(plan) ? optimal_nbytes() : 0);
 }
 
 struct encoder *encoder_new(int level, enum simd simd)
@@ -142,14 +119,13 @@ struct encoder *encoder_new(int level, enum simd simd)
     simd = simd == SIMD_AUTO ? simd_best() : simd;
     const struct level *plan = encoder->level = level_find(level);
     encoder->optimal = is_optimal(plan) ? optimal_new(simd) : NULL;
-    encoder->trim = has_trim(plan) ? trim_new() : NULL;
-    if ((is_optimal(plan) && !encoder->optimal) || (has_trim(plan) && !encoder->trim)) {
+    if (is_optimal(plan) && !encoder->optimal) {
         encoder_free(encoder);
         return NULL;
     }
     entropy_init(&encoder->entropy);
     if (plan)
-        first_pass_init(&encoder->first_pass, &plan->first_pass);
+        lazy_init(&encoder->lazy, &plan->first_pass.lazy);
     lanes_init(&encoder->lanes, simd);
     return encoder;
 }
@@ -159,7 +135,6 @@ void encoder_free(struct encoder *encoder)
     if (!encoder)
         return;
     free(encoder->optimal);
-    free(encoder->trim);
     free(encoder);
 }
 
@@ -167,12 +142,12 @@ static void parse_once(struct encoder *encoder, const struct hash_lengths *hash_
 {
     const struct level *level = encoder->level;
     finder_add_chain(&encoder->finder, hash_lengths->first_pass[0]);
-    /* The optimal parser may follow only the first link of each tier, so it needs both. */
+    /* The optimal parser may see only the first entry of each chain, so it always gets both. */
     if (hash_lengths->first_pass[1] &&
         (encoder->optimal || !finder_has_few_matches(&encoder->finder)))
         finder_add_chain(&encoder->finder, hash_lengths->first_pass[1]);
-    first_pass_parse(&encoder->first_pass, &encoder->finder, &encoder->entropy, &encoder->tokens,
-                     &encoder->split);
+    first_pass_parse(&level->first_pass, &encoder->lazy, &encoder->finder, &encoder->entropy,
+                     &encoder->tokens, &encoder->split);
     split_join_greedily(&encoder->split, &encoder->entropy);
     if (level->moves_cuts)
         split_move_cuts(&encoder->split, &encoder->entropy, &encoder->tokens);
@@ -201,7 +176,7 @@ static struct lanes_totals put_blocks(struct encoder *encoder)
 
 /* Writes the parse in hand if its tile is smaller than `nbytes`, and returns the lesser size. Only
  * the lanes can tell: fewer bits may still take more words, once they are dealt out. */
-static size_t write_if_smaller(struct encoder *encoder, bool trims, uint8_t *out, size_t nbytes)
+static size_t write_if_smaller(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
     size_t nbits = 0;
@@ -209,65 +184,38 @@ static size_t write_if_smaller(struct encoder *encoder, bool trims, uint8_t *out
         split_plan(&encoder->split, span, level->nsmoothings, &encoder->blocks[span]);
         nbits += encoder->blocks[span].nbits;
     }
-    if (!trims && lanes_least_tile_nbytes(nbits) >= nbytes)
+    if (lanes_least_tile_nbytes(nbits) >= nbytes)
         return nbytes;
     struct lanes_totals totals = put_blocks(encoder);
-    if (trims) {
-        trim_codes(encoder->trim, encoder->blocks, &encoder->split, &encoder->tokens, &totals,
-                   &encoder->lanes);
-        totals = put_blocks(encoder);
-    }
     if (lanes_tile_nbytes(&totals) >= nbytes)
         return nbytes;
     lanes_interleave(&encoder->lanes, &totals, out);
     return lanes_tile_nbytes(&totals);
 }
 
-/* This and the next two are like write_if_smaller, for the best parse that each finds. */
-static size_t polish_and_write(struct encoder *encoder, uint8_t *out, size_t nbytes)
-{
-    const struct level *level = encoder->level;
-    for (int left = level->npolishes; left > 0; left--) {
-        nbytes = write_if_smaller(encoder, level->trims && left == 1, out, nbytes);
-        optimal_polish(encoder->optimal, &encoder->finder, &encoder->entropy, encoder->blocks,
-                       POLISH_JITTER_COST * (left - 1) / level->npolishes, &encoder->tokens,
-                       &encoder->split);
-    }
-    return write_if_smaller(encoder, level->trims, out, nbytes);
-}
-
-static size_t try_other_starts(struct encoder *encoder, uint8_t *out, size_t nbytes)
-{
-    struct habit first = habit_of(&encoder->entropy, &encoder->split);
-    for (unsigned i = 0; i < HABITS_NBLANKS && i < encoder->level->nrestarts; i++) {
-        if (optimal_restart(encoder->optimal, &encoder->finder, &encoder->level->optimal,
-                            &encoder->entropy, &first, i, &encoder->tokens, &encoder->split))
-            nbytes = polish_and_write(encoder, out, nbytes);
-    }
-    return nbytes;
-}
-
+/* Like write_if_smaller, for the best parse that the level finds. */
 static size_t compress(struct encoder *encoder, uint8_t *out, size_t nbytes)
 {
     const struct level *level = encoder->level;
     struct match_finder *finder = &encoder->finder;
-    const struct hash_lengths *hash_lengths = &level->hash_lengths[finder->data_class];
+    const struct hash_lengths *lengths =
+        &level->hash_lengths[data_classify(finder->bytes, finder->nbytes)];
 
-    /* The sweep is quick to show that data does not compress. */
-    parse_once(encoder, hash_lengths);
+    /* The first pass is enough to show that data does not compress. */
+    parse_once(encoder, lengths);
     if (!encoder->optimal || is_best_stored(&encoder->split))
-        return write_if_smaller(encoder, level->trims, out, nbytes);
+        return write_if_smaller(encoder, out, nbytes);
 
-    for (size_t i = 0; i < ARRAY_LENGTH(hash_lengths->further) && hash_lengths->further[i]; i++)
-        finder_add_chain(finder, hash_lengths->further[i]);
+    for (size_t i = 0; i < ARRAY_LENGTH(lengths->further) && lengths->further[i]; i++)
+        finder_add_chain(finder, lengths->further[i]);
     optimal_parse(encoder->optimal, finder, &level->optimal, &encoder->entropy, &encoder->tokens,
                   &encoder->split);
-    nbytes = polish_and_write(encoder, out, nbytes);
-    /* Literals of a few values are so cheap that they too become a habit, short of a polish. */
-    bool has_few_values = finder->data_class == DATA_SYMBOLS || finder->data_class == DATA_SPARSE;
-    if ((has_few_values && level->npolishes == 0) ||
-        order_is_throughout(&encoder->tokens, &encoder->split))
-        nbytes = try_other_starts(encoder, out, nbytes);
+    nbytes = write_if_smaller(encoder, out, nbytes);
+    for (unsigned i = 0; i < level->npolishes; i++) {
+        optimal_polish(encoder->optimal, finder, &encoder->entropy, encoder->blocks,
+                       &encoder->tokens, &encoder->split);
+        nbytes = write_if_smaller(encoder, out, nbytes);
+    }
     return nbytes;
 }
 

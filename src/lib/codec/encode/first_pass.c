@@ -1,98 +1,102 @@
 #include "codec/encode/first_pass.h"
 
+enum span_class {
+    SPAN_ORDINARY,
+
+    /* Short matches are so common that the nearest is seldom the best, so the lazy parser gets a
+     * second hash chain. */
+    SPAN_DENSE,
+
+    /* Records that are all alike, such as a mesh's vertices or indices. Each choice repeats in all
+     * the later records, so the slower forward parser pays. */
+    SPAN_REGULAR,
+};
+
 enum {
-    NRECENT_MATCHES = 6, /* as many as a record may take */
+    FIRST_SPAN_NBYTES = 1024,
+    SPAN_GROWTH = 3, /* a span has at most this many times the bytes before it */
+
+    SECOND_HASH_NBYTES = 7, /* of a second chain, where the level has none */
+
+    MIN_FORWARD_DEPTH = 4,
+    MAX_FORWARD_DEPTH = 12,
+    LAZY_DEPTH_PER_FORWARD_DEPTH = 4,
+};
+
+/* The signs of each class. */
+enum {
     SAMPLE_NMATCHES = 128,
-    FIELD_NBYTES = 4,
 
     /* With fewer matches than these allow, their choice matters little. */
     MAX_NLITERALS_PER_MATCH = 5,
-    MAX_NBYTES_PER_MATCH = 128,
-    MAX_NBYTES_PER_REUSE = 32,
+    MAX_NBYTES_PER_MATCH = 40,
 
-    /* Of matches, which reuse a recent distance. */
-    REGULAR_PERCENT = 71,
-    COVERED_ALIKE_PERCENT = 55, /* where most matches follow another directly */
-    THROUGHOUT_PERCENT = 55,
-    MIXED_THROUGHOUT_PERCENT = 75, /* several blocks may be records of several kinds */
+    /* Regular records keep reusing the distance of a recent match. */
+    NRECENT_MATCHES = 6, /* as many as one record may take */
+    MIN_REUSED_PERCENT = 71,
 
-    ALIGNED_PERCENT = 75,
-    MAX_NFIELD_LENGTHS = 6,
-    LONG_TOKEN_NBYTES = 7, /* tokens this long are so few that a better parse takes little time */
+    /* Records of 32-bit fields have aligned distances. So have textures, which gain nothing, but
+     * most of their matches are of 3 or 4 bytes. */
+    FIELD_NBYTES = 4,
+    MIN_ALIGNED_PERCENT = 75,
+    FIELDS_MAX_NLITERALS_PER_MATCH = 4,
+    FIELDS_MAX_SHORT_PERCENT = 50,
+
+    /* Short matches may cover nearly all of a span. If many have just 3 bytes, as in sound, no
+     * search would find longer ones. */
+    COVERED_MAX_LITERALS_PERCENT = 150, /* of the matches */
+    COVERED_MAX_NBYTES_PER_MATCH = 8,
+    COVERED_MAX_SHORTEST_PERCENT = 30,
+    SOLID_MAX_LITERALS_PERCENT = 25, /* with so few literals, longer matches count as short */
+    SOLID_MAX_NBYTES_PER_MATCH = 16,
 };
 
 /* The last span's counts, and a sample of the latest distances. */
 struct span_stats {
     uint32_t nbytes, nliterals, nmatches;
     const uint32_t *length_counts; /* by symbol */
-    const uint32_t *distances;
-    uint32_t ndistances, nreuses;
+    const uint32_t *distances;     /* NRECENT_MATCHES more come before these */
+    uint32_t ndistances;
 };
-
-/* NRECENT_MATCHES more distances must come before these. */
-static uint32_t count_reuses(const uint32_t *distances, size_t ndistances)
-{
-    uint32_t nreuses = 0;
-    for (const uint32_t *distance = distances; distance < distances + ndistances; distance++) {
-        bool is_reuse = false;
-#pragma GCC unroll NRECENT_MATCHES
-        for (int back = 1; back <= NRECENT_MATCHES; back++)
-            is_reuse |= *distance == distance[-back];
-        nreuses += is_reuse;
-    }
-    return nreuses;
-}
 
 static bool reuses_distances(const struct span_stats *stats)
 {
-    unsigned percent =
-        2 * stats->nliterals < stats->nmatches ? COVERED_ALIKE_PERCENT : REGULAR_PERCENT;
-    return 100 * stats->nreuses > percent * stats->ndistances;
+    uint32_t nreused = 0;
+    for (size_t i = 0; i < stats->ndistances; i++) {
+        const uint32_t *distance = stats->distances + i;
+        bool is_reused = false;
+#pragma GCC unroll NRECENT_MATCHES
+        for (int back = 1; back <= NRECENT_MATCHES; back++)
+            is_reused |= *distance == distance[-back];
+        nreused += is_reused;
+    }
+    return 100 * nreused > MIN_REUSED_PERCENT * stats->ndistances;
 }
 
-/* Two lengths drawn from n that are equally common agree once in n times. */
-static bool has_few_lengths(const struct span_stats *stats)
-{
-    uint64_t nagreeing = 0;
-    for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
-        nagreeing += (uint64_t)stats->length_counts[i] * stats->length_counts[i];
-    return MAX_NFIELD_LENGTHS * nagreeing > (uint64_t)stats->nmatches * stats->nmatches;
-}
-
-static bool is_aligned(const struct span_stats *stats)
-{
-    uint32_t naligned = 0;
-    for (size_t i = 0; i < stats->ndistances; i++)
-        naligned += token_distance(stats->distances[i]) % FIELD_NBYTES == 0;
-    return 100 * naligned > ALIGNED_PERCENT * stats->ndistances;
-}
-
-/* Textures are aligned too, but most of their matches are of 3 or 4 bytes. */
 static bool has_fields(const struct span_stats *stats)
 {
     uint32_t nshort = stats->length_counts[0] + stats->length_counts[1];
-    return stats->nliterals < 4 * stats->nmatches && 2 * nshort < stats->nmatches &&
-           has_few_lengths(stats) && is_aligned(stats);
+    if (stats->nliterals >= FIELDS_MAX_NLITERALS_PER_MATCH * stats->nmatches ||
+        100 * nshort >= FIELDS_MAX_SHORT_PERCENT * stats->nmatches)
+        return false;
+    uint32_t naligned = 0;
+    for (size_t i = 0; i < stats->ndistances; i++)
+        naligned += token_distance(stats->distances[i]) % FIELD_NBYTES == 0;
+    return 100 * naligned > MIN_ALIGNED_PERCENT * stats->ndistances;
 }
 
-/* As in rotated matrices, where the lazy parser too often leaves a byte between two matches. A
- * texture has more literals. */
-static bool has_random_fields(const struct span_stats *stats)
-{
-    return 4 * stats->nliterals > 5 * stats->nmatches && stats->nliterals < 2 * stats->nmatches &&
-           4 * stats->nreuses < stats->ndistances;
-}
-
-/* Where many matches are as short as can be, as in sound, no search would find longer ones. */
 static bool is_covered_by_short_matches(const struct span_stats *stats)
 {
-    uint32_t short_nbytes = 4 * stats->nliterals < stats->nmatches ? 16 : 8;
-    return 2 * stats->nliterals < 3 * stats->nmatches &&
-           stats->nbytes < short_nbytes * stats->nmatches &&
-           10 * stats->length_counts[0] < 3 * stats->nmatches;
+    uint32_t nmatches = stats->nmatches;
+    bool is_solid = 100 * stats->nliterals < SOLID_MAX_LITERALS_PERCENT * nmatches;
+    uint32_t short_nbytes = is_solid ? SOLID_MAX_NBYTES_PER_MATCH : COVERED_MAX_NBYTES_PER_MATCH;
+    return 100 * stats->nliterals < COVERED_MAX_LITERALS_PERCENT * nmatches &&
+           stats->nbytes < short_nbytes * nmatches &&
+           100 * stats->length_counts[0] < COVERED_MAX_SHORTEST_PERCENT * nmatches;
 }
 
-enum span_class classify_last_span(const struct tokens *tokens, const struct split *split)
+static enum span_class classify_last_span(const struct first_pass_effort *effort,
+                                          const struct tokens *tokens, const struct split *split)
 {
     struct mark start = split->marks[split->nspans - 1], end = split_end(split);
     if (end.ndistances < 2 * NRECENT_MATCHES)
@@ -109,113 +113,67 @@ enum span_class classify_last_span(const struct tokens *tokens, const struct spl
     if (stats.nliterals >= MAX_NLITERALS_PER_MATCH * stats.nmatches ||
         stats.nbytes >= MAX_NBYTES_PER_MATCH * stats.nmatches)
         return SPAN_ORDINARY;
-    stats.nreuses = count_reuses(stats.distances, stats.ndistances);
     if (reuses_distances(&stats))
         return SPAN_REGULAR;
-    if (has_fields(&stats)) {
-        bool has_long_tokens =
-            stats.nbytes > LONG_TOKEN_NBYTES * (stats.nliterals + stats.nmatches);
-        return has_long_tokens || has_random_fields(&stats) ? SPAN_REGULAR : SPAN_FIELDS;
-    }
-    return is_covered_by_short_matches(&stats) ? SPAN_SHORT_MATCHES : SPAN_ORDINARY;
+    bool is_dense = has_fields(&stats) ||
+                    (!effort->ignores_short_matches && is_covered_by_short_matches(&stats));
+    return is_dense ? SPAN_DENSE : SPAN_ORDINARY;
 }
 
-bool order_is_throughout(const struct tokens *tokens, const struct split *split)
-{
-    struct mark end = split_end(split);
-    if (end.ndistances < NRECENT_MATCHES)
-        return false;
-    if (split->nspans == 1 && classify_last_span(tokens, split) == SPAN_REGULAR)
-        return true;
-    uint32_t nreuses =
-        count_reuses(tokens->distances + NRECENT_MATCHES, end.ndistances - NRECENT_MATCHES);
-    unsigned percent = split->nspans == 1 ? THROUGHOUT_PERCENT : MIXED_THROUGHOUT_PERCENT;
-    return 100 * nreuses > percent * end.ndistances && MAX_NBYTES_PER_REUSE * nreuses > end.nbytes;
-}
-
-enum {
-    FIRST_SPAN_NBYTES = 1024,
-    DENSE_HASH_NBYTES = 6, /* of the second tier, if the level has none */
-    REGULAR_HASH_NBYTES = 8,
-    MIN_FORWARD_DEPTH = 4,
-    MAX_FORWARD_DEPTH = 12,
-};
-
-void first_pass_init(struct first_pass *pass, const struct first_pass_effort *effort)
-{
-    pass->effort = *effort;
-    lazy_init(&pass->lazy, &effort->lazy);
-    forward_init(&pass->forward);
-}
-
-/* The first span has only its own bytes, and a guess, to go by. */
+/* The first span has only its own bytes to go by, and a guess that short matches are commoner. */
 static void guess_counts(struct histogram *seen, const struct match_finder *finder)
 {
+    enum {
+        SHORTEST_LENGTH_COUNT = 256,
+        DISTANCE_COUNT = 8,
+    };
     memset(seen, 0, sizeof *seen);
     for (size_t at = 0; at < min_u64(finder->nbytes, FIRST_SPAN_NBYTES); at++)
         seen->counts[finder->bytes[at]]++;
     for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
-        seen->counts[FIRST_LENGTH_SYMBOL + i] = 256 / (i + 1);
+        seen->counts[FIRST_LENGTH_SYMBOL + i] = SHORTEST_LENGTH_COUNT / (i + 1);
     for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++)
-        seen->counts[FIRST_DISTANCE_SYMBOL + i] = 8;
+        seen->counts[FIRST_DISTANCE_SYMBOL + i] = DISTANCE_COUNT;
 }
 
-/* Spans start short, so that real counts soon replace the guess. Then they keep to a grid, as the
- * planes and fields of a filtered tile do. */
-static size_t span_stop(const struct first_pass *pass, const struct match_finder *finder,
-                        bool is_near_records, size_t start)
+/* Spans start short, so that real counts soon replace the guess. Then they end on multiples of
+ * `grid_nbytes`, as the planes and fields of a filtered tile do. */
+static size_t span_stop(size_t start, size_t grid_nbytes)
 {
-    size_t grid_nbytes = pass->effort.span_nbytes;
-    /* Order may come and go with the rows of a grid, and gains much from fresh costs. */
-    if (is_near_records)
-        grid_nbytes = min_u64(grid_nbytes, FORWARD_MAX_NBYTES);
-    size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, 3 * start), grid_nbytes);
-    size_t line = round_up(start + FIRST_SPAN_NBYTES / 2, grid_nbytes);
-    return min_u64(min_u64(start + nbytes, line), finder->nbytes);
+    size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, SPAN_GROWTH * start), grid_nbytes);
+    return min_u64(start + nbytes, round_up(start + FIRST_SPAN_NBYTES / 2, grid_nbytes));
 }
 
-static uint32_t parse_span(struct first_pass *pass, struct match_finder *finder,
-                           const struct entropy *entropy, const struct histogram *seen,
-                           enum span_class span_class, struct tokens *tokens, struct mark mark,
-                           size_t stop)
+void first_pass_parse(const struct first_pass_effort *effort, struct lazy *lazy,
+                      struct match_finder *finder, const struct entropy *entropy,
+                      struct tokens *tokens, struct split *split)
 {
-    if (span_class != SPAN_ORDINARY && finder->nchains == 1)
-        finder_add_chain(finder,
-                         span_class == SPAN_REGULAR ? REGULAR_HASH_NBYTES : DENSE_HASH_NBYTES);
-    if (span_class == SPAN_REGULAR) {
-        unsigned depth =
-            min_u64(MIN_FORWARD_DEPTH + pass->effort.lazy.max_depth / 4, MAX_FORWARD_DEPTH);
-        forward_fit(&pass->forward, entropy, seen, mark);
-        return forward_parse(&pass->forward, finder, depth, tokens, mark, stop);
-    }
-    lazy_fit(&pass->lazy, entropy, seen, finder->data_class, span_class != SPAN_ORDINARY);
-    return lazy_parse(&pass->lazy, finder, tokens, mark, stop);
-}
-
-void first_pass_parse(struct first_pass *pass, struct match_finder *finder,
-                      const struct entropy *entropy, struct tokens *tokens, struct split *split)
-{
+    unsigned usual_nchains = finder->nchains;
+    unsigned forward_depth =
+        min_u64(MIN_FORWARD_DEPTH + effort->lazy.max_depth / LAZY_DEPTH_PER_FORWARD_DEPTH,
+                MAX_FORWARD_DEPTH);
     struct histogram seen;
     guess_counts(&seen, finder);
-    lazy_start(&pass->lazy, finder);
+    memset(lazy->starts, 0, sizeof lazy->starts);
     split_clear(split);
-    enum span_class span_class = SPAN_ORDINARY, last_class = SPAN_ORDINARY;
-    for (struct mark mark = {0}; mark.nbytes < finder->nbytes; mark = split_end(split)) {
-        size_t stop = span_stop(
-            pass, finder, span_class != SPAN_ORDINARY || last_class != SPAN_ORDINARY, mark.nbytes);
-        split_append(split, tokens,
-                     parse_span(pass, finder, entropy, &seen, span_class, tokens, mark, stop));
-        last_class = span_class;
-        span_class = classify_last_span(tokens, split);
-        if (span_class < pass->effort.least_class)
-            span_class = SPAN_ORDINARY;
 
-        /* The lazy parser's first counts would pass its habit on. */
-        if (split->nspans == 1 && last_class == SPAN_ORDINARY && span_class == SPAN_REGULAR) {
-            lazy_start(&pass->lazy, finder);
-            split_clear(split);
-            continue;
+    for (enum span_class class = SPAN_ORDINARY; split_end(split).nbytes < finder->nbytes;
+         class = classify_last_span(effort, tokens, split)) {
+        struct span span = {.start = split_end(split), .seen = &seen, .nchains = usual_nchains};
+        size_t grid_nbytes = effort->span_nbytes;
+        if (class != SPAN_ORDINARY) {
+            /* Records gain much from fresh costs, so their spans are short. */
+            grid_nbytes = min_u64(grid_nbytes, FORWARD_MAX_NBYTES);
+            span.nchains = 2;
         }
+        if (finder->nchains < span.nchains)
+            finder_add_chain(finder, SECOND_HASH_NBYTES);
+        span.stop = min_u64(span_stop(span.start.nbytes, grid_nbytes), finder->nbytes);
+        entropy_costs(entropy, &seen, &span.costs);
+        split_append(split, tokens,
+                     class == SPAN_REGULAR ? forward_parse(finder, &span, forward_depth, tokens)
+                                           : lazy_parse(lazy, finder, &span, tokens));
+
         for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
             seen.counts[symbol] /= 2;
         histogram_add(&seen, &split->histograms[split->nspans - 1]);

@@ -1,81 +1,19 @@
-#include "codec/encode/forward.h"
-
-#include "codec/encode/costs.h"
-
-enum {
-    STEADY_NVOTES = 4, /* more than all its rivals have together */
-};
-
-static void vote(struct echo *held, struct echo seen)
-{
-    if (held->cue == seen.cue && held->nliterals == seen.nliterals && held->length == seen.length &&
-        held->distance == seen.distance)
-        held->nvotes++;
-    else if (held->nvotes > 1)
-        held->nvotes--;
-    else
-        *held = seen;
-}
-
-/* Keeps those that are steady between two marks, for use after them in the same tile. */
-NEVER_INLINE void echoes_learn(struct echoes *echoes, const struct tokens *tokens,
-                               struct mark start, struct mark end)
-{
-    memset(echoes, 0, sizeof *echoes);
-    struct echo seen = {.nvotes = 1};
-    const uint32_t *distance = tokens->distances + start.ndistances;
-    for (size_t i = start.nlitlens; i < end.nlitlens; i++) {
-        if (!token_is_length(tokens->litlens[i])) {
-            seen.nliterals++;
-            continue;
-        }
-        seen.length_token = tokens->litlens[i];
-        seen.distance_token = *distance++;
-        seen.length = (uint16_t)token_nbytes(seen.length_token);
-        seen.distance = (uint16_t)token_distance(seen.distance_token);
-        vote(&echoes->by_cue[echo_slot(seen.cue)], seen);
-        seen = (struct echo){.cue = echo_cue(seen.length, seen.distance), .nvotes = 1};
-    }
-    for (size_t i = 0; i < ARRAY_LENGTH(echoes->by_cue); i++) {
-        struct echo *echo = &echoes->by_cue[i];
-        if (echo->nvotes < STEADY_NVOTES || echo->nliterals > 1)
-            echo->cue = 0;
-    }
-}
-
-/* Appends `echo`, which holds at `mark`, and those that follow it before `stop`. */
-NEVER_INLINE struct mark echoes_repeat(const struct echoes *echoes, const struct echo *echo,
-                                       const struct match_finder *finder, struct tokens *tokens,
-                                       struct mark mark, size_t stop)
-{
-    while (echo && mark.nbytes < stop) {
-        /* With no literal, the length takes this one's place. */
-        tokens->litlens[mark.nlitlens] = finder->bytes[mark.nbytes];
-        mark.nlitlens += echo->nliterals;
-        tokens->litlens[mark.nlitlens++] = echo->length_token;
-        tokens->distances[mark.ndistances++] = echo->distance_token;
-        mark.nbytes += echo->nliterals + echo->length;
-        echo = echoes_find(echoes, finder, mark.nbytes, echo_cue(echo->length, echo->distance));
-    }
-    return mark;
-}
-
-/* A symbol that the parse has avoided looks dear. These bounds keep it open to a better parse. */
-enum {
-    MAX_LITERAL_COST = 12 * COST_OF_BIT,
-    MAX_DISTANCE_COST = 8 * COST_OF_BIT, /* without its extra bits */
-};
-
-/* The row before comes within reach only after a while. So at first, nothing but extra bits tells
- * distances apart, and a literal costs a little more. */
-enum {
-    EARLY_NBYTES = 12 * 1024,
-    EARLY_LITERAL_COST = COST_OF_BIT / 2,
-};
+/* The forward parser: a shortest path through much the same matches that the lazy parser sees, each
+ * taken whole. It searches only from positions that may be on that path, about three for each
+ * match, and so costs far less than the optimal parser. */
+#include "codec/encode/first_pass.h"
 
 enum {
     MARGIN_COST = COST_OF_BIT, /* by which a position must be cheaper than the farthest */
-    LESSON_NBYTES = 512,       /* at the start of a span, which the echoes are learnt from */
+};
+
+/* An arrival at a position has its cost in the high half, and its last token's length and distance
+ * in the low half, so the least is the best. It is the sum of the cost of an earlier arrival, the
+ * steps of a token's symbols, and its distance. */
+struct forward {
+    uint64_t literal_steps[256], length_steps[LONG_MATCH_NBYTES];
+    uint64_t distance_steps[DISTANCE_NSYMBOLS];
+    uint64_t arrivals[FORWARD_MAX_NBYTES + MAX_SHORT_MATCH_NBYTES]; /* all ones for none */
 };
 
 /* The longer token wins a tie. */
@@ -94,36 +32,20 @@ static inline uint32_t token_length(uint64_t arrival)
     return UINT16_MAX - (uint16_t)(arrival >> 16);
 }
 
-void forward_init(struct forward *forward)
+static void set_steps(struct forward *forward, const struct costs *costs)
 {
-    memset(forward->arrivals, 0xFF, sizeof forward->arrivals);
-    /* A false link then needs no branch: its way is too dear ever to be tried or taken. */
-    for (size_t length = 0; length < MIN_MATCH_NBYTES; length++)
-        forward->length_steps[length] = UINT64_MAX / 2;
-}
+    for (unsigned byte = 0; byte < 256; byte++)
+        forward->literal_steps[byte] = arrival_of(costs->of[byte], 1);
 
-void forward_fit(struct forward *forward, const struct entropy *entropy,
-                 const struct histogram *seen, struct mark mark)
-{
-    struct costs costs;
-    entropy_costs(entropy, seen, &costs);
-    bool is_early = mark.nbytes < EARLY_NBYTES;
-    if (is_early)
-        costs_flatten(&costs, seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
-
-    for (unsigned byte = 0; byte < 256; byte++) {
-        uint64_t cost = min_u64(max_u64(costs.of[byte], MIN_LITERAL_COST), MAX_LITERAL_COST);
-        forward->literal_steps[byte] = arrival_of(cost + (is_early ? EARLY_LITERAL_COST : 0), 1);
-    }
-    for (size_t length = MIN_MATCH_NBYTES, i = 0; length <= MAX_SHORT_MATCH_NBYTES; i++) {
-        for (size_t end = length + (1U << length_ranges[i].extra_nbits); length < end; length++)
-            forward->length_steps[length] = arrival_of(costs.of[FIRST_LENGTH_SYMBOL + i], length);
-    }
+    /* A hash collision needs no branch, since its length is too expensive ever to be taken. */
+    uint8_t length_costs[LONG_MATCH_NBYTES + 1];
+    costs_by_length(costs, length_costs);
+    for (size_t length = 0; length < LONG_MATCH_NBYTES; length++)
+        forward->length_steps[length] =
+            length < MIN_MATCH_NBYTES ? UINT64_MAX / 2 : arrival_of(length_costs[length], length);
     for (unsigned i = 0; i < DISTANCE_NSYMBOLS; i++) {
-        uint64_t cost =
-            min_u64(costs_of_codeword(&costs, FIRST_DISTANCE_SYMBOL + i), MAX_DISTANCE_COST) +
-            COST_OF_BIT * distance_ranges[i].extra_nbits;
-        forward->distance_steps[i] = (cost + MATCH_PENALTY / 2) << 32;
+        uint64_t cost = costs->of[FIRST_DISTANCE_SYMBOL + i] + FIRST_PASS_MATCH_PENALTY;
+        forward->distance_steps[i] = cost << 32;
     }
 }
 
@@ -149,7 +71,8 @@ ALWAYS_INLINE void try_match(const struct forward *forward, const struct match_f
     node->longest = max_u64(node->longest, length);
 }
 
-/* A longer match must hold the gram that ends just past the longest so far. */
+/* A longer match includes the bytes that end just past the longest so far, so it is in their chain.
+ */
 ALWAYS_INLINE void try_longer_matches(const struct forward *forward,
                                       const struct match_finder *finder, struct node *node,
                                       unsigned depth)
@@ -186,7 +109,7 @@ ALWAYS_INLINE void try_tokens(const struct forward *forward, const struct match_
     try_longer_matches(forward, finder, node, depth);
 }
 
-/* Appends the tokens of the way to ways[end]. */
+/* Appends the tokens of the path to arrivals[end]. */
 static void backtrack(uint64_t *arrivals, size_t end, const struct match_finder *finder,
                       struct tokens *tokens, struct mark *mark)
 {
@@ -208,7 +131,8 @@ static void backtrack(uint64_t *arrivals, size_t end, const struct match_finder 
     *mark = at;
 }
 
-/* What a position no cheaper than the farthest leads to, that one nearly always does. */
+/* Skips the positions that cost about as much as the farthest one reached, since a match from
+ * there nearly always goes on from the farthest too. */
 static inline size_t next_to_try(const uint64_t *arrivals, size_t i, size_t farthest)
 {
     const uint64_t margin = (uint64_t)MARGIN_COST << 32;
@@ -218,17 +142,14 @@ static inline size_t next_to_try(const uint64_t *arrivals, size_t i, size_t fart
     return i;
 }
 
-/* Parses up to `stop`, or through the first match that is too long to need weighing. With `echoes`,
- * it also ends with a run of those, which may start wherever all ways meet. */
+/* Parses up to `stop`, or through the first match that is long enough to take at once. */
 static void parse_segment(struct forward *forward, const struct match_finder *finder,
-                          unsigned depth, const struct echoes *echoes, struct tokens *tokens,
-                          struct mark *mark, size_t stop)
+                          unsigned depth, struct tokens *tokens, struct mark *mark, size_t stop)
 {
     uint64_t *arrivals = forward->arrivals;
     size_t start = mark->nbytes, farthest = 0;
-    const struct echo *echo = NULL;
     arrivals[0] = 0;
-    for (size_t i = 0; start + i < stop && !echo;) {
+    for (size_t i = 0; start + i < stop;) {
         struct node node = {start + i, arrivals + i, without_token(arrivals[i]), .longest = 1};
         try_tokens(forward, finder, &node, depth);
         if (node.long_distance) {
@@ -239,24 +160,19 @@ static void parse_segment(struct forward *forward, const struct match_finder *fi
         }
         farthest = max_u64(farthest, i + node.longest);
         i = next_to_try(arrivals, i, farthest);
-        if (echoes && i == farthest)
-            echo = echoes_find(echoes, finder, start + i,
-                               echo_cue(token_length(arrivals[i]), (uint16_t)arrivals[i]));
     }
     backtrack(arrivals, farthest, finder, tokens, mark);
-    memset(arrivals, 0xFF, (farthest + 1) * sizeof *arrivals);
-    *mark = echoes_repeat(echoes, echo, finder, tokens, *mark, stop);
 }
 
-uint32_t forward_parse(struct forward *forward, const struct match_finder *finder, unsigned depth,
-                       struct tokens *tokens, struct mark mark, size_t stop)
+uint32_t forward_parse(const struct match_finder *finder, const struct span *span, unsigned depth,
+                       struct tokens *tokens)
 {
-    struct mark start = mark;
-    for (size_t lesson_stop = min_u64(mark.nbytes + LESSON_NBYTES, stop);
-         mark.nbytes < lesson_stop;)
-        parse_segment(forward, finder, depth, NULL, tokens, &mark, lesson_stop);
-    echoes_learn(&forward->echoes, tokens, start, mark);
-    while (mark.nbytes < stop)
-        parse_segment(forward, finder, depth, &forward->echoes, tokens, &mark, stop);
+    struct forward forward;
+    struct mark mark = span->start;
+    set_steps(&forward, &span->costs);
+    memset(forward.arrivals, 0xFF,
+           (span->stop - mark.nbytes + MAX_SHORT_MATCH_NBYTES) * sizeof *forward.arrivals);
+    while (mark.nbytes < span->stop)
+        parse_segment(&forward, finder, depth, tokens, &mark, span->stop);
     return mark.nlitlens;
 }

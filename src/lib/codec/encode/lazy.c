@@ -1,93 +1,84 @@
-#include "codec/encode/lazy.h"
-
-#include "codec/encode/costs.h"
+/* The lazy parser. It takes a match only if that is cheaper than its literals, and first looks for
+ * a better one that ends later. It searches only where a match starts, which makes it the fast one.
+ */
+#include "codec/encode/first_pass.h"
 
 enum {
+    MAX_NTRIES = 8, /* to improve one match */
+
+    LATER_START_COST = 3 * COST_OF_BIT / 2, /* charged to a rival that leaves a literal behind */
+    MAX_FURTHER_COST = 5 * COST_OF_BIT,     /* of a byte that another match would likely cover */
+
     DISTANCE_NOCTAVES = 16,
-    LATER_START_COST = 3 * COST_OF_BIT / 2,
-    DENSE_LATER_START_COST = 4 * COST_OF_BIT,
-    MAX_FURTHER_COST = 5 * COST_OF_BIT, /* of a byte that another match would likely cover */
+    DISTANCE_NSLOTS = 512,
 };
 
-/* What it saves to cover one more byte with a match. */
-static int32_t cost_of_further_byte(const struct costs *costs, const struct histogram *seen,
-                                    enum data_class data_class, bool is_dense)
+/* A match's gain is what its bytes beyond the first three save, less the cost of its symbols. */
+struct gains {
+    int32_t of_length[LONG_MATCH_NBYTES + 1];
+    uint8_t distance_costs[DISTANCE_NSLOTS];
+    uint8_t literal_costs[256];
+};
+
+/* Slots tell powers of two apart without a bit scan, which is slow on AMD's CPUs. */
+static inline size_t distance_slot(size_t distance)
+{
+    return min_u64(distance, 256) + distance / 256;
+}
+
+/* What it saves to cover one more byte with a match: the mean cost of a literal, up to a limit. */
+static int32_t cost_of_further_byte(const struct span *span)
 {
     uint32_t nliterals = 1, literals_cost = 8 * COST_OF_BIT;
     for (unsigned byte = 0; byte < 256; byte++) {
-        nliterals += seen->counts[byte];
-        literals_cost += seen->counts[byte] * costs->of[byte];
+        nliterals += span->seen->counts[byte];
+        literals_cost += span->seen->counts[byte] * span->costs.of[byte];
     }
-    uint32_t cost = min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
-    if (data_class != DATA_NUMBERS && !is_dense)
-        return (int32_t)cost;
-
-    /* In columns of numbers, a far match that gains a few bytes locks all the later ones into far
-     * matches too, though the line before would serve them. In dense data, the next match would
-     * cover those bytes for next to nothing. */
-    uint32_t nbytes = nliterals;
-    for (unsigned i = 0; i < LENGTH_NSYMBOLS; i++)
-        nbytes += seen->counts[FIRST_LENGTH_SYMBOL + i] * length_ranges[i].base;
-    return (int32_t)min_u64(cost, costs_total(costs, seen) / 8 * (is_dense ? 11 : 6) / nbytes);
+    return (int32_t)min_u64(literals_cost / nliterals, MAX_FURTHER_COST);
 }
 
-static void fill_gains(struct gains *gains, const struct costs *costs, int32_t further_cost)
+NEVER_INLINE void set_gains(struct gains *gains, const struct span *span)
 {
+    /* Only extra bits tell distances apart, or those that came first would stay the cheapest. */
+    struct costs costs = span->costs;
+    costs_flatten(&costs, span->seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
+
+    uint8_t length_costs[LONG_MATCH_NBYTES + 1];
+    costs_by_length(&costs, length_costs);
+    int32_t further_cost = cost_of_further_byte(span);
+    for (int32_t length = 0; length <= LONG_MATCH_NBYTES; length++)
+        gains->of_length[length] =
+            (length - MIN_MATCH_NBYTES) * further_cost - length_costs[length];
     for (int32_t length = 0; length < MIN_MATCH_NBYTES; length++)
         gains->of_length[length] = INT16_MIN;
-    for (int32_t length = MIN_MATCH_NBYTES, i = 0; length < LONG_MATCH_NBYTES; i++) {
-        int32_t cost = costs->of[FIRST_LENGTH_SYMBOL + i];
-        for (int32_t end = length + (1 << length_ranges[i].extra_nbits); length < end; length++)
-            gains->of_length[length] = (length - MIN_MATCH_NBYTES) * further_cost - cost;
-    }
     gains->of_length[LONG_MATCH_NBYTES] = INT16_MAX;
-    for (unsigned byte = 0; byte < 256; byte++)
-        gains->literal_costs[byte] = max_u64(costs->of[byte], MIN_LITERAL_COST);
+    memcpy(gains->literal_costs, costs.of, sizeof gains->literal_costs);
 
-    /* Half the toll, since flat costs already make a match look dearer than it is. */
     for (unsigned octave = 0; octave < DISTANCE_NOCTAVES; octave++) {
         size_t first = distance_slot(1U << octave), last = distance_slot((2U << octave) - 1);
         memset(gains->distance_costs + first,
-               costs->of[FIRST_DISTANCE_SYMBOL + 2 * octave] + MATCH_PENALTY / 2, last + 1 - first);
+               costs.of[FIRST_DISTANCE_SYMBOL + 2 * octave] + FIRST_PASS_MATCH_PENALTY,
+               last + 1 - first);
     }
 }
-
-/* `seen` counts the symbols of the parse so far. */
-NEVER_INLINE void gains_fit(struct gains *gains, const struct entropy *entropy,
-                            const struct histogram *seen, enum data_class data_class, bool is_dense)
-{
-    /* Only extra bits tell distances apart, or those that came first would stay the cheapest. */
-    struct costs costs;
-    entropy_costs(entropy, seen, &costs);
-    costs_flatten(&costs, seen, FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS, 4);
-    if (!is_dense)
-        costs_flatten(&costs, seen, FIRST_LENGTH_SYMBOL, LENGTH_NSYMBOLS, 1);
-    fill_gains(gains, &costs, cost_of_further_byte(&costs, seen, data_class, is_dense));
-    gains->later_start_cost = is_dense ? DENSE_LATER_START_COST : LATER_START_COST;
-}
-
-enum {
-    MAX_NTRIES = 8,    /* to improve one match */
-    CROWDED_DEPTH = 4, /* which every level allows where grams are common */
-    DENSE_DEPTH = 2,   /* of the first tier, beyond the nearest, where a match may start */
-};
 
 struct choice {
     size_t start, end, distance;
     int32_t gain;
 };
 
-static inline struct choice rate(const struct lazy *lazy, size_t start, size_t length,
+static inline struct choice rate(const struct gains *gains, size_t start, size_t length,
                                  size_t distance)
 {
-    return (struct choice){start, start + length, distance,
-                           gain_of_match(&lazy->gains, length, distance)};
+    int32_t gain = gains->of_length[min_u64(length, LONG_MATCH_NBYTES)] -
+                   gains->distance_costs[distance_slot(distance)];
+    return (struct choice){start, start + length, distance, gain};
 }
 
-static inline struct choice rate_from(const struct lazy *lazy, const struct match_finder *finder,
+static inline struct choice rate_from(const struct gains *gains, const struct match_finder *finder,
                                       size_t at, size_t from)
 {
-    return rate(lazy, at, finder_match_nbytes(finder, at, from), at - from);
+    return rate(gains, at, finder_match_nbytes(finder, at, from), at - from);
 }
 
 static inline struct choice better(struct choice held, struct choice rival)
@@ -95,40 +86,29 @@ static inline struct choice better(struct choice held, struct choice rival)
     return rival.gain > held.gain ? rival : held;
 }
 
-static inline struct choice try_next_entries(const struct lazy *lazy,
-                                             const struct match_finder *finder, struct choice best)
-{
-    const uint16_t *prev = finder->chains[0].prev;
-    size_t at = best.start, from = prev[at];
-    for (int i = 0; i < DENSE_DEPTH; i++) {
-        from = prev[from];
-        best = better(best, rate_from(lazy, finder, at, from));
-    }
-    return best;
-}
-
-/* Short grams may never lead to a long repeat, such as the flat part of a texture. But the parse
- * repeats with the data, so it comes to the same word again. */
-static inline struct choice try_earlier_start(struct lazy *lazy, const struct match_finder *finder,
-                                              struct choice held)
+/* A chain of short hashes may never lead to a long repeat, such as the flat part of a texture. But
+ * the parse repeats with the data, so an earlier match is likely to have started with the same 8
+ * bytes. That stands in for a second chain. */
+static inline struct choice try_earlier_start(struct lazy *lazy, const struct gains *gains,
+                                              const struct match_finder *finder, struct choice held)
 {
     uint64_t hash = finder_hash(finder->bytes + held.start, FINDER_WORD_NBYTES, 1);
     uint16_t *entry = &lazy->starts[hash >> (64 - LAZY_HASH_NBITS)];
     size_t from = *entry;
     *entry = (uint16_t)held.start;
-    return better(held, rate_from(lazy, finder, held.start, from));
+    return better(held, rate_from(gains, finder, held.start, from));
 }
 
-static inline bool beats_literals(const struct lazy *lazy, struct choice choice,
+static inline bool beats_literals(const struct gains *gains, struct choice choice,
                                   const uint8_t *bytes)
 {
-    const uint8_t *costs = lazy->gains.literal_costs;
+    const uint8_t *costs = gains->literal_costs;
     return choice.gain + costs[bytes[0]] + costs[bytes[1]] + costs[bytes[2]] > 0;
 }
 
-/* Looks for a match that starts with `held` or a byte later, and ends later. It must hold the gram
- * that ends just past `held`, whose links lead to it sooner than those at its start. */
-ALWAYS_INLINE void try_chain(const struct lazy *lazy, const struct match_finder *finder,
+/* Looks for a match that starts with `held` or a byte later, and ends later. Such a match includes
+ * the bytes that end just past `held`, and their chain leads to it sooner than the start's. */
+ALWAYS_INLINE void try_chain(const struct gains *gains, const struct match_finder *finder,
                              const struct hash_chain *chain, unsigned depth, struct choice held,
                              struct choice *best)
 {
@@ -142,8 +122,8 @@ ALWAYS_INLINE void try_chain(const struct lazy *lazy, const struct match_finder 
         if (second + length > held.end) {
             bool covers_first = finder->bytes[held.start] == finder->bytes[held.start - distance];
             struct choice rival =
-                rate(lazy, second - covers_first, length + covers_first, distance);
-            if (rival.gain - (covers_first ? 0 : lazy->gains.later_start_cost) > best->gain)
+                rate(gains, second - covers_first, length + covers_first, distance);
+            if (rival.gain - (covers_first ? 0 : LATER_START_COST) > best->gain)
                 *best = rival;
         }
         if (--depth == 0)
@@ -151,40 +131,30 @@ ALWAYS_INLINE void try_chain(const struct lazy *lazy, const struct match_finder 
     }
 }
 
-ALWAYS_INLINE struct choice improve(const struct lazy *lazy, const struct match_finder *finder,
-                                    unsigned nchains, bool is_dense, struct choice best)
+ALWAYS_INLINE struct choice improve(const struct lazy_effort *effort, const struct gains *gains,
+                                    const struct match_finder *finder, unsigned nchains,
+                                    struct choice best)
 {
     for (unsigned left = MAX_NTRIES; left > 0 && best.end < finder->nbytes; left--) {
         struct choice held = best;
         size_t length = held.end - held.start;
-        unsigned depth = min_u64(lazy->min_depth + (length >> lazy->depth_shift), lazy->max_depth);
+        unsigned depth =
+            min_u64(effort->min_depth + 1 + length - MIN_MATCH_NBYTES, effort->max_depth);
 
-        /* The second tier leads to every rival of a match that is as long as its grams. A shorter
-         * one has few there. */
+        /* The second chain has every rival of a match that is as long as its hash. A shorter match
+         * has few rivals there. */
         if (nchains > 1 && length < finder->chains[1].hash_nbytes) {
-            try_chain(lazy, finder, &finder->chains[0], is_dense ? 2 : 1, held, &best);
-            depth = min_u64(depth, lazy->min_depth + 1);
+            try_chain(gains, finder, &finder->chains[0], 1, held, &best);
+            depth = min_u64(depth, effort->min_depth + 1);
         }
-        try_chain(lazy, finder, &finder->chains[nchains - 1], depth, held, &best);
+        try_chain(gains, finder, &finder->chains[nchains - 1], depth, held, &best);
         if (best.end == held.end)
             break;
     }
     return best;
 }
 
-/* A match that stops among zeros needs a second one for the rest. If they are nearly all of it, as
- * in sparse data, literals and the run of zeros alone are cheaper. */
-static inline struct choice try_run(const struct match_finder *finder, struct choice held)
-{
-    size_t start = held.start + MIN_MATCH_NBYTES;
-    if (!RARELY(load_le32(finder->bytes + held.end - 1) == 0) || held.end >= finder->nbytes ||
-        start + MIN_MATCH_NBYTES > held.end)
-        return held;
-    size_t end = start + finder_match_nbytes(finder, start, start - 1);
-    return end > held.end ? (struct choice){.start = start, .end = end, .distance = 1} : held;
-}
-
-/* Tokens for the bytes between two positions. Up to VECTOR_NBYTES more are overwritten. */
+/* Up to VECTOR_NBYTES more tokens are overwritten. */
 static inline uint32_t *put_literals(uint32_t *litlens, const uint8_t *bytes, size_t nbytes)
 {
     size_t at = 0;
@@ -195,28 +165,36 @@ static inline uint32_t *put_literals(uint32_t *litlens, const uint8_t *bytes, si
     return litlens + nbytes;
 }
 
-ALWAYS_INLINE uint32_t parse_with(struct lazy *lazy, const struct match_finder *finder,
-                                  unsigned nchains, bool is_dense, struct tokens *tokens,
-                                  struct mark mark, size_t stop)
+/* Returns the first position from `at` < `stop` that has a match, or else `stop`. */
+static inline size_t skip_to_match(const struct match_finder *finder, uint32_t hash_mask, size_t at,
+                                   size_t stop)
+{
+    while (!finder_has_match(finder, hash_mask, at) && ++at < stop)
+        continue;
+    return at;
+}
+
+ALWAYS_INLINE uint32_t parse_with(unsigned nchains, struct lazy *lazy, const struct gains *gains,
+                                  const struct match_finder *finder, const struct span *span,
+                                  struct tokens *tokens)
 {
     const uint8_t *bytes = finder->bytes;
     uint32_t hash_mask = finder_hash_mask(finder);
-    uint32_t *litlens = tokens->litlens + mark.nlitlens;
-    uint32_t *distances = tokens->distances + mark.ndistances;
-    size_t parsed = mark.nbytes;
+    uint32_t *litlens = tokens->litlens + span->start.nlitlens;
+    uint32_t *distances = tokens->distances + span->start.ndistances;
+    size_t parsed = span->start.nbytes, stop = span->stop;
     for (size_t at = max_u64(parsed, 1); at < stop; at++) {
-        if (!finder_has_match(finder, hash_mask, at))
-            continue;
-        struct choice best = rate_from(lazy, finder, at, finder->chains[0].prev[at]);
+        at = skip_to_match(finder, hash_mask, at, stop);
+        if (at == stop)
+            break;
+        struct choice best = rate_from(gains, finder, at, finder->chains[0].prev[at]);
         if (nchains > 1)
-            best = better(best, rate_from(lazy, finder, at, finder->chains[1].prev[at]));
-        if (is_dense)
-            best = try_next_entries(lazy, finder, best);
-        if (!beats_literals(lazy, best, bytes + at))
+            best = better(best, rate_from(gains, finder, at, finder->chains[1].prev[at]));
+        if (!beats_literals(gains, best, bytes + at))
             continue;
         if (nchains == 1)
-            best = try_earlier_start(lazy, finder, best);
-        best = try_run(finder, improve(lazy, finder, nchains, is_dense, best));
+            best = try_earlier_start(lazy, gains, finder, best);
+        best = improve(&lazy->effort, gains, finder, nchains, best);
         while (best.start > max_u64(parsed, best.distance) &&
                bytes[best.start - 1] == bytes[best.start - 1 - best.distance])
             best.start--;
@@ -231,7 +209,7 @@ ALWAYS_INLINE uint32_t parse_with(struct lazy *lazy, const struct match_finder *
         parsed = best.start + length;
         at = parsed - 1;
     }
-    tokens_convert_distances(tokens->distances + mark.ndistances, distances);
+    tokens_convert_distances(tokens->distances + span->start.ndistances, distances);
     if (parsed < stop)
         litlens = put_literals(litlens, bytes + parsed, stop - parsed);
     return (uint32_t)(litlens - tokens->litlens);
@@ -244,32 +222,12 @@ void lazy_init(struct lazy *lazy, const struct lazy_effort *effort)
         lazy->length_tokens[length] = token_of_length(length);
 }
 
-void lazy_start(struct lazy *lazy, const struct match_finder *finder)
+uint32_t lazy_parse(struct lazy *lazy, const struct match_finder *finder, const struct span *span,
+                    struct tokens *tokens)
 {
-    lazy->nchains = finder->nchains;
-    memset(lazy->starts, 0, sizeof lazy->starts);
-}
-
-void lazy_fit(struct lazy *lazy, const struct entropy *entropy, const struct histogram *seen,
-              enum data_class data_class, bool is_dense)
-{
-    /* With few values, even the last tier's grams are common. */
-    bool is_crowded = data_class == DATA_SYMBOLS;
-    lazy->min_depth = max_u64(lazy->effort.min_depth, is_crowded * lazy->effort.max_depth / 4);
-    lazy->max_depth = max_u64(lazy->effort.max_depth, is_crowded ? CROWDED_DEPTH : 1);
-
-    /* A match earns a link for every two bytes, or in text, whose phrases recur more, for each. */
-    lazy->depth_shift = data_class != DATA_TEXT && data_class != DATA_NUMBERS;
-    lazy->is_dense = is_dense;
-    gains_fit(&lazy->gains, entropy, seen, data_class, is_dense);
-}
-
-uint32_t lazy_parse(struct lazy *lazy, const struct match_finder *finder, struct tokens *tokens,
-                    struct mark mark, size_t stop)
-{
-    /* Constant switches let the compiler keep each rival in registers. */
-    if (lazy->is_dense)
-        return parse_with(lazy, finder, 2, true, tokens, mark, stop);
-    return lazy->nchains == 1 ? parse_with(lazy, finder, 1, false, tokens, mark, stop)
-                              : parse_with(lazy, finder, 2, false, tokens, mark, stop);
+    struct gains gains;
+    set_gains(&gains, span);
+    /* With a constant number of chains, the compiler keeps each rival in registers. */
+    return span->nchains == 1 ? parse_with(1, lazy, &gains, finder, span, tokens)
+                              : parse_with(2, lazy, &gains, finder, span, tokens);
 }

@@ -12,7 +12,6 @@ void finder_load(struct match_finder *finder, const uint8_t *in, uint32_t in_nby
     finder->nchains = 0;
     memcpy(finder->bytes, in, in_nbytes);
     memset(finder->bytes + in_nbytes, 0, FINDER_NSPARE);
-    finder->data_class = data_classify(finder->bytes, in_nbytes);
 }
 
 /* Stores that alternate between cache lines are slow, so links go out in a batch. */

@@ -9,7 +9,6 @@
 
 #include "base/gdeflate.h"
 #include "base/vector.h"
-#include "codec/encode/data_class.h"
 
 enum {
     FINDER_MAX_NCHAINS = 5,
@@ -29,7 +28,7 @@ struct hash_chain {
 
 struct match_finder {
     uint32_t nbytes, nchains;
-    enum data_class data_class;
+
     uint8_t bytes[TILE_NBYTES + FINDER_NSPARE]; /* zeros follow the tile */
     uint16_t head[1 << FINDER_HASH_NBITS];
     struct hash_chain chains[FINDER_MAX_NCHAINS];

@@ -111,8 +111,10 @@ static void set_prices(struct prices *prices, const struct costs *costs)
         prices->distance_keys[i] = costs->of[FIRST_DISTANCE_SYMBOL + i] << TAG_NBITS;
     for (unsigned byte = 0; byte < 256; byte++)
         prices->literal_keys[byte] = costs->of[byte] << TAG_NBITS;
-    for (uint32_t length = MIN_MATCH_NBYTES; length < ARRAY_LENGTH(prices->length_keys); length++)
-        prices->length_keys[length] = costs->of[token_symbol(token_of_length(length))] << TAG_NBITS;
+    uint8_t length_costs[LONG_MATCH_NBYTES + 1];
+    costs_by_length(costs, length_costs);
+    for (unsigned length = 0; length <= LONG_MATCH_NBYTES; length++)
+        prices->length_keys[length] = length_costs[length] << TAG_NBITS;
 }
 
 /* A distance below its cost, or all ones if the match is too short. */

@@ -25,7 +25,7 @@ static inline int32_t untagged(int32_t key)
 /* Costs, as keys with no tag. */
 struct prices {
     uint16_t distance_keys[DISTANCE_NSYMBOLS];
-    uint16_t literal_keys[256], length_keys[MAX_SHORT_MATCH_NBYTES + 2];
+    uint16_t literal_keys[256], length_keys[LONG_MATCH_NBYTES + 1];
 };
 
 /* A number for each near length. Widening a vector of bytes parts the odd lengths from the even. */
@@ -98,7 +98,7 @@ static inline int64_t try_length(int64_t best, const struct prices *prices, cons
                                  const struct match *match, uint32_t length)
 {
     int32_t key = prices->distance_keys[match->distance_symbol] + untagged(keys[length]) +
-                  prices->length_keys[min_u64(length, MAX_SHORT_MATCH_NBYTES + 1)];
+                  prices->length_keys[min_u64(length, LONG_MATCH_NBYTES)];
     int64_t rival = (int64_t)key * TILE_NBYTES + (UINT16_MAX - length);
     return rival < best ? rival : best;
 }

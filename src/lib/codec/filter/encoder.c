@@ -5,8 +5,6 @@
 #include "base/gdeflate.h"
 #include "codec/filter/choose.h"
 
-/* Ranks filters for a tile by some judge, and climbs from the best through its variants. */
-
 enum {
     SEARCH_MAX_NTRIES = 64
 };
@@ -63,7 +61,16 @@ static void search_improve(struct filter_search *search)
 }
 
 enum {
-    TRIAL_LEVEL = 6
+    TRIAL_LEVEL = 6,
+    MAX_NFAVOURITES = 4, /* the best by estimate, with which the trials start */
+
+    /* How far above the unfiltered tile's cost a filter may be, and still get more work. */
+    IMPROVE_MAX_PERCENT = 8,
+    TRIAL_MAX_PERCENT = 10,
+    FINAL_MAX_PERCENT = 1,
+
+    RUNNER_UP_MAX_PERCENT = 3, /* above the best filter's cost */
+    MIN_SAVING_ONE_IN = 512,   /* undoing a filter takes time, so it must save this much */
 };
 
 struct filter_effort {
@@ -156,14 +163,14 @@ static uint32_t rank_by_estimates(struct filter_search *search, struct filter_ef
     search->max_ntries = effort.nestimates;
     uint32_t plain_cost = estimated_cost(search, FILTER_NONE);
     search_try_first_guesses(search);
-    if (effort.ntrials || search->ranking[0].cost < plus_percent(plain_cost, 8))
+    if (effort.ntrials || search->ranking[0].cost < plus_percent(plain_cost, IMPROVE_MAX_PERCENT))
         search_improve(search);
-    return plus_percent(plain_cost, effort.ntrials ? 10 : 0);
+    return plus_percent(plain_cost, effort.ntrials ? TRIAL_MAX_PERCENT : 0);
 }
 
 static uint32_t rank_by_trials(struct filter_search *search, struct filter_effort effort)
 {
-    struct ranked_filter favourites[4];
+    struct ranked_filter favourites[MAX_NFAVOURITES];
     size_t nfavourites = min_u64(search->ntries, ARRAY_LENGTH(favourites));
     memcpy(favourites, search->ranking, sizeof favourites);
     search->cost_of = encoded_nbytes;
@@ -174,7 +181,7 @@ static uint32_t rank_by_trials(struct filter_search *search, struct filter_effor
     if (effort.ntrials == SEARCH_MAX_NTRIES)
         search_try_first_guesses(search);
     search_improve(search);
-    return plus_percent(encoded_nbytes(search, FILTER_NONE), 1);
+    return plus_percent(encoded_nbytes(search, FILTER_NONE), FINAL_MAX_PERCENT);
 }
 
 /* Returns how many of the search's best filters to encode. */
@@ -185,7 +192,8 @@ static size_t find_finalists(struct filter_search *search, struct filter_effort 
     uint32_t limit = rank_by_estimates(search, effort);
     if (effort.ntrials && search->ranking[0].cost < limit)
         limit = rank_by_trials(search, effort);
-    limit = (uint32_t)min_u64(limit, plus_percent(search->ranking[0].cost, 3) + 1);
+    limit =
+        (uint32_t)min_u64(limit, plus_percent(search->ranking[0].cost, RUNNER_UP_MAX_PERCENT) + 1);
     size_t count = 0;
     while (count < min_u64(effort.nfinalists, search->ntries) &&
            search->ranking[count].cost < limit)
@@ -212,9 +220,8 @@ size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, 
             *filter = search.ranking[i].filter;
         }
     }
-    /* Last, since it mostly loses and is then never written out. It wins a near tie, since undoing
-     * takes time. */
-    size_t limit_nbytes = nbytes + nbytes / 512 + 1;
+    /* The unfiltered tile comes last, since it mostly loses and is then never written out. */
+    size_t limit_nbytes = nbytes + nbytes / MIN_SAVING_ONE_IN + 1;
     size_t plain_nbytes = encoder_encode_below(encoder->encoder, in, in_nbytes, limit_nbytes, out);
     if (!plain_nbytes)
         return nbytes;

@@ -1,6 +1,5 @@
+/* Estimates how well a tile compresses under a filter, by a greedy parse of a sample. */
 #include "codec/filter/choose.h"
-
-#include "codec/filter/kernel.h"
 
 enum {
     NSPANS = 8, /* each with a code of its own, as the encoder's blocks have */
@@ -9,6 +8,16 @@ enum {
     /* Less than a match really costs, since the whole tile has more of them than a sample. */
     MATCH_COST = 4 * BIT,
     OCTAVE_COST = BIT / 2, /* of its distance */
+
+    /* A sample misses the repeats from far back. Wide fields keep those, so their cost is scaled
+     * down, by less the more cuts they have. */
+    FULL_WEIGHT = 256,
+    FIELDS_WEIGHT = 235,
+    WEIGHT_OF_CUT_PER_BYTE = 16,
+
+    /* How often a byte equals a near one, in flat data and in fairly flat data. */
+    FLAT_ONE_IN = 6,
+    FAIRLY_FLAT_ONE_IN = 20,
 };
 
 /* The shortest match that is likely to pay. The more bytes equal their neighbours, the less a
@@ -22,7 +31,7 @@ static unsigned least_match_nbytes(const uint8_t *span, size_t nbytes)
         equal -= (u8x16)(bytes == vector_load(span + at + 7));
     }
     size_t nequal = vector_sum_u8(equal);
-    return nequal > nbytes / 6 ? 6 : nequal > nbytes / 20 ? 4 : 3;
+    return nequal > nbytes / FLAT_ONE_IN ? 6 : nequal > nbytes / FAIRLY_FLAT_ONE_IN ? 4 : 3;
 }
 
 static size_t match_nbytes(const uint8_t *sample, size_t at, size_t from, size_t end)
@@ -51,7 +60,6 @@ static uint32_t code_cost(const struct entropy *entropy, const uint16_t counts[2
     return (uint32_t)max_u64(total * entropy->logs[total] - sum, total * BIT) + nused * BIT;
 }
 
-/* A greedy parse. */
 static uint32_t span_cost(struct estimator *estimator, size_t start, size_t end)
 {
     const uint8_t *sample = estimator->sample;
@@ -76,13 +84,13 @@ static uint32_t span_cost(struct estimator *estimator, size_t start, size_t end)
     return code_cost(&estimator->entropy, counts, nmatches) + matches_cost;
 }
 
-/* In 256ths. What a sample misses most is the repeats from far back, which wide fields keep. */
 static uint32_t weight_of(uint32_t filter)
 {
     struct steps steps = filter_steps(filter);
     if (!steps.field_ends)
-        return 256 - floor_log2(steps.record_nbytes);
-    return 235 + 16 * POPCOUNT(steps.field_ends) / steps.record_nbytes;
+        return FULL_WEIGHT - floor_log2(steps.record_nbytes);
+    return FIELDS_WEIGHT +
+           WEIGHT_OF_CUT_PER_BYTE * POPCOUNT(steps.field_ends) / steps.record_nbytes;
 }
 
 void estimator_init(struct estimator *estimator, struct sampling sampling, enum simd simd)

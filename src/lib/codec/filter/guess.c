@@ -1,6 +1,28 @@
+/* Turns a tile's periods into filters worth trying. */
 #include "codec/filter/choose.h"
 
 #include "base/bytes.h"
+
+enum {
+    MAX_WORD_NBYTES = 4,
+    MAX_PIXEL_NBYTES = 4, /* a longer record is taken for a row of numbers */
+
+    /* A column starts a word if it is this much noisier than the column before. */
+    WORD_LEAP_FACTOR = 8,
+    WORD_LEAP_MARGIN = 1000,
+
+    /* Blocks seldom start between multiples of 4, so that needs a clearly better score. */
+    ODD_START_PERCENT = 150,
+    ODD_START_MARGIN = 500,
+
+    /* The blocks of compressed textures, and the ends of their fields for filter_of_fields. */
+    SMALL_BLOCK_NBYTES = 8,
+    LARGE_BLOCK_NBYTES = 16,
+    FIELDS_4_4 = 0x88,
+    FIELDS_1_1_6 = 0x83,
+    FIELDS_2_6_4_4 = 0x8882,
+    FIELDS_4_4_2_6 = 0x8288,
+};
 
 /* A filter of numbers with its distances in bytes, and its skip still to be found. */
 struct shape {
@@ -13,13 +35,13 @@ static unsigned widest_word(unsigned nbytes)
     return nbytes % 4 == 0 ? 4 : nbytes % 2 == 0 ? 2 : 1;
 }
 
-/* A word starts where the noise leaps, from one word's top byte to the next one's low byte. */
+/* A word starts where the noise rises most: from one word's top byte to the next one's low byte. */
 static unsigned find_word_start(const struct periods *periods, unsigned word_nbytes,
                                 unsigned distance)
 {
     if (word_nbytes == 1)
         return 0;
-    int32_t noise[PERIOD_NCOLUMNS], leaps[4] = {0};
+    int32_t noise[PERIOD_NCOLUMNS], leaps[MAX_WORD_NBYTES] = {0};
     period_column_noise(periods, distance, noise);
     for (unsigned i = 1; i <= PERIOD_NCOLUMNS; i++)
         leaps[i % word_nbytes] += noise[i % PERIOD_NCOLUMNS] - noise[i - 1];
@@ -35,8 +57,8 @@ static unsigned find_word_nbytes(const struct periods *periods, unsigned distanc
     int32_t noise[PERIOD_NCOLUMNS];
     period_column_noise(periods, distance, noise);
     unsigned nleaps = 0;
-    for (unsigned low = 1; low <= 4; low++)
-        nleaps += noise[low] > 8 * noise[low - 1] + 1000;
+    for (unsigned low = 1; low <= MAX_WORD_NBYTES; low++)
+        nleaps += noise[low] > WORD_LEAP_FACTOR * noise[low - 1] + WORD_LEAP_MARGIN;
     unsigned word_nbytes = nleaps == 0 ? 1 : nleaps == 1 ? 4 : 2;
     return distance % word_nbytes ? 1 : word_nbytes;
 }
@@ -53,7 +75,7 @@ static bool shape_makes_sense(struct shape shape)
 
 static uint32_t filter_of_shape(const struct periods *periods, struct shape shape)
 {
-    /* One spelling for the same deltas, so that they are tried once. */
+    /* Equal deltas get one filter word, so that they are tried once. */
     if (shape.near_nbytes && (!shape.order || shape.near_nbytes == shape.far_nbytes)) {
         shape.order++;
         shape.far_nbytes = shape.near_nbytes;
@@ -86,8 +108,7 @@ static unsigned find_block_start(const int32_t noise[PERIOD_NCOLUMNS], unsigned 
     unsigned best = 0;
     for (unsigned start = 4; start < block_nbytes; start += 4)
         best = leaps[start] > leaps[best] ? start : best;
-    /* Blocks seldom start between multiples of 4, so that needs strong evidence. */
-    int32_t enough = leaps[best] * 3 / 2 + 500;
+    int32_t enough = leaps[best] * ODD_START_PERCENT / 100 + ODD_START_MARGIN;
     for (unsigned start = 1; start < block_nbytes; start++) {
         if (leaps[start] > leaps[best] && leaps[start] > enough)
             best = start;
@@ -99,16 +120,16 @@ static unsigned find_block_start(const int32_t noise[PERIOD_NCOLUMNS], unsigned 
 static size_t guess_blocks(const struct periods *periods, uint32_t *filters)
 {
     int32_t noise[PERIOD_NCOLUMNS];
-    period_column_noise(periods, 16, noise);
-    unsigned start = find_block_start(noise, 8);
-    filters[0] = filter_of_fields(start, 0x88); /* 4:4 */
-    filters[1] = filter_of_fields(start, 0x83); /* 1:1:6 */
-    if (periods->record_nbytes % 16)
+    period_column_noise(periods, LARGE_BLOCK_NBYTES, noise);
+    unsigned start = find_block_start(noise, SMALL_BLOCK_NBYTES);
+    filters[0] = filter_of_fields(start, FIELDS_4_4);
+    filters[1] = filter_of_fields(start, FIELDS_1_1_6);
+    if (periods->record_nbytes % LARGE_BLOCK_NBYTES)
         return 2;
-    start = find_block_start(noise, 16);
-    filters[2] = filter_of_fields(start, 0x8882);     /* 2:6:4:4 */
-    filters[3] = filter_of_fields(start % 4, 0x8288); /* 4:4:2:6 */
-    filters[4] = filter_of_fields(start, 0x8288);
+    start = find_block_start(noise, LARGE_BLOCK_NBYTES);
+    filters[2] = filter_of_fields(start, FIELDS_2_6_4_4);
+    filters[3] = filter_of_fields(start % 4, FIELDS_4_4_2_6);
+    filters[4] = filter_of_fields(start, FIELDS_4_4_2_6);
     return 5;
 }
 
@@ -117,14 +138,14 @@ size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFI
     unsigned record = periods->record_nbytes, row = periods->row_nbytes;
     struct shape rising = {widest_word(record), record, 1, record, 0};
     struct shape unordered = {1, record, 0, 0, 0};
-    unsigned word = record > 4 ? widest_word(row) : find_word_nbytes(periods, row);
+    unsigned word = record > MAX_PIXEL_NBYTES ? widest_word(row) : find_word_nbytes(periods, row);
     struct shape frames = {word, word, 1, row, 0};
-    /* Data with no records comes out as having the least size. */
+    /* period_find gives a record size of 2 for data that has no records. */
     struct shape pixels = {1, record == 2 ? 1 : record, 1, row, record == 4 ? 4 : 1};
     filters[0] = filter_of_shape(periods, rising);
     filters[1] = filter_of_shape(periods, unordered);
-    filters[2] = filter_of_shape(periods, record > 4 || word > 1 ? frames : pixels);
-    if (record % 8 == 0)
+    filters[2] = filter_of_shape(periods, record > MAX_PIXEL_NBYTES || word > 1 ? frames : pixels);
+    if (record % SMALL_BLOCK_NBYTES == 0)
         return 3 + guess_blocks(periods, filters + 3);
 
     struct shape sound8 = {1, 1, 1, 1, 0}, sound16 = {2, 2, 1, 2, 0};
@@ -133,7 +154,7 @@ size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFI
     return 5;
 }
 
-/* In the order of what they gain for each try. */
+/* Changes to a filter of numbers, with those that gain most often first. */
 enum change {
     HIGHER_ORDER,
     OTHER_PLANES,
@@ -141,21 +162,18 @@ enum change {
     LOWER_ORDER,
     RIVAL_RECORD,
     OTHER_WORD,
-    OTHER_DISTANCE,
-    RECORD_PLANES,
     OTHER_NEAR,
     FEW_PLANES,
     HALF_PLANES,
     RECORD_NEAR,
     DOUBLE_RECORD,
     NO_PLANES,
-    DOUBLE_FAR,
     HALF_WORD,
     PLANES_FAR,
     NCHANGES, /* then come the other skips */
 };
 
-_Static_assert(NCHANGES + 4 == GUESS_NVARIANTS, "each skip is a variant");
+_Static_assert(NCHANGES + MAX_WORD_NBYTES <= GUESS_NVARIANTS, "each skip is a variant");
 
 static struct shape change_shape(const struct periods *periods, struct shape shape,
                                  enum change change)
@@ -169,7 +187,7 @@ static struct shape change_shape(const struct periods *periods, struct shape sha
         shape.nplanes = shape.nplanes == word ? record : word;
         break;
     case OTHER_DIMENSION:
-        if (shape.order && shape.far_nbytes <= 4)
+        if (shape.order && shape.far_nbytes <= MAX_PIXEL_NBYTES)
             return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, shape.far_nbytes};
         shape.near_nbytes = shape.near_nbytes ? 0 : word;
         break;
@@ -181,14 +199,6 @@ static struct shape change_shape(const struct periods *periods, struct shape sha
         break;
     case OTHER_WORD:
         shape.word_nbytes = word > 1 ? 1 : widest_word(shape.nplanes);
-        break;
-    case OTHER_DISTANCE:
-        if (!shape.near_nbytes)
-            return (struct shape){word, shape.nplanes, 1, periods->row_nbytes, 0};
-        shape.near_nbytes = shape.near_nbytes == word ? record : word;
-        break;
-    case RECORD_PLANES:
-        shape.nplanes = record;
         break;
     case OTHER_NEAR:
         shape.near_nbytes = shape.near_nbytes ? 0 : word;
@@ -208,9 +218,6 @@ static struct shape change_shape(const struct periods *periods, struct shape sha
         break;
     case NO_PLANES:
         shape.nplanes = shape.word_nbytes = 1;
-        break;
-    case DOUBLE_FAR:
-        shape.far_nbytes *= 2;
         break;
     case HALF_WORD:
         shape.word_nbytes = word == 2 ? 4 : 2;
@@ -233,14 +240,14 @@ static uint32_t vary_numbers(const struct periods *periods, struct numbers numbe
     return filter_of_shape(periods, change_shape(periods, shape, number));
 }
 
-/* Makes or mends one cut, moves the start, or takes two blocks of 8 bytes as one. */
+/* Adds or removes one cut, moves the start, or takes two small blocks as one. */
 static uint32_t vary_fields(struct steps steps, unsigned number)
 {
     /* The bytes of a record before each cut. A 0 stands for starting 4 bytes later. */
     static const uint8_t cuts[] = {2, 6, 0, 1, 10, 4, 8, 14, 9, 12, 3, 7, 5, 11, 13, 15};
     unsigned ends = steps.field_ends, skip_nbytes = steps.skip_nbytes;
-    if (number == ARRAY_LENGTH(cuts) && steps.record_nbytes == 8)
-        ends |= ends << 8;
+    if (number == ARRAY_LENGTH(cuts) && steps.record_nbytes == SMALL_BLOCK_NBYTES)
+        ends |= ends << SMALL_BLOCK_NBYTES;
     else if (number >= ARRAY_LENGTH(cuts))
         skip_nbytes += number % 4;
     else if (cuts[number] == 0)

@@ -1,6 +1,7 @@
+/* Finds the distances at which a tile's bytes resemble each other. */
 #include "codec/filter/choose.h"
 
-#include "codec/filter/kernel.h"
+#include "base/vector.h"
 
 enum {
     MAX_GAP = 31, /* more would let the random bytes of a record drown the rest */
@@ -12,7 +13,12 @@ enum {
     NPROBES = 4, /* vectors that are compared at each distance that may be a row */
     PROBE_NCHOICES = 8,
     GROUP_NDISTANCES = 256, /* the best of each so many gets a closer look */
-    ANY_ROW_NBYTES = 1024,  /* longer rows are probed at multiples of 4, and found from there */
+    ANY_ROW_NBYTES = 1024,  /* longer rows are probed only at multiples of LONG_ROW_STEP */
+    LONG_ROW_STEP = 4,
+    MIN_NROWS = 4,
+
+    NOISE_MIN_GAP_QUARTERS = 105, /* between random bytes, the mean gap is 27.25 */
+    NEARLY_AS_GOOD_ONE_IN = 40,
 };
 
 /* How far apart each pair of bytes is, the short way round. */
@@ -40,7 +46,7 @@ static struct places spread_places(const uint8_t *from, size_t nbytes, size_t co
 /* How much the bytes differ from those `distance` before. */
 static uint32_t difference_at(const struct places *places, size_t distance)
 {
-    u8x16 limit = words_splat(1, MAX_GAP);
+    u8x16 limit = (u8x16){0} + MAX_GAP;
     u32x4 total = {0};
     for (size_t i = 0; i < places->count; i++) {
         u8x16 sums = {0};
@@ -54,10 +60,10 @@ static uint32_t difference_at(const struct places *places, size_t distance)
     return vector_sad_total(total);
 }
 
-/* Between random bytes, the mean gap is 27.25. */
 static bool is_like_noise(const struct places *places, size_t distance)
 {
-    return 4 * (size_t)difference_at(places, distance) > 105 * places->count * PLACE_NBYTES;
+    return 4 * (size_t)difference_at(places, distance) >
+           NOISE_MIN_GAP_QUARTERS * places->count * PLACE_NBYTES;
 }
 
 /* The best of the sizes that are no multiple of `excluded`; or its least divisor that is nearly as
@@ -70,7 +76,7 @@ static unsigned best_record(const uint32_t *scores, unsigned excluded)
             best = size;
     }
     for (unsigned size = 2; size < best; size++) {
-        if (best % size == 0 && scores[size] <= scores[best] + scores[best] / 40)
+        if (best % size == 0 && scores[size] <= scores[best] + scores[best] / NEARLY_AS_GOOD_ONE_IN)
             return size;
     }
     return best;
@@ -134,7 +140,7 @@ static void try_row(struct row_search *search, unsigned nbytes)
 
 static unsigned best_row(const uint8_t *tile, size_t nbytes, size_t record_nbytes)
 {
-    size_t max_nbytes = nbytes / 4, rest_nbytes = nbytes - max_nbytes;
+    size_t max_nbytes = nbytes / MIN_NROWS, rest_nbytes = nbytes - max_nbytes;
     const uint8_t *rest = tile + max_nbytes, *probes[NPROBES];
     for (size_t i = 0; i < NPROBES; i++) {
         size_t stretch_nbytes = rest_nbytes / NPROBES;
@@ -148,14 +154,14 @@ static unsigned best_row(const uint8_t *tile, size_t nbytes, size_t record_nbyte
         .least = UINT64_MAX,
     };
     for (size_t first = FILTER_MAX_NPLANES + 1, end; first <= max_nbytes; first = end) {
-        size_t step = first < ANY_ROW_NBYTES ? 1 : 4;
+        size_t step = first < ANY_ROW_NBYTES ? 1 : LONG_ROW_STEP;
         end = min_u64(round_up(first + 1, step * GROUP_NDISTANCES), max_nbytes + 1);
         try_row(&search, probe_distances(probes, first, end, step));
     }
 
     /* The probes may have met a multiple of the row, or a neighbour. */
     unsigned found = search.best;
-    for (unsigned i = 1; found && i <= 4; i++) {
+    for (unsigned i = 1; found && i <= LONG_ROW_STEP; i++) {
         try_row(&search, found - i);
         try_row(&search, found + i);
         try_row(&search, found / (i + 1));
@@ -175,7 +181,8 @@ struct periods period_find(const uint8_t *tile, size_t nbytes)
     periods.rival_nbytes = best_record(scores, periods.record_nbytes);
     periods.row_nbytes = best_row(tile, nbytes, periods.record_nbytes);
     if (periods.row_nbytes && is_like_noise(&places, periods.record_nbytes)) {
-        places = spread_places(tile + nbytes / 4, nbytes - nbytes / 4, RECORD_NPLACES);
+        places =
+            spread_places(tile + nbytes / MIN_NROWS, nbytes - nbytes / MIN_NROWS, RECORD_NPLACES);
         periods.is_noise = is_like_noise(&places, periods.row_nbytes);
     }
     return periods;
@@ -189,7 +196,7 @@ void period_column_noise(const struct periods *periods, size_t distance,
     for (size_t i = 0; first < end && i < COLUMN_NPLACES; i++) {
         const uint8_t *at = periods->tile + (first + scatter(i, end - first)) * VECTOR_NBYTES;
         u16x8 gaps = (u16x8)vector_min_u8(bytes_gap(vector_load(at), vector_load(at - distance)),
-                                          words_splat(1, MAX_GAP));
+                                          (u8x16){0} + MAX_GAP);
         even += gaps & 0xFF;
         odd += gaps >> 8;
     }
