@@ -2,7 +2,7 @@ EXTRA_PROGRAMS += bench/encode_bench
 bench_encode_bench_SOURCES = bench/encode_bench.c $(BENCH_SUPPORT)
 bench_encode_bench_LDADD = tests/encode/libtrip.a tests/libsupport.a $(BENCH_LDADD) -lzstd
 CLEANFILES += bench/encode_bench$(EXEEXT)
-EXTRA_DIST += bench/plot.py docs/compression.svg docs/encoder.md
+EXTRA_DIST += bench/plot.py docs/compression.svg
 
 .PHONY: bench-encode
 bench-encode: bench-files

@@ -1,4 +1,4 @@
-EXTRA_DIST += docs/bitstream.md docs/decoder.md
+EXTRA_DIST += docs/bitstream.md
 
 DECODER_FILES = \
 	src/lib/base/gdeflate.c \

@@ -1,11 +1,9 @@
-/* Writes the queue's matches with AVX2. A plan leaves the usual piece with one store and one
- * branch. */
+/* Writes the queue's matches with AVX2, in two loops. The first makes a plan: it works out offsets
+ * and does all the checks, for sixteen pieces at a time. A piece is a match and the run of literals
+ * after it. The second loop then needs one store and one branch for the usual piece. */
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
 #include "codec/decode/queue.h"
-
-/* All the arithmetic and all the checks for a stretch of the queue's matches, done sixteen at a
- * time before any is written. A piece is a match and the run of literals after it. */
 
 enum {
     PLAN_NPIECES = 256,
@@ -16,8 +14,9 @@ enum {
     SIZES_OVERLAP = 1 << 7,
 };
 
-/* How to write the usual piece. Wide moves spare a mispredicted branch where they are needed. But
- * the store is slower, and the load more often overlaps a recent store, and must wait for it. */
+/* How to write the usual piece; a sample of each plan picks the cheapest. Wide moves make more
+ * pieces usual, and so spare mispredicted branches. But a wide store is slower, and a wide load
+ * more often overlaps a recent store and must wait for it. */
 enum plan_style {
     PLAN_NARROW,
     PLAN_WIDE_RUNS,
@@ -67,8 +66,8 @@ struct plan {
     enum plan_style style;
 };
 
-/* Plans pieces with AVX2, and picks the way to write them. Elements here are 16 bits wide. Sums
- * saturate, so one that does not fit is past any limit. */
+/* The planner works on 16-bit elements. Sums saturate, so one that does not fit is past any limit.
+ */
 
 /* In cycles, roughly, like each style's own cost. */
 enum {
@@ -212,7 +211,7 @@ AVX2 static inline void part_near_from_far(struct plan *plan, const uint16_t *di
     }
 }
 
-/* A kernel may scribble on just one chunk past what it writes. */
+/* A kernel may overwrite just one chunk past what it writes. */
 static inline void exclude_last_pieces(struct plan *plan, size_t limit)
 {
     size_t end = min_u64(plan->to[plan->npieces], limit) + CHUNK_NBYTES;

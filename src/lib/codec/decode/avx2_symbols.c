@@ -1,10 +1,9 @@
-/* Decodes the lanes eight at a time, with AVX2. */
+/* Decodes the lanes eight at a time, with AVX2. One loop takes a burst of rounds, and a second
+ * moves their values into the queue. That leaves all the registers to the first. */
 #ifdef __x86_64__
 #include "codec/decode/avx2.h"
 #include "codec/decode/queue.h"
 #include "codec/shuffles.h"
-
-/* Steps on eight lanes at once, with AVX2. */
 
 /* Eight lanes. Their windows stand in for the older words. */
 struct avx2_group {
@@ -74,22 +73,17 @@ AVX2 static inline __m256i entry_values(__m256i entries, __m256i windows)
     return add(entries, _mm256_srlv_epi32(steps, codeword_nbits(entries)));
 }
 
-/* The values of some rounds' steps, on their way from the lanes to the queue. Sorting them in a
- * loop of its own leaves the registers, and the wait for each look-up, to the steps. */
-
 enum {
     BURST_NSTEPS = BURST_NROUNDS * TILE_NLANES,
     BURST_NVALUES = BURST_NSTEPS + TILE_NLANES, /* the spare ones take the surplus of stores */
 };
 
-/* Each value is its entry, with entry_value in the low half. Literals and lengths fill the array
- * from its start, and distances from its end. */
+/* The steps of up to BURST_NROUNDS rounds. Each value is its entry, with entry_value in the low
+ * half. Literals and lengths fill the array from its start, and distances from its end. */
 struct burst {
     alignas(32) uint32_t values[BURST_NVALUES];
     size_t nslots, ndistances;
 };
-
-/* Moves a burst into the queue, with AVX2. */
 
 enum {
     SPARSE_ONE_IN = 28, /* with fewer lengths than this, it is quicker to find each by itself */
@@ -349,8 +343,6 @@ AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct code_tabl
     }
     return turn;
 }
-
-/* Reads a dynamic block's code lengths eight lanes at a time, with AVX2. */
 
 AVX2 size_t avx2_read_lengths(struct lanes *lanes, const uint32_t *precode,
                               struct code_lengths *result)

@@ -2,8 +2,6 @@
 #ifdef __x86_64__
 #include "codec/decode/avx512.h"
 
-/* Steps on all the lanes at once, with AVX-512. */
-
 enum {
     PREFETCH_WORDS_NBYTES = 1024,
 };
@@ -102,8 +100,8 @@ AVX512 ALWAYS_INLINE bool skip(struct wide_lanes *lanes, __m512i nbits)
     return true;
 }
 
-/* Finds every lane's next symbol in sorted codes, with AVX-512. `bits` are each lane's next 16,
- * mirrored. */
+/* The next functions find every lane's symbol in sorted codes. `bits` are each lane's next 16,
+ * mirrored, so that a longer codeword is a larger number. */
 
 /* Each lane's next symbol. A class stands for its length too, as shifts take a count modulo 16. */
 struct symbols {
@@ -272,8 +270,8 @@ AVX512 ALWAYS_INLINE unsigned take_rounds(struct avx512_state *state, struct que
                                           const struct sorted_codes *codes,
                                           struct tile_output ahead)
 {
-    /* What a step leaves of a window nearly always holds the next codeword. To go by that guess,
-     * and check it later, spares each round the wait for a refill. */
+    /* What a step leaves of a window nearly always holds the next codeword. Each round assumes so
+     * and checks later, which spares it the wait for a refill. */
     __m512i guesses = peek(&state->lanes).early;
     while (state->nslots < QUEUE_NSLOTS && state->nlengths < QUEUE_NMATCHES) {
         uint32_t owing = state->owing;

@@ -1,11 +1,11 @@
-/* Walks a tile's blocks. The kernel does the bulk, and each step that it leaves is taken here, so
- * that all kernels refuse a tile for the same reason. */
+/* Walks a tile's blocks. The lanes make Huffman decoding parallel, but matches must be copied in
+ * order, so two stages take turns: one decodes rounds of symbols into a queue, and the other writes
+ * the queue out. A kernel does the bulk of each. Any step that it leaves is taken here, so all
+ * kernels refuse a tile for the same reason, and no buffer needs padding. */
 #include <stdlib.h>
 
 #include "codec/decode/kernel.h"
 #include "codec/decoder.h"
-
-/* The parts that make up each kernel. */
 
 /* The kernel must be available, and not SIMD_AUTO. */
 static const struct kernel *kernel_find(enum simd simd)
@@ -25,8 +25,6 @@ static const struct kernel *kernel_find(enum simd simd)
     };
     return &kernels[simd];
 }
-
-/* Gets the code lengths of a fixed or dynamic block. */
 
 static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uint32_t *precode)
 {

@@ -1,5 +1,6 @@
-/* The fast paths that each instruction set supplies. A kernel judges nothing: it stops short of
- * whatever is unusual, and the code that all kernels share takes that step. */
+/* The inner loops that each instruction set supplies. A kernel reports no errors. It stops short of
+ * the end of a block, an invalid symbol or match, and the last bytes of either buffer, and leaves
+ * those to shared code. */
 #ifndef GDTOOL_CODEC_DECODE_KERNEL_H
 #define GDTOOL_CODEC_DECODE_KERNEL_H
 
@@ -8,20 +9,19 @@
 #include "codec/decode/queue.h"
 #include "codec/decode/table.h"
 
-/* The code lengths of a dynamic block, as they are read. */
-
 enum {
     MAX_NLENGTHS = LITLEN_MAX_NLENGTHS + DISTANCE_NSYMBOLS
 };
 
+/* The code lengths of a dynamic block, as they are read. */
 struct code_lengths {
     uint8_t *next, *end; /* in a zeroed array, with eight bytes to spare */
     uint64_t last;
 };
 
-/* `entry` is a precode entry with entry_value in its low half, and its lengths must fit. Which
- * symbols are runs would be a coin toss to a branch predictor, so each is taken as one. A store
- * writes its first eight lengths, and only zeros run longer. */
+/* `entry` is a precode entry with entry_value in its low half, and its lengths must fit. A branch
+ * on whether it is a run would often be mispredicted, so every symbol is taken as one. One store
+ * writes its first eight lengths. Only runs of zeros are longer. */
 static inline void code_lengths_append(struct code_lengths *lengths, uint32_t entry)
 {
     uint64_t kept = lengths->last & -(uint64_t)(entry / PRECODE_REPEAT);
@@ -36,9 +36,9 @@ struct turn {
     uint32_t owing; /* bit i is set if lane i owes a distance */
 };
 
-/* Queues symbols, from lane 0 on. Stops within a burst of the round that fills the queue; and no
- * later in its round than a special entry other than a link, or the tile's last words. Each round
- * calls prefetch_round on more of `ahead`. */
+/* Queues symbols, from lane 0 on. It stops at most BURST_NROUNDS after the queue fills. It also
+ * stops, at that lane or earlier in the round, for a special entry other than a link and for the
+ * tile's last words. Each round calls prefetch_round on more of `ahead`. */
 typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct code_table *table,
                                       struct queue *queue, uint32_t owing,
                                       struct tile_output ahead);

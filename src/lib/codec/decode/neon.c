@@ -17,8 +17,7 @@ static inline uint32x4_t peek_vector(const struct lanes *lanes, size_t lane)
            vshlq_u32(vld1q_u32(lanes->newer + lane), spare_nbits);
 }
 
-/* Decodes the lanes eight at a time, with NEON: as two vectors of words, or one of half words. */
-
+/* Eight lanes, as two vectors of words. Where 16 bits do, they make one vector. */
 struct neon_group {
     uint32x4_t windows[2], entries[2];
 };
@@ -154,8 +153,6 @@ struct turn neon_decode_symbols(struct lanes *lanes, const struct code_table *ta
     }
     return (struct turn){0, owing};
 }
-
-/* Copies a stored block with NEON. */
 
 /* Four lanes' windows give a byte to each round. This writes sixteen lanes of four rounds. */
 static inline void store_rounds(uint8_t *out, const struct lanes *lanes, size_t lane)

@@ -3,10 +3,9 @@
 #include "codec/decode/kernel.h"
 #include "codec/shuffles.h"
 
-/* Decodes the lanes in plain C. Whether a lane holds a literal, and whether it must refill, are
- * coin tosses to a branch predictor. So one pass over the lanes only looks up and shifts. Then
- * arithmetic on a byte from each lane finds those that need more work, and a short loop for each
- * kind of work does it. */
+/* Whether a lane holds a literal, and whether it must refill, are too random for a branch
+ * predictor. So one pass over the lanes only looks up and shifts. Arithmetic on a byte from each
+ * lane then finds those that need more work, and a short loop for each kind of work does it. */
 
 /* What a step leaves. Stores that share a cache line, as these two do, are the quickest. */
 struct step {
@@ -14,7 +13,7 @@ struct step {
     uint32_t entry;
 };
 
-/* Zero, unless the lane owes a distance: then TABLE_DISTANCE_INDEX, and -1. */
+/* Both are zero, unless the lane owes a distance: then TABLE_DISTANCE_INDEX and -1. */
 struct debt {
     int64_t index_bits;
     ptrdiff_t slot_skip;
@@ -178,7 +177,7 @@ static inline void queue_matches(struct round *round, const struct step *before,
         uint32_t value = *entry + (step >> fields[ENTRY_CODEWORD_SHIFT / 8]);
         KEEP_IN_REGISTER(value);
 
-        /* The value is written down as both, and stays as one. */
+        /* The value is stored as both a length and a distance. Only the right count goes up. */
         queue->lengths[nlengths].value = queue->distances[ndistances] = (uint16_t)value;
         queue->lengths[nlengths].slot = (uint16_t)(nslots + lane);
         size_t minus_owed = (size_t)round->debts[lane].slot_skip;
@@ -226,8 +225,6 @@ struct turn portable_decode_symbols(struct lanes *lanes, const struct code_table
     save_lanes(&round, before, lanes);
     return (struct turn){0, owing};
 }
-
-/* Writes the queue's matches in plain C. */
 
 /* Loads a chunk, and then stores it. */
 static inline void move_chunk(uint8_t *to, const uint8_t *from)
@@ -308,8 +305,7 @@ void portable_copy_matches(const struct queue *queue, struct queue_cursor *curso
     *cursor = (struct queue_cursor){match, slot};
 }
 
-/* Copies a stored block in plain C, in loops that compilers turn into vector code. */
-
+/* Compilers turn these loops into vector code. */
 void portable_copy_stored(struct lanes *lanes, const int32_t order[TILE_NLANES], uint8_t *out,
                           size_t nbytes)
 {

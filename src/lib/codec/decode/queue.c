@@ -1,4 +1,5 @@
-/* Empties the queue into the output, with every check and no byte to spare. */
+/* Writes the queue to the output. What the kernel leaves is copied here, exactly and with every
+ * check. */
 #include "codec/decode/queue.h"
 
 #include "base/bytes.h"
@@ -53,7 +54,9 @@ static void remove_written(struct queue *queue, struct queue_cursor cursor)
     memmove(queue->slots, queue->slots + cursor.nslots, queue->nslots);
 }
 
-/* How many matches are followed by a chunk of queued bytes, which will cover their scribbles. */
+/* How many matches have a chunk of queued bytes after them, which will cover what a kernel writes
+ * past their end. Only those go to the kernel, so a valid tile touches nothing past its plain
+ * bytes. Callers of NVIDIA's interface may claim more room than they have. */
 static size_t count_covered_matches(const struct queue *queue)
 {
     size_t nmatches = queue->nlengths;

@@ -1,4 +1,4 @@
-/* Symbols that have been decoded but not yet written, and the output that they are bound for. */
+/* Symbols that have been decoded but not yet written, and the output that they go to. */
 #ifndef GDTOOL_CODEC_DECODE_QUEUE_H
 #define GDTOOL_CODEC_DECODE_QUEUE_H
 
@@ -37,9 +37,9 @@ static inline size_t queued_distance(uint16_t value)
     return (size_t)value + 1;
 }
 
-/* Each literal and each length takes the next slot. A length leaves junk in it, which is cheaper to
- * step over than to squeeze out. Distances arrive in the order of their lengths, so match i is
- * lengths[i] and distances[i]. */
+/* Each literal and each length takes the next slot of one byte. A length leaves junk in its slot,
+ * which is cheaper to skip than to remove. Distances arrive in the order of their lengths, so match
+ * i is lengths[i] and distances[i]. */
 struct queue {
     alignas(32) struct queued_length lengths[QUEUE_NMATCHES + QUEUE_SLACK];
     uint16_t distances[QUEUE_NMATCHES + QUEUE_SLACK];
@@ -87,9 +87,9 @@ enum {
     NARROW_NBYTES = CHUNK_NBYTES / 2,
 };
 
-/* A kernel's way to write the matches before `end`, each after its literals. It needs room for a
- * chunk, and stops no later than a match that is invalid or leaves less. It may scribble on the
- * chunk that follows what it writes. */
+/* Writes the matches before `end`, each after its literals. It needs room for a chunk, and stops no
+ * later than a match that is invalid or leaves less room. It may overwrite the chunk after what it
+ * writes. */
 typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor, size_t end,
                              struct tile_output *output);
 

@@ -56,7 +56,7 @@ static inline size_t lane_bits(size_t codeword)
     return mirrors[codeword >> 8 & 0xFF] | (size_t)mirrors[codeword & 0xFF] << 8;
 }
 
-/* May scribble on the next few entries too. */
+/* May overwrite the next few entries too. */
 static inline void double_table(uint32_t *entries, size_t nentries)
 {
     uint32_t copy[16];

@@ -8,8 +8,6 @@
 #include "codec/decoder.h"
 #include "codec/symbols.h"
 
-/* A block's codes in a form that fits in vector registers, and takes little time to make. */
-
 enum {
     PREFIX_NBITS = 6,
     NPREFIXES = 1 << PREFIX_NBITS,
@@ -22,8 +20,10 @@ enum {
     NCLASSES = 2 * DISTANCE_CLASSES,
 };
 
-/* Read from their first bit down, a class's codewords are consecutive numbers, with the literals'
- * first. So a codeword plus an offset is its symbol's place in a list that is sorted by class. */
+/* The AVX-512 kernel's form of both codes. A shuffle picks from 128 bytes, which is too few for a
+ * table, but this canonical form fits in 13 vectors. Read with the first bit highest, a class's
+ * codewords are consecutive numbers, with the literals' first. So a codeword plus an offset is its
+ * symbol's place in a list that is sorted by class. */
 struct sorted_codes {
     /* For each code and prefix. Longer codewords count as one bit longer than the prefix. */
     alignas(64) uint8_t prefix_classes[2 * NPREFIXES];
@@ -96,10 +96,11 @@ enum {
     NLONG_STEPS = 3,
 };
 
-/* Both codes of a block, in one array so that lanes in either state can look up together. The
- * distance root lies just below the literal/length root, at indices -256 to -1. A root has a link
- * for a codeword that is too long for it, and for a step that leaves too little of the window to
- * index the lane's next root. */
+/* Both codes of a block, in one array, so that lanes that owe a distance and lanes that do not can
+ * look up together. The distance root lies just below the literal/length root, at indices -256 to
+ * -1. A root has a link to a subtable for a codeword that is too long for it. It also has one for a
+ * step that leaves too little of the window to index the lane's next root, so that no other look-up
+ * need wait for a refill. */
 struct code_table {
     union {
         alignas(32) uint32_t entries[DISTANCE_ROOT_NENTRIES + LONG_STEPS_AT + NLONG_STEPS];

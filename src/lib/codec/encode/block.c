@@ -193,7 +193,8 @@ static void get_fixed_lengths(uint8_t *lengths)
     memset(lengths + FIRST_DISTANCE_SYMBOL, FIXED_DISTANCE_NBITS, DISTANCE_NSYMBOLS);
 }
 
-/* A code whose codewords all fit a decoder's root table, unless that costs more than their toll. */
+/* A code whose codewords all fit a decoder's root table, unless that costs more than their penalty.
+ */
 static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root_nbits,
                         uint8_t *lengths)
 {

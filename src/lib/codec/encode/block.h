@@ -8,12 +8,11 @@
 #include "codec/encode/costs.h"
 #include "codec/encode/lane_writer.h"
 
-/* The header of a dynamic block: its code lengths, packed with runs and a precode. */
-
 struct header_item {
     uint8_t symbol, extra;
 };
 
+/* The header of a dynamic block: its code lengths, packed with runs and a precode. */
 struct header {
     uint32_t nbits; /* without BFINAL and BTYPE */
     uint16_t litlen_nlengths, distance_nlengths, precode_nlengths, nitems;
@@ -49,10 +48,8 @@ void header_item_nbits(const struct header *header, uint8_t *item_nbits);
 /* Continues the phase in which lane 0 gave BFINAL and BTYPE as the 3 bits of `block_start`. */
 void header_put(const struct header *header, uint32_t block_start, struct lane_writer *lanes);
 
-/* Trades a few bits of a block's data for more of its header. A Huffman code is the best for the
- * data alone, but lengths that repeat, and few different ones, are cheaper to state. */
-
-/* Given the Huffman lengths for NSYMBOLS counts and their header, replaces both if it finds a
+/* A Huffman code is best for the data alone, but lengths that repeat make a smaller header. Given
+ * the Huffman lengths for NSYMBOLS counts and their header, this replaces both if it finds a
  * smaller block. The codes stay complete, and grow no deeper. More rounds find more. */
 void smooth_lengths(const uint32_t *counts, uint8_t *lengths, struct header *header,
                     unsigned nrounds);
@@ -64,8 +61,8 @@ struct block {
     struct header header;      /* if dynamic */
 };
 
-/* The smallest block, counting tolls, for tokens with this histogram that stand for `nbytes` plain
- * bytes. Its codes get `nsmoothings` rounds of smooth_lengths. */
+/* The smallest block, counting penalties, for tokens with this histogram that stand for `nbytes`
+ * plain bytes. Its codes get `nsmoothings` rounds of smooth_lengths. */
 void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
                 unsigned nsmoothings);
 

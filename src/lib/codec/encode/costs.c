@@ -42,8 +42,8 @@ struct mark histogram_count(struct histogram *histogram, const struct tokens *to
 }
 
 enum {
-    CODE_LENGTH_NBITS =
-        2, /* what a header spends on each symbol that occurs, beyond its fixed part */
+    /* What a header spends on each symbol that occurs, beyond its fixed part. */
+    CODE_LENGTH_NBITS = 2,
 };
 
 void entropy_init(struct entropy *entropy)

@@ -8,9 +8,7 @@
 #include "base/compiler.h"
 #include "codec/encode/tokens.h"
 
-/* How often each symbol occurs in a stretch of tokens. */
-
-/* The end of a block is not counted. */
+/* How often each symbol occurs in some tokens. The end of a block is not counted. */
 struct histogram {
     uint32_t counts[NSYMBOLS];
 };
@@ -34,8 +32,6 @@ static inline void histogram_subtract(struct histogram *restrict from,
         from->counts[symbol] -= part->counts[symbol];
 }
 
-/* Estimates of bits from symbol counts, in integers so that every CPU agrees. */
-
 enum {
     ENTROPY_NLOGS = 4096,
     LOG_FRACTION_NBITS = 11,
@@ -46,6 +42,7 @@ enum {
     LONG_MATCH_NBYTES = MAX_SHORT_MATCH_NBYTES + 1, /* in a table, stands for all that are longer */
 };
 
+/* Logarithms in fixed point, so that every CPU gets the same estimates. */
 struct entropy {
     uint16_t logs[ENTROPY_NLOGS];
 };
@@ -106,34 +103,38 @@ void costs_by_length(const struct costs *costs, uint8_t by_length[LONG_MATCH_NBY
 void costs_flatten(struct costs *costs, const struct histogram *histogram, unsigned first,
                    unsigned nsymbols, int nquarters);
 
-/* What the encoder charges for the decoder's time, on top of the bits. A choice that saves less
- * than its toll is not made. A bit stands for 10 to 20 ns of the AVX2 kernel; docs/encoder.md has
- * the times. */
+/* Penalties for the decoder's time, charged on top of the bits. A choice that saves less than its
+ * penalty is not made. They come from a fit to the AVX2 kernel's time, in which a literal takes 1,
+ * a match 4, a codeword in a subtable 22 and a block 1,900. */
 
 enum {
     MATCH_PENALTY = COST_OF_BIT / 2,
-    FIRST_PASS_MATCH_PENALTY = MATCH_PENALTY / 2, /* its rough costs already overrate a match's */
+    CLOSE_MATCH_PENALTY = COST_OF_BIT / 4, /* on top of that */
+    CLOSE_MAX_DISTANCE = 16,
+    FIRST_PASS_MATCH_PENALTY = MATCH_PENALTY / 2, /* its rough costs already overprice matches */
 
     BLOCK_PENALTY_NBITS = 450,       /* for building its tables */
-    BEST_CUT_PENALTY_NBITS = 200,    /* the same, at the level that is there to be smallest */
+    BEST_CUT_PENALTY_NBITS = 200,    /* the same, for level 12 */
     SUBTABLES_PENALTY_NBITS = 20,    /* if any codeword is longer than a table's root */
     SLOW_CODEWORD_PENALTY_NBITS = 3, /* each time that such a codeword occurs */
+
+    MAX_BLOCK_PENALTY_ONE_IN = 256, /* of the tile */
 
     /* A stored block is a plain copy, so codes must save a bit in this many bytes: 0.1%. */
     CODED_NBYTES_PER_PENALTY_BIT = 128,
 };
 
-/* The full toll would be a large share of a small tile. */
+/* The full penalty would be a large share of a small tile. */
 static inline uint32_t block_penalty_nbits(uint32_t tile_nbits)
 {
-    return min_u64(BLOCK_PENALTY_NBITS, tile_nbits / 256);
+    return min_u64(BLOCK_PENALTY_NBITS, tile_nbits / MAX_BLOCK_PENALTY_ONE_IN);
 }
 
-/* A match from close by waits for the bytes just written, or overlaps them. */
+/* A close match must wait for the bytes just written, or overlaps them. */
 static inline unsigned match_penalty(unsigned distance_symbol)
 {
     unsigned nearest = distance_ranges[distance_symbol].base;
-    return MATCH_PENALTY + (nearest <= 16 ? COST_OF_BIT / 4 : 0);
+    return MATCH_PENALTY + (nearest <= CLOSE_MAX_DISTANCE ? CLOSE_MATCH_PENALTY : 0);
 }
 
 #endif

@@ -1,7 +1,5 @@
 #include "codec/encode/data_class.h"
 
-#include <stdbool.h>
-
 #include "base/bytes.h"
 
 enum {
@@ -47,10 +45,12 @@ enum data_class data_classify(const uint8_t *in, size_t in_nbytes)
 enum {
     PART_NBYTES = 2048,
 
-    /* Noise scores 255, give or take 23. Below this limit a Huffman code gains next to nothing. */
+    /* Random bytes have a chi-squared of 255, give or take 23. Below this limit a Huffman code
+     * gains next to nothing. */
     MAX_CHI_SQUARED = 370,
 
-    /* With no common factor, they meet within any match longer than their product. */
+    /* The strides have no common factor, so they meet within any match longer than their product.
+     */
     INSERT_STRIDE = 7,
     LOOK_UP_STRIDE = 8,
     HASH_NBITS = 14,
@@ -64,7 +64,7 @@ static bool is_even(const uint32_t *counts, uint64_t total)
     return 256 * squares < total * (total + MAX_CHI_SQUARED);
 }
 
-/* A part shows a local bias, and the whole a slight one. */
+/* Each part is tested for a local bias, and the whole for a slight one. */
 static bool has_even_bytes(const uint8_t *in, size_t in_nbytes)
 {
     uint32_t whole[256] = {0};

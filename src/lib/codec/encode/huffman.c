@@ -5,7 +5,8 @@
 
 #include "base/bytes.h"
 
-/* A leaf is a count above a symbol, so that leaves sort as plain integers. */
+/* A leaf has its count in the upper bits and its symbol in the lower, so leaves sort as integers.
+ */
 enum {
     SYMBOL_NBITS = 9,
     SYMBOL_MASK = (1 << SYMBOL_NBITS) - 1,
@@ -50,21 +51,21 @@ static void sort_leaves(uint32_t *leaves, unsigned nleaves)
     insertion_sort(leaves, nleaves);
 }
 
-/* Builds the tree from two queues, the sorted leaves and the inner nodes in order of birth, and
+/* Builds the tree from two queues, the sorted leaves and the inner nodes in the order made, and
  * counts its leaves at each depth. Deeper ones count as MAX_CODEWORD_NBITS. */
 static void count_depths(const uint32_t *leaves, unsigned nleaves, unsigned *nleaves_at)
 {
     uint32_t leaf_weights[LITLEN_MAX_NLENGTHS + 1];
     uint32_t node_weights[LITLEN_MAX_NLENGTHS];
-    uint16_t nodes_taken[LITLEN_MAX_NLENGTHS]; /* as children, before this node was born */
+    uint16_t nodes_taken[LITLEN_MAX_NLENGTHS]; /* as children, before this node was made */
     for (unsigned i = 0; i < nleaves; i++)
         leaf_weights[i] = leaves[i] >> SYMBOL_NBITS;
     leaf_weights[nleaves] = UINT32_MAX;
 
     unsigned leaf = 0, node = 0;
-    for (unsigned born = 0; born < nleaves - 1; born++) {
-        node_weights[born] = UINT32_MAX;
-        nodes_taken[born] = (uint16_t)node;
+    for (unsigned made = 0; made < nleaves - 1; made++) {
+        node_weights[made] = UINT32_MAX;
+        nodes_taken[made] = (uint16_t)node;
         uint32_t weight = 0;
         for (int child = 0; child < 2; child++) {
             uint32_t leaf_weight = leaf_weights[leaf], node_weight = node_weights[node];
@@ -73,7 +74,7 @@ static void count_depths(const uint32_t *leaves, unsigned nleaves, unsigned *nle
             node += takes_node;
             leaf += !takes_node;
         }
-        node_weights[born] = weight;
+        node_weights[made] = weight;
     }
 
     /* The inner nodes at one depth are a range, and their inner children are the range before. */

@@ -1,4 +1,4 @@
-/* Deals a tile's fields and tokens out to the lanes, and weaves the lanes into words. */
+/* Deals a tile's fields and tokens out to the lanes, and interleaves the lanes into words. */
 #ifndef GDTOOL_CODEC_ENCODE_LANE_WRITER_H
 #define GDTOOL_CODEC_ENCODE_LANE_WRITER_H
 
@@ -80,8 +80,6 @@ static inline size_t lanes_least_tile_nbytes(size_t nbits)
 /* Writes exactly lanes_tile_nbytes(totals) bytes. */
 void lanes_interleave(const struct lane_writer *lanes, const struct lanes_totals *totals,
                       uint8_t *out);
-
-/* The two inner loops of lanes.c, eight lanes at a time. They give the same results. */
 
 #ifdef __x86_64__
 /* Sets `deal` and `interleave`. The CPU must have AVX2. */

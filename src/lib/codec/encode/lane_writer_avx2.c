@@ -1,3 +1,4 @@
+/* The two inner loops of lane_writer.c, eight lanes at a time. They give the same results. */
 #ifdef __x86_64__
 #include "codec/avx2.h"
 #include "codec/encode/lane_writer.h"

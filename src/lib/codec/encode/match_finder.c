@@ -14,7 +14,7 @@ void finder_load(struct match_finder *finder, const uint8_t *in, uint32_t in_nby
     memset(finder->bytes + in_nbytes, 0, FINDER_NSPARE);
 }
 
-/* Stores that alternate between cache lines are slow, so links go out in a batch. */
+/* Stores that alternate between cache lines are slow, so entries go out in a batch. */
 ALWAYS_INLINE void insert_batch(struct match_finder *finder, uint16_t *prev, size_t at,
                                 unsigned hash_nbytes, unsigned nwords)
 {

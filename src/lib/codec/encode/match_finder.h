@@ -1,5 +1,5 @@
-/* A tile as the parsers see it: its bytes, and links from each position to where the same few
- * bytes last occurred. */
+/* The match finder: a copy of the tile, and hash chains over it. A tile never slides, so each chain
+ * is built ahead of the parse, in one pass with no branches. */
 #ifndef GDTOOL_CODEC_ENCODE_MATCH_FINDER_H
 #define GDTOOL_CODEC_ENCODE_MATCH_FINDER_H
 
@@ -17,51 +17,51 @@ enum {
     FINDER_NSPARE = 64, /* positions past the end that may be read */
 };
 
-/* A tier links grams of one size. The last occurrence of a short gram is the nearest match, and
- * that of a long gram finds a long match without a walk past all the short ones. */
+/* Each chain hashes its own number of bytes. A short hash leads to the nearest match. A long one
+ * leads to a long match with no walk past all the short ones. */
 struct hash_chain {
     uint32_t hash_nbytes;
 
-    /* A link is only a hint: an earlier position with the same hash, or else position 0. */
+    /* The last earlier position with the same hash, or else 0. Its bytes may differ. */
     uint16_t prev[TILE_NBYTES + FINDER_NSPARE];
 };
 
 struct match_finder {
     uint32_t nbytes, nchains;
-
     uint8_t bytes[TILE_NBYTES + FINDER_NSPARE]; /* zeros follow the tile */
     uint16_t head[1 << FINDER_HASH_NBITS];
     struct hash_chain chains[FINDER_MAX_NCHAINS];
 };
 
-/* Starts on a tile, with no tiers. */
+/* Starts on a tile, with no chains. */
 void finder_load(struct match_finder *finder, const uint8_t *in, uint32_t in_nbytes);
 
-/* Adds a tier for grams of 3 to 16 bytes. */
+/* Adds a chain that hashes 3 to 16 bytes. */
 void finder_add_chain(struct match_finder *finder, unsigned hash_nbytes);
 
-/* Whether so few of the first tier's grams repeat that its links soon lead to any match. */
+/* Whether matches are so few, as in modern textures, that the first chain soon leads to any of
+ * them. A second one would then only cost time. */
 bool finder_has_few_matches(const struct match_finder *finder);
 
-/* Of a gram that ends in the last of `nwords` words, 1 or 2. The top bits are the best. */
+/* Hashes bytes that end in the last of `nwords` words, 1 or 2. Use the top bits. */
 ALWAYS_INLINE uint64_t finder_hash(const uint8_t *bytes, unsigned hash_nbytes, unsigned nwords)
 {
     const uint64_t multiplier = 0x9E3779B97F4A7C15;
     uint64_t hash = nwords > 1 ? load_le64(bytes) * multiplier : 0;
 
-    /* Shifting the multiplier drops the bytes beyond the gram. */
+    /* Shifting the multiplier drops the bytes that are not to be hashed. */
     uint64_t last_multiplier = 0xC2B2AE3D27D4EB4F
                                << 8 * (FINDER_WORD_NBYTES * nwords - hash_nbytes);
     return hash + load_le64(bytes + FINDER_WORD_NBYTES * (nwords - 1)) * last_multiplier;
 }
 
-/* For a first tier of 3 or 4 bytes. */
+/* For a first chain that hashes 3 or 4 bytes. */
 static inline uint32_t finder_hash_mask(const struct match_finder *finder)
 {
     return UINT32_MAX >> 8 * (4 - finder->chains[0].hash_nbytes);
 }
 
-/* Whether that tier's link is a true one. */
+/* Whether the first chain's entry for `at` is a match, and not just a collision. */
 static inline bool finder_has_match(const struct match_finder *finder, uint32_t hash_mask,
                                     size_t at)
 {

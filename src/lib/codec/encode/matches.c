@@ -1,14 +1,14 @@
-/* The search runs from the last position to the first, and carries each match back for as long as
- * the bytes agree. A long match is thus found if the links lead to it from anywhere along its
- * length, which is worth far more than a deep search at its start. */
+/* The search runs from the last position to the first, and extends each match backwards for as long
+ * as the bytes agree. So a long match is found if a chain leads to it from anywhere along its
+ * length, which gains far more than a deep search at its start. */
 #include "codec/encode/matches.h"
 
 enum {
     RIVAL_NSYMBOLS = 8, /* a distance this many symbols beyond another is hardly ever cheaper */
 };
 
-/* A find is a match's length above the position that it copies from. The greater of two finds is
- * the longer, or else the nearer. */
+/* A hit has a match's length in its high half, and the position that it copies from in its low
+ * half. The greater of two hits is the longer, or else the nearer. */
 static inline uint32_t hit_of(size_t length, size_t from)
 {
     return (uint32_t)(length << 16 | from);
@@ -29,7 +29,7 @@ static inline uint32_t measure(const struct match_finder *finder, size_t at, siz
     return hit_of(min_u64(finder_match_nbytes(finder, at, from), finder->nbytes - at), from);
 }
 
-/* What a find at `at + 1` is at `at`; 0 if nothing. */
+/* Extends a hit from `at + 1` to `at`, or returns 0 if the bytes there differ. */
 static inline uint32_t extend_back(const struct match_finder *finder, size_t at, uint32_t hit)
 {
     size_t from = (uint16_t)(hit - 1);
@@ -67,8 +67,8 @@ static void extend_forward(struct matches *matches, size_t at, uint32_t hit)
     }
 }
 
-/* Lists the first link of each tier, good or bad: to sort them out would take branches. Takes and
- * returns the longest find. */
+/* Lists the first entry of each chain, match or not, since a test would take a branch. Takes and
+ * returns the longest hit. */
 ALWAYS_INLINE uint32_t list_nearest(struct matches *matches, const struct match_finder *finder,
                                     unsigned nchains, size_t at, size_t room_nbytes,
                                     uint32_t longest)
@@ -111,9 +111,9 @@ ALWAYS_INLINE void find_nearest(struct matches *matches, const struct match_find
         longest = list_nearest(matches, finder, nchains, at, SIZE_MAX, longest);
 }
 
-/* The longest find for each distance symbol, since a far symbol may be cheaper than a near one. */
+/* The longest hit for each distance symbol, since a far symbol may be cheaper than a near one. */
 struct best_by_symbol {
-    uint32_t symbols; /* a bit for each that has a find */
+    uint32_t symbols; /* a bit for each that has a hit */
     uint32_t longest;
     uint32_t hits[DISTANCE_NSYMBOLS]; /* 0 where there is none */
 };
@@ -137,7 +137,7 @@ static void extend_all_back(struct best_by_symbol *best, const struct match_find
     }
 }
 
-/* Returns whether it came to the last link, and so saw every match that a longer gram leads to. */
+/* Returns whether it reached the chain's end. It has then seen every match in the later chains. */
 static inline bool search_chain(struct best_by_symbol *best, const struct match_finder *finder,
                                 const struct hash_chain *chain, size_t at, unsigned depth)
 {
@@ -146,7 +146,7 @@ static inline bool search_chain(struct best_by_symbol *best, const struct match_
         if (depth-- == 0)
             return false;
         unsigned symbol = distance_symbol(at - from);
-        /* To be longer than what is shelved, it must agree up to the byte after that. */
+        /* To beat the best so far, it must agree up to the byte after that one ends. */
         size_t last = max_u64(hit_nbytes(best->hits[symbol]), MIN_MATCH_NBYTES - 1);
         if (load_le16(bytes + at + last - 1) != load_le16(bytes + from + last - 1))
             continue;
@@ -157,7 +157,7 @@ static inline bool search_chain(struct best_by_symbol *best, const struct match_
     return true;
 }
 
-/* Leaves out a match that is far beyond one as long. */
+/* Leaves out a match if one as long is much nearer. */
 static void list_best(struct matches *matches, const struct best_by_symbol *best, size_t at)
 {
     memset(matches->first[at], 0, sizeof matches->first[at]);
@@ -184,7 +184,7 @@ static void list_best(struct matches *matches, const struct best_by_symbol *best
 static void find_deeply(struct matches *matches, const struct match_finder *finder,
                         const struct matches_effort *effort)
 {
-    const struct hash_chain *chains[FINDER_MAX_NCHAINS]; /* from the shortest gram to the longest */
+    const struct hash_chain *chains[FINDER_MAX_NCHAINS]; /* from the shortest hash to the longest */
     for (unsigned chain = 0; chain < finder->nchains; chain++) {
         unsigned rank = 0;
         for (unsigned other = 0; other < finder->nchains; other++)

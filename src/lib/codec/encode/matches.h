@@ -10,7 +10,7 @@ enum {
     MATCH_MAX_LISTED_NBYTES = 255,
 };
 
-/* It stands for every length from MIN_MATCH_NBYTES up to its own; a shorter one is padding. */
+/* A match offers every length from MIN_MATCH_NBYTES up to its own. A shorter one is padding. */
 struct match {
     uint8_t length; /* cut to MATCH_MAX_LISTED_NBYTES */
     uint8_t distance_symbol;
@@ -18,7 +18,7 @@ struct match {
 };
 
 struct matches {
-    /* Every position has this many, which take no branch to read. The longest is first. */
+    /* Every position has this many, so reading them takes no branch. The longest is first. */
     struct match first[TILE_NBYTES][MATCHES_NFIRST];
     uint16_t uncut_nbytes[TILE_NBYTES]; /* of the longest, where it is cut */
 
@@ -29,8 +29,8 @@ struct matches {
 };
 
 struct matches_effort {
-    /* Links followed in each tier, from the shortest gram up. With none, only the first link of
-     * each is listed, and there must be two or three tiers. */
+    /* Entries tried in each chain, from the shortest hash up. With none, only the first entry of
+     * each is listed, and there must be two or three chains. */
     uint8_t depths[FINDER_MAX_NCHAINS];
     uint16_t enough_nbytes; /* no deep search where a match this long is already known */
 };
@@ -38,7 +38,8 @@ struct matches_effort {
 void matches_find(struct matches *matches, const struct match_finder *finder,
                   const struct matches_effort *effort);
 
-/* Adds the matches of a parse of the same window, each in the place of one that was found. */
+/* Adds the matches of a parse of the same tile, each in the place of one that was found. The first
+ * pass searches deeper than the lists do below level 11. */
 void matches_adopt(struct matches *matches, const struct tokens *tokens, uint32_t nlitlens);
 
 static inline uint32_t matches_longest_nbytes(const struct matches *matches, size_t at)

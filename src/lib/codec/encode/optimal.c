@@ -30,7 +30,7 @@ struct optimal *optimal_new(enum simd simd)
     return optimal;
 }
 
-/* Whether the last pass moved so far from the costs that it started from that another will gain. */
+/* Whether the last pass changed the costs so much that another pass is likely to gain. */
 static bool is_unsettled(const struct optimal *optimal, const struct entropy *entropy,
                          const struct split *split)
 {

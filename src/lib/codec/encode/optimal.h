@@ -13,7 +13,7 @@ struct optimal_effort {
     /* Each round makes passes, and then cuts the blocks anew. */
     uint8_t nrounds, npasses;
     uint8_t nspare_passes;  /* more passes, made only while the costs still change much */
-    uint16_t span_nlitlens; /* the grain of the cuts; with 0 they only move */
+    uint16_t span_nlitlens; /* between the places tried for cuts; with 0, cuts only move */
     bool finds_best_cuts;   /* in the last round */
 };
 
@@ -24,7 +24,8 @@ struct optimal;
 struct optimal *optimal_new(enum simd simd);
 size_t optimal_nbytes(void);
 
-/* Replaces the parse of `finder` that is in `tokens`, and its at most TILE_MAX_NBLOCKS spans. */
+/* Improves the parse in `tokens` and `split`. Both before and after, there are at most
+ * TILE_MAX_NBLOCKS spans. */
 void optimal_parse(struct optimal *optimal, const struct match_finder *finder,
                    const struct optimal_effort *effort, const struct entropy *entropy,
                    struct tokens *tokens, struct split *split);

@@ -1,6 +1,6 @@
 #include "codec/encode/path.h"
 
-/* Weighs the near lengths in vectors of 16 bytes. */
+/* The portable kernel comes first. It tries the near lengths in vectors of 16 bytes. */
 
 static void nodes_init(struct path_nodes *nodes)
 {
@@ -117,7 +117,8 @@ static void set_prices(struct prices *prices, const struct costs *costs)
         prices->length_keys[length] = length_costs[length] << TAG_NBITS;
 }
 
-/* A distance below its cost, or all ones if the match is too short. */
+/* The cost in the high half and the distance in the low half, or all ones if the match is too
+ * short. */
 static inline uint32_t rank_distance(const struct costs *costs, const struct match *match,
                                      uint32_t length)
 {

@@ -1,4 +1,6 @@
-/* The cheapest way through a tile's matches under given costs: one pass of the optimal parser. */
+/* One pass of the optimal parser: the cheapest path through a tile's matches under given costs.
+ * Each position is a node, which gets the least cost from there to the tile's end, last node first.
+ * A walk from the first node then reads off the tokens. */
 #ifndef GDTOOL_CODEC_ENCODE_PATH_H
 #define GDTOOL_CODEC_ENCODE_PATH_H
 
@@ -6,10 +8,9 @@
 #include "codec/encode/split.h"
 #include "codec/simd.h"
 
-/* The least cost from each position of a tile to its end, worked out from the last one back. */
-
-/* The near lengths, 3 to 18, are weighed at once. A key is a cost above a tag that names the
- * length, and makes the longer win a tie. A literal has the tag 0 too; its cost tells it apart. */
+/* The near lengths, 3 to 18, are tried together in a vector. A key has a cost in its upper bits and
+ * a tag in its low four. The tag names the length, so that the least key gives the best length, and
+ * the longer one in a tie. A literal shares the tag 0, and is told apart by its cost. */
 enum {
     NEAR_NLENGTHS = 16,
     NEAR_MAX_NBYTES = MIN_MATCH_NBYTES + NEAR_NLENGTHS - 1,
@@ -28,19 +29,20 @@ struct prices {
     uint16_t literal_keys[256], length_keys[LONG_MATCH_NBYTES + 1];
 };
 
-/* A number for each near length. Widening a vector of bytes parts the odd lengths from the even. */
+/* A number for each near length. Odd and even ones are apart, since that is how bytes widen
+ * fastest. */
 struct near_keys {
     u16x8 odd, even;
 };
 
 struct path_nodes {
-    /* For relax_portable, by a match's length: the greatest value for each near length beyond it,
-     * else the least. */
+    /* Masks for relax_portable, by a match's length. Each has the greatest value for the near
+     * lengths that the match is too short for, and the least value for the rest. */
     u8x16 beyond[MATCH_MAX_LISTED_NBYTES + 1];
     struct near_keys floors[MATCH_MAX_LISTED_NBYTES + 1];
 
     int32_t keys[TILE_NBYTES + NEAR_MAX_NBYTES]; /* zero from the tile's end on */
-    uint16_t far_lengths[TILE_NBYTES];           /* of the first token, where a tag may not do */
+    uint16_t far_lengths[TILE_NBYTES]; /* the best length, if it is above the near ones; else 0 */
 };
 
 /* Positions that have the same prices. */
@@ -51,7 +53,7 @@ struct stretch {
     struct prices prices;
 };
 
-/* The positions after the stretch must have their weights. Every kernel gives the same ones. */
+/* Sets the keys of a stretch, given those after it. Every kernel gives the same keys. */
 typedef void relax_fn(struct path_nodes *nodes, const struct matches *matches,
                       const struct stretch *stretch);
 
@@ -71,7 +73,7 @@ void path_init(struct path *path, enum simd simd);
 void path_parse(struct path *path, const struct match_finder *finder, const struct matches *matches,
                 const struct costs *costs, struct tokens *tokens, struct split *split);
 
-/* What the kernels of weights.h share: all of a position's work but its near lengths. */
+/* The rest is what the kernels share: all the work on a node except for its near lengths. */
 
 enum {
     DEEP_NCUTS = 6, /* bytes that may come off a far length, after a deep search */
@@ -93,7 +95,7 @@ static inline uint16_t near_length_key(const struct prices *prices, unsigned len
     return (uint16_t)(prices->length_keys[length] + NEAR_MAX_NBYTES - length);
 }
 
-/* A key above a length, so that the least is the best. */
+/* Takes and returns a key in the upper bits and an inverted length in the low 16. */
 static inline int64_t try_length(int64_t best, const struct prices *prices, const int32_t *keys,
                                  const struct match *match, uint32_t length)
 {
@@ -157,7 +159,7 @@ static inline bool has_no_match(const struct matches *matches, size_t at)
     return matches->first[at][0].length < MIN_MATCH_NBYTES;
 }
 
-/* These two give `at` its weight, and return the horizon of the position before. */
+/* These two set the key of `at`, and return the next keys for the position before it. */
 static inline struct next_keys step_by_literal(struct path_nodes *nodes,
                                                const struct stretch *stretch, size_t at,
                                                struct next_keys next)
@@ -166,7 +168,7 @@ static inline struct next_keys step_by_literal(struct path_nodes *nodes,
     return (struct next_keys){key, next.first, next.second};
 }
 
-/* `near_key` is the best of a near length, above the horizon's third. Where there is no match it is
+/* `near_key` is the best key of a near length, less next.third. Where there is no match it is
  * INT16_MAX, which is more than three literals can cost. */
 ALWAYS_INLINE struct next_keys step_by_best(struct path_nodes *nodes, const struct matches *matches,
                                             const struct stretch *stretch, bool has_more, size_t at,

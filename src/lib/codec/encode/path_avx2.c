@@ -1,4 +1,5 @@
-/* Weighs the near lengths in one vector of 16-bit elements, from the longest down. */
+/* The optimal parser's AVX2 kernel. One vector of 16-bit elements has all the near lengths, from
+ * the longest down. */
 #ifdef __x86_64__
 #include <stdalign.h>
 

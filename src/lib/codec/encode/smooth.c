@@ -1,6 +1,7 @@
-/* The lengths of a code must fill its space exactly, which ties each to all the others. Charging a
- * rent for space unties them, so that the cheapest sequence of header items can be found from left
- * to right. A search then finds the rent at which the code just fits. */
+/* Finds the code lengths that make a block smallest with its header. They must fill the code space
+ * exactly, which ties each length to all the others. A Lagrange multiplier, lambda, puts a price on
+ * space in place of that rule, so dynamic programming can find the cheapest header items from left
+ * to right. Bisection then finds the lambda at which the code just fits. */
 #include "codec/encode/block.h"
 
 #include "base/vector.h"
@@ -16,7 +17,7 @@ enum {
     SHORTEST_RUN = 3,
     LONGEST_REPEAT = 6,
 
-    /* A codeword this short takes so much space that no rent would make up for a change in it. */
+    /* A codeword this short takes so much space that changing it never pays. */
     PINNED_NBITS = 3,
 };
 
@@ -31,9 +32,9 @@ union costs32 {
     i32x4 quarters[4];
 };
 
-/* The best for the symbols up to some place. */
+/* The least costs of the symbols up to some place. */
 struct prefix {
-    union costs16 own;    /* the last symbol's data and rent, above those of its best length */
+    union costs16 own;    /* the last symbol's data and space, less those of its best length */
     union costs16 total;  /* with header items that end here, by the last symbol's length */
     int16_t least;        /* of `total` */
     uint16_t zeros_start; /* of the best run of zeros that ends here */
@@ -174,7 +175,7 @@ static unsigned last_item_start(const struct code_search *code, unsigned at, uns
     return prefixes[at].zeros_start;
 }
 
-/* The cheapest lengths at this rent for the whole space. Returns the space that they take. */
+/* The cheapest lengths if the whole space costs `lambda`. Returns the space that they take. */
 static uint32_t choose_lengths(struct code_search *code, uint32_t lambda, uint8_t *lengths)
 {
     cost_prefixes(code, lambda);
@@ -230,7 +231,7 @@ static void fill_space(const struct code_search *code, uint8_t *lengths, uint32_
     }
 }
 
-/* Leaves `lengths` as they are if no rent fits. */
+/* Leaves `lengths` as they are if no lambda fits. */
 static void smooth_code(struct code_search *code, uint8_t *lengths)
 {
     uint32_t total = 0, nused = 0;
@@ -242,7 +243,7 @@ static void smooth_code(struct code_search *code, uint8_t *lengths)
         return;
     set_data_costs(code);
 
-    /* With no header, the right rent would be the total count over ln 2. */
+    /* With no header, the right lambda would be the total count over ln 2. */
     uint32_t low = SCALE * total * 7 / 8, high = SCALE * total * 5 / 2, best_space = 0;
     for (unsigned step = 0; step < NBISECTIONS && best_space < FULL_SPACE; step++) {
         uint8_t trial[LITLEN_NSYMBOLS];

@@ -4,8 +4,11 @@
 #include "codec/encode/costs.h"
 
 enum {
-    FIXED_HEADER_NBITS = 150, /* which an estimate leaves out */
-    DOUBTFUL_CUT_NBITS = 50,  /* to be worth a look at its real cost */
+    FIXED_HEADER_NBITS = 150, /* which entropy_block_nbits leaves out */
+    DOUBTFUL_CUT_NBITS =
+        50, /* a cut must save this much by estimate to get its real cost worked out */
+
+    SMOOTHED_EIGHTHS = 3, /* of a header, which smoothing saves */
 
     MOVE_MAX_NLITLENS = 1024,
 };
@@ -112,8 +115,9 @@ static uint32_t block_nbits(const struct entropy *entropy, const struct histogra
         return DOUBTFUL_CUT_NBITS + entropy_block_nbits(entropy, histogram);
     struct block block;
     block_plan(&block, histogram, nbytes, 0);
-    /* Smoothing takes too long to try here. It saves about a third of a header. */
-    uint32_t smoothed_nbits = block.type == BLOCK_DYNAMIC ? block.header.nbits * 3 / 8 : 0;
+    /* Smoothing takes too long to try here, so assume its usual saving. */
+    uint32_t smoothed_nbits =
+        block.type == BLOCK_DYNAMIC ? block.header.nbits * SMOOTHED_EIGHTHS / 8 : 0;
     return block.nbits - smoothed_nbits + BEST_CUT_PENALTY_NBITS;
 }
 

@@ -6,14 +6,13 @@
 #include "codec/encode/costs.h"
 #include "codec/filter/steps.h"
 
-/* Finds the distances at which a tile's bytes resemble each other. */
-
 enum {
     PERIOD_MIN_TILE_NBYTES = 256,
     PERIOD_NCOLUMNS = 16,
 };
 
-/* A tile and its periods. These are always found, even in data that has none to speak of. */
+/* The distances at which a tile's bytes most resemble each other. Every tile gets some, even if
+ * they mean nothing. */
 struct periods {
     const uint8_t *tile;
     size_t tile_nbytes;
@@ -30,20 +29,17 @@ struct periods period_find(const uint8_t *tile, size_t nbytes);
 void period_column_noise(const struct periods *periods, size_t distance,
                          int32_t noise[PERIOD_NCOLUMNS]);
 
-/* Filters that are worth a try on a tile. Any guess may be FILTER_NONE, or repeat another. */
-
 enum {
     GUESS_MAX_NFIRST = 8,
     GUESS_NVARIANTS = 21,
 };
 
-/* Writes one or two for each kind of data that has such periods. Returns how many. */
+/* Writes a filter or two for each kind of data that has such periods, and returns how many. Any
+ * guess, here or below, may be FILTER_NONE or repeat another. */
 size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFIRST]);
 
 /* A small change to a filter. Those with low numbers gain most often. */
 uint32_t guess_variant(const struct periods *periods, uint32_t filter, unsigned number);
-
-/* Applying a filter to a part of a tile, for those who want only a sample. */
 
 /* Number `i` of a sequence that covers 0 to limit - 1 evenly, by the golden ratio. Samples that it
  * places do not fall into step with the rows of an image. */
@@ -61,13 +57,11 @@ struct sampling {
     size_t npieces, piece_nbytes;
 };
 
-/* Writes a filtered tile in miniature: the pieces, with the deltas that they would have in the
- * whole, and then split. Returns its size, which is at most FILTER_MAX_FIELDS_NBYTES more than the
- * pieces'. */
+/* Filters a sample of a tile: the pieces get the deltas that they would have in the whole tile, and
+ * are then split together. Returns its size, which is at most FILTER_MAX_FIELDS_NBYTES more than
+ * the pieces'. */
 size_t apply_to_sample(enum simd simd, uint32_t filter, const uint8_t *plain, size_t nbytes,
                        struct sampling sampling, uint8_t *sample);
-
-/* Guesses how well a tile would compress, from a sample of it. */
 
 enum {
     ESTIMATE_HASH_NBITS = 12

@@ -14,19 +14,16 @@ struct ranked_filter {
     uint32_t cost;
 };
 
-/* The caller sets the first group of members, and zeroes the rest. */
+/* A hill climb: it ranks filters by their cost, and tries variants of the best. */
 struct filter_search {
     struct periods periods;
-    uint32_t (*cost_of)(const struct filter_search *search,
-                        uint32_t filter); /* gives a filter's cost */
-    void *context;
-    size_t max_ntries;
-
-    size_t ntries;
+    uint32_t (*cost_of)(const struct filter_search *search, uint32_t filter);
+    struct filter_encoder *encoder;
+    size_t ntries, max_ntries;
     struct ranked_filter ranking[SEARCH_MAX_NTRIES]; /* cheapest first */
 };
 
-/* Judges and ranks a filter, unless it is FILTER_NONE, it has been tried, or no tries are left. */
+/* Ranks a filter, unless it is FILTER_NONE, it has been tried, or no tries are left. */
 static void search_try(struct filter_search *search, uint32_t filter)
 {
     if (filter == FILTER_NONE || search->ntries == search->max_ntries)
@@ -136,14 +133,14 @@ size_t filter_encoder_max_nbytes(int level)
 
 static uint32_t estimated_cost(const struct filter_search *search, uint32_t filter)
 {
-    struct filter_encoder *encoder = search->context;
+    struct filter_encoder *encoder = search->encoder;
     return estimator_cost(&encoder->estimator, filter, search->periods.tile,
                           search->periods.tile_nbytes);
 }
 
 static uint32_t encoded_nbytes(const struct filter_search *search, uint32_t filter)
 {
-    struct filter_encoder *encoder = search->context;
+    struct filter_encoder *encoder = search->encoder;
     size_t nbytes = search->periods.tile_nbytes;
     filter_apply(encoder->simd, filter, search->periods.tile, nbytes, encoder->filtered);
     return (uint32_t)encoder_encode(encoder->trial_encoder, encoder->filtered, nbytes,
@@ -208,7 +205,7 @@ size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, 
     if (encoder->stores || in_nbytes < PERIOD_MIN_TILE_NBYTES)
         return encoder_encode(encoder->encoder, in, in_nbytes, out);
 
-    struct filter_search search = {.periods = period_find(in, in_nbytes), .context = encoder};
+    struct filter_search search = {.periods = period_find(in, in_nbytes), .encoder = encoder};
     size_t nfinalists = find_finalists(&search, encoder->effort);
     size_t nbytes = TILE_MAX_ENCODED_NBYTES + 1;
     for (size_t i = 0; i < nfinalists; i++) {

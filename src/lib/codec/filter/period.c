@@ -82,7 +82,7 @@ static unsigned best_record(const uint32_t *scores, unsigned excluded)
     return best;
 }
 
-/* The busiest of a few vectors in a stretch: a flat one would resemble too much. */
+/* The vector that changes most, of a few in a stretch. A flat one would match at any distance. */
 static const uint8_t *pick_probe(const uint8_t *stretch, size_t nbytes, size_t record_nbytes)
 {
     const uint8_t *best = stretch;
@@ -125,7 +125,7 @@ struct row_search {
     uint64_t least;
 };
 
-/* The first row has none above it, which counts against a long one. */
+/* The first row has none above it to predict it, so a longer row scores worse. */
 static void try_row(struct row_search *search, unsigned nbytes)
 {
     if (nbytes <= FILTER_MAX_NPLANES || nbytes > search->max_nbytes || nbytes == search->best)
@@ -159,7 +159,7 @@ static unsigned best_row(const uint8_t *tile, size_t nbytes, size_t record_nbyte
         try_row(&search, probe_distances(probes, first, end, step));
     }
 
-    /* The probes may have met a multiple of the row, or a neighbour. */
+    /* The probes may have found a multiple of the row size, or a size near it. */
     unsigned found = search.best;
     for (unsigned i = 1; found && i <= LONG_ROW_STEP; i++) {
         try_row(&search, found - i);

@@ -14,8 +14,8 @@ ALWAYS_INLINE u8x16 zip_high(u8x16 a, u8x16 b)
                    a[12], b[12], a[13], b[13], a[14], b[14], a[15], b[15]};
 }
 
-/* A riffle of all the rows' bytes rotates the bits of each byte's position by one. So log2(nrows)
- * riffles turn planes into records, and four more turn those into planes. */
+/* Interleaving the bytes of all the rows rotates the bits of each byte's position by one. So doing
+ * it log2(nrows) times turns planes into records, and four more times turns those into planes. */
 ALWAYS_INLINE void interleave(size_t nrows, u8x16 rows[], int ntimes)
 {
 #pragma GCC unroll 4
@@ -84,7 +84,7 @@ ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const uint8_
     return done;
 }
 
-/* Each field moves as a whole vector, whose excess the next one overwrites. */
+/* Each field moves as a whole vector, and the next one overwrites the surplus. */
 size_t portable_split(struct records all, size_t first, size_t count, const uint8_t *from,
                       uint8_t *split)
 {
