@@ -38,10 +38,10 @@ static bool is_complete(const uint8_t *lengths, unsigned nsymbols)
     return space == 1U << MAX_CODEWORD_NBITS;
 }
 
-static struct block plan(unsigned seed, unsigned nsmoothings)
+static struct block_plan plan(unsigned seed, unsigned nsmoothings)
 {
     struct histogram histogram = random_histogram(seed);
-    struct block block;
+    struct block_plan block;
     block_plan(&block, &histogram, TILE_NBYTES, nsmoothings);
     CHECK_THAT(is_complete(block.lengths, LITLEN_MAX_NLENGTHS) &&
                    is_complete(block.lengths + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS) &&
@@ -62,7 +62,7 @@ static void every_plan_has_valid_codes(void)
         plan(seed, seed % 3);
 }
 
-static uint32_t coded_nbits(const struct histogram *histogram, const struct block *block)
+static uint32_t coded_nbits(const struct histogram *histogram, const struct block_plan *block)
 {
     return block->header.nbits + huffman_nbits(histogram->counts, block->lengths, NSYMBOLS);
 }
@@ -71,7 +71,7 @@ static void smoothing_never_loses(void)
 {
     unsigned nwins = 0;
     for (unsigned seed = 0; seed < NSEEDS; seed++) {
-        struct block block = plan(seed, 0);
+        struct block_plan block = plan(seed, 0);
         if (block.type != BLOCK_DYNAMIC)
             continue;
         struct histogram histogram = random_histogram(seed);

@@ -56,7 +56,7 @@ static struct numbers random_numbers(void)
 
 static uint32_t fields_with_random_skip(unsigned ends)
 {
-    return filter_of_fields(random_below(&seeded, 32 - (unsigned)__builtin_clz(ends)), ends);
+    return filter_of_fields(random_below(&seeded, floor_log2(ends) + 1), ends);
 }
 
 static uint32_t random_filter(void)

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "base/bytes.h"
+#include "base/compiler.h"
 #include "cli/self_test/random.h"
 
 static bool one_in(struct random *random, uint32_t n)
@@ -14,7 +15,7 @@ static bool one_in(struct random *random, uint32_t n)
 /* From 0 to `max`, with small values as likely as large ones. */
 static uint32_t random_magnitude(struct random *random, uint32_t max)
 {
-    return random_between(random, 0, max >> random_below(random, 32 - __builtin_clz(max | 1)));
+    return random_between(random, 0, max >> random_below(random, floor_log2(max | 1) + 1));
 }
 
 struct symbol_set {

@@ -17,6 +17,7 @@
 #endif
 
 #include "base/bytes.h"
+#include "base/compiler.h"
 
 enum {
     MAX_PATH_NBYTES = 4096
@@ -136,7 +137,7 @@ static unsigned affinity_ncpus(void)
 #ifdef _WIN32
     DWORD_PTR ours, all;
     if (GetProcessAffinityMask(GetCurrentProcess(), &ours, &all) && ours != all)
-        return (unsigned)__builtin_popcountll(ours);
+        return POPCOUNT(ours);
     return GetActiveProcessorCount(ALL_PROCESSOR_GROUPS);
 #else
 #ifdef CPU_COUNT

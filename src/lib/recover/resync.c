@@ -4,6 +4,8 @@
 #include <immintrin.h>
 #endif
 
+#include "base/vector.h"
+
 enum {
     BLOCK_NBYTES = 64,
     STEP_NBYTES = 4096,
@@ -31,15 +33,13 @@ struct magic_pairs magic_pairs_for(enum simd simd)
     return magics;
 }
 
-typedef uint16_t pairs __attribute__((vector_size(16)));
-
-static inline pairs match_pairs(const struct magic_pairs *magics, const uint8_t *bytes)
+static inline u16x8 match_pairs(const struct magic_pairs *magics, const uint8_t *bytes)
 {
-    pairs here, hits = {0};
+    u16x8 here, hits = {0};
     memcpy(&here, bytes, sizeof here);
 #pragma GCC unroll 8
     for (size_t i = 0; i < MAGIC_MAX_NPAIRS; i++)
-        hits |= (pairs)(here == magics->pairs[i]);
+        hits |= (u16x8)(here == magics->pairs[i]);
     return hits;
 }
 
@@ -49,7 +49,7 @@ static size_t skip_blocks(const struct magic_pairs *magics, const uint8_t *bytes
 {
     size_t at = 0;
     for (; count - at >= BLOCK_NBYTES; at += BLOCK_NBYTES) {
-        pairs hits = {0};
+        u16x8 hits = {0};
 #pragma GCC unroll 4
         for (size_t i = 0; i < BLOCK_NBYTES; i += sizeof hits)
             hits |= match_pairs(magics, bytes + at + i) | match_pairs(magics, bytes + at + i + 1);
@@ -64,8 +64,8 @@ static size_t skip_blocks(const struct magic_pairs *magics, const uint8_t *bytes
 #ifdef __x86_64__
 /* The low four bits of a second byte pick the one pair to compare. Magic numbers that share those
  * differ only in the first byte's lowest bit, which is left out. */
-__attribute__((target("avx2"))) static size_t skip_blocks_avx2(const struct magic_pairs *magics,
-                                                               const uint8_t *bytes, size_t count)
+TARGET("avx2")
+static size_t skip_blocks_avx2(const struct magic_pairs *magics, const uint8_t *bytes, size_t count)
 {
     __m256i firsts =
         _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)magics->by_nibble[0]));

@@ -222,7 +222,7 @@ static inline void exclude_last_pieces(struct plan *plan, size_t limit)
 
 /* Plans pieces from match `first` towards match `end`, which is a later one and is in the queue.
  * `at` is the offset to write at. */
-AVX2 NEVER_INLINE void make_plan(struct plan *plan, const struct queue *queue, size_t first,
+AVX2 NEVER_INLINE void make_plan(struct plan *plan, const struct symbol_queue *queue, size_t first,
                                  size_t end, size_t at, size_t limit)
 {
     const uint16_t *distances = queue->distances + first;
@@ -398,8 +398,8 @@ AVX2 static inline size_t follow_plan(const struct plan *plan, const uint8_t *sl
     }
 }
 
-AVX2 void avx2_copy_matches(const struct queue *queue, struct queue_cursor *cursor, size_t end,
-                            struct tile_output *output)
+AVX2 void avx2_copy_matches(const struct symbol_queue *queue, struct queue_cursor *cursor,
+                            size_t end, struct tile_output *output)
 {
     uint8_t *out = output->start;
     size_t limit = (size_t)(output->end - out) - CHUNK_NBYTES;

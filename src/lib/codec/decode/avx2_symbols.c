@@ -89,7 +89,7 @@ enum {
     SPARSE_ONE_IN = 28, /* with fewer lengths than this, it is quicker to find each by itself */
 };
 
-AVX2 static inline void queue_distances(struct queue *queue, const struct burst *burst)
+AVX2 static inline void queue_distances(struct symbol_queue *queue, const struct burst *burst)
 {
     const uint32_t *first = burst->values + BURST_NVALUES - GROUP_NLANES;
     uint16_t *to = queue->distances + queue->ndistances;
@@ -128,7 +128,8 @@ AVX2 static inline uint32_t mask_of_lengths(const __m256i slots[NGROUPS])
 }
 
 /* These two fill the slots, and return where the lengths then end. */
-AVX2 static inline struct queued_length *queue_dense(struct queue *queue, const struct burst *burst)
+AVX2 static inline struct queued_length *queue_dense(struct symbol_queue *queue,
+                                                     const struct burst *burst)
 {
     uint8_t *length = (uint8_t *)(queue->lengths + queue->nlengths);
     uint8_t *literals = queue->slots + queue->nslots;
@@ -151,7 +152,7 @@ AVX2 static inline struct queued_length *queue_dense(struct queue *queue, const 
     return (void *)length;
 }
 
-AVX2 static inline struct queued_length *queue_sparse(struct queue *queue,
+AVX2 static inline struct queued_length *queue_sparse(struct symbol_queue *queue,
                                                       const struct burst *burst)
 {
     /* The masks that are not empty, each with its first slot in the upper half. */
@@ -178,7 +179,7 @@ AVX2 static inline struct queued_length *queue_sparse(struct queue *queue,
     return length;
 }
 
-AVX2 NEVER_INLINE void queue_burst(struct queue *queue, struct burst *burst)
+AVX2 NEVER_INLINE void queue_burst(struct symbol_queue *queue, struct burst *burst)
 {
     queue_distances(queue, burst);
     memset(burst->values + burst->nslots, 0, TILE_NLANES * sizeof *burst->values);
@@ -327,7 +328,8 @@ AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *or
 }
 
 AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct code_table *table,
-                                     struct queue *queue, uint32_t owing, struct tile_output ahead)
+                                     struct symbol_queue *queue, uint32_t owing,
+                                     struct tile_output ahead)
 {
     struct turn turn = {0, owing};
     while (!queue_is_full(queue)) {

@@ -241,7 +241,7 @@ struct avx512_state {
 };
 
 /* Takes and queues the steps of the `active` lanes, or returns false if the words run out. */
-AVX512 ALWAYS_INLINE bool take_steps(struct avx512_state *state, struct queue *queue,
+AVX512 ALWAYS_INLINE bool take_steps(struct avx512_state *state, struct symbol_queue *queue,
                                      const struct sorted_codes *codes,
                                      const struct symbols *symbols, uint32_t active)
 {
@@ -266,7 +266,7 @@ AVX512 ALWAYS_INLINE bool take_steps(struct avx512_state *state, struct queue *q
 }
 
 /* Returns the next lane. */
-AVX512 ALWAYS_INLINE unsigned take_rounds(struct avx512_state *state, struct queue *queue,
+AVX512 ALWAYS_INLINE unsigned take_rounds(struct avx512_state *state, struct symbol_queue *queue,
                                           const struct sorted_codes *codes,
                                           struct tile_output ahead)
 {
@@ -295,7 +295,7 @@ AVX512 ALWAYS_INLINE unsigned take_rounds(struct avx512_state *state, struct que
 }
 
 AVX512 struct turn avx512_decode_symbols(struct lanes *lanes, const struct code_table *table,
-                                         struct queue *restrict queue, uint32_t owing,
+                                         struct symbol_queue *restrict queue, uint32_t owing,
                                          struct tile_output ahead)
 {
     struct avx512_state state = {load_lanes(lanes), owing, queue->nlengths, queue->ndistances,

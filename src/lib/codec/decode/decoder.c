@@ -127,7 +127,7 @@ NEVER_INLINE enum tile_status stored_decode(struct lanes *lanes, struct tile_out
 
 struct decoder {
     struct lanes lanes;
-    struct queue queue;
+    struct symbol_queue queue;
     struct code_table table;
     bool table_is_fixed;
     struct tile_output output;
@@ -165,7 +165,7 @@ static enum tile_status flush(struct decoder *decoder)
 /* Takes the next lane's step, and queues its symbol unless that is special or cut short. */
 static uint32_t take_turn(struct decoder *decoder, struct turn *turn)
 {
-    struct queue *queue = &decoder->queue;
+    struct symbol_queue *queue = &decoder->queue;
     uint32_t lane_bit = 1U << turn->lane;
     bool owes = turn->owing & lane_bit;
     uint32_t window = lanes_peek(&decoder->lanes, turn->lane);

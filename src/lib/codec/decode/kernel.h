@@ -40,7 +40,7 @@ struct turn {
  * stops, at that lane or earlier in the round, for a special entry other than a link and for the
  * tile's last words. Each round calls prefetch_round on more of `ahead`. */
 typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct code_table *table,
-                                      struct queue *queue, uint32_t owing,
+                                      struct symbol_queue *queue, uint32_t owing,
                                       struct tile_output ahead);
 
 /* Copies `nbytes` of a stored block: a multiple of ROUND_MAX_NBYTES, and no more than are unread.

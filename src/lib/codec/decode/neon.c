@@ -111,7 +111,7 @@ static inline uint16x8_t pack(uint16x8_t items, size_t mask)
 
 /* Queues the symbols, none of them special. Returns which lanes now owe a distance. */
 static inline size_t queue_symbols(const struct neon_group *group, size_t owing,
-                                   struct queue *queue)
+                                   struct symbol_queue *queue)
 {
     size_t lengths = flag_mask(group, ENTRY_LENGTH);
     size_t takers = owing ^ (GROUP_NMASKS - 1);
@@ -133,7 +133,8 @@ static inline size_t queue_symbols(const struct neon_group *group, size_t owing,
 }
 
 struct turn neon_decode_symbols(struct lanes *lanes, const struct code_table *table,
-                                struct queue *queue, uint32_t owing, struct tile_output ahead)
+                                struct symbol_queue *queue, uint32_t owing,
+                                struct tile_output ahead)
 {
     const uint32_t *origin = table_origin(table);
     while (!queue_is_full(queue) && lanes_unread_nbytes(lanes) >= ROUND_MAX_NBYTES) {

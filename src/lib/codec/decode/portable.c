@@ -166,7 +166,8 @@ static inline const uint8_t *refill(struct round *round, struct step *steps,
 }
 
 static inline void queue_matches(struct round *round, const struct step *before,
-                                 const struct step *after, uint32_t matching, struct queue *queue)
+                                 const struct step *after, uint32_t matching,
+                                 struct symbol_queue *queue)
 {
     size_t nlengths = queue->nlengths, ndistances = queue->ndistances;
     for (size_t nslots = queue->nslots; matching; matching &= matching - 1) {
@@ -191,7 +192,8 @@ static inline void queue_matches(struct round *round, const struct step *before,
 }
 
 struct turn portable_decode_symbols(struct lanes *lanes, const struct code_table *table,
-                                    struct queue *queue, uint32_t owing, struct tile_output ahead)
+                                    struct symbol_queue *queue, uint32_t owing,
+                                    struct tile_output ahead)
 {
     const uint32_t *origin = table_origin(table);
     struct round round;
@@ -270,8 +272,8 @@ static inline void repeat(uint8_t *to, size_t period, size_t nbytes)
     } while (to < end);
 }
 
-void portable_copy_matches(const struct queue *queue, struct queue_cursor *cursor, size_t end,
-                           struct tile_output *output)
+void portable_copy_matches(const struct symbol_queue *queue, struct queue_cursor *cursor,
+                           size_t end, struct tile_output *output)
 {
     uint8_t *out = output->start;
     size_t at = (size_t)(output->next - out);

@@ -4,7 +4,7 @@
 
 #include "base/bytes.h"
 
-static bool write_literals(const struct queue *queue, struct queue_cursor *cursor,
+static bool write_literals(const struct symbol_queue *queue, struct queue_cursor *cursor,
                            struct tile_output *output, size_t end)
 {
     size_t nbytes = end - cursor->nslots;
@@ -18,7 +18,7 @@ static bool write_literals(const struct queue *queue, struct queue_cursor *curso
     return true;
 }
 
-static enum tile_status write_match(const struct queue *queue, struct queue_cursor *cursor,
+static enum tile_status write_match(const struct symbol_queue *queue, struct queue_cursor *cursor,
                                     struct tile_output *output)
 {
     struct queued_length length = queue->lengths[cursor->nmatches];
@@ -42,7 +42,7 @@ static enum tile_status write_match(const struct queue *queue, struct queue_curs
     return TILE_OK;
 }
 
-static void remove_written(struct queue *queue, struct queue_cursor cursor)
+static void remove_written(struct symbol_queue *queue, struct queue_cursor cursor)
 {
     queue->ndistances = 0;
     queue->nlengths -= cursor.nmatches;
@@ -57,7 +57,7 @@ static void remove_written(struct queue *queue, struct queue_cursor cursor)
 /* How many matches have a chunk of queued bytes after them, which will cover what a kernel writes
  * past their end. Only those go to the kernel, so a valid tile touches nothing past its plain
  * bytes. Callers of NVIDIA's interface may claim more room than they have. */
-static size_t count_covered_matches(const struct queue *queue)
+static size_t count_covered_matches(const struct symbol_queue *queue)
 {
     size_t nmatches = queue->nlengths;
     for (size_t later_nbytes = 0; nmatches > 0; nmatches--) {
@@ -69,7 +69,7 @@ static size_t count_covered_matches(const struct queue *queue)
     return min_u64(nmatches, queue->ndistances);
 }
 
-enum tile_status queue_flush(struct queue *queue, struct tile_output *output,
+enum tile_status queue_flush(struct symbol_queue *queue, struct tile_output *output,
                              copy_matches_fn *copy_matches)
 {
     struct queue_cursor cursor = {0, 0};

@@ -40,7 +40,7 @@ static inline size_t queued_distance(uint16_t value)
 /* Each literal and each length takes the next slot of one byte. A length leaves junk in its slot,
  * which is cheaper to skip than to remove. Distances arrive in the order of their lengths, so match
  * i is lengths[i] and distances[i]. */
-struct queue {
+struct symbol_queue {
     alignas(32) struct queued_length lengths[QUEUE_NMATCHES + QUEUE_SLACK];
     uint16_t distances[QUEUE_NMATCHES + QUEUE_SLACK];
     uint8_t slots[QUEUE_NSLOTS + QUEUE_SLACK]; /* a load may start up to a chunk before these */
@@ -90,16 +90,16 @@ enum {
 /* Writes the matches before `end`, each after its literals. It needs room for a chunk, and stops no
  * later than a match that is invalid or leaves less room. It may overwrite the chunk after what it
  * writes. */
-typedef void copy_matches_fn(const struct queue *queue, struct queue_cursor *cursor, size_t end,
-                             struct tile_output *output);
+typedef void copy_matches_fn(const struct symbol_queue *queue, struct queue_cursor *cursor,
+                             size_t end, struct tile_output *output);
 
-static inline bool queue_is_full(const struct queue *queue)
+static inline bool queue_is_full(const struct symbol_queue *queue)
 {
     return queue->nslots >= QUEUE_NSLOTS || queue->nlengths >= QUEUE_NMATCHES;
 }
 
 /* Writes and removes all that comes before the first match with no distance yet. */
-enum tile_status queue_flush(struct queue *queue, struct tile_output *output,
+enum tile_status queue_flush(struct symbol_queue *queue, struct tile_output *output,
                              copy_matches_fn *copy_matches);
 
 #endif

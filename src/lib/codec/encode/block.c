@@ -215,7 +215,7 @@ static void choose_code(const uint32_t *counts, unsigned nsymbols, unsigned root
         memcpy(lengths, short_lengths, nsymbols);
 }
 
-void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
+void block_plan(struct block_plan *block, const struct histogram *histogram, uint32_t nbytes,
                 unsigned nsmoothings)
 {
     struct histogram ended = *histogram;
@@ -265,7 +265,7 @@ static void get_codes(const uint8_t *lengths, struct lanes_code *codes)
         codes[symbol] = (struct lanes_code){0};
 }
 
-void block_put(const struct block *block, const uint8_t *in, const struct tokens *tokens,
+void block_put(const struct block_plan *block, const uint8_t *in, const struct tokens *tokens,
                struct mark start, struct mark end, bool is_final, struct lane_writer *lanes)
 {
     if (block->type == BLOCK_STORED) {

@@ -54,7 +54,7 @@ void header_put(const struct header *header, uint32_t block_start, struct lane_w
 void smooth_lengths(const uint32_t *counts, uint8_t *lengths, struct header *header,
                     unsigned nrounds);
 
-struct block {
+struct block_plan {
     enum block_type type;
     uint32_t nbits;            /* exact, with the header */
     uint8_t lengths[NSYMBOLS]; /* unless stored */
@@ -63,11 +63,11 @@ struct block {
 
 /* The smallest block, counting penalties, for tokens with this histogram that stand for `nbytes`
  * plain bytes. Its codes get `nsmoothings` rounds of smooth_lengths. */
-void block_plan(struct block *block, const struct histogram *histogram, uint32_t nbytes,
+void block_plan(struct block_plan *block, const struct histogram *histogram, uint32_t nbytes,
                 unsigned nsmoothings);
 
 /* Puts the tokens between two marks, or those bytes of `in`, a whole tile, if stored. */
-void block_put(const struct block *block, const uint8_t *in, const struct tokens *tokens,
+void block_put(const struct block_plan *block, const uint8_t *in, const struct tokens *tokens,
                struct mark start, struct mark end, bool is_final, struct lane_writer *lanes);
 
 /* Puts up to TILE_NBYTES bytes, in two blocks if they need it. */

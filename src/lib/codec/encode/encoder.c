@@ -97,7 +97,7 @@ struct encoder {
     struct match_finder finder;
     struct tokens tokens;
     struct split split;
-    struct block blocks[TILE_MAX_NBLOCKS]; /* one for each span */
+    struct block_plan blocks[TILE_MAX_NBLOCKS]; /* one for each span */
 };
 
 static bool is_optimal(const struct level *level)
@@ -157,7 +157,7 @@ static bool is_best_stored(const struct split *split)
 {
     if (split->nspans > 1)
         return false;
-    struct block block;
+    struct block_plan block;
     split_plan(split, 0, 0, &block);
     return block.type == BLOCK_STORED;
 }

@@ -103,7 +103,7 @@ void optimal_parse(struct optimal *optimal, const struct match_finder *finder,
 }
 
 void optimal_polish(struct optimal *optimal, const struct match_finder *finder,
-                    const struct entropy *entropy, const struct block *blocks,
+                    const struct entropy *entropy, const struct block_plan *blocks,
                     struct tokens *tokens, struct split *split)
 {
     for (unsigned span = 0; span < split->nspans; span++) {

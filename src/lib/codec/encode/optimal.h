@@ -32,7 +32,7 @@ void optimal_parse(struct optimal *optimal, const struct match_finder *finder,
 
 /* One more pass after optimal_parse, under the real codes of each span's block. */
 void optimal_polish(struct optimal *optimal, const struct match_finder *finder,
-                    const struct entropy *entropy, const struct block *blocks,
+                    const struct entropy *entropy, const struct block_plan *blocks,
                     struct tokens *tokens, struct split *split);
 
 #endif

@@ -30,7 +30,8 @@ void split_evenly(struct split *split, const struct tokens *tokens, uint32_t spa
         split_append(split, tokens, nlitlens * i / nspans);
 }
 
-void split_plan(const struct split *split, unsigned span, unsigned nsmoothings, struct block *block)
+void split_plan(const struct split *split, unsigned span, unsigned nsmoothings,
+                struct block_plan *block)
 {
     block_plan(block, &split->histograms[span],
                split->marks[span + 1].nbytes - split->marks[span].nbytes, nsmoothings);
@@ -113,7 +114,7 @@ static uint32_t block_nbits(const struct entropy *entropy, const struct histogra
 {
     if (entropy)
         return DOUBTFUL_CUT_NBITS + entropy_block_nbits(entropy, histogram);
-    struct block block;
+    struct block_plan block;
     block_plan(&block, histogram, nbytes, 0);
     /* Smoothing takes too long to try here, so assume its usual saving. */
     uint32_t smoothed_nbits =

@@ -37,7 +37,7 @@ void split_evenly(struct split *split, const struct tokens *tokens, uint32_t spa
 
 /* Plans one span as a block. */
 void split_plan(const struct split *split, unsigned span, unsigned nsmoothings,
-                struct block *block);
+                struct block_plan *block);
 
 /* Joins neighbours, best first, until each cut that is left saves bits and at most
  * TILE_MAX_NBLOCKS spans remain. */

@@ -9,26 +9,27 @@ enum kind {
 };
 
 /* Some bits of a filter's word. */
-struct part {
+struct bit_field {
     unsigned first, nbits;
 };
 
-static const struct part KIND = {0, 3};
+static const struct bit_field KIND = {0, 3};
 
-static const struct part NUMBERS_WORD_LOG = {3, 2}, NUMBERS_SKIP = {5, 2}, NUMBERS_PLANES = {7, 6},
-                         NUMBERS_ORDER = {13, 2}, NUMBERS_NEAR = {15, 3},
-                         NUMBERS_DISTANCE = {18, 14};
+static const struct bit_field NUMBERS_WORD_LOG = {3, 2}, NUMBERS_SKIP = {5, 2},
+                              NUMBERS_PLANES = {7, 6}, NUMBERS_ORDER = {13, 2},
+                              NUMBERS_NEAR = {15, 3}, NUMBERS_DISTANCE = {18, 14};
 
-static const struct part FIELDS_SKIP = {3, 4}, FIELDS_RESERVED = {7, 9}, FIELDS_ENDS = {16, 16};
+static const struct bit_field FIELDS_SKIP = {3, 4}, FIELDS_RESERVED = {7, 9},
+                              FIELDS_ENDS = {16, 16};
 
-static unsigned get(uint32_t filter, struct part part)
+static unsigned get(uint32_t filter, struct bit_field field)
 {
-    return filter >> part.first & ((1U << part.nbits) - 1);
+    return filter >> field.first & ((1U << field.nbits) - 1);
 }
 
-static uint32_t put(unsigned value, struct part part)
+static uint32_t put(unsigned value, struct bit_field field)
 {
-    return (uint32_t)value << part.first;
+    return (uint32_t)value << field.first;
 }
 
 uint32_t filter_of_numbers(struct numbers numbers)
