@@ -1,5 +1,11 @@
 /* decode_bench FILE...: our kernels against other decoders, on the same tiles of plain files, in
- * memory and on one thread. Each folder's files get their own total. */
+ * memory and on one thread. Each folder's files get their own total.
+ *
+ * Each codec compresses 64 KiB tiles at its own level 9. A run decodes all of a file's tiles into
+ * one buffer, with no checksum. Each decoder's output is first compared with the file. The decoders
+ * then take turns, and each gets the median of its CPU time. A total is total bytes over total
+ * time. Even ratios move on a shared machine, since a busy sibling hyperthread slows vector code
+ * more than scalar code. */
 #include <libdeflate.h>
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,5 +1,9 @@
 /* encode_bench FILE...: every level against other encoders, on the same tiles of plain files, in
- * memory and on one thread. plot.py draws the first table. */
+ * memory and on one thread. plot.py draws the first table.
+ *
+ * Every tool gets the same 64 KiB tiles, and is charged for the table of a DirectStorage tile
+ * stream. Tools take turns at each MiB, so all meet the same noise, and the time is the thread's
+ * CPU time. Every GDeflate tile is decoded by gdtool, timed and checked. */
 #include <libdeflate.h>
 #include <stdio.h>
 #include <stdlib.h>

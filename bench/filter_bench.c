@@ -1,5 +1,8 @@
 /* filter_bench LEVEL FILE...: what --filter saves and costs, with a total for each folder.
- * docs/filters.md has the method. */
+ *
+ * Tiles are encoded and decoded in memory on one thread, with filters and without by turns at each
+ * MiB, and the time is the thread's CPU time. Sizes with filters include 4 bytes a tile for the
+ * filter, and decoding includes undoing it. Every tile is checked. */
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
