@@ -56,7 +56,7 @@ static void cursor_release(struct cursor *cursor)
 /* The plain offset of the next tile. */
 static uint64_t cursor_offset(const struct cursor *cursor)
 {
-    return reader_get_totals(cursor->stream.container).plain_nbytes;
+    return reader_plain_offset(cursor->stream.container);
 }
 
 static bool lose_place(struct cursor *cursor, const struct error *error)

@@ -35,7 +35,7 @@ bool gdt_has_damaged_header(struct view start)
 
     /* With a bad magic number, the checksum gives it away, or else a first segment does. */
     memcpy(header.magic, GDT_MAGIC, sizeof header.magic);
-    if (header.crc == gdt_header_crc(&header))
+    if (gdt_header_is_known(&header) && header.crc == gdt_header_crc(&header))
         return true;
     const uint8_t *segment = start.bytes + sizeof header;
     return start.nbytes >= sizeof header + gdt_segment_head_nbytes(0) &&

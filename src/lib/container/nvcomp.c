@@ -110,7 +110,7 @@ static bool take_table(struct parser *parser, bool checks, const struct nvcomp_h
     }
     bool ascends = true;
     for (uint64_t i = 0, end = area; i < header->nchunks; i++) {
-        struct listed_tile *tile = tile_list_at(list, i);
+        struct listed_tile *tile = &list->tiles[i];
         if (!take_entry(parser, checks, i, list->end_offset - tile->offset,
                         &tile->compressed_nbytes, error))
             return false;

@@ -14,14 +14,14 @@ void parser_init(struct parser *parser, bool check, enum simd simd)
     parser->seeks = NULL;
     parser->simd = simd;
     parser->decoder = NULL;
-    parser->list = (struct tile_list){0};
+    parser->list.grown = (struct buffer){0};
     source_init(&parser->source);
 }
 
 void parser_release(struct parser *parser)
 {
     decoder_free(parser->decoder);
-    buffer_release(&parser->list.tiles);
+    buffer_release(&parser->list.grown);
     source_release(&parser->source);
 }
 
@@ -176,13 +176,12 @@ uint32_t parser_plain_crc(struct parser *parser, uint32_t filter, size_t nbytes)
 bool tile_list_start(struct parser *parser, uint64_t plain_nbytes, uint32_t tile_plain_nbytes,
                      struct error *error)
 {
-    parser->list = (struct tile_list){
-        .tiles = parser->list.tiles,
-        .tile_plain_nbytes = tile_plain_nbytes,
-        .plain_nbytes = plain_nbytes,
-        .plain_nbytes_left = plain_nbytes,
-    };
-    parser->list.tiles.nbytes = 0;
+    struct tile_list *list = &parser->list;
+    list->tiles = list->fixed;
+    list->ntiles = list->next_tile = list->grown.nbytes = 0;
+    list->tile_plain_nbytes = tile_plain_nbytes;
+    list->plain_nbytes = list->plain_nbytes_left = plain_nbytes;
+    list->is_count_recovered = list->is_count_doubtful = false;
     uint64_t ntiles = divide_up(plain_nbytes, tile_plain_nbytes);
     return ntiles <= TILE_LIST_MAX_NTILES ||
            source_blame(error, "header", parser->start.offset,
@@ -191,8 +190,14 @@ bool tile_list_start(struct parser *parser, uint64_t plain_nbytes, uint32_t tile
 
 bool tile_list_add(struct parser *parser, struct listed_tile tile, struct error *error)
 {
-    return buffer_append(&parser->list.tiles, &tile, sizeof tile, error) ||
-           parser_no_memory(parser, error);
+    struct tile_list *list = &parser->list;
+    if (list->plain_nbytes > (uint64_t)TILE_LIST_NFIXED * list->tile_plain_nbytes) {
+        if (!buffer_append(&list->grown, &tile, sizeof tile, error))
+            return parser_no_memory(parser, error);
+        list->tiles = (struct listed_tile *)(void *)list->grown.bytes;
+    }
+    list->tiles[list->ntiles++] = tile;
+    return true;
 }
 
 uint32_t tile_list_step(struct tile_list *list)
@@ -219,7 +224,7 @@ bool tile_list_next(struct parser *parser, struct tile_entry *entry, struct erro
                (source->offset == list->end_offset ||
                 source_blame(error, "padding", source->offset, CAUSE_CUT_SHORT));
 
-    struct listed_tile tile = *tile_list_at(list, list->next_tile);
+    struct listed_tile tile = list->tiles[list->next_tile];
     if (!source_go_to(source, tile.offset, error))
         return false;
     if (source->offset < tile.offset) {

@@ -9,6 +9,7 @@
 
 enum {
     TILE_LIST_MAX_NTILES = 1 << 22,
+    TILE_LIST_NFIXED = 16, /* so that a small stream costs no allocation */
     PARSER_STATE_NWORDS = 256,
 };
 
@@ -21,7 +22,8 @@ struct listed_tile {
 
 /* The tiles of a stream whose table comes first. */
 struct tile_list {
-    struct buffer tiles;
+    struct listed_tile *tiles; /* in `fixed` or in `grown` */
+    size_t ntiles;
     size_t next_tile;
     uint32_t tile_plain_nbytes; /* of each but the last */
     uint64_t plain_nbytes, plain_nbytes_left;
@@ -30,6 +32,9 @@ struct tile_list {
     /* From begin_unchecked. */
     bool is_count_recovered; /* it is not the header's */
     bool is_count_doubtful;  /* it is, but the table does not bear it out */
+
+    struct buffer grown;
+    struct listed_tile fixed[TILE_LIST_NFIXED];
 };
 
 struct parser {
@@ -120,11 +125,6 @@ uint32_t parser_plain_crc(struct parser *parser, uint32_t filter, size_t nbytes)
 bool tile_list_start(struct parser *parser, uint64_t plain_nbytes, uint32_t tile_plain_nbytes,
                      struct error *error);
 bool tile_list_add(struct parser *parser, struct listed_tile tile, struct error *error);
-
-static inline struct listed_tile *tile_list_at(const struct tile_list *list, size_t index)
-{
-    return (struct listed_tile *)(void *)list->tiles.bytes + index;
-}
 
 static inline uint32_t tile_list_next_plain_nbytes(const struct tile_list *list)
 {

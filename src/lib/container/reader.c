@@ -539,6 +539,11 @@ bool reader_is_done(const struct reader *reader)
     return reader->is_done;
 }
 
+uint64_t reader_plain_offset(const struct reader *reader)
+{
+    return reader->parser.plain_nbytes;
+}
+
 struct reader_totals reader_get_totals(const struct reader *reader)
 {
     uint64_t offset = reader->parser.source.offset;

@@ -100,6 +100,9 @@ bool reader_skim(struct reader *reader, struct error *error);
 
 bool reader_is_done(const struct reader *reader);
 
+/* The plain offset after the last tile that has been described. */
+uint64_t reader_plain_offset(const struct reader *reader);
+
 /* Of the file up to where it has been read. */
 struct reader_totals reader_get_totals(const struct reader *reader);
 

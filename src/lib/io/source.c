@@ -5,6 +5,7 @@
 #include <stdio.h>
 
 #include "base/bytes.h"
+#include "base/compiler.h"
 
 enum {
     /* Small, so that a listing reads little besides the tables. Anything larger is read straight
@@ -148,19 +149,22 @@ static bool read_input(struct source *source, uint8_t *to, size_t nbytes, size_t
     return !source->has_failed;
 }
 
-/* Has at least `nbytes` in the window, and takes the chance to get `wanted_nbytes`. */
-static bool fill_window(struct source *source, size_t nbytes, size_t wanted_nbytes,
-                        struct error *error)
+static bool lacks(const struct source *source, size_t nbytes)
 {
-    if (buffered_nbytes(source) >= nbytes || source->reached_end)
-        return true;
+    return buffered_nbytes(source) < nbytes && !source->reached_end;
+}
+
+/* Has at least `nbytes` in the window, and takes the chance to get `wanted_nbytes`. */
+NEVER_INLINE bool fill_window(struct source *source, size_t nbytes, size_t wanted_nbytes,
+                              struct error *error)
+{
     if (buffered_nbytes(source) <= READ_AHEAD_NBYTES ||
         source->start + wanted_nbytes > sizeof source->window) {
         memmove(source->window, source->window + source->start, buffered_nbytes(source));
         source->end -= source->start;
         source->start = 0;
     }
-    while (buffered_nbytes(source) < nbytes && !source->reached_end) {
+    while (lacks(source, nbytes)) {
         size_t nread;
         if (!read_input(source, source->window + source->end,
                         wanted_nbytes - buffered_nbytes(source), &nread, error))
@@ -173,7 +177,7 @@ static bool fill_window(struct source *source, size_t nbytes, size_t wanted_nbyt
 bool source_peek(struct source *source, size_t nbytes, struct view *view, struct error *error)
 {
     size_t wanted_nbytes = max_u64(nbytes, buffered_nbytes(source) + READ_AHEAD_NBYTES);
-    if (!fill_window(source, nbytes, wanted_nbytes, error))
+    if (lacks(source, nbytes) && !fill_window(source, nbytes, wanted_nbytes, error))
         return false;
     *view = (struct view){source->window + source->start, min_u64(nbytes, buffered_nbytes(source))};
     return true;
@@ -182,7 +186,8 @@ bool source_peek(struct source *source, size_t nbytes, struct view *view, struct
 bool source_peek_all(struct source *source, size_t min_nbytes, struct view *view,
                      struct error *error)
 {
-    if (!fill_window(source, min_nbytes, buffered_nbytes(source) + LONG_READ_NBYTES, error))
+    if (lacks(source, min_nbytes) &&
+        !fill_window(source, min_nbytes, buffered_nbytes(source) + LONG_READ_NBYTES, error))
         return false;
     *view = (struct view){source->window + source->start, buffered_nbytes(source)};
     return true;
@@ -191,9 +196,9 @@ bool source_peek_all(struct source *source, size_t min_nbytes, struct view *view
 bool source_read(struct source *source, uint8_t *to, size_t nbytes, size_t *nread,
                  struct error *error)
 {
-    size_t from_window = nbytes < READ_AHEAD_NBYTES ? nbytes : buffered_nbytes(source);
-    struct view view;
-    if (!source_peek(source, min_u64(from_window, nbytes), &view, error))
+    struct view view = {source->window + source->start, min_u64(nbytes, buffered_nbytes(source))};
+    if (view.nbytes < nbytes && nbytes < READ_AHEAD_NBYTES &&
+        !source_peek(source, nbytes, &view, error))
         return false;
     memcpy(to, view.bytes, view.nbytes);
     advance(source, view.nbytes);

@@ -16,7 +16,7 @@ static bool find_listed(struct salvage *salvage, size_t *used_nbytes, struct err
 {
     const struct salvage_stream *stream = &salvage->stream;
     const struct tile_list *list = &salvage->parser->list;
-    uint64_t stated = tile_list_at(list, list->next_tile)->offset;
+    uint64_t stated = list->tiles[list->next_tile].offset;
     struct tile_entry tile = {.compressed_nbytes = TILE_MAX_COMPRESSED_NBYTES,
                               .plain_nbytes = tile_list_next_plain_nbytes(list)};
     bool ascends = !salvage->parser->container->is_scattered;
@@ -32,7 +32,7 @@ static void blame_listed(struct salvage *salvage, const char *cause)
 {
     const struct tile_list *list = &salvage->parser->list;
     struct tile_origin origin = {.index = salvage->parser->ntiles,
-                                 .file_offset = tile_list_at(list, list->next_tile)->offset};
+                                 .file_offset = list->tiles[list->next_tile].offset};
     tile_origin_blame(&origin, cause, &salvage->loss.cause);
 }
 
@@ -41,7 +41,7 @@ static void blame_listed(struct salvage *salvage, const char *cause)
 static bool doubt_last_size(struct salvage *salvage, bool *is_doubtful, struct error *error)
 {
     const struct tile_list *list = &salvage->parser->list;
-    struct listed_tile tile = *tile_list_at(list, list->next_tile - 1);
+    struct listed_tile tile = list->tiles[list->next_tile - 1];
     struct decode_result result;
     if (!source_go_to(&salvage->parser->source, tile.offset, error) ||
         !parser_decode(salvage->parser, TILE_MAX_COMPRESSED_NBYTES, TILE_NBYTES, &result, error))
@@ -56,7 +56,7 @@ static bool lose_listed(struct salvage *salvage, struct error *error)
 {
     struct tile_list *list = &salvage->parser->list;
     struct source *source = &salvage->parser->source;
-    struct listed_tile tile = *tile_list_at(list, list->next_tile);
+    struct listed_tile tile = list->tiles[list->next_tile];
     uint64_t end = tile.offset + min_u64(tile.compressed_nbytes, TILE_MAX_COMPRESSED_NBYTES);
     if (!source_go_to(source, end, error))
         return false;
@@ -111,7 +111,7 @@ bool salvage_list_next(struct salvage *salvage, struct tile_entry *entry, struct
         return lose_listed(salvage, error);
 
     uint64_t offset = salvage->parser->source.offset;
-    struct listed_tile stated = *tile_list_at(list, list->next_tile);
+    struct listed_tile stated = list->tiles[list->next_tile];
     bool is_size_right = stated.compressed_nbytes == LISTED_SIZE_UNKNOWN ||
                          (stated.compressed_nbytes >= used_nbytes &&
                           stated.compressed_nbytes <= TILE_MAX_COMPRESSED_NBYTES);
@@ -130,7 +130,7 @@ bool salvage_list_next(struct salvage *salvage, struct tile_entry *entry, struct
 
 static bool next_overruns(const struct tile_list *list)
 {
-    const struct listed_tile *tile = tile_list_at(list, list->next_tile);
+    const struct listed_tile *tile = &list->tiles[list->next_tile];
     return tile->offset > list->end_offset ||
            tile->compressed_nbytes > list->end_offset - tile->offset;
 }
