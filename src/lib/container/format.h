@@ -130,4 +130,23 @@ struct foreign {
 
 struct foreign format_foreign(struct view start);
 
+enum reader_hint {
+    READER_DETECT,
+    READER_RAW,          /* it is bare tiles */
+    READER_MAY_BE_PLAIN, /* so a format with no magic number counts only if a tile decodes */
+};
+
+/* What has been found of one file's streams. It starts zeroed. */
+struct detected {
+    const struct container *first;
+    bool has_unmarked; /* a stream with no magic number */
+    bool is_unrelated; /* the file is empty, or has nothing to do with GDeflate */
+};
+
+/* These leave the source at a stream's first byte. At the end of the file there is no `next`. */
+bool format_find_first(struct parser *parser, uint64_t nskipped, enum reader_hint hint,
+                       struct detected *detected, struct error *error);
+bool format_find_next(struct parser *parser, struct detected *detected,
+                      const struct container **next, struct error *error);
+
 #endif

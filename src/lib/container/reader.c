@@ -11,21 +11,17 @@ struct reader {
     void *watch_context;
     struct reader_totals totals; /* all but those that the parser counts */
     bool has_begun;              /* a stream */
-    bool has_unmarked_stream;    /* one with no magic number */
     bool is_done;
     bool has_file_ended;
-    bool is_bare;
-    bool has_found_nothing;
-    bool must_seek;                /* the range has changed */
-    bool has_skipped;              /* any plain bytes, since the first */
-    bool has_tiles;                /* a batch has had some */
-    bool has_bare_tiles;           /* with no checksum */
-    bool awaits_checksum;          /* of the stream, at its last tile */
-    const struct container *first; /* of the file's first stream */
+    bool must_seek;       /* the range has changed */
+    bool has_skipped;     /* any plain bytes, since the first */
+    bool has_tiles;       /* a batch has had some */
+    bool has_bare_tiles;  /* with no checksum */
+    bool awaits_checksum; /* of the stream, at its last tile */
+    struct detected detected;
     struct seek_table own_seeks, *seeks;
     struct reader_steps steps;
     struct tile_entry waiting; /* described, and neither read nor skipped yet */
-
     struct parser parser;
 };
 
@@ -53,7 +49,6 @@ void reader_free(struct reader *reader)
 {
     if (!reader)
         return;
-
     parser_release(&reader->parser);
     buffer_release(&reader->own_seeks.places);
     free(reader);
@@ -132,11 +127,6 @@ static bool begin_stream(struct reader *reader, const struct container *containe
     return parser_refuse_checksums(parser->start.offset, error);
 }
 
-static bool is_unmarked(enum match match)
-{
-    return match == MATCH_SOME_FIELDS || match == MATCH_ALL_FIELDS;
-}
-
 static bool finish(struct reader *reader, struct error *error)
 {
     reader->is_done = reader->has_file_ended = true;
@@ -149,45 +139,11 @@ static bool finish(struct reader *reader, struct error *error)
 /* Begins the stream after the one that has ended, or finds the end of the file. */
 static bool next_stream(struct reader *reader, struct error *error)
 {
-    if (reader->options.is_embedded)
-        return finish(reader, error);
-    struct source *source = &reader->parser.source;
-    uint64_t end = source->offset;
-    size_t nzeros;
-    struct view view;
-    if (!source_skip_zeros(source, &nzeros, error) ||
-        !source_peek(source, nzeros + FORMAT_START_NBYTES, &view, error))
+    const struct container *container = NULL;
+    if (!reader->options.is_embedded &&
+        !format_find_next(&reader->parser, &reader->detected, &container, error))
         return false;
-    if (!view.nbytes)
-        return finish(reader, error);
-
-    /* The last zeros may be the next stream's own. A bare tile is padded with whole words. */
-    uint64_t first_nonzero = source->offset + nzeros;
-    if (reader->is_bare) {
-        source_seek(source, first_nonzero - (first_nonzero - end) % sizeof(uint32_t));
-        return begin_stream(reader, reader->first, error);
-    }
-    const struct container *best = NULL;
-    enum match best_match = MATCH_NONE;
-    uint64_t offset = 0;
-    for (size_t at = nzeros + 1; at-- > 0 && best_match != MATCH_CERTAIN;) {
-        enum match match;
-        struct view start = {view.bytes + at, min_u64(view.nbytes - at, FORMAT_START_NBYTES)};
-        const struct container *container = format_detect(start, &match);
-        if (match > best_match) {
-            best = container;
-            best_match = match;
-            offset = source->offset + at;
-        }
-    }
-    if (!best)
-        return source_blame(error, "trailing data", first_nonzero,
-                            "neither zeros nor another stream") ||
-               error_advise(error, reader->has_unmarked_stream ? ADVICE_SKIP_OR_SALVAGE
-                                                               : ADVICE_SKIP_OR_SCAN);
-    reader->has_unmarked_stream |= is_unmarked(best_match);
-    source_seek(source, offset);
-    return begin_stream(reader, best, error);
+    return container ? begin_stream(reader, container, error) : finish(reader, error);
 }
 
 /* A layer above may have its own idea of where the tiles are, so only an index is trusted then. */
@@ -255,75 +211,29 @@ static bool seek_to_range(struct reader *reader, struct error *error)
     if (start == offset)
         return true;
     reader->has_skipped = start != 0;
-    if (!parser->seeks || !reader->first)
+    if (!parser->seeks || !reader->detected.first)
         return true;
     if (start < offset && !seek_in_stream(reader, error))
         return false;
     if (start > offset && start - offset >= TILE_NBYTES &&
-        !parser_walk_once(parser, reader->first, error))
+        !parser_walk_once(parser, reader->detected.first, error))
         return false;
 
     const struct place *known = start ? seek_table_by_plain(parser->seeks, start) : NULL;
-    struct place place =
-        known ? *known
-              : (struct place){reader->options.skip_nbytes, .format = reader->first->format};
+    struct place place = known ? *known
+                               : (struct place){reader->options.skip_nbytes,
+                                                .format = reader->detected.first->format};
     offset = next_plain_offset(reader);
     bool must_move = start < offset || place.plain_offset > offset;
     return (!must_move || go_to_place(reader, place, error)) && seek_in_stream(reader, error);
-}
-
-static bool refuse_unknown(struct reader *reader, const char *cause, struct error *error)
-{
-    struct parser *parser = &reader->parser;
-    bool is_bare = false;
-    /* A pipe is not kept waiting for the sake of advice. */
-    if (!cause && source_can_seek(&parser->source) &&
-        !format_info(FORMAT_RAW)->is_likely(parser, &is_bare, error))
-        return false;
-    error_format(error, "%s", cause ? cause : "not a GDeflate container");
-    if (reader->options.is_embedded)
-        error_prefix(error, "stream at byte %" PRIu64, parser->source.offset);
-    return !cause && error_advise(error, is_bare ? ADVICE_RAW_OR_SCAN : ADVICE_SCAN);
-}
-
-/* Whether a stream has a first tile that decodes. Stays where it is. */
-static bool try_first_tile(struct parser *parser, const struct container *container, bool *decodes,
-                           struct error *error)
-{
-    uint64_t offset = parser->source.offset;
-    struct tile_entry tile;
-    size_t used_nbytes = 0;
-    if (source_hold(&parser->source, error) && parser_begin(parser, container, error) &&
-        parser_next(parser, &tile, error) && tile.plain_nbytes)
-        parser_try_tile(parser, &tile, &used_nbytes, error);
-    *decodes = used_nbytes != 0;
-    parser->ntiles = parser->plain_nbytes = 0;
-    source_seek(&parser->source, offset);
-    source_end_hold(&parser->source);
-    return !parser->source.has_failed;
-}
-
-/* A file may start with zeros that only what follows them explains. */
-static bool peek_start(struct source *source, struct view *start, struct error *error)
-{
-    for (size_t nzeros = 0;;) {
-        size_t nearlier = nzeros;
-        if (!source_peek(source, nzeros + FORMAT_START_NBYTES, start, error))
-            return false;
-        while (nzeros < min_u64(start->nbytes, SOURCE_MAX_PEEK_NBYTES - FORMAT_START_NBYTES) &&
-               !start->bytes[nzeros])
-            nzeros++;
-        if (nzeros == nearlier)
-            return true;
-    }
 }
 
 static void forget_file(struct reader *reader)
 {
     reader->waiting = (struct tile_entry){0};
     reader->totals = (struct reader_totals){0};
-    reader->first = NULL;
-    reader->has_begun = reader->has_file_ended = reader->has_found_nothing = false;
+    reader->detected = (struct detected){0};
+    reader->has_begun = reader->has_file_ended = false;
     reader->has_skipped = reader->has_tiles = reader->has_bare_tiles = false;
     reader->awaits_checksum = false;
     reader_set_range(reader, reader->options.range);
@@ -337,47 +247,19 @@ bool reader_start(struct reader *reader, struct input input, enum reader_hint hi
                   struct error *error)
 {
     struct parser *parser = &reader->parser;
-    struct source *source = &parser->source;
     parser_start(parser, input);
     forget_file(reader);
-    bool may_seek = source_can_seek(source) && (reader->options.is_cursor || parser->reads_part);
+    bool may_seek =
+        source_can_seek(&parser->source) && (reader->options.is_cursor || parser->reads_part);
     parser->seeks = may_seek ? reader->seeks : NULL;
 
-    uint64_t skip_nbytes = reader->options.skip_nbytes;
-    struct view start;
-    if (!source_skip(source, skip_nbytes, error) || !peek_start(source, &start, error))
-        return false;
-    if (!start.nbytes && skip_nbytes)
-        return error_set(error, "nothing is left after skipping %" PRIu64 " bytes", skip_nbytes);
-    reader->has_found_nothing = !start.nbytes;
-    if (!start.nbytes)
-        return error_set(error, "the input is empty");
-
-    enum match match = MATCH_CERTAIN;
-    reader->is_bare = hint == READER_RAW;
-    reader->first = reader->is_bare ? format_info(FORMAT_RAW) : format_detect(start, &match);
-    reader->has_unmarked_stream = is_unmarked(match);
-    if (!reader->first) {
-        struct foreign foreign = format_foreign(start);
-        reader->has_found_nothing = !foreign.is_related;
-        return refuse_unknown(reader, foreign.cause, error);
-    }
-    /* So few bytes match the start of a long magic number by chance. */
-    reader->has_found_nothing = match == MATCH_DAMAGED && start.nbytes < sizeof(uint32_t);
-    if (hint == READER_MAY_BE_PLAIN && is_unmarked(match)) {
-        bool decodes;
-        if (!try_first_tile(parser, reader->first, &decodes, error))
-            return false;
-        reader->has_found_nothing = !decodes;
-        if (!decodes)
-            return error_set(error, "not a GDeflate container");
-    }
-    return begin_stream(reader, reader->first, error);
+    return format_find_first(parser, reader->options.skip_nbytes, hint, &reader->detected, error) &&
+           begin_stream(reader, reader->detected.first, error);
 }
 
 bool reader_found_nothing(const struct reader *reader)
 {
-    return reader->has_found_nothing;
+    return reader->detected.is_unrelated;
 }
 
 bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
@@ -516,7 +398,8 @@ bool reader_load(const struct input *input, struct batch *batch, size_t first, s
 bool reader_skim(struct reader *reader, struct error *error)
 {
     struct index_totals totals = {0};
-    if (reader->first->walk && !reader->first->walk(&reader->parser, &totals, error))
+    if (reader->detected.first->walk &&
+        !reader->detected.first->walk(&reader->parser, &totals, error))
         return false;
     if (totals.is_known) {
         reader->parser.ntiles = totals.ntiles;

@@ -55,12 +55,6 @@ void reader_set_range(struct reader *reader, struct range range);
  * must be on one thread, and `owner` must outlive the use of `reader`. */
 void reader_share_seeks(struct reader *reader, struct reader *owner);
 
-enum reader_hint {
-    READER_DETECT,
-    READER_RAW,          /* it is bare tiles */
-    READER_MAY_BE_PLAIN, /* so a format with no magic number counts only if a tile decodes */
-};
-
 /* Checks how a file starts. */
 bool reader_start(struct reader *reader, struct input input, enum reader_hint hint,
                   struct error *error);

@@ -1,7 +1,7 @@
 /* Where the streams of a seekable file begin, so that a reader walks the file only once.
  *
- * A place takes 48 bytes. Small streams share one, so there are at most 65,536, and one more for
- * each stream that has an index of several segments. */
+ * A place takes 48 bytes. Small streams share one, so a file needs about 65,536 at most, and one
+ * more for each stream that has an index of several segments. */
 #ifndef GDTOOL_CONTAINER_SEEK_TABLE_H
 #define GDTOOL_CONTAINER_SEEK_TABLE_H
 
