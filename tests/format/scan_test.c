@@ -34,6 +34,8 @@ static void find_everywhere(const char *magic)
     for (size_t at = 0; at < COUNT; at++) {
         memset(bytes, magic[0], COUNT + 1);
         CHECK(magic_search(&best, bytes, COUNT) == COUNT);
+        /* The vector search stops at this near match too, and must go on. */
+        memcpy(bytes + at / 2, "\x05\xFB", 2);
         memcpy(bytes + at, magic, 2);
         CHECK(magic_search(&best, bytes, COUNT) == at);
         CHECK(magic_search(&portable, bytes, COUNT) == at);

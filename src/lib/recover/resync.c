@@ -43,7 +43,7 @@ static inline u16x8 match_pairs(const struct magic_pairs *magics, const uint8_t 
     return hits;
 }
 
-/* These two pass over the whole blocks that have no match. */
+/* These two pass over bytes that have no match, and may stop short of the first that has. */
 
 static size_t skip_blocks(const struct magic_pairs *magics, const uint8_t *bytes, size_t count)
 {
@@ -74,18 +74,21 @@ static size_t skip_blocks_avx2(const struct magic_pairs *magics, const uint8_t *
 
     size_t at = 0;
     for (; count - at >= BLOCK_NBYTES; at += BLOCK_NBYTES) {
-        __m256i hits = _mm256_setzero_si256();
+        __m256i hits[2];
 #pragma GCC unroll 2
-        for (size_t i = 0; i < BLOCK_NBYTES; i += sizeof hits) {
-            __m256i first = _mm256_loadu_si256((const void *)(bytes + at + i));
-            __m256i second = _mm256_loadu_si256((const void *)(bytes + at + i + 1));
+        for (size_t i = 0; i < 2; i++) {
+            __m256i first = _mm256_loadu_si256((const void *)(bytes + at + i * sizeof *hits));
+            __m256i second = _mm256_loadu_si256((const void *)(bytes + at + i * sizeof *hits + 1));
             __m256i key = second & _mm256_set1_epi8(15);
-            hits |=
+            hits[i] =
                 _mm256_cmpeq_epi8(first | _mm256_set1_epi8(1), _mm256_shuffle_epi8(firsts, key)) &
                 _mm256_cmpeq_epi8(second, _mm256_shuffle_epi8(seconds, key));
         }
-        if (_mm256_movemask_epi8(hits))
-            break;
+        if (RARELY(_mm256_movemask_epi8(hits[0] | hits[1]))) {
+            uint64_t low = (uint32_t)_mm256_movemask_epi8(hits[0]),
+                     high = (uint32_t)_mm256_movemask_epi8(hits[1]);
+            return at + trailing_zeros64(low | high << 32);
+        }
     }
     return at;
 }
@@ -105,8 +108,9 @@ size_t magic_search(const struct magic_pairs *magics, const uint8_t *bytes, size
 #ifdef __x86_64__
     size_t at = magics->simd == SIMD_NONE ? skip_blocks(magics, bytes, count)
                                           : skip_blocks_avx2(magics, bytes, count);
+    while (count - at >= BLOCK_NBYTES && magics->simd != SIMD_NONE && !is_match(magics, bytes + at))
+        at += 1 + skip_blocks_avx2(magics, bytes + at + 1, count - at - 1);
 #else
-
     size_t at = skip_blocks(magics, bytes, count);
 #endif
     while (at < count && !is_match(magics, bytes + at))
@@ -114,14 +118,11 @@ size_t magic_search(const struct magic_pairs *magics, const uint8_t *bytes, size
     return at;
 }
 
-bool resync_try_begin(struct parser *parser, bool *has_begun, struct error *error)
+bool resync_try_begin(struct parser *parser, const struct container *container, bool *has_begun,
+                      struct error *error)
 {
-    struct view start;
-    if (!source_peek(&parser->source, FORMAT_START_NBYTES, &start, error))
-        return false;
-    const struct container *container = format_by_magic(start);
     parser->is_probing = true;
-    *has_begun = container && parser_begin(parser, container, error);
+    *has_begun = parser_begin(parser, container, error);
     parser->is_probing = false;
     return !parser->source.has_failed;
 }
@@ -149,11 +150,12 @@ static bool has_footer_tag(const uint8_t *bytes)
     return load_le32(bytes + offsetof(struct gdt_footer, tag)) == GDT_FOOTER_TAG;
 }
 
-static bool try_stream(struct parser *parser, bool *is_stream, struct error *error)
+static bool try_stream(struct parser *parser, const struct container *container, bool *is_stream,
+                       struct error *error)
 {
     struct tile_entry tile;
     size_t used_nbytes = 0;
-    if (!resync_try_begin(parser, is_stream, error))
+    if (!resync_try_begin(parser, container, is_stream, error))
         return false;
     if (!*is_stream || parser->container->has_index)
         return true;
@@ -186,7 +188,7 @@ static bool try_offset(struct parser *parser, bool takes_any_format, struct resy
         point->kind = RESYNC_FOOTER;
         point->plain_nbytes = footer.plain_nbytes;
     } else if (container && (container->has_index || takes_any_format)) {
-        if (!source_hold(source, error) || !try_stream(parser, &is_stream, error))
+        if (!source_hold(source, error) || !try_stream(parser, container, &is_stream, error))
             return false;
         point->kind = is_stream ? RESYNC_STREAM : RESYNC_END;
     }

@@ -22,9 +22,10 @@ struct magic_pairs magic_pairs_for(enum simd simd);
  * bytes. It is faster than a file can be read. */
 size_t magic_search(const struct magic_pairs *magics, const uint8_t *bytes, size_t count);
 
-/* Begins the stream at the source's offset, if one with a magic number seems to start there. The
+/* Begins the stream whose magic number is at the source's offset, if its header holds too. The
  * source is left further on either way. Over all of a file's offsets, the time is linear. */
-bool resync_try_begin(struct parser *parser, bool *has_begun, struct error *error);
+bool resync_try_begin(struct parser *parser, const struct container *container, bool *has_begun,
+                      struct error *error);
 
 enum resync_kind {
     RESYNC_END, /* of the file */

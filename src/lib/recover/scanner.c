@@ -129,12 +129,13 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
     struct view start;
     if (!source_peek(&parser->source, FORMAT_START_NBYTES, &start, error))
         return false;
-    enum match match;
-    format_detect(start, &match);
-    bool is_certain = match == MATCH_CERTAIN;
+    const struct container *container = format_by_magic(start);
     *candidate = (struct candidate){0};
+    if (!container)
+        return true;
+    bool is_certain = container->match && container->match(start) == MATCH_CERTAIN;
     error->kind = ERROR_DATA;
-    if (!resync_try_begin(parser, &candidate->is_sound, error))
+    if (!resync_try_begin(parser, container, &candidate->is_sound, error))
         return false;
     candidate->is_real = candidate->is_proven = is_certain || error->kind == ERROR_UNSUPPORTED;
     candidate->end = parser->source.offset;
