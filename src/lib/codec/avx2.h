@@ -4,6 +4,7 @@
 
 #include <immintrin.h>
 #include <stddef.h>
+#include <string.h>
 
 #include "base/compiler.h"
 
@@ -16,7 +17,7 @@ AVX2 static inline __m256i load(const void *from)
 
 AVX2 static inline void store(void *to, __m256i vector)
 {
-    _mm256_storeu_si256(to, vector);
+    memcpy(to, &vector, sizeof vector);
 }
 
 AVX2 static inline __m256i splat(int value)

@@ -139,7 +139,8 @@ AVX2 static inline void place_pieces(struct plan *plan, const uint16_t *distance
     const struct queued_length *lengths = plan->lengths;
     struct halves later = load_lengths(lengths);
     __m256i total = splat16(at);
-    for (size_t i = 0; i < npieces; i += VECTOR_NPIECES) {
+    size_t i = 0;
+    do {
         struct halves these = later;
         later = load_lengths(lengths + i + VECTOR_NPIECES);
 
@@ -158,7 +159,8 @@ AVX2 static inline void place_pieces(struct plan *plan, const uint16_t *distance
                 least(length, splat16(SIZES_OVERLAP - 1)) |
                 (~at_most(length, distance) & splat16(SIZES_OVERLAP));
         store(plan->sizes + i, sizes | at_most(to, distance) | ~at_most(ends, splat16(limit)));
-    }
+        i += VECTOR_NPIECES;
+    } while (i < npieces);
     plan->to[0] = (uint16_t)at;
     plan->sizes[npieces] = UINT16_MAX;
 }

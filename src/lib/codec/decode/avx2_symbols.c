@@ -290,7 +290,7 @@ AVX2 static inline __m256i spread(size_t mask)
 }
 
 AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *origin,
-                                         struct burst *burst, uint32_t owing, const uint8_t *ahead)
+                                         struct burst *burst, uint32_t owing, void *ahead)
 {
     struct avx2_state state;
     alignas(32) int32_t indices[NGROUPS][GROUP_NLANES];
@@ -310,7 +310,7 @@ AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *or
     unsigned ngroups;
     do {
         _Static_assert(PREFETCH_ROUND_NBYTES == sizeof(uint32_t[TILE_NLANES]), "they keep pace");
-        prefetch_round(ahead + (state.round - (uint8_t *)burst->values));
+        prefetch_round((uint8_t *)ahead + (state.round - (uint8_t *)burst->values));
         ngroups = take_round(&state, origin, indices);
         state.round += ngroups * sizeof(__m256i);
     } while (ngroups == NGROUPS && state.round < (uint8_t *)(burst->values + BURST_NSTEPS));
