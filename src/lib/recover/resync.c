@@ -73,7 +73,8 @@ static size_t skip_blocks_avx2(const struct magic_pairs *magics, const uint8_t *
         _mm256_broadcastsi128_si256(_mm_loadu_si128((const void *)magics->by_nibble[1]));
 
     size_t at = 0;
-    for (; count - at >= BLOCK_NBYTES; at += BLOCK_NBYTES) {
+#pragma GCC unroll 4
+    for (size_t nblocks = count / BLOCK_NBYTES; nblocks; nblocks--, at += BLOCK_NBYTES) {
         __m256i hits[2];
 #pragma GCC unroll 2
         for (size_t i = 0; i < 2; i++) {
@@ -127,8 +128,8 @@ bool resync_try_begin(struct parser *parser, const struct container *container, 
     return !parser->source.has_failed;
 }
 
-bool gdt_peek_segment(struct source *source, struct gdt_segment *segment, bool *is_intact,
-                      struct error *error)
+bool resync_peek_segment(struct source *source, struct gdt_segment *segment, bool *is_intact,
+                         struct error *error)
 {
     struct view view;
     if (!source_peek(source, sizeof *segment, &view, error))
@@ -174,7 +175,7 @@ static bool try_offset(struct parser *parser, bool takes_any_format, struct resy
     struct gdt_segment segment;
     struct gdt_footer footer;
     bool is_intact, is_stream = false;
-    if (!gdt_peek_segment(source, &segment, &is_intact, error))
+    if (!resync_peek_segment(source, &segment, &is_intact, error))
         return false;
     memcpy(&footer, &segment, sizeof footer);
     const struct container *container =

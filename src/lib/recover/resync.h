@@ -48,7 +48,7 @@ bool resync_find(struct parser *parser, bool takes_any_format, struct resync_poi
 
 /* Copies what may be a segment's head and table from the source's offset, with zeros past the end
  * of the input, and says whether its checksum holds. */
-bool gdt_peek_segment(struct source *source, struct gdt_segment *segment, bool *is_intact,
-                      struct error *error);
+bool resync_peek_segment(struct source *source, struct gdt_segment *segment, bool *is_intact,
+                         struct error *error);
 
 #endif

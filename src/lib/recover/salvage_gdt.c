@@ -85,7 +85,7 @@ static bool recovered_segment_find(struct recovered_segment *recovered, struct p
     uint64_t offset = parser->source.offset;
     struct gdt_segment segment;
     bool is_intact;
-    if (!gdt_peek_segment(&parser->source, &segment, &is_intact, error))
+    if (!resync_peek_segment(&parser->source, &segment, &is_intact, error))
         return false;
     if (is_intact && segment.plain_offset != plain_offset)
         return true; /* not damaged, but out of place */

@@ -41,12 +41,12 @@ struct salvage_stream {
 
 struct salvage {
     struct reader *reader;
-
     struct parser *parser;
     bool is_light;
 
     bool has_loss, has_told_loss;
-    bool has_begun, is_header_damaged; /* a stream of this file; and it is such a .gdt */
+    bool has_begun;         /* a stream of this file */
+    bool is_header_damaged; /* the latest is such a .gdt stream */
     struct salvage_loss loss;
     bool has_stopped; /* at that loss, and the rest of the file is not read */
 
