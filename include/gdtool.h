@@ -1,4 +1,5 @@
-/* libgdtool: GDeflate on the CPU. This header is the manual. It compiles as C99 and as C++.
+/* libgdtool: GDeflate on the CPU. This header is the manual, and gdtool_vulkan.h that for a GPU. It
+ * compiles as C99 and as C++.
  *
  * There are three depths:
  *   a tile                 for engines with an archive format of their own
@@ -119,7 +120,8 @@ enum gdtool_format {
 /* Writing, for GDTOOL_FORMAT_GDT only: find a reversible filter for each tile. Arrays of numbers
  * get much smaller. Reading undoes filters unasked, but for gdtool_reader_regions. */
 #define GDTOOL_FILTER 0x1u
-/* Reading: do not verify checksums. Bad input is still safe on the CPU. */
+/* Reading: do not verify checksums. Bad input is still safe on the CPU. An nvCOMP file that has
+ * checksums needs this, since their method is not public. */
 #define GDTOOL_NO_CHECK 0x2u
 /* Reading: the input starts with one stream, and whatever follows it is not ours. */
 #define GDTOOL_EMBEDDED 0x4u
@@ -181,7 +183,8 @@ typedef int gdtool_read_function(void *context, uint64_t offset, void *to, size_
 
 struct gdtool_reader;
 
-/* Both check how the input starts. The input must stay as it is until the reader is freed. */
+/* Both check how the input starts. The input must stay as it is until the reader is freed. A reader
+ * walks joined streams only once, and keeps up to about 3 MiB of places to seek to. */
 enum gdtool_result gdtool_reader_new(struct gdtool_reader **reader, gdtool_read_function *read,
                                      void *context, uint64_t in_nbytes,
                                      const struct gdtool_options *options,

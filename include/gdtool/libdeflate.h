@@ -61,7 +61,7 @@ struct libdeflate_gdeflate_decompressor;
 
 struct libdeflate_gdeflate_in_page {
     const void *data;
-    size_t nbytes;
+    size_t nbytes; /* its true size, or more; it is never read past */
 };
 
 /* NULL when out of memory. */

@@ -1,17 +1,10 @@
 PROGRAM_FILES += \
-	src/cli/console.c src/cli/console.h \
-	src/cli/json.c src/cli/json.h \
-	src/cli/commands/list.c src/cli/commands/list.h \
-	src/cli/option_rules.c \
-	src/cli/option_table.c src/cli/option_table.h \
-	src/cli/options.c src/cli/options.h \
-	src/cli/progress.c src/cli/progress.h \
-	src/cli/report.c src/cli/report.h \
-	src/cli/run.c src/cli/run.h \
-	src/cli/commands/scan.c src/cli/commands/scan.h \
+	src/cli/commands/list.c src/cli/commands/commands.h \
+	src/cli/commands/run.c \
+	src/cli/commands/scan.c \
 	src/cli/commands/scan_output.c src/cli/commands/scan_output.h \
-	src/cli/text.c src/cli/text.h \
-	src/cli/jobs.c src/cli/jobs.h \
+	src/cli/commands/update.c \
+	src/cli/console.c src/cli/console.h \
 	src/cli/files/file_list.c src/cli/files/file_list.h \
 	src/cli/files/file_options.c src/cli/files/file_options.h \
 	src/cli/files/id_set.c src/cli/files/id_set.h \
@@ -22,7 +15,14 @@ PROGRAM_FILES += \
 	src/cli/files/path.h \
 	src/cli/files/plan.c src/cli/files/plan.h \
 	src/cli/files/temporaries.c src/cli/files/temporaries.h \
-	src/cli/update.c src/cli/update.h \
+	src/cli/jobs.c src/cli/jobs.h \
+	src/cli/json.c src/cli/json.h \
+	src/cli/option_rules.c \
+	src/cli/option_table.c src/cli/option_table.h \
+	src/cli/options.c src/cli/options.h \
+	src/cli/progress.c src/cli/progress.h \
+	src/cli/report.c src/cli/report.h \
+	src/cli/text.c src/cli/text.h \
 	src/lib/os/access.h \
 	src/lib/os/process.h
 

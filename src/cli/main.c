@@ -1,15 +1,10 @@
 /* gdtool: a GDeflate compressor and decompressor. */
-#include "cli/commands/benchmark.h"
+#include "cli/commands/commands.h"
 #include "cli/commands/devices.h"
-#include "cli/commands/list.h"
-#include "cli/commands/scan.h"
-#include "cli/commands/self_test.h"
 #include "cli/files/plan.h"
 #include "cli/option_table.h"
 #include "cli/report.h"
-#include "cli/run.h"
 #include "cli/text.h"
-#include "cli/update.h"
 #include "os/process.h"
 
 static bool plan(struct items *items, const struct options *options, struct console *console,

@@ -35,3 +35,9 @@ gdtool -c --range=140000 "$SOURCE_DIR/tests/format/v2/segments.gdt" | cmp - <(ta
 for name in v1/{empty,one-tile,segments} v2/{chosen,segments}; do
     is_rewritten "$name"
 done
+
+# Release 1.1 wrote .gdt under any name.
+for name in x.tile x.gdeflate x.zarr; do
+    cat "$SOURCE_DIR/tests/format/v2/joined.gdt" >$name
+    gdtool -dc $name | cmp - joined
+done

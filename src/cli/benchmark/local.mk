@@ -6,7 +6,7 @@ PROGRAM_FILES += \
 	src/cli/benchmark/sample.c src/cli/benchmark/sample.h \
 	src/cli/benchmark/table.c \
 	src/cli/benchmark/workload.c src/cli/benchmark/workload.h \
-	src/cli/commands/benchmark.c src/cli/commands/benchmark.h \
+	src/cli/commands/benchmark.c \
 	src/cli/commands/benchmark_plot_file.c src/cli/commands/benchmark_plot_file.h \
 	src/cli/commands/devices.c src/cli/commands/devices.h
 

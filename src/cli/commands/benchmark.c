@@ -1,4 +1,5 @@
-#include "cli/commands/benchmark.h"
+/* -b: loads the files, runs the benchmark at each level, and shows its results. */
+#include "cli/commands/commands.h"
 
 #include <stdlib.h>
 

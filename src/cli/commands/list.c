@@ -1,4 +1,5 @@
-#include "cli/commands/list.h"
+/* -l: the sizes of compressed files, and with -v their region tables. */
+#include "cli/commands/commands.h"
 
 #include <inttypes.h>
 #include <stdarg.h>

@@ -1,11 +1,11 @@
-#include "cli/commands/scan.h"
+/* --scan: lists the streams inside any files or, with -d, takes them out. */
+#include "cli/commands/commands.h"
 
 #include <inttypes.h>
 
 #include "cli/commands/scan_output.h"
 #include "cli/files/input_file.h"
 #include "cli/report.h"
-#include "cli/run.h"
 #include "cli/text.h"
 #include "recover/scanner.h"
 

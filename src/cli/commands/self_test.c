@@ -1,4 +1,5 @@
-#include "cli/commands/self_test.h"
+/* --self-test: a report that can go to a bug tracker as it is. */
+#include "cli/commands/commands.h"
 
 #include <inttypes.h>
 

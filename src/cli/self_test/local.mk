@@ -8,5 +8,5 @@ BUILDER_FILES = \
 	src/cli/self_test/random_tile.c
 
 PROGRAM_FILES += $(BUILDER_FILES) \
-	src/cli/commands/self_test.c src/cli/commands/self_test.h \
+	src/cli/commands/self_test.c \
 	src/cli/self_test/suite.c src/cli/self_test/suite.h

@@ -119,7 +119,8 @@ static enum gdtool_result open_reader(struct gdtool_reader **reader, struct call
     *reader = NULL;
     if (!made)
         return result_plain(GDTOOL_NO_MEMORY, error);
-    made->data = made->tables = (struct cursor){.settings = &made->settings, .input = input};
+    made->data.settings = made->tables.settings = &made->settings;
+    made->data.input = made->tables.input = input;
 
     struct error cause;
     bool ok = settings_for_reading(&made->settings, options, &cause) &&

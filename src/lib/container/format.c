@@ -163,8 +163,13 @@ bool format_find_first(struct parser *parser, uint64_t nskipped, enum reader_hin
     if (!start.nbytes)
         return error_set(error, "the input is empty");
 
-    enum match match = MATCH_CERTAIN;
-    detected->first = hint == READER_RAW ? &raw_container : format_detect(start, &match);
+    enum match match;
+    detected->first = format_detect(start, &match);
+    /* A .gdt file may have any name, and no tile has its header by chance. */
+    if (hint == READER_RAW && match != MATCH_CERTAIN) {
+        detected->first = &raw_container;
+        match = MATCH_CERTAIN;
+    }
     detected->has_unmarked = is_unmarked(match);
     if (!detected->first) {
         struct foreign foreign = format_foreign(start);

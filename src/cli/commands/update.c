@@ -1,4 +1,5 @@
-#include "cli/update.h"
+/* -u: tells by content alone which outputs need no work. */
+#include "cli/commands/commands.h"
 
 #include <stdlib.h>
 

@@ -1,4 +1,5 @@
-#include "cli/run.h"
+/* Compresses, decompresses, tests or converts the items of a run, as a queue of jobs. */
+#include "cli/commands/commands.h"
 
 #include <errno.h>
 #include <stdlib.h>
