@@ -17,7 +17,7 @@
 #include "stream/ring.h"
 
 /* What is needed only until the options are settled. */
-struct parser {
+struct option_parser {
     struct options *options;
     struct option_marks marks;
     bool is_mid_level; /* the last option was a digit, and its argument goes on */
@@ -128,7 +128,7 @@ static void set_level(struct options *options, unsigned level)
     options->levels = (struct number_list){1, {level}};
 }
 
-static bool take_digit(struct parser *parser, int digit, struct error *error)
+static bool take_digit(struct option_parser *parser, int digit, struct error *error)
 {
     unsigned before = parser->is_mid_level ? parser->options->levels.values[0] : 0;
     unsigned level = 10 * before + (unsigned)(digit - '0');
@@ -137,7 +137,7 @@ static bool take_digit(struct parser *parser, int digit, struct error *error)
            error_set(error, "invalid level -%u: choose from -0 to -%d", level, ENCODER_MAX_LEVEL);
 }
 
-static void set_action(struct parser *parser, enum action action)
+static void set_action(struct option_parser *parser, enum action action)
 {
     /* The other actions decode too, so -td must not turn a test into writing files. */
     if (action != ACTION_DECOMPRESS || parser->options->action == ACTION_COMPRESS)
@@ -145,7 +145,7 @@ static void set_action(struct parser *parser, enum action action)
     parser->marks.has_action = true;
 }
 
-static bool take_action(struct parser *parser, int key)
+static bool take_action(struct option_parser *parser, int key)
 {
     static const int keys[] = {
         [ACTION_COMPRESS] = 'z',
@@ -208,7 +208,7 @@ static void take_flag(struct options *options, int key)
     }
 }
 
-static bool take_format(struct parser *parser, const char *value, struct error *error)
+static bool take_format(struct option_parser *parser, const char *value, struct error *error)
 {
     const char *names[FORMAT_NWRITABLE];
     for (size_t i = 0; i < FORMAT_NWRITABLE; i++)
@@ -221,7 +221,7 @@ static bool take_format(struct parser *parser, const char *value, struct error *
     return parser->marks.has_format;
 }
 
-static bool take_backend(struct parser *parser, const char *value, struct error *error)
+static bool take_backend(struct option_parser *parser, const char *value, struct error *error)
 {
     const char *names[BACKEND_NTYPES];
     for (size_t i = 0; i < BACKEND_NTYPES; i++)
@@ -292,7 +292,7 @@ static void add_operand(struct options *options, const char *name, bool is_list)
 }
 
 /* As in tar, each is found from the one before it. */
-static bool take_directory(struct parser *parser, const char *value, struct error *error)
+static bool take_directory(struct option_parser *parser, const char *value, struct error *error)
 {
     struct options *options = parser->options;
     char *folder =
@@ -306,7 +306,8 @@ static bool take_directory(struct parser *parser, const char *value, struct erro
     return true;
 }
 
-static bool take_value(struct parser *parser, int key, const char *value, struct error *error)
+static bool take_value(struct option_parser *parser, int key, const char *value,
+                       struct error *error)
 {
     struct options *options = parser->options;
     switch (key) {
@@ -366,7 +367,7 @@ static bool refuse_option(int key, const char *argument, struct error *error)
     return false;
 }
 
-static bool take_option(struct parser *parser, int key, char **argv, struct error *error)
+static bool take_option(struct option_parser *parser, int key, char **argv, struct error *error)
 {
     struct options *options = parser->options;
     if (key == '?' || key == ':')
@@ -386,7 +387,7 @@ static bool take_option(struct parser *parser, int key, char **argv, struct erro
 }
 
 /* Alone and last, -C can only be meant for the names before it. */
-static bool settle_directory(const struct parser *parser, struct error *error)
+static bool settle_directory(const struct option_parser *parser, struct error *error)
 {
     struct options *options = parser->options;
     if (!options->nbases || options->files.noperands > parser->nearlier)
@@ -410,7 +411,7 @@ bool options_parse(struct options *options, int argc, char **argv, struct error 
     if (!options->files.operands || !options->files.excludes || !options->bases)
         return error_no_memory(error);
 
-    struct parser parser = {.options = options};
+    struct option_parser parser = {.options = options};
     for (;;) {
         int argument = optind, key = getopt_long(argc, argv, option_letters, option_table, NULL);
         if (key == -1)

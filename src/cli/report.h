@@ -26,7 +26,7 @@ struct success {
     const char *backend; /* NULL if nothing was decoded */
     struct reader_totals totals;
     uint64_t in_nbytes, out_nbytes;
-    const char *unchecked; /* why checksums did not vouch for it, or NULL */
+    const char *unchecked; /* why it was not verified, or NULL */
     bool is_copy;          /* from --pass-through */
     bool is_salvage;       /* and no mere test */
 };

@@ -8,7 +8,7 @@
 #include "vulkan/known_tiles.h"
 
 /* What goes down to the driver, in place of the application's VkDeviceCreateInfo. */
-struct request {
+struct device_request {
     VkDeviceCreateInfo info;
     struct scratch scratch;
 };
@@ -24,7 +24,7 @@ static VkLayerDeviceCreateInfo *find_loader_info(const VkDeviceCreateInfo *info,
 }
 
 /* Turns it on in the application's structure for it, or else in a new one. */
-static void enable_feature(struct request *request, const struct vulkan_feature *feature)
+static void enable_feature(struct device_request *request, const struct vulkan_feature *feature)
 {
     struct scratch *scratch = &request->scratch;
     uint8_t *core = feature->core_type ? chain_edit(scratch, &request->info, feature->core_type,
@@ -48,7 +48,7 @@ static void enable_feature(struct request *request, const struct vulkan_feature 
 }
 
 /* Takes out what the layer serves, and switches on what its shader needs. */
-static VkResult write_request(struct request *request, struct device *device,
+static VkResult write_request(struct device_request *request, struct device *device,
                               const VkDeviceCreateInfo *given)
 {
     const struct offer *offer = &device->offer;
@@ -117,7 +117,7 @@ static VkResult create_below(struct device *device, VkPhysicalDevice physical,
     struct error error;
     if (!offer_on(physical, &device->offer, &error))
         return result_of(&error);
-    struct request request = {.info = *given, .scratch.host = &device->core.host};
+    struct device_request request = {.info = *given, .scratch.host = &device->core.host};
     VkResult result = write_request(&request, device, given);
     if (result == VK_SUCCESS)
         result = create(physical, &request.info, allocator, handle);

@@ -6,7 +6,7 @@ enum {
     MAX_NIDLE_WORKGROUPS = 1024, /* that we would rather start than make a pass to count */
 };
 
-struct pool {
+struct command_pool {
     struct entry entry;
     uint32_t family;
     struct recorder *recorders;
@@ -24,7 +24,7 @@ static void reset(struct recorder *recorder)
     state_reset(recorder);
 }
 
-static bool add_recorder(struct device *device, struct pool *pool, VkCommandBuffer commands,
+static bool add_recorder(struct device *device, struct command_pool *pool, VkCommandBuffer commands,
                          VkCommandBufferLevel level)
 {
     struct recorder *recorder = vulkan_allocate(&device->core.host, sizeof *recorder);
@@ -56,7 +56,7 @@ static void forget_recorder(struct recorder *recorder)
     vulkan_free(&recorder->device->core.host, recorder);
 }
 
-static void forget_pool(struct device *device, struct pool *pool)
+static void forget_pool(struct device *device, struct command_pool *pool)
 {
     while (pool->recorders)
         forget_recorder(pool->recorders);
@@ -66,7 +66,7 @@ static void forget_pool(struct device *device, struct pool *pool)
 
 void recorder_forget_pools(struct device *device)
 {
-    for (struct pool *pool; (pool = registry_find_any(device));)
+    for (struct command_pool *pool; (pool = registry_find_any(device));)
         forget_pool(device, pool);
 }
 
@@ -75,7 +75,7 @@ static VkResult VKAPI_CALL create_pool(VkDevice handle, const VkCommandPoolCreat
                                        VkCommandPool *pool_handle)
 {
     struct device *device = device_of(handle);
-    struct pool *pool = vulkan_allocate(&device->core.host, sizeof *pool);
+    struct command_pool *pool = vulkan_allocate(&device->core.host, sizeof *pool);
     if (!pool)
         return VK_ERROR_OUT_OF_HOST_MEMORY;
     pool->family = info->queueFamilyIndex;
@@ -100,7 +100,7 @@ static VkResult VKAPI_CALL reset_pool(VkDevice handle, VkCommandPool pool_handle
                                       VkCommandPoolResetFlags flags)
 {
     struct device *device = device_of(handle);
-    const struct pool *pool = registry_find(pool_key(device, pool_handle));
+    const struct command_pool *pool = registry_find(pool_key(device, pool_handle));
     for (struct recorder *recorder = pool->recorders; recorder; recorder = recorder->next)
         reset(recorder);
     return device->next.ResetCommandPool(handle, pool_handle, flags);
@@ -122,7 +122,7 @@ static VkResult VKAPI_CALL allocate_buffers(VkDevice handle,
                                             VkCommandBuffer *buffers)
 {
     struct device *device = device_of(handle);
-    struct pool *pool = registry_find(pool_key(device, info->commandPool));
+    struct command_pool *pool = registry_find(pool_key(device, info->commandPool));
     VkResult result = device->next.AllocateCommandBuffers(handle, info, buffers);
     if (result != VK_SUCCESS)
         return result;

@@ -19,7 +19,7 @@ struct open_item {
     struct file_job job;
 };
 
-struct run {
+struct file_run {
     const struct items *items;
     const struct options *options;
     struct console *console;
@@ -33,7 +33,7 @@ struct run {
     bool is_stopped;
 };
 
-static struct open_item *open_item_of(const struct run *run, size_t index)
+static struct open_item *open_item_of(const struct file_run *run, size_t index)
 {
     return &run->open[index % run->nopen];
 }
@@ -53,7 +53,7 @@ static bool removes_input(const struct options *options, const struct item *item
 
 static struct job *open_job(void *context, size_t index)
 {
-    struct run *run = context;
+    struct file_run *run = context;
     const struct options *options = run->options;
     const struct item *item = &run->items->at[index];
     struct open_item *open = open_item_of(run, index);
@@ -98,7 +98,7 @@ static bool close_input(void *context, size_t index, struct error *error)
 
 static bool close_output(void *context, size_t index, bool has_failed, struct error *error)
 {
-    const struct run *run = context;
+    const struct file_run *run = context;
     const struct item *item = &run->items->at[index];
     struct open_item *open = open_item_of(run, index);
     stream_writer_release(&open->job.writer); /* and so its scratch file */
@@ -111,13 +111,13 @@ static bool close_output(void *context, size_t index, bool has_failed, struct er
             input_file_remove(&open->input, item->input, error));
 }
 
-static uint64_t in_nbytes(const struct run *run, const struct reader_totals *totals)
+static uint64_t in_nbytes(const struct file_run *run, const struct reader_totals *totals)
 {
     return run->options->action == ACTION_COMPRESS ? totals->plain_nbytes
                                                    : totals->compressed_nbytes;
 }
 
-static struct tally tally_with(const struct run *run, const struct reader_totals *totals)
+static struct tally tally_with(const struct file_run *run, const struct reader_totals *totals)
 {
     struct tally tally = run->done;
     tally.in_nbytes += in_nbytes(run, totals);
@@ -128,7 +128,7 @@ static struct tally tally_with(const struct run *run, const struct reader_totals
 
 static void show_progress(void *context, const struct reader_totals *totals)
 {
-    const struct run *run = context;
+    const struct file_run *run = context;
     progress_update(&run->console->progress, tally_with(run, totals));
 }
 
@@ -143,7 +143,7 @@ static const char *why_unchecked(const struct options *options, const struct rea
                : "its format has no checksum, so damage may go unseen";
 }
 
-static void report_done(struct run *run, const struct item *item, const struct file_job *file,
+static void report_done(struct file_run *run, const struct item *item, const struct file_job *file,
                         const struct reader_totals *totals)
 {
     struct success success = {
@@ -166,7 +166,7 @@ static void report_done(struct run *run, const struct item *item, const struct f
 
 static bool report_job(void *context, size_t index, const struct job *job)
 {
-    struct run *run = context;
+    struct file_run *run = context;
     const struct item *item = &run->items->at[index];
     struct open_item *open = open_item_of(run, index);
     const struct output_file *output = &open->output;
@@ -213,7 +213,7 @@ void run_start_progress(const struct items *items, const struct options *options
     progress_start(&console->progress, goal, options->progress);
 }
 
-static void report_speed(const struct run *run, double seconds, struct ring_times times)
+static void report_speed(const struct file_run *run, double seconds, struct ring_times times)
 {
     if (!run->done.plain_nbytes || reads_part(run->options))
         return;
@@ -227,7 +227,7 @@ static void report_speed(const struct run *run, double seconds, struct ring_time
                       times.reading, times.working - storing, storing, times.writing);
 }
 
-static bool run_jobs(struct run *run, struct error *error)
+static bool run_jobs(struct file_run *run, struct error *error)
 {
     bool writes_files = any_goes_to(run->items, DESTINATION_FILE);
     run->nopen = max_u64(min_u64(pool_max_nopen(run->jobs.pool), run->items->count), 1);
@@ -262,7 +262,7 @@ bool run_items(const struct items *items, const struct options *options, struct 
         console_print(console, MESSAGE_WARNING, NULL,
                       "--rm is ignored with -c, --range, --skip and --salvage");
 
-    struct run run = {items, options, .console = console};
+    struct file_run run = {items, options, .console = console};
     output_tree_init(&run.tree, options->files.output_dir);
     bool ok = jobs_open(&run.jobs, options, items->count, console, error) && run_jobs(&run, error);
     temporaries_free(run.temporaries);

@@ -22,7 +22,7 @@ enum {
     MAX_NATTEMPTS = 1000
 };
 
-struct slot {
+struct temporary {
     struct os_guard guard; /* held while the file and `path` disagree */
     char *path;
 };
@@ -36,7 +36,7 @@ struct temporaries {
     struct file_set committed;
 
     size_t nslots;
-    struct slot slots[];
+    struct temporary slots[];
 };
 
 /* Keeps the guards, and so stops whoever wants another file. */
@@ -52,7 +52,8 @@ static void abandon(void *context)
 
 struct temporaries *temporaries_new(size_t nslots)
 {
-    struct temporaries *temporaries = calloc(1, sizeof *temporaries + nslots * sizeof(struct slot));
+    struct temporaries *temporaries =
+        calloc(1, sizeof *temporaries + nslots * sizeof(struct temporary));
     if (!temporaries)
         return NULL;
     temporaries->next_number = (uint32_t)(uint64_t)(clock_seconds() * 1e9) * 0x9E3779B1;
@@ -73,7 +74,7 @@ void temporaries_free(struct temporaries *temporaries)
 }
 
 /* Takes over the path, if it succeeds. */
-static int create(struct slot *slot, char *path, bool is_private)
+static int create(struct temporary *slot, char *path, bool is_private)
 {
     os_guard_enter(&slot->guard);
     int file = os_create(path, is_private);
@@ -102,7 +103,8 @@ int temporaries_create(struct temporaries *temporaries, size_t slot, const char 
     return -1;
 }
 
-static bool put_in_place(struct slot *slot, const char *path, bool may_replace, struct error *error)
+static bool put_in_place(struct temporary *slot, const char *path, bool may_replace,
+                         struct error *error)
 {
     char *from = slot->path;
     os_guard_enter(&slot->guard);
@@ -119,7 +121,7 @@ static bool put_in_place(struct slot *slot, const char *path, bool may_replace, 
     return error_set(error, "cannot put the output in place: %s", strerror(errno));
 }
 
-static bool replace(struct file_set *committed, struct slot *slot, const char *path,
+static bool replace(struct file_set *committed, struct temporary *slot, const char *path,
                     struct error *error)
 {
     struct file_status status;
@@ -135,7 +137,7 @@ static bool replace(struct file_set *committed, struct slot *slot, const char *p
 bool temporaries_commit(struct temporaries *temporaries, size_t slot, const char *path,
                         bool may_replace, struct error *error)
 {
-    struct slot *own = &temporaries->slots[slot];
+    struct temporary *own = &temporaries->slots[slot];
     if (!may_replace)
         return put_in_place(own, path, false, error);
     pthread_mutex_lock(&temporaries->mutex);
@@ -146,7 +148,7 @@ bool temporaries_commit(struct temporaries *temporaries, size_t slot, const char
 
 void temporaries_discard(struct temporaries *temporaries, size_t slot)
 {
-    struct slot *own = &temporaries->slots[slot];
+    struct temporary *own = &temporaries->slots[slot];
     char *path = own->path;
     if (!path)
         return;
