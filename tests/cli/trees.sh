@@ -27,7 +27,8 @@ rm -r out back
 # An output folder inside the tree is left alone, whatever is in it.
 gdtool -r -S .z -O src/out src
 echo notes >src/out/notes
-gdtool -rf -S .z -O src/out src
+expect 0 gdtool -rfv -S .z -O src/out src
+grep -q 'src/out: not searched' "$err"
 expect_equal "$(find src/out -type f | wc -l)" 4
 rm -r src/out
 

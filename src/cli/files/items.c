@@ -252,8 +252,10 @@ static bool visit_found(struct finder *finder, char *path)
     /* What has gone since the listing is as if the listing had come a moment later. */
     if (!exists)
         return cause == ENOENT || give_notice(finder, NOTICE_FAILURE, path, strerror(cause));
+    if (is_folder && is_output_dir(finder, &item.status))
+        return give_notice(finder, NOTICE_DETAIL, path, "not searched: it is the output folder");
     if (is_folder)
-        return is_output_dir(finder, &item.status) || push_folder(finder, path);
+        return push_folder(finder, path);
     if (!wants_from_folder(options, path))
         return true;
 
