@@ -35,7 +35,7 @@ static void find_everywhere(const char *magic)
         memset(bytes, magic[0], COUNT + 1);
         CHECK(magic_search(&best, bytes, COUNT) == COUNT);
         /* The vector search stops at this near match too, and must go on. */
-        memcpy(bytes + at / 2, "\x05\xFB", 2);
+        memcpy(bytes + at / 2, (uint8_t[]){0x05, 0xFB}, 2);
         memcpy(bytes + at, magic, 2);
         CHECK(magic_search(&best, bytes, COUNT) == at);
         CHECK(magic_search(&portable, bytes, COUNT) == at);

@@ -230,7 +230,7 @@ static void report_speed(const struct file_run *run, double seconds, struct ring
 static bool run_jobs(struct file_run *run, struct error *error)
 {
     bool writes_files = any_goes_to(run->items, DESTINATION_FILE);
-    run->nopen = max_u64(min_u64(pool_max_nopen(run->jobs.pool), run->items->count), 1);
+    run->nopen = pool_max_nopen(run->jobs.pool, run->items->count);
     run->open = calloc(run->nopen, sizeof *run->open);
     run->temporaries = writes_files ? temporaries_new(run->nopen) : NULL;
     if (!run->open || (writes_files && !run->temporaries))

@@ -139,7 +139,7 @@ static bool compare_all(struct checker *checker, size_t nitems, struct error *er
     }
     bool ok = jobs_open(&checker->jobs, &check, nitems, NULL, error);
     if (ok) {
-        checker->nopen = min_u64(pool_max_nopen(checker->jobs.pool), nitems);
+        checker->nopen = pool_max_nopen(checker->jobs.pool, nitems);
         checker->open = calloc(checker->nopen, sizeof *checker->open);
         ok = checker->open || error_no_memory(error);
     }

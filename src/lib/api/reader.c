@@ -323,7 +323,7 @@ enum gdtool_result gdtool_plain_size(const void *in, size_t in_nbytes, uint64_t 
     struct gdtool_reader *reader;
     struct gdtool_sizes sizes = {0};
     enum gdtool_result result = gdtool_reader_new_memory(&reader, in, in_nbytes, options, error);
-    if (result == GDTOOL_OK)
+    if (reader)
         result = gdtool_reader_sizes(reader, &sizes, error);
     gdtool_reader_free(reader);
     *plain_nbytes = sizes.plain_nbytes;

@@ -154,9 +154,9 @@ size_t pool_nworkers(const struct pool *pool)
     return max_u64(pool->nworkers, 1);
 }
 
-size_t pool_max_nopen(const struct pool *pool)
+size_t pool_max_nopen(const struct pool *pool, size_t njobs)
 {
-    return pool->nslots * pool->max_nchunks;
+    return max_u64(min_u64(pool->nslots * pool->max_nchunks, njobs), 1);
 }
 
 /* A file stays open until its worker has read it, so a batch can wait for only a few. */

@@ -78,8 +78,8 @@ void pool_free(struct pool *pool); /* or NULL */
 /* That the limits allow; at least 1. */
 size_t pool_nworkers(const struct pool *pool);
 
-/* The most jobs that are between `open` and the end of `report` at once. */
-size_t pool_max_nopen(const struct pool *pool);
+/* The most jobs that are between `open` and the end of `report` at once. At least 1. */
+size_t pool_max_nopen(const struct pool *pool, size_t njobs);
 
 /* Whether an input is large enough for the workers to read it themselves. */
 bool pool_should_load(const struct pool *pool, uint64_t nbytes);
