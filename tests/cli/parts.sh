@@ -63,7 +63,8 @@ verified false mixed
 verified true --skip=0 mixed
 verified true --range=0:10 mixed
 verified false --range=8999999:2 mixed
-verified false <(gdtool -F dstorage </dev/null)
+gdtool -F dstorage </dev/null >no-tiles
+verified false no-tiles
 
 sample 70000 >texture
 sample 1000 >icon

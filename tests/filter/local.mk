@@ -10,7 +10,7 @@ tests_filter_kernels_test_SOURCES = tests/filter/kernels_test.c \
 	tests/filter/model.c tests/filter/model.h
 tests_filter_kernels_test_LDADD = $(TEST_LDADD)
 tests_filter_write_arrays_SOURCES = tests/filter/write_arrays.c $(FILTER_ARRAYS_FILES)
-tests_filter_write_arrays_LDADD =
+tests_filter_write_arrays_LDADD = lib/libgnu.a
 tests_filter_write_filtered_SOURCES = tests/filter/write_filtered.c \
 	tests/filter/model.c tests/filter/model.h
 
