@@ -21,6 +21,14 @@
 #define BINDING_SCRATCH 2 /* for unfilter.comp */
 #define NBINDINGS 3
 
+/* What checksum.comp is to do, as bits. */
+#define CHECK_COMPRESSED 1u
+#define CHECK_PLAIN 2u
+#define CHECK_REPORTS 4u /* writes the plain CRCs */
+#define CHECK_ADMITS 8u  /* writes a count, and a table of the regions that have passed */
+#define ADMITTED_OFFSET 8u
+#define ADMITTED_STRIDE 40u
+
 /* What is wrong with a tile: the values of enum tile_status. */
 #define STATUS_OK 0
 #define STATUS_TRUNCATED 1
@@ -36,6 +44,8 @@
 #define STATUS_TOO_LONG 11
 #define STATUS_TOO_SHORT 12
 #define STATUS_UNKNOWN_FILTER 13
+#define STATUS_DAMAGED 14
+#define STATUS_GPU_MISMATCH 16
 
 /* Legal so far, but more work than a tile may take on the device. The CPU must decode it. */
 #define STATUS_TOO_MANY_BLOCKS 50

@@ -1,5 +1,6 @@
 GLSL_FILES = \
 	shaders/addresses.glsl \
+	shaders/checksum.comp \
 	shaders/codes.glsl \
 	shaders/data.glsl \
 	shaders/decode.comp \
@@ -15,7 +16,8 @@ GLSL_FILES = \
 	shaders/unfilter_addresses.comp
 
 # An .inc is SPIR-V as the words of a C array. All are in the tarball, which needs no glslang.
-BUILT_IN_SPIRV = shaders/count.inc shaders/decode.inc shaders/decode_bound.inc \
+BUILT_IN_SPIRV = shaders/checksum.inc shaders/checksum_bound.inc \
+	shaders/count.inc shaders/decode.inc shaders/decode_bound.inc \
 	shaders/unfilter.inc shaders/unfilter_bound.inc
 INSTALLED_SPIRV = shaders/decode.spv shaders/unfilter.spv shaders/unfilter_addresses.spv
 SPIRV_FILES = $(BUILT_IN_SPIRV) $(INSTALLED_SPIRV) shaders/unfilter_addresses.inc
@@ -27,6 +29,8 @@ $(SPIRV_FILES): $(GLSL_FILES)
 	$(AM_V_GEN)$(COMPILE_SHADER) -x $< && mv $@.tmp $@
 .comp.spv:
 	$(AM_V_GEN)$(COMPILE_SHADER) $< && mv $@.tmp $@
+shaders/checksum_bound.inc:
+	$(AM_V_GEN)$(COMPILE_SHADER) -x -DBOUND $(srcdir)/shaders/checksum.comp && mv $@.tmp $@
 shaders/decode_bound.inc:
 	$(AM_V_GEN)$(COMPILE_SHADER) -x -DBOUND $(srcdir)/shaders/decode.comp && mv $@.tmp $@
 shaders/unfilter_bound.inc:

@@ -17,6 +17,9 @@ SAME_STATUS(DISTANCE_BEFORE_START);
 SAME_STATUS(TOO_LONG);
 SAME_STATUS(TOO_SHORT);
 SAME_STATUS(UNKNOWN_FILTER);
+SAME_STATUS(DAMAGED);
+SAME_STATUS(GPU_MISMATCH);
+_Static_assert(ADMITTED_STRIDE == sizeof(VkDecompressMemoryRegionNV), "an admitted region");
 _Static_assert(SHADER_TILE_NBYTES == TILE_NBYTES, "the shader's tile");
 _Static_assert(offsetof(VkDecompressMemoryRegionNV, decompressionMethod) ==
                    sizeof(VkDecompressMemoryRegionEXT),
@@ -42,6 +45,12 @@ static const uint32_t unfilter_spirv[] = {
 static const uint32_t unfilter_bound_spirv[] = {
 #include "shaders/unfilter_bound.inc"
 };
+static const uint32_t checksum_spirv[] = {
+#include "shaders/checksum.inc"
+};
+static const uint32_t checksum_bound_spirv[] = {
+#include "shaders/checksum_bound.inc"
+};
 static const uint32_t count_spirv[] = {
 #include "shaders/count.inc"
 };
@@ -60,6 +69,8 @@ static struct vulkan_code code_for(const struct vulkan_decoder *decoder, enum vu
         code = decoder->mode.is_bound ? CODE(unfilter_bound_spirv) : CODE(unfilter_spirv);
         code.width = min_u64(MAX_UNFILTER_WIDTH, min_u64(limits->maxComputeWorkGroupSize[0],
                                                          limits->maxComputeWorkGroupInvocations));
+    } else if (shader == SHADER_CHECKSUM) {
+        code = decoder->mode.is_bound ? CODE(checksum_bound_spirv) : CODE(checksum_spirv);
     }
     return code;
 }
@@ -216,6 +227,7 @@ struct recording {
     const struct vulkan_device *device;
     VkCommandBuffer commands;
     const struct vulkan_job *job;
+    uint32_t checks; /* for SHADER_CHECKSUM */
 };
 
 /* Makes the shader ready for the regions from `first`. */
@@ -233,6 +245,11 @@ static void bind(struct recording to, enum vulkan_shader shader, uint32_t first)
         .stride = job->stride,
         .max_nblocks = job->has_no_block_limit ? UINT32_MAX : SHADER_MAX_NBLOCKS,
     };
+    if (shader == SHADER_CHECKSUM) {
+        arguments.filters = job->checksums;
+        arguments.scratch = to.checks & CHECK_ADMITS ? job->admitted.address : job->plain_crcs;
+        arguments.max_nblocks = to.checks;
+    }
     const VkPipeline *pipelines =
         job->uses_heaps ? to.decoder->heap_pipelines : to.decoder->pipelines;
     to.device->vk.CmdBindPipeline(to.commands, VK_PIPELINE_BIND_POINT_COMPUTE, pipelines[shader]);
@@ -255,14 +272,18 @@ static void dispatch(struct recording to, enum vulkan_shader shader, uint32_t fi
     to.device->vk.CmdDispatch(to.commands, nworkgroups, 1, 1);
 }
 
+/* Workgroups past the count leave at once. */
+static void dispatch_all(struct recording to, enum vulkan_shader shader)
+{
+    for (uint64_t first = 0; first < to.job->nregions; first += VULKAN_MAX_NWORKGROUPS)
+        dispatch(to, shader, first, min_u64(to.job->nregions - first, VULKAN_MAX_NWORKGROUPS));
+}
+
 static void record_shader(struct recording to)
 {
     const struct vulkan_job *job = to.job;
     if (!job->workgroups.buffer) {
-        /* Workgroups past the count leave at once. */
-        for (uint64_t first = 0; first < job->nregions; first += VULKAN_MAX_NWORKGROUPS)
-            dispatch(to, SHADER_DECODE, first,
-                     min_u64(job->nregions - first, VULKAN_MAX_NWORKGROUPS));
+        dispatch_all(to, SHADER_DECODE);
         return;
     }
     if (job->count) {
@@ -368,16 +389,36 @@ uint64_t vulkan_scratch_nbytes(uint64_t nregions)
 static void record_unfilter(struct recording to)
 {
     const struct vulkan_job *job = to.job;
+    uint64_t scratch_nbytes = min_u64(vulkan_scratch_nbytes(job->nregions),
+                                      job->scratch_nbytes ? job->scratch_nbytes : UINT64_MAX);
     for (uint64_t first = 0; first < job->nregions;) {
         if (job->host_filters && !job->host_filters[first]) {
             first++;
             continue;
         }
-        uint32_t count = min_u64(job->nregions - first, MAX_NUNFILTERED_AT_ONCE);
+        uint32_t count = min_u64(job->nregions - first, scratch_nbytes / TILE_NBYTES);
         vulkan_barrier(to.device, to.commands, VULKAN_JOB_WRITES, (struct vulkan_scope)AS_A_SHADER);
         dispatch(to, SHADER_UNFILTER, first, count);
         first += count;
     }
+}
+
+static void record_checks(struct recording to, uint32_t checks)
+{
+    to.checks = checks;
+    vulkan_barrier(to.device, to.commands, VULKAN_JOB_WRITES, (struct vulkan_scope)AS_A_SHADER);
+    dispatch_all(to, SHADER_CHECKSUM);
+}
+
+/* Returns the job of decoding only the tiles whose compressed bytes are sound. */
+static struct vulkan_job record_admission(struct recording to)
+{
+    struct vulkan_place admitted = to.job->admitted;
+    to.device->vk.CmdFillBuffer(to.commands, admitted.buffer, admitted.offset, sizeof(uint32_t), 0);
+    record_checks(to, CHECK_COMPRESSED | CHECK_ADMITS);
+    return (struct vulkan_job){to.job->nregions, ADMITTED_STRIDE,
+                               .regions = admitted.address + ADMITTED_OFFSET,
+                               .count = admitted.address};
 }
 
 void vulkan_record(const struct vulkan_decoder *decoder, VkCommandBuffer commands,
@@ -385,33 +426,43 @@ void vulkan_record(const struct vulkan_decoder *decoder, VkCommandBuffer command
 {
     const struct vulkan_device *device = decoder->device;
     const struct method *method = &methods[decoder->mode.method];
-    struct recording to = {decoder, device, commands, job};
+    struct recording to = {decoder, device, commands, .job = job};
+    struct vulkan_job to_decode = *job;
     /* Barriers on both sides make a stage of its own look like a compute shader to the caller. */
     bool has_own_stage = method->scope.stages != VK_PIPELINE_STAGE_COMPUTE_SHADER_BIT;
     if (job->statuses.buffer) {
         device->vk.CmdFillBuffer(commands, job->statuses.buffer, job->statuses.offset,
                                  job->nregions * sizeof(uint32_t), method->first_status);
+        if (job->admitted.buffer)
+            to_decode = record_admission(to);
         struct vulkan_scope decoding = {
             method->scope.stages | VK_PIPELINE_STAGE_DRAW_INDIRECT_BIT,
             method->scope.accesses | VK_ACCESS_INDIRECT_COMMAND_READ_BIT,
         };
         vulkan_barrier(device, commands,
-                       has_own_stage ? VULKAN_JOB_WRITES : VULKAN_SCOPE(TRANSFER, TRANSFER_WRITE),
+                       has_own_stage || job->admitted.buffer
+                           ? VULKAN_JOB_WRITES
+                           : VULKAN_SCOPE(TRANSFER, TRANSFER_WRITE),
                        decoding);
     }
-    method->record(to);
+    method->record((struct recording){decoder, device, commands, .job = &to_decode});
     if (has_own_stage)
         vulkan_barrier(device, commands, method->scope, (struct vulkan_scope)AS_A_SHADER);
     if (job->filters)
         record_unfilter(to);
+    /* Our shader is safe on damaged tiles, so one pass afterwards can make both checks. */
+    if (job->checksums)
+        record_checks(to, CHECK_PLAIN | (job->plain_crcs ? CHECK_REPORTS : 0) |
+                              (decoder->mode.method == GPU_COMPUTE ? CHECK_COMPRESSED : 0));
 }
 
 bool vulkan_read_status(uint32_t status, enum tile_status *fault, struct error *error)
 {
-    *fault = status <= STATUS_UNKNOWN_FILTER ? (enum tile_status)status : TILE_DECLINED;
+    *fault = status <= STATUS_GPU_MISMATCH ? (enum tile_status)status : TILE_DECLINED;
     switch (status) {
     case STATUS_TOO_MANY_BLOCKS:
     case STATUS_CUT_SHORT:
+    case STATUS_GPU_MISMATCH:
         return true;
     case STATUS_UNALIGNED:
         return error_set_kind(error, ERROR_ARGUMENT, "the region is not at a multiple of 4 bytes");
@@ -421,7 +472,7 @@ bool vulkan_read_status(uint32_t status, enum tile_status *fault, struct error *
         return error_set_kind(error, ERROR_DEVICE,
                               "the driver's subgroups are not of the size that it reports");
     default:
-        return status <= STATUS_UNKNOWN_FILTER ||
+        return status <= STATUS_DAMAGED ||
                error_set_kind(error, ERROR_DEVICE, "the device returned a corrupt status");
     }
 }

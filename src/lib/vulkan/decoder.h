@@ -1,5 +1,5 @@
-/* The decoder on a device: its pipelines, and the commands that decode regions, undo their filters
- * and leave a status for each. */
+/* The decoder on a device: its pipelines, and the commands that decode regions, undo their
+ * filters, verify their checksums and leave a status for each. */
 #ifndef GDTOOL_VULKAN_DECODER_H
 #define GDTOOL_VULKAN_DECODER_H
 
@@ -14,6 +14,7 @@ enum {
 enum vulkan_shader {
     SHADER_DECODE,
     SHADER_UNFILTER,
+    SHADER_CHECKSUM,
     SHADER_COUNT,
     NSHADERS,
 };
@@ -26,6 +27,7 @@ struct vulkan_decoder {
     VkPipelineCache cache;
     uint32_t width;            /* 0 for the best that works, which it then becomes */
     bool has_filters;          /* compile and prove SHADER_UNFILTER too */
+    bool has_checksums;        /* and SHADER_CHECKSUM */
     bool is_proved_indirectly; /* for an owner whose commands will be indirect */
 
     VkDescriptorSetLayout set_layout; /* if the mode is bound */
@@ -64,6 +66,17 @@ void vulkan_write_regions(enum gpu_method method, void *table, const void *regio
 /* What a job needs to undo filters. */
 uint64_t vulkan_scratch_nbytes(uint64_t nregions);
 
+/* As struct gdtool_checksums. */
+struct vulkan_checksums {
+    uint32_t are_known, compressed_crc, plain_crc;
+};
+
+/* What a job needs to keep damaged tiles from the driver's commands. */
+static inline uint64_t vulkan_admitted_nbytes(uint64_t nregions)
+{
+    return ADMITTED_OFFSET + nregions * ADMITTED_STRIDE;
+}
+
 /* Whatever is not wanted is zero. shaders/regions.glsl says what the addresses hold. */
 struct vulkan_job {
     uint32_t nregions; /* the most, if there is a count */
@@ -75,6 +88,13 @@ struct vulkan_job {
     struct vulkan_place statuses;
     VkDeviceAddress filters, scratch;
     const uint32_t *host_filters; /* the same words, to save work where they are all 0 */
+    uint64_t scratch_nbytes;      /* if less than vulkan_scratch_nbytes: a tile's worth or more */
+
+    /* A struct vulkan_checksums for each region. The driver's commands are given only the tiles
+     * that pass, by way of `admitted`. Without that, the host must have verified them. */
+    VkDeviceAddress checksums;
+    VkDeviceAddress plain_crcs; /* gets a uint32_t for each region that decodes */
+    struct vulkan_place admitted;
 
     /* A VkDispatchIndirectCommand for the shader. With a count, SHADER_COUNT fills in its x. */
     struct vulkan_place workgroups;

@@ -56,11 +56,12 @@ static const uint32_t dynamic_tile[270] = {
 };
 
 const struct known_tile known_tiles[NKNOWN_TILES] = {
-    {stored_tile, sizeof stored_tile, 101, 0, 0xB12D618B},
-    {fixed_tile, sizeof fixed_tile, 150, 0, 0xACC21761},
-    {dynamic_tile, sizeof dynamic_tile, TILE_NBYTES, 0, 0x7C2890C4},
-    {stored_tile, sizeof stored_tile, 101, 0x00880002, 0x36993FE3},
-    {dynamic_tile, sizeof dynamic_tile, TILE_NBYTES, 0x00044089, 0x55251269},
+    {stored_tile, sizeof stored_tile, 101, 0, 0xB12D618B, 0x6336D6E5, 0xAB5ED0A2},
+    {fixed_tile, sizeof fixed_tile, 150, 0, 0xACC21761, 0xC4270314, 0xDEB1EEDD},
+    {dynamic_tile, sizeof dynamic_tile, TILE_NBYTES, 0, 0x7C2890C4, 0x9E41ECDA, 0x851E10E7},
+    {stored_tile, sizeof stored_tile, 101, 0x00880002, 0x36993FE3, 0x6336D6E5, 0xC6A78FB6},
+    {dynamic_tile, sizeof dynamic_tile, TILE_NBYTES, 0x00044089, 0x55251269, 0x9E41ECDA,
+     0x17BC05BB},
 };
 
 /* FNV-1a. */
@@ -79,7 +80,7 @@ struct proof {
     uint32_t ntiles;
     bool has_filters;
     struct region regions[NKNOWN_TILES]; /* at offsets in the buffer */
-    uint64_t count, table, filters, statuses, scratch, nbytes;
+    uint64_t count, table, filters, checksums, statuses, crcs, scratch, nbytes;
 
     struct vulkan_buffer buffer, staging; /* the second is empty where memory is shared */
     const struct vulkan_buffer *view;     /* the one that the host sees */
@@ -119,7 +120,9 @@ static bool lay_out(struct proof *proof, struct error *error)
     proof->count = take(proof, sizeof(VkDispatchIndirectCommand));
     proof->table = take(proof, proof->ntiles * sizeof(VkDecompressMemoryRegionNV));
     proof->filters = take(proof, proof->ntiles * sizeof(uint32_t));
+    proof->checksums = take(proof, proof->ntiles * sizeof(struct vulkan_checksums));
     proof->statuses = take(proof, proof->ntiles * sizeof(uint32_t));
+    proof->crcs = take(proof, proof->ntiles * sizeof(uint32_t));
     proof->scratch = take(proof, proof->has_filters ? vulkan_scratch_nbytes(proof->ntiles) : 0);
 
     return make_buffers(proof, error);
@@ -134,6 +137,8 @@ static bool fill(struct proof *proof, struct error *error)
         if (tile->words)
             memcpy(bytes + proof->regions[i].src_offset, tile->words, tile->nbytes);
         store_le32(bytes + proof->filters + i * sizeof(uint32_t), tile->filter);
+        struct vulkan_checksums checksums = {true, tile->compressed_crc, tile->plain_crc};
+        memcpy(bytes + proof->checksums + i * sizeof checksums, &checksums, sizeof checksums);
     }
     vulkan_write_count(bytes + proof->count, proof->ntiles);
     VkDeviceAddress address = proof->buffer.address;
@@ -158,6 +163,8 @@ static void record(const struct proof *proof)
         .statuses = vulkan_place_in(buffer, proof->statuses),
         .filters = proof->has_filters ? buffer->address + proof->filters : 0,
         .scratch = buffer->address + proof->scratch,
+        .checksums = proof->decoder->has_checksums ? buffer->address + proof->checksums : 0,
+        .plain_crcs = buffer->address + proof->crcs,
         .set = proof->bindings.set,
         .has_no_block_limit = true,
     };
@@ -202,12 +209,15 @@ static bool is_right(const struct proof *proof, uint32_t i, struct error *error)
     enum tile_status fault;
     if (!vulkan_read_status(status_of(proof, i), &fault, error))
         return false;
-    if (fault)
+    if (fault && fault != TILE_GPU_MISMATCH)
         return error_set_kind(error, ERROR_DEVICE, "the device refused a known tile: %s",
                               tile_status_text(fault));
-    return known_tile_hash(proof->view->bytes + proof->regions[i].dst_offset, tile->plain_nbytes) ==
-               tile->hash ||
-           error_set_kind(error, ERROR_DEVICE, "the device decoded a known tile wrongly");
+    const uint8_t *bytes = proof->view->bytes;
+    if (known_tile_hash(bytes + proof->regions[i].dst_offset, tile->plain_nbytes) != tile->hash)
+        return error_set_kind(error, ERROR_DEVICE, "the device decoded a known tile wrongly");
+    return !proof->decoder->has_checksums ||
+           (!fault && load_le32(bytes + proof->crcs + i * sizeof(uint32_t)) == tile->plain_crc) ||
+           error_set_kind(error, ERROR_DEVICE, "the device got a known tile's checksum wrong");
 }
 
 static bool prove(const struct vulkan_decoder *decoder, struct vulkan_queue queue,
@@ -245,7 +255,8 @@ bool vulkan_decoder_start(struct vulkan_decoder *decoder, struct vulkan_queue qu
                           struct error *error)
 {
     if (!vulkan_decoder_lay_out(decoder, error) ||
-        (decoder->has_filters && !vulkan_decoder_compile(decoder, SHADER_UNFILTER, false, error)))
+        (decoder->has_filters && !vulkan_decoder_compile(decoder, SHADER_UNFILTER, false, error)) ||
+        (decoder->has_checksums && !vulkan_decoder_compile(decoder, SHADER_CHECKSUM, false, error)))
         return false;
     if (decoder->mode.method != GPU_COMPUTE)
         return has_commands(decoder, error) && prove(decoder, queue, error);

@@ -25,6 +25,7 @@ struct known_tile {
     const uint32_t *words;
     uint32_t nbytes, plain_nbytes, filter;
     uint32_t hash; /* of the plain bytes */
+    uint32_t compressed_crc, plain_crc;
 };
 
 enum {
