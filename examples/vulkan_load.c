@@ -1,5 +1,5 @@
 /* Decodes a compressed file on a Vulkan device. A game would leave the bytes there; this writes
- * them out.
+ * them out. It stages, records and submits by itself: vulkan_stream.c leaves that to a loader.
  *
  *     cc vulkan_load.c $(pkg-config --cflags --libs gdtool vulkan) -o vulkan_load
  *     ./vulkan_load world.gdt >world
@@ -126,21 +126,26 @@ static void load(struct gdtool_reader *reader, const void *file, struct gdtool_s
     size_t ntiles = sizes.ntiles, nread;
     struct gdtool_region *regions = calloc(ntiles, sizeof *regions);
     uint32_t *filters = calloc(ntiles, sizeof *filters);
-    must(regions && filters, "out of memory");
-    GDTOOL(gdtool_reader_regions(reader, 0, regions, filters, ntiles, &ntiles, &error));
+    struct gdtool_checksums *checksums = calloc(ntiles, sizeof *checksums);
+    must(regions && filters && checksums, "out of memory");
+    GDTOOL(gdtool_reader_regions_and_checksums(reader, 0, regions, filters, checksums, ntiles,
+                                               &ntiles, &error));
 
     struct gdtool_vulkan_job job = GDTOOL_VULKAN_EMPTY_JOB;
     job.regions = regions;
     job.filters = filters;
+    job.checksums = checksums;
     job.nregions = ntiles;
     struct buffer compressed = new_buffer(sizes.compressed_nbytes);
     struct buffer plain = new_buffer(sizes.plain_nbytes);
     struct buffer statuses = new_buffer(ntiles * sizeof(uint32_t));
+    struct buffer crcs = new_buffer(ntiles * sizeof(uint32_t));
     struct buffer scratch = new_buffer(gdtool_vulkan_scratch_nbytes(&job));
     memcpy(compressed.bytes, file, sizes.compressed_nbytes);
     job.src_address = compressed.address;
     job.dst_address = plain.address;
     job.statuses = statuses.handle;
+    job.plain_crcs_address = crcs.address;
     job.scratch = scratch.handle;
 
     struct gdtool_vulkan_decoder *decoder;
@@ -150,24 +155,28 @@ static void load(struct gdtool_reader *reader, const void *file, struct gdtool_s
 
     for (size_t i = 0; i < ntiles; i++) {
         enum gdtool_result result = gdtool_vulkan_status(((uint32_t *)statuses.bytes)[i], &error);
-        uint64_t at = regions[i].dst_offset;
-        if (result == GDTOOL_DECLINED)
-            result = gdtool_reader_read(reader, at, (char *)plain.bytes + at,
-                                        regions[i].plain_nbytes, &nread, &error);
+        if (result == GDTOOL_DECLINED) {
+            char *to = (char *)plain.bytes + regions[i].dst_offset;
+            result = gdtool_reader_read(reader, regions[i].dst_offset, to, regions[i].plain_nbytes,
+                                        &nread, &error);
+            ((uint32_t *)crcs.bytes)[i] = gdtool_crc32(0, to, nread);
+        }
         if (result != GDTOOL_OK) {
             fprintf(stderr, "vulkan_load: tile %zu: %s\n", i, error.text);
             exit(1);
         }
     }
+    GDTOOL(gdtool_vulkan_verify_streams(reader, 0, crcs.bytes, ntiles, &error));
     must(fwrite(plain.bytes, sizes.plain_nbytes, 1, stdout) && !fflush(stdout), "cannot write");
 
-    struct buffer buffers[] = {compressed, plain, statuses, scratch};
+    struct buffer buffers[] = {compressed, plain, statuses, crcs, scratch};
     for (size_t i = 0; i < sizeof buffers / sizeof *buffers; i++) {
         vkDestroyBuffer(vk.device, buffers[i].handle, NULL);
         vkFreeMemory(vk.device, buffers[i].memory, NULL);
     }
     free(regions);
     free(filters);
+    free(checksums);
 }
 
 int main(int argc, char **argv)

@@ -48,7 +48,8 @@ enum gdtool_result {
     GDTOOL_UNFIT_DEVICE = 9,   /* the device lacks something, or the library has no Vulkan */
     GDTOOL_DEVICE_FAILED = 10, /* it gave an error, wrong bytes, or no answer */
     GDTOOL_DEVICE_LOST = 11,   /* VK_ERROR_DEVICE_LOST */
-    GDTOOL_DECLINED = 12       /* a tile is too much work for the device: decode it on the CPU */
+    GDTOOL_DECLINED = 12,      /* a tile is too much work for the device: decode it on the CPU */
+    GDTOOL_CANCELLED = 13      /* a request that you have cancelled */
 };
 
 /* A static phrase for any value, such as "bad data". */

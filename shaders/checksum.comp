@@ -3,12 +3,12 @@
 //
 //     filters      for each region, a struct gdtool_checksums
 //     max_nblocks  which checks to make, as the CHECK bits of interface.h
-//     scratch      with CHECK_REPORTS, gets each region's plain CRC. With CHECK_ADMITS, a count of 0
-//                  and then, ADMITTED_OFFSET bytes in, room for a VkDecompressMemoryRegionNV for each
+//     scratch      with CHECK_REPORTS, gets each region's plain CRC. With CHECK_ADMITS, holds a
+//                  count of 0 and then, ADMITTED_OFFSET bytes in, room for a table of NV regions
 //
 // A CRC is the remainder of a polynomial, so it can be summed in any order. Each invocation takes
-// every WIDTH-th word, which makes neighbours load neighbouring words, and a word costs four look-ups
-// in shared memory. There is no subgroup operation, and no loop has over 512 passes for a tile.
+// every WIDTH-th word, so neighbours load neighbouring words, and a word costs four look-ups in
+// shared memory. There is no subgroup operation, and no loop has over 512 passes for a tile.
 #version 450
 #ifndef BOUND
 #extension GL_EXT_buffer_reference : require
@@ -121,6 +121,8 @@ bool is_asked(uint check)
     return (arguments.max_nblocks & check) != 0u;
 }
 
+const uvec2 GDEFLATE = uvec2(1u, 0u); // the method, which ends an NV region
+
 // Appends a region to the table that the driver's command will read.
 void admit(uint index)
 {
@@ -128,7 +130,7 @@ void admit(uint index)
     uint place = atomicAdd(OUTPUT_AT(arguments.scratch, 0u), 1u);
     Pointer entry = element_address(arguments.scratch, place, ADMITTED_STRIDE);
     [[unroll]] for (uint field = 0u; field < ADMITTED_STRIDE / 8u; field++) {
-        uvec2 value = field <= DECOMPRESSED_SIZE ? field_of(index, field) : uvec2(1u, 0u); // GDeflate
+        uvec2 value = field <= DECOMPRESSED_SIZE ? field_of(index, field) : GDEFLATE;
         OUTPUT_AT(entry, ADMITTED_OFFSET / 4u + 2u * field) = value.x;
         OUTPUT_AT(entry, ADMITTED_OFFSET / 4u + 2u * field + 1u) = value.y;
     }

@@ -12,6 +12,14 @@ static enum gpu_method method_of(const struct options *options)
     return options->method == GPU_FIRST_THAT_WORKS && needs_shader ? GPU_COMPUTE : options->method;
 }
 
+/* A test has no use for the plain bytes, so they stay on the device. */
+static enum gpu_output output_of(const struct options *options)
+{
+    if (options->action != ACTION_TEST)
+        return GPU_RETURNS;
+    return options->reader.check ? GPU_VERIFIES : GPU_KEEPS;
+}
+
 static bool open_backend(struct jobs *jobs, struct error *error)
 {
     const struct options *options = jobs->options;
@@ -32,6 +40,7 @@ static bool open_backend(struct jobs *jobs, struct error *error)
                                                   .device = options->device,
                                                   .indirect = options->indirect,
                                                   .width = options->width,
+                                                  .output = output_of(options),
                                                   .batch_ntiles = options->batches.values[0]},
                             error);
     if (backend->gpu)

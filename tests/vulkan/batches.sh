@@ -69,9 +69,26 @@ take_trace . >/dev/null
 LAYER_TYPES=discrete expect_error '^gdtool: tree/150.gdt: ' gdtool -dr --backend=ext tree
 expect_equal "$(wc -l <"$err")" 1
 expect_equal "$(cat tree/???)" "$(seq -f 'file %g' 100 199 | grep -v 150)"
-[ "$(grep -c vkCmd "$LAYER_TRACE")" -le 3 ] # the self-test, and each side of the bad file
+expect_equal "$(grep -c vkCmd "$LAYER_TRACE")" 2 # the first is the self-test
 
 LAYER_MEMORY=noncoherent gdtool -dc --backend=compute small.gdt | cmp - small
 take_trace . >/dev/null
 gdtool -dc --backend=compute --indirect small.gdt | cmp - small
 expect_equal "$(take_trace vkCmd)" vkCmdDispatchIndirect,vkCmdDispatchIndirect
+
+# A test keeps the plain bytes on the device: the host has room only for tiles and statuses.
+head -c 3000000 /dev/zero | gdtool >zeros.gdt
+for backend in ext compute; do
+    take_trace . >/dev/null
+    LAYER_TYPES=discrete gdtool -t --backend=$backend zeros.gdt
+    [ "$(allocated 0)" -gt 3000000 ]
+    [ "$(allocated 1)" -lt 200000 ]
+done
+
+# Uploads take a queue of their own, and the shader needs neither addresses nor timelines.
+use_layers $test_layer $validation
+export LAYER_TRANSFER=1 LAYER_LACKS='bufferDeviceAddress timelineSemaphore'
+take_trace . >/dev/null
+gdtool -dc --backend=compute --batch=2 small.gdt | cmp - small
+gdtool -t --backend=compute --batch=2 small.gdt
+expect_equal "$(grep -c 'on the transfer queue' "$LAYER_TRACE") $(grep -c awaits "$LAYER_TRACE")" '4 4'

@@ -2,6 +2,7 @@
 #include <string.h>
 
 #include "backend/backend.h"
+#include "backend/checksum.h"
 #include "backend/vulkan/state.h"
 #include "encode/inspect.h"
 #include "support/check.h"
@@ -32,25 +33,33 @@ static void the_known_tiles_have_the_hashes_that_the_cpu_finds(void)
         uint32_t hash =
             known_tile_hash(batch.plain + batch.regions[i].dst_offset, known_tiles[i].plain_nbytes);
         CHECK_THAT(hash == known_tiles[i].hash, "tile %zu has 0x%08X", i, hash);
+        CHECK(known_tiles[i].compressed_crc == checksum_compressed(&batch, i) &&
+              known_tiles[i].plain_crc == checksum_plain(&batch, i));
     }
     backend_worker_release(&worker);
     batch_release(&batch);
 }
 
-static struct sizing sizing_of(VkPhysicalDeviceType type, uint64_t heap_mib, size_t wanted_ntiles)
+static struct vulkan_physical physical_of(VkPhysicalDeviceType type, uint64_t heap_mib)
 {
-    struct vulkan_physical physical = {
+    return (struct vulkan_physical){
         .properties.deviceType = type,
         .memory = {2,
                    {{VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT, 0},
                     {VK_MEMORY_PROPERTY_HOST_CACHED_BIT, 1}},
                    2,
-                   {{.size = heap_mib << 20}, {.size = 8ULL << 30}}},
+                   {{.size = heap_mib << 20}, {.size = 16ULL << 30}}},
         .max_buffer_nbytes = UINT32_MAX,
     };
+}
+
+static struct sizing sizing_of(VkPhysicalDeviceType type, uint64_t heap_mib, size_t wanted_ntiles)
+{
+    struct vulkan_physical physical = physical_of(type, heap_mib);
     struct sizing sizing;
     struct error error;
-    CHECK_THAT(sizing_init(&sizing, &physical, wanted_ntiles, &error), "%s", error.text);
+    CHECK_THAT(sizing_init(&sizing, &physical, wanted_ntiles, GPU_VERIFIES, &error), "%s",
+               error.text);
     return sizing;
 }
 
@@ -61,16 +70,18 @@ static void the_device_sets_the_limits(void)
     const VkPhysicalDeviceType integrated = VK_PHYSICAL_DEVICE_TYPE_INTEGRATED_GPU;
     CHECK(sizing_of(discrete, 1024, 0).batch.ntiles == 512);
     CHECK(sizing_of(discrete, 1980, 0).batch.ntiles == 1024);
-    CHECK(sizing_of(discrete, 24576, 0).batch.ntiles == 1024);
-    CHECK(sizing_of(discrete, 24576, 0).max_nslots == 7);
+    CHECK(sizing_of(discrete, 4096, 0).batch.ntiles == 2048);
+    CHECK(sizing_of(discrete, 24576, 0).batch.ntiles == 4096);
     CHECK(sizing_of(integrated, 24576, 0).batch.ntiles == 256);
     CHECK(sizing_of(integrated, 128, 0).batch.ntiles == 126);
 
-    CHECK(sizing_of(integrated, 24576, BATCH_MAX_NTILES).submission.ntiles == 256);
-    CHECK(sizing_of(discrete, 4096, 4000).submission.ntiles == 2048);
-    struct sizing largest = sizing_of(discrete, 24576, BATCH_MAX_NTILES);
-    CHECK(largest.submission.ntiles == 4096 && largest.submission.compressed_nbytes >> 20 == 64);
-    CHECK(largest.max_nslots == GPU_NSUBMISSIONS);
+    CHECK(sizing_of(discrete, 24576, 0).max_nslots == 23);
+    CHECK(sizing_of(discrete, 24576, 256).max_nslots == GPU_MAX_NSLOTS);
+    CHECK(sizing_of(discrete, 24576, BATCH_MAX_NTILES).max_nslots == 5);
+
+    struct vulkan_physical large = physical_of(discrete, 24576);
+    CHECK(vulkan_submission_limits(&large, GPU_EXT).ntiles == 4096);
+    CHECK(vulkan_submission_limits(&large, GPU_EXT).compressed_nbytes >> 20 == 64);
 }
 
 /* So it needs no 8-bit storage, and no integers but those of 32 bits. */

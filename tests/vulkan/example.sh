@@ -1,5 +1,5 @@
 #!/bin/bash
-# examples/vulkan_load.c and the shaders, as a user finds them after `make install`.
+# The two examples and the shaders, as a user finds them after `make install`.
 . "$SOURCE_DIR/tests/vulkan/lib.sh"
 
 need_command pkg-config
@@ -11,12 +11,16 @@ read -ra cc <<<"$BUILD_CC"
 wanted=(--cflags --libs gdtool vulkan)
 [ -f "$prefix/lib/libgdtool.so" ] || wanted+=(--static)
 read -ra flags <<<"$(pkg-config "${wanted[@]}")"
-cp "$SOURCE_DIR/examples/vulkan_load.c" .
-"${cc[@]}" -std=c99 -pedantic -Wall -Wextra -Werror -o load vulkan_load.c "${flags[@]}"
+for name in load stream; do
+    cp "$SOURCE_DIR/examples/vulkan_$name.c" .
+    "${cc[@]}" -std=c99 -pedantic -Wall -Wextra -Werror -o $name vulkan_$name.c "${flags[@]}"
+done
 
 if command -v c++ >/dev/null; then
     printf '%s\n' '#include <gdtool_vulkan.h>' 'gdtool_vulkan_job job = GDTOOL_VULKAN_EMPTY_JOB;' \
-        'gdtool_vulkan_options options = GDTOOL_VULKAN_DEFAULT_OPTIONS;' |
+        'gdtool_vulkan_options options = GDTOOL_VULKAN_DEFAULT_OPTIONS;' \
+        'gdtool_vulkan_loader_options loader = GDTOOL_VULKAN_DEFAULT_LOADER_OPTIONS;' \
+        'gdtool_vulkan_request request = GDTOOL_VULKAN_EMPTY_REQUEST;' |
         c++ -pedantic -Wall -Wextra -Werror -fsyntax-only -x c++ -I"$prefix/include" -
 else
     echo 'c++ is missing: the header was tried only as C'
@@ -36,28 +40,56 @@ gdtool -o empty.gdt </dev/null
 "$programs/write_blocks" 3000 >heavy.tile
 gdtool --convert heavy.tile
 
+# gdef CRC: the tile in NVIDIA's framing, with those four bytes as the checksum of its stream
+gdef() {
+    local nbytes word
+    nbytes=$(stat -c %s heavy.tile)
+    printf -v word '\\x%x\\x%x\\x0\\x0' $((nbytes & 255)) $((nbytes >> 8))
+    printf 'GDEF%b' "$word"
+    cat heavy.tile
+    printf '\1\0\0\0\6\0\0\0'
+    cat "$1"
+}
+echo heavy | gzip | tail -c 8 | head -c 4 >right
+printf 'bad!' >wrong
+gdef right >heavy.gdef
+gdef wrong >damaged.gdef
+
 for file in plain.gdt plain.gdeflate filtered.gdt; do
     ./load $file | cmp - plain
 done
 ./load empty.gdt | cmp - /dev/null
-expect_equal "$(./load heavy.gdt)" heavy
+expect_equal "$(./load heavy.gdt) $(./load heavy.gdef)" 'heavy heavy'
 
-# To be short, the example exits at an error without freeing anything.
+# More bytes than its buffer holds, and more files than it opens at once.
+head -c 4300001 /dev/zero >zeros
+gdtool zeros
+mapfile -t many < <(seq 130 | sed 's/.*/empty.gdt/')
+./stream heavy.gdef plain.gdt zeros.gdt "${many[@]}" filtered.gdt plain.gdeflate |
+    cmp - <(echo heavy && cat plain zeros plain plain)
+
+# To be short, an example exits at an error without freeing anything.
 refuses() {
-    ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 expect_error "$1" ./load "$2"
-    [ ! -s "$out" ]
+    local program
+    for program in load stream; do
+        ASAN_OPTIONS=$ASAN_OPTIONS:detect_leaks=0 expect_error "$1" ./$program "$2"
+        [ ! -s "$out" ]
+    done
 }
 flip plain.gdt 3000
-refuses 'tile 0 .*damaged' plain.gdt
+refuses 'tile 0.*damaged' plain.gdt
+refuses 'checksum mismatch in the stream' damaged.gdef
+gdtool -tq --backend=compute heavy.gdef
+expect_error 'checksum mismatch in the stream' gdtool -tq --backend=compute damaged.gdef
 refuses 'missing.gdt' missing.gdt
 
 # This format has no checksums, so the shader finds the fault. The first tile follows the table.
 printf '\7' | dd of=plain.gdeflate bs=1 seek=20 conv=notrunc status=none
-refuses 'tile 0: .*block type' plain.gdeflate
+refuses 'tile 0.*block type' plain.gdeflate
 
 # The installed source is whole.
 if command -v glslangValidator >/dev/null; then
-    for name in decode unfilter unfilter_addresses; do
+    for name in checksum decode unfilter unfilter_addresses; do
         glslangValidator --quiet --target-env vulkan1.1 -o shader.spv \
             "$prefix/share/gdtool/shaders/$name.comp"
     done

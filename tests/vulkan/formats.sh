@@ -29,6 +29,8 @@ fi
 gdtool -dc good/* >want
 expect 1 gdtool -d bad/*
 mv "$err" refusals
+expect 1 gdtool -t bad/*
+mv "$err" failed_tests
 nbad=$(find bad -type f | wc -l)
 
 same_as_cpu() {
@@ -36,6 +38,9 @@ same_as_cpu() {
     gdtool -c --range=65000:70000 "$@" good/6.gdt | cmp - <(tail -c +65001 plain | head -c 70000)
     expect 1 gdtool -d "$@" bad/*
     diff refusals "$err"
+    gdtool -t "$@" good/*
+    expect 1 gdtool -t "$@" bad/*
+    diff failed_tests "$err"
     expect_equal "$(find bad -type f | wc -l)" "$nbad"
 }
 

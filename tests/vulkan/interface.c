@@ -1,181 +1,27 @@
-/* interface TEST METHOD [MINOR_VERSION]: an engine that knows only gdtool_vulkan.h. The validation
- * layer reports any Vulkan object that is left, and the allocator here any memory. */
-#include <dlfcn.h>
-#include <stdatomic.h>
+/* interface TEST METHOD [MINOR_VERSION]: the decoder of gdtool_vulkan.h, and recording. */
 #include <string.h>
-#include <volk.h>
 
 #include "base/bytes.h"
 #include "cli/self_test/cases.h"
 #include "codec/filter.h"
-#include "gdtool_vulkan.h"
 #include "os/thread.h"
-#include "support/check.h"
+#include "vulkan/engine.h"
 #include "vulkan/extensions.h"
-
-#define TYPE(name) .sType = VK_STRUCTURE_TYPE_##name
-#define MUST(call) CHECK((call) == VK_SUCCESS)
-#define EXPECT(call, result) CHECK_THAT((call) == (result), "%s", error.text)
 
 enum {
     MAX_NREGIONS = 1700, /* past one vkCmdUpdateBuffer, and three rounds of undoing filters */
     STRIDE = 44,
     NTHREADS = 4,
-    UNTOUCHED = 0xA5,
 };
 
-static struct gdtool_vulkan_options options = GDTOOL_VULKAN_DEFAULT_OPTIONS;
-static struct gdtool_vulkan_support support;
-static struct gdtool_vulkan_decoder *decoder;
-static _Thread_local struct gdtool_error error;
 static struct built_tile tile;
-
-/* ---- The allocator, which the driver uses too, though only ours fail ---- */
-
-struct allocation {
-    void *start;
-    size_t nbytes;
-    bool is_ours;
-};
-
-static atomic_int countdown = -1, nheld;
-
-static bool is_library(const void *code)
-{
-    Dl_info caller, ours;
-    CHECK(dladdr(code, &caller) && dladdr(gdtool_version(), &ours));
-    return caller.dli_fbase == ours.dli_fbase;
-}
-
-static void *allocate_as(bool is_ours, size_t nbytes, size_t alignment)
-{
-    size_t offset = round_up(sizeof(struct allocation), max_u64(alignment, 16));
-    uint8_t *start = malloc(offset + nbytes + alignment);
-    CHECK(start);
-    uint8_t *bytes = start + offset + -(uintptr_t)(start + offset) % alignment;
-    ((struct allocation *)bytes)[-1] = (struct allocation){start, nbytes, is_ours};
-    nheld += is_ours;
-    return bytes;
-}
-
-static void *VKAPI_CALL allocate(void *context, size_t nbytes, size_t alignment,
-                                 VkSystemAllocationScope scope)
-{
-    (void)context, (void)scope;
-    bool is_ours = is_library(__builtin_return_address(0));
-    return is_ours && countdown >= 0 && countdown-- == 0 ? NULL
-                                                         : allocate_as(is_ours, nbytes, alignment);
-}
-
-static void VKAPI_CALL release(void *context, void *bytes)
-{
-    (void)context;
-    if (bytes) {
-        nheld -= ((struct allocation *)bytes)[-1].is_ours;
-        free(((struct allocation *)bytes)[-1].start);
-    }
-}
-
-static void *VKAPI_CALL reallocate(void *context, void *old, size_t nbytes, size_t alignment,
-                                   VkSystemAllocationScope scope)
-{
-    (void)scope;
-    void *bytes = nbytes ? allocate_as(false, nbytes, alignment) : NULL;
-    if (bytes && old)
-        memcpy(bytes, old, min_u64(nbytes, ((struct allocation *)old)[-1].nbytes));
-    release(context, old);
-    return bytes;
-}
-
-static const VkAllocationCallbacks allocator = {NULL, allocate, reallocate, release, NULL, NULL};
-
-/* ---- The device ---- */
-
-static void open_instance(void)
-{
-    VkApplicationInfo application = {TYPE(APPLICATION_INFO), .apiVersion = options.api_version};
-    VkInstanceCreateInfo info = {TYPE(INSTANCE_CREATE_INFO), .pApplicationInfo = &application};
-    MUST(volkInitialize());
-    MUST(vkCreateInstance(&info, NULL, &options.instance));
-    volkLoadInstance(options.instance);
-    uint32_t count;
-    MUST(vkEnumeratePhysicalDevices(options.instance, &count, NULL));
-    CHECK(count == 1);
-    MUST(vkEnumeratePhysicalDevices(options.instance, &count, &options.physical_device));
-    options.get_instance_proc_addr = vkGetInstanceProcAddr;
-    options.allocator = &allocator;
-}
-
-/* At Vulkan 1.2 it has feature structures of its own, and goes by the bits. */
-static void open_device(void)
-{
-    VkPhysicalDeviceSubgroupSizeControlFeatures sizes = {
-        TYPE(PHYSICAL_DEVICE_SUBGROUP_SIZE_CONTROL_FEATURES),
-        .subgroupSizeControl = !!(support.features & GDTOOL_VULKAN_SUBGROUP_SIZE_CONTROL),
-        .computeFullSubgroups = !!(support.features & GDTOOL_VULKAN_COMPUTE_FULL_SUBGROUPS),
-    };
-    VkPhysicalDeviceVulkan12Features own = {
-        TYPE(PHYSICAL_DEVICE_VULKAN_1_2_FEATURES),
-        .pNext = sizes.subgroupSizeControl || sizes.computeFullSubgroups ? &sizes : NULL,
-        .bufferDeviceAddress = !!(support.features & GDTOOL_VULKAN_BUFFER_DEVICE_ADDRESS),
-    };
-    CHECK(support.queue_families & 1);
-    VkDeviceQueueCreateInfo queue = {TYPE(DEVICE_QUEUE_CREATE_INFO), NULL, 0, 0, 1, &(float){1}};
-    VkDeviceCreateInfo info = {
-        TYPE(DEVICE_CREATE_INFO),
-        .pNext = options.api_version == VK_API_VERSION_1_2 ? &own : support.feature_chain,
-        .queueCreateInfoCount = 1,
-        .pQueueCreateInfos = &queue,
-        .enabledExtensionCount = support.nextensions,
-        .ppEnabledExtensionNames = support.extensions,
-    };
-    MUST(vkCreateDevice(options.physical_device, &info, &allocator, &options.device));
-    vkGetDeviceQueue(options.device, 0, 0, &options.queue);
-    VkPipelineCacheCreateInfo cache = {TYPE(PIPELINE_CACHE_CREATE_INFO)};
-    MUST(vkCreatePipelineCache(options.device, &cache, NULL, &options.pipeline_cache));
-}
-
-struct buffer {
-    VkBuffer handle;
-    VkDeviceMemory memory;
-    VkDeviceAddress address;
-    void *bytes;
-};
-
-static struct buffer buffer_new(size_t nbytes)
-{
-    struct buffer buffer;
-    VkBufferUsageFlags2CreateInfoKHR usage = {TYPE(BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR), NULL,
-                                              support.buffer_usage};
-    VkBufferCreateInfo info = {TYPE(BUFFER_CREATE_INFO), usage.usage > UINT32_MAX ? &usage : NULL,
-                               .size = nbytes, .usage = (VkBufferUsageFlags)usage.usage};
-    MUST(vkCreateBuffer(options.device, &info, NULL, &buffer.handle));
-    VkMemoryRequirements needs;
-    vkGetBufferMemoryRequirements(options.device, buffer.handle, &needs);
-    VkMemoryAllocateFlagsInfo flags = {TYPE(MEMORY_ALLOCATE_FLAGS_INFO),
-                                       .flags = VK_MEMORY_ALLOCATE_DEVICE_ADDRESS_BIT};
-    /* A software driver's first type of memory is coherent. */
-    VkMemoryAllocateInfo memory = {TYPE(MEMORY_ALLOCATE_INFO), &flags, needs.size, 0};
-    MUST(vkAllocateMemory(options.device, &memory, NULL, &buffer.memory));
-    MUST(vkBindBufferMemory(options.device, buffer.handle, buffer.memory, 0));
-    MUST(vkMapMemory(options.device, buffer.memory, 0, VK_WHOLE_SIZE, 0, &buffer.bytes));
-    memset(buffer.bytes, UNTOUCHED, nbytes);
-    VkBufferDeviceAddressInfo address = {TYPE(BUFFER_DEVICE_ADDRESS_INFO), NULL, buffer.handle};
-    buffer.address = vkGetBufferDeviceAddress(options.device, &address);
-    return buffer;
-}
-
-static void buffer_free(struct buffer buffer)
-{
-    vkDestroyBuffer(options.device, buffer.handle, NULL);
-    vkFreeMemory(options.device, buffer.memory, NULL);
-}
 
 /* ---- A job, and what it should give ---- */
 
 /* What the device sees. Each part is aligned to 4 and no more. */
 struct memory {
-    uint32_t count, statuses[MAX_NREGIONS], filters[MAX_NREGIONS];
+    uint32_t count, statuses[MAX_NREGIONS], filters[MAX_NREGIONS], crcs[MAX_NREGIONS];
+    struct gdtool_checksums checksums[MAX_NREGIONS];
     uint8_t table[MAX_NREGIONS][STRIDE];
     uint8_t compressed[2 << 20], plain[3 << 20];
 };
@@ -204,13 +50,7 @@ static struct load *load_new(void)
     load->job.statuses = load->buffer.handle;
     load->job.statuses_offset = offsetof(struct memory, statuses);
     memset(load->expected, UNTOUCHED, sizeof load->expected);
-    VkCommandPoolCreateInfo pool = {TYPE(COMMAND_POOL_CREATE_INFO)};
-    MUST(vkCreateCommandPool(options.device, &pool, NULL, &load->pool));
-    VkCommandBufferAllocateInfo one = {TYPE(COMMAND_BUFFER_ALLOCATE_INFO), NULL, load->pool,
-                                       .commandBufferCount = 1};
-    MUST(vkAllocateCommandBuffers(options.device, &one, &load->commands));
-    MUST(vkBeginCommandBuffer(load->commands,
-                              &(VkCommandBufferBeginInfo){TYPE(COMMAND_BUFFER_BEGIN_INFO)}));
+    load->commands = commands_new(&load->pool);
     return load;
 }
 
@@ -240,6 +80,8 @@ static void add_tile(struct load *load, size_t plain_nbytes, uint32_t filter,
         filter_undo(SIMD_NONE, filter, tile.plain, plain_nbytes, expected);
     else if (result == GDTOOL_OK)
         memcpy(expected, tile.plain, plain_nbytes);
+    load->memory->checksums[i] = (struct gdtool_checksums){
+        true, gdtool_crc32(0, tile.bytes, tile.nbytes), gdtool_crc32(0, expected, plain_nbytes)};
 }
 
 static void add_good_tiles(struct load *load, unsigned first_seed, unsigned count, bool has_filters)
@@ -310,16 +152,7 @@ static VkResult run(struct load *load)
                              VK_ACCESS_HOST_READ_BIT};
     vkCmdPipelineBarrier(load->commands, GDTOOL_VULKAN_STAGES, VK_PIPELINE_STAGE_HOST_BIT, 0, 1,
                          &after, 0, NULL, 0, NULL);
-    MUST(vkEndCommandBuffer(load->commands));
-    VkFence fence;
-    MUST(
-        vkCreateFence(options.device, &(VkFenceCreateInfo){TYPE(FENCE_CREATE_INFO)}, NULL, &fence));
-    VkSubmitInfo info = {TYPE(SUBMIT_INFO), .commandBufferCount = 1,
-                         .pCommandBuffers = &load->commands};
-    MUST(vkQueueSubmit(options.queue, 1, &info, fence));
-    VkResult result = vkWaitForFences(options.device, 1, &fence, VK_TRUE, 3600 * 1000000000ULL);
-    vkDestroyFence(options.device, fence, NULL);
-    return result;
+    return commands_run(load->commands);
 }
 
 static void run_and_check(struct load *load)
@@ -333,6 +166,9 @@ static void run_and_check(struct load *load)
         size_t at = load->regions[i].dst_offset;
         if (result != GDTOOL_OK)
             memcpy(load->expected + at, memory->plain + at, load->regions[i].plain_nbytes);
+        else if (load->job.plain_crcs_address)
+            CHECK(memory->crcs[i] ==
+                  gdtool_crc32(0, load->expected + at, load->regions[i].plain_nbytes));
     }
     CHECK(memcmp(memory->plain, load->expected, sizeof load->expected) == 0);
     const uint8_t *scratch = load->scratch.bytes;
@@ -389,6 +225,40 @@ static void an_unknown_filter_fails_alone(void)
     use_host_regions(load, true);
     record(load);
     run_and_check(load);
+}
+
+/* The test layer stops if a driver's command sees the tile that has been overwritten. */
+static void checksums_are_verified_before_and_after(void)
+{
+    for (unsigned is_on_device = 0; is_on_device < 2; is_on_device++) {
+        struct load *load = load_new();
+        struct memory *memory = load->memory;
+        add_good_tiles(load, 190, 30, true);
+        /* Every length of the last word, on each side of a whole round of the shader's. */
+        for (unsigned i = 0; i < 20; i++) {
+            static const uint8_t bytes[520] = "any bytes will do";
+            struct builder builder;
+            builder_start(&builder, &tile);
+            builder_stored(&builder, FINAL_BLOCK, bytes, i < 9 ? 1 + i : 498 + i);
+            add_tile(load, tile.plain_nbytes, 0, GDTOOL_OK);
+        }
+        memset(memory->compressed + load->regions[1].src_offset, 0xFF,
+               load->regions[1].compressed_nbytes);
+        memory->checksums[2].compressed_crc ^= 1;
+        memory->checksums[3].plain_crc ^= 1U << 31;
+        memory->checksums[4] = (struct gdtool_checksums){0};
+        load->results[1] = load->results[2] = load->results[3] = GDTOOL_BAD_DATA;
+        load->job.plain_crcs_address = ADDRESS_OF(load, crcs);
+        if (is_on_device) {
+            load->job.checksums_address = ADDRESS_OF(load, checksums);
+            use_device_regions(load, load->job.nregions, true);
+        } else {
+            load->job.checksums = memory->checksums;
+            use_host_regions(load, true);
+        }
+        record(load);
+        run_and_check(load);
+    }
 }
 
 static void bad_tiles_fail_alone(void)
@@ -456,6 +326,7 @@ static void bad_jobs_record_nothing(void)
     EXPECT_REFUSED(load, job.dst_address += 1);
     EXPECT_REFUSED(load, job.regions = &large);
     EXPECT_REFUSED(load, job.regions = NULL);
+    EXPECT_REFUSED(load, job.plain_crcs_address = job.dst_address);
     EXPECT_REFUSED(load, job.count_address = job.src_address);
     countdown = 0;
     EXPECT(gdtool_vulkan_record(decoder, load->commands, &load->job, NULL), GDTOOL_NO_MEMORY);
@@ -486,7 +357,7 @@ static void structures_can_grow(void)
     later.newer = 1;
     EXPECT(gdtool_vulkan_query(&later.known, &same, &error), GDTOOL_BAD_ARGUMENT);
     later.newer = 0;
-    later.known.flags = 1;
+    later.known.flags = 2;
     EXPECT(gdtool_vulkan_query(&later.known, &same, &error), GDTOOL_BAD_ARGUMENT);
 }
 
@@ -530,6 +401,7 @@ static void run_tests(const char *test)
         return;
     RUN(regions_come_from_the_host_or_the_device);
     RUN(a_count_of_0_decodes_nothing);
+    RUN(checksums_are_verified_before_and_after);
     RUN(an_unknown_filter_fails_alone);
     if (options.method == GDTOOL_VULKAN_SHADER)
         RUN(bad_tiles_fail_alone);
@@ -541,17 +413,8 @@ static void run_tests(const char *test)
 
 int main(int argc, char **argv)
 {
-    static const char *const methods[] = {"shader", "ext", "nv"};
     CHECK(argc == 3 || argc == 4);
-    while (strcmp(argv[2], methods[options.method]) != 0)
-        CHECK(++options.method < ARRAY_LENGTH(methods));
-    options.api_version = VK_MAKE_API_VERSION(0, 1, argc == 4 ? strtoul(argv[3], NULL, 10) : 3, 0);
-    open_instance();
-    enum gdtool_result result = gdtool_vulkan_query(&options, &support, &error);
-    if (result == GDTOOL_OK) {
-        open_device();
-        result = gdtool_vulkan_decoder_new(&decoder, &options, &error);
-    }
+    enum gdtool_result result = engine_open(argv[2], argc == 4 ? strtoul(argv[3], NULL, 10) : 3);
     printf("%s: %s\n", gdtool_result_text(result), error.text);
     CHECK(!decoder == (result != GDTOOL_OK));
 
@@ -562,12 +425,6 @@ int main(int argc, char **argv)
         EXPECT(result, GDTOOL_OK);
         run_tests(argv[1]);
     }
-    gdtool_vulkan_decoder_free(decoder);
-    CHECK(nheld == 0);
-    if (options.device) {
-        vkDestroyPipelineCache(options.device, options.pipeline_cache, NULL);
-        vkDestroyDevice(options.device, &allocator);
-    }
-    vkDestroyInstance(options.instance, NULL);
+    engine_close();
     return 0;
 }

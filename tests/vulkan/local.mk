@@ -8,12 +8,15 @@ VULKAN_SHELL_TESTS = \
 	tests/vulkan/formats.sh \
 	tests/vulkan/interface.sh \
 	tests/vulkan/layer.sh \
+	tests/vulkan/loader.sh \
+	tests/vulkan/loader_threads.sh \
 	tests/vulkan/native.sh \
 	tests/vulkan/self_test.sh \
 	tests/vulkan/watchdog.sh
 VULKAN_PEER_TESTS = tests/vulkan/khronos.sh tests/vulkan/radv.sh tests/vulkan/swiftshader.sh
 EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
-	examples/vulkan_load.c tests/vulkan/keep_loaded.c tests/vulkan/lib.sh
+	examples/vulkan_load.c examples/vulkan_stream.c \
+	tests/vulkan/keep_loaded.c tests/vulkan/lib.sh
 
 .PHONY: check-vulkan check-vulkan-peers check-vulkan-sid
 
@@ -29,7 +32,13 @@ tests_vulkan_write_inputs_LDADD = $(TRIP_LDADD)
 tests/vulkan/builtin_test.$(OBJEXT): shaders/decode_bound.inc
 
 # On the real library. libcore gives it volk, and the CPU's decoder to compare with.
-check_PROGRAMS += tests/vulkan/interface
+check_PROGRAMS += tests/vulkan/interface tests/vulkan/loader
+ENGINE_FILES = tests/vulkan/engine.c tests/vulkan/engine.h
+tests_vulkan_loader_SOURCES = $(ENGINE_FILES) tests/vulkan/assets.c tests/vulkan/assets.h \
+	tests/vulkan/loader.c tests/vulkan/loader_images.c tests/vulkan/loader_images.h
+tests_vulkan_loader_LDADD = $(tests_vulkan_interface_LDADD)
+tests_vulkan_loader_LDFLAGS = -no-install
+tests_vulkan_interface_SOURCES = $(ENGINE_FILES) tests/vulkan/interface.c
 tests_vulkan_interface_LDADD = libgdtool.la tests/decode/libbuilder.a $(TEST_LDADD)
 tests_vulkan_interface_LDFLAGS = -no-install
 

@@ -174,20 +174,21 @@ static void record(VkCommandBuffer commands)
         device.vk.CmdFillBuffer(commands, source.device.handle, 0, 4, 0);
     struct vulkan_scope writer = {knob("write_stage", stage), knob("write_access", write)};
     vulkan_record_readback(&device, commands, writer, &destination.device, &destination.view,
-                           NBYTES);
+                           &(VkBufferCopy){.size = NBYTES}, 1);
 }
 
 static void run(void)
 {
     struct vulkan_commands commands;
-    VkQueue queue;
-    device.vk.GetDeviceQueue(device.handle, 0, 0, &queue);
+    struct vulkan_queue queue = {.device = &device};
+    device.vk.GetDeviceQueue(device.handle, 0, 0, &queue.handle);
     MUST(vulkan_commands_init(&commands, &device, 0, &error));
     if (!knob("begin", true))
         record_decompression(commands.buffer);
     MUST(vulkan_commands_begin(&commands, &device, &error));
     record(commands.buffer);
-    MUST(vulkan_commands_submit(&commands, &device, queue, &error));
+    MUST(vulkan_commands_submit(
+        &commands, &device, (struct vulkan_submitter){vulkan_queue_submit, &queue}, NULL, &error));
     MUST(vulkan_commands_wait(&commands, &device, 1, &error));
     MUST(!knob("invalidate", true) || vulkan_buffer_invalidate(&destination.view, &device, &error));
     vulkan_commands_release(&commands, &device);

@@ -35,5 +35,5 @@ for backend in ext nv; do
     flip bad.gdt 1000
     take_trace . >/dev/null
     expect_error 'tile 0 .*damaged' gdtool -t --backend=$backend bad.gdt
-    expect_equal "$(take_trace vkCmd)" "$direct 3,$direct 10"
+    expect_equal "$(take_trace vkCmdDecompress)" "$direct 3,$direct 10"
 done

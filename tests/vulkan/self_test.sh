@@ -21,7 +21,7 @@ fails() {
     grep -qE "$1" "$out" || fail "no '$1' in: $(cat "$out")"
 }
 
-# Submission and dispatch 1 are the known tiles, with which each backend starts.
+# Submission 1 is the known tiles, with which each backend starts. Its last dispatch checks them.
 use_layers $test_layer
 LAYER_SPOIL=1 fails '^ext +FAILED: .*known tile wrongly' --backend=ext
 LAYER_SPOIL=2 fails '^ext +FAILED: 1 of [0-9]+ tiles, first random tile 0: byte 0 is' --backend=ext
@@ -40,9 +40,10 @@ echo ']}' >>"$out"
 expect_json '[.runs[] | .backend, .status] == ([range(4) | "compute", "ok"])'
 
 one_run=(--backend=compute --width=8 --indirect)
-LAYER_DROP=2 fails '^compute indirect, width 8 +FAILED: .*did not finish the tile' "${one_run[@]}"
+LAYER_DROP=2 fails '^compute indirect, width 8 +FAILED: .*checksum wrong' "${one_run[@]}"
+LAYER_DROP=3 fails '^compute indirect, width 8 +FAILED: .*did not finish the tile' "${one_run[@]}"
 LAYER_SPOIL=2 expect 1 gdtool --self-test --json "${one_run[@]}"
 expect_json '(.passed | not) and [.runs[] | .status, .mismatches] == ["failed", 1]'
 
-# The native commands dispatch nothing, so here the first dispatch is the one that undoes filters.
-LAYER_DROP=1 fails '^nv indirect +FAILED: .*first filtered tile' --backend=nv --indirect
+# The native commands dispatch nothing, so here the second dispatch is the one that undoes filters.
+LAYER_DROP=2 fails '^nv indirect +FAILED: .*first filtered tile' --backend=nv --indirect

@@ -18,7 +18,7 @@ for backend in ext nv compute; do
     expect_equal "$(paste -sd ' ' "$out")" 'heavy heavy heavy'
     expect_equal "$(cat "$err")" 'gdtool: the CPU decoded 1 tile with too many blocks for the device'
     # After the self-test, a native command sees only the tile on each side.
-    [ $backend = compute ] || expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3,1,1
+    [ $backend = compute ] || expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3,2
 
     # Its size does not give this one away, but the CPU or the shader counts its blocks.
     expect 0 gdtool -dc --backend=$backend short.tile
@@ -26,6 +26,7 @@ for backend in ext nv compute; do
     grep -q 'the CPU decoded 1 tile' "$err"
     [ $backend = compute ] || expect_equal "$(take_trace vkCmd | tr -dc 0-9,)" 3
 
+    gdtool -tq --backend=$backend mixed.gdt
     expect 0 gdtool -dcq --backend=$backend --no-check heavy.tile
     expect_equal "$(cat "$out" "$err")" heavy
 done

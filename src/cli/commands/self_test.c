@@ -141,9 +141,13 @@ static bool run_suite(struct gpu *gpu, unsigned seed, struct self_test_run *run)
 static void test_method(struct report *report, enum gpu_method method, uint32_t width)
 {
     const struct gpu_device *device = report->device;
-    struct gpu_options options = {method, .indirect = report->options->indirect, .width = width};
+    struct gpu_options options = {method, .indirect = report->options->indirect, .width = width,
+                                  .output = GPU_VERIFIES};
     struct error why_not;
     struct gpu *gpu = gpu_open_on(report->instance, report->index, &options, &why_not);
+    /* Opening has proved the checksum shader. The suite must see the bytes themselves. */
+    if (gpu)
+        gpu_reroute(gpu, GPU_RETURNS, false);
     for (int is_indirect = options.indirect; is_indirect <= 1; is_indirect++) {
         struct self_test_run run = {method, width, is_indirect, .outcome = SELF_TEST_FAILED};
         if (!gpu)

@@ -1,10 +1,11 @@
 /* The reader of gdtool.h, and decompressing a whole buffer. */
+#include "api/reader.h"
+
 #include <inttypes.h>
 #include <libdeflate.h>
 #include <stdlib.h>
 
 #include "api/caller_io.h"
-#include "api/result.h"
 #include "api/settings.h"
 #include "backend/checksum.h"
 #include "base/bytes.h"
@@ -37,6 +38,10 @@ struct gdtool_reader {
     struct cursor tables; /* apart, so that asking for sizes does not disturb a read in order */
     bool has_sizes;
     struct gdtool_sizes sizes;
+
+    /* Of tiles that were decoded elsewhere: their stream's checksum, up to a plain offset. */
+    uint32_t stream_crc;
+    uint64_t stream_offset;
 };
 
 /* `sibling` is NULL, or a cursor on the same input that will last as long. */
@@ -407,6 +412,74 @@ enum gdtool_result gdtool_reader_regions(struct gdtool_reader *reader, uint64_t 
 {
     return gdtool_reader_regions_and_checksums(reader, plain_offset, regions, filters, NULL,
                                                capacity, nregions, error);
+}
+
+bool api_reader_can_seek(const struct gdtool_reader *reader)
+{
+    return reader->data.input.nbytes != SIZE_UNKNOWN;
+}
+
+bool api_reader_checks(const struct gdtool_reader *reader)
+{
+    return reader->settings.reader.check;
+}
+
+/* This cursor has read the input's first bytes, and may still hold them. */
+bool api_reader_find_tile(struct gdtool_reader *reader, struct range range, struct tile_entry *tile,
+                          struct error *error)
+{
+    struct cursor *cursor = &reader->data;
+    if (!cursor_aim(cursor, range, error) ||
+        !cursor_settle(cursor, reader_peek(cursor->stream.container, tile, error), error))
+        return false;
+    if (!api_reader_checks(reader)) {
+        tile->origin.has_crcs = false;
+        tile->origin.stream_part = STREAM_UNCHECKED;
+    }
+    return true;
+}
+
+bool api_reader_take_tile(struct gdtool_reader *reader, uint8_t *to, struct error *error)
+{
+    struct cursor *cursor = &reader->data;
+    return cursor_settle(cursor, reader_take(cursor->stream.container, to, error), error);
+}
+
+bool api_reader_add_to_stream(struct gdtool_reader *reader, struct tile_entry tile,
+                              struct error *error)
+{
+    struct region region = {.decompressed_size = tile.plain_nbytes};
+    struct batch batch = {.ntiles = 1, .regions = &region, .origins = &tile.origin};
+    uint32_t crc = tile.origin.starts_stream ? 0 : reader->stream_crc;
+    if (tile.origin.stream_part == STREAM_UNCHECKED ||
+        (!tile.origin.starts_stream && tile.plain_offset != reader->stream_offset))
+        return true;
+    /* After a mismatch it stays where it is, so that the last tile fails whoever asks next. */
+    if (!checksum_verify_streams(&batch, &crc, error))
+        return false;
+    reader->stream_crc = crc;
+    reader->stream_offset = tile.plain_offset + tile.plain_nbytes;
+    return true;
+}
+
+bool api_reader_add_to_streams(struct gdtool_reader *reader, uint64_t plain_offset,
+                               const uint32_t *plain_crcs, size_t ntiles, struct error *error)
+{
+    struct cursor *cursor = &reader->tables;
+    if (!measure(reader, error) ||
+        !cursor_aim(cursor, (struct range){plain_offset, UINT64_MAX}, error))
+        return false;
+    for (size_t i = 0; i < ntiles; i++) {
+        struct tile_entry tile;
+        if (!next_tile(cursor, &tile, error))
+            return false;
+        if (!tile.plain_nbytes)
+            return error_set_kind(error, ERROR_ARGUMENT, "there are more checksums than tiles");
+        tile.origin.plain_crc = plain_crcs[i];
+        if (api_reader_checks(reader) && !api_reader_add_to_stream(reader, tile, error))
+            return false;
+    }
+    return true;
 }
 
 uint32_t gdtool_crc32(uint32_t crc, const void *bytes, size_t nbytes)

@@ -25,6 +25,7 @@ const char *gdtool_result_text(enum gdtool_result result)
         [GDTOOL_DEVICE_FAILED] = "the device failed",
         [GDTOOL_DEVICE_LOST] = "the device was lost",
         [GDTOOL_DECLINED] = "a tile is too much work for the device",
+        [GDTOOL_CANCELLED] = "the request was cancelled",
     };
     return (size_t)result < ARRAY_LENGTH(texts) ? texts[result] : "unknown result";
 }

@@ -1,20 +1,16 @@
 /* gdtool_vulkan.h: checks what the caller gives, and hands it to the core. */
+#include "api/vulkan.h"
+
 #include <inttypes.h>
 
-#include "api/result.h"
+#include "api/reader.h"
 #include "base/bytes.h"
 #include "vulkan/known_tiles.h"
-
-#pragma GCC visibility push(default)
-#include "gdtool_vulkan.h"
-#pragma GCC visibility pop
-
-#define refuse(error, ...) error_set_kind(error, ERROR_ARGUMENT, __VA_ARGS__)
 
 enum {
     /* A field that is added later must mean "as before" when it is 0, and leave no padding. */
     FIRST_OPTIONS_NBYTES = 32 + 6 * sizeof(void *),
-    FIRST_JOB_NBYTES = 88 + 2 * sizeof(void *),
+    FIRST_JOB_NBYTES = 104 + 4 * sizeof(void *),
 
     MAX_UPDATE_NBYTES = 65536, /* of one vkCmdUpdateBuffer */
 };
@@ -23,6 +19,7 @@ _Static_assert(sizeof(struct gdtool_vulkan_options) == FIRST_OPTIONS_NBYTES,
                "the ABI must not change");
 _Static_assert(sizeof(struct gdtool_vulkan_job) == FIRST_JOB_NBYTES, "the ABI must not change");
 _Static_assert(sizeof(struct gdtool_region) == sizeof(struct region), "a region");
+_Static_assert(sizeof(struct gdtool_checksums) == sizeof(struct vulkan_checksums), "its checksums");
 _Static_assert(sizeof((struct gdtool_vulkan_support *)0)->room >=
                    VULKAN_NFEATURES * sizeof(struct vulkan_feature_structure),
                "the features' room");
@@ -31,14 +28,9 @@ _Static_assert(GDTOOL_VULKAN_BUFFER_DEVICE_ADDRESS == FEATURE_ADDRESS &&
                    GDTOOL_VULKAN_COMPUTE_FULL_SUBGROUPS == FEATURE_FULL_SUBGROUPS &&
                    GDTOOL_VULKAN_MEMORY_DECOMPRESSION == FEATURE_DECOMPRESSION &&
                    GDTOOL_VULKAN_SYNCHRONIZATION_2 == FEATURE_SYNCHRONIZATION_2 &&
-                   GDTOOL_VULKAN_MAINTENANCE_5 == FEATURE_MAINTENANCE_5,
+                   GDTOOL_VULKAN_MAINTENANCE_5 == FEATURE_MAINTENANCE_5 &&
+                   GDTOOL_VULKAN_TIMELINE_SEMAPHORE == FEATURE_TIMELINE,
                "the features' bits");
-
-struct gdtool_vulkan_decoder {
-    struct vulkan_physical physical;
-    struct vulkan_device device;
-    struct vulkan_decoder core;
-};
 
 static enum gdtool_result result_on_device(bool ok, const struct error *error,
                                            struct gdtool_error *to)
@@ -59,12 +51,13 @@ static bool read_options(struct gdtool_vulkan_options *options,
     if (!sized_copy(options, sizeof *options, given, FIRST_OPTIONS_NBYTES,
                     "GDTOOL_VULKAN_DEFAULT_OPTIONS", error))
         return false;
-    if (options->flags || options->method >= ARRAY_LENGTH(methods))
+    if (options->flags & ~GDTOOL_VULKAN_LOADER || options->method >= ARRAY_LENGTH(methods))
         return refuse(error, CAUSE_UNKNOWN_OPTION);
     if (!options->get_instance_proc_addr || !options->instance || !options->physical_device)
         return refuse(error,
                       "the options lack get_instance_proc_addr, instance or physical_device");
-    *mode = (struct vulkan_mode){.method = methods[options->method]};
+    *mode = (struct vulkan_mode){.method = methods[options->method],
+                                 .has_timeline = options->flags & GDTOOL_VULKAN_LOADER};
     return options->api_version >= VK_API_VERSION_1_1 ||
            refuse(error, "api_version must be Vulkan 1.1 or later");
 }
@@ -94,6 +87,7 @@ enum gdtool_result gdtool_vulkan_query(const struct gdtool_vulkan_options *optio
         return result_on_device(false, &cause, error);
     struct vulkan_needs needs = vulkan_needs(&physical, mode);
     support->queue_families = physical.compute_families;
+    support->transfer_families = physical.transfer_families;
     support->buffer_usage = needs.usage;
     support->nextensions = vulkan_extension_names(needs.extensions, support->extensions);
     support->features = needs.features;
@@ -110,7 +104,7 @@ static bool start(struct gdtool_vulkan_decoder *decoder,
     if (!survey(&decoder->physical, options, mode, error))
         return false;
     uint32_t family = options->queue_family;
-    if (family >= VULKAN_MAX_NFAMILIES || !(decoder->physical.compute_families >> family & 1))
+    if (!has_family(decoder->physical.compute_families, family))
         return refuse(error, "queue family %" PRIu32 " cannot decode", family);
     PFN_vkGetDeviceProcAddr find = (PFN_vkGetDeviceProcAddr)options->get_instance_proc_addr(
         options->instance, "vkGetDeviceProcAddr");
@@ -120,9 +114,9 @@ static bool start(struct gdtool_vulkan_decoder *decoder,
         return refuse(error,
                       "the device has not enabled " VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME);
     decoder->core = (struct vulkan_decoder){&decoder->device, mode, options->pipeline_cache,
-                                            .has_filters = true};
-    return vulkan_decoder_start(&decoder->core, (struct vulkan_queue){options->queue, family},
-                                error);
+                                            .has_filters = true, .has_checksums = true};
+    return vulkan_decoder_start(&decoder->core,
+                                (struct vulkan_queue){options->queue, .family = family}, error);
 }
 
 enum gdtool_result gdtool_vulkan_decoder_new(struct gdtool_vulkan_decoder **decoder,
@@ -157,28 +151,37 @@ void gdtool_vulkan_decoder_free(struct gdtool_vulkan_decoder *decoder)
     vulkan_free(&host, decoder);
 }
 
-/* Scratch memory holds the host's regions, at the largest stride, then their filters, and then the
- * room to undo those. */
+/* A job's scratch memory: the host's tables, if it has them, with regions at the largest stride;
+ * the regions that pass their checksums; and the room to undo filters. */
+struct scratch {
+    uint64_t filters, checksums, tables_nbytes, unfiltering, nbytes;
+};
 
-static uint64_t filters_offset(const struct gdtool_vulkan_job *job)
+static struct scratch lay_out(const struct gdtool_vulkan_job *job)
 {
-    return job->regions ? (uint64_t)job->nregions * sizeof(VkDecompressMemoryRegionNV) : 0;
-}
-
-static uint64_t tables_nbytes(const struct gdtool_vulkan_job *job)
-{
-    return filters_offset(job) + (job->regions ? (uint64_t)job->nregions * sizeof(uint32_t) : 0);
+    uint64_t nown = job->regions ? job->nregions : 0;
+    struct scratch scratch = {.filters = nown * sizeof(VkDecompressMemoryRegionNV)};
+    bool has_checksums = job->checksums || job->checksums_address;
+    scratch.checksums = scratch.filters + nown * sizeof(uint32_t);
+    scratch.tables_nbytes =
+        scratch.checksums + (has_checksums ? nown * sizeof(struct vulkan_checksums) : 0);
+    scratch.unfiltering =
+        scratch.tables_nbytes + (has_checksums ? vulkan_admitted_nbytes(job->nregions) : 0);
+    scratch.nbytes =
+        scratch.unfiltering +
+        (job->filters || job->filters_address ? vulkan_scratch_nbytes(job->nregions) : 0);
+    return scratch;
 }
 
 VkDeviceSize gdtool_vulkan_scratch_nbytes(const struct gdtool_vulkan_job *job)
 {
-    bool has_filters = job->filters || job->filters_address;
-    return tables_nbytes(job) + (has_filters ? vulkan_scratch_nbytes(job->nregions) : 0);
+    return lay_out(job).nbytes;
 }
 
 static bool check_host_regions(const struct gdtool_vulkan_job *job, struct error *error)
 {
-    if (job->regions_address || job->count_address || job->filters_address)
+    if (job->regions_address || job->count_address || job->filters_address ||
+        job->checksums_address)
         return refuse(error, "the job has regions both in host memory and on the device");
     for (uint32_t i = 0; i < job->nregions; i++) {
         const struct gdtool_region *region = &job->regions[i];
@@ -191,31 +194,44 @@ static bool check_host_regions(const struct gdtool_vulkan_job *job, struct error
     return true;
 }
 
+static bool check_count(const struct gdtool_vulkan_decoder *decoder,
+                        const struct gdtool_vulkan_job *job, struct error *error)
+{
+    return job->nregions <= vulkan_max_count(&decoder->core) ||
+           refuse(error, "nregions is past the device's maxDecompressionIndirectCount");
+}
+
 static bool check_device_regions(const struct gdtool_vulkan_decoder *decoder,
                                  const struct gdtool_vulkan_job *job, struct error *error)
 {
     enum gpu_method method = decoder->core.mode.method;
     if (!job->regions_address || !job->count_address)
         return refuse(error, "the job needs regions, or regions_address and count_address");
-    if (job->filters || job->src_address || job->dst_address)
-        return refuse(error,
-                      "filters, src_address and dst_address go only with regions in host memory");
-    if ((job->regions_address | job->count_address | job->filters_address | job->stride) % 4)
+    if (job->filters || job->checksums || job->src_address || job->dst_address)
+        return refuse(error, "filters, checksums, src_address and dst_address go only with "
+                             "regions in host memory");
+    if ((job->regions_address | job->count_address | job->filters_address | job->checksums_address |
+         job->stride) %
+        4)
         return refuse(error, "an address of the job, or its stride, is not a multiple of 4");
     if (job->stride < vulkan_region_nbytes(method))
         return refuse(error, "the stride must be at least %" PRIu32, vulkan_region_nbytes(method));
-    return job->nregions <= vulkan_max_count(&decoder->core) ||
-           refuse(error, "nregions is past the device's maxDecompressionIndirectCount");
+    return check_count(decoder, job, error);
 }
 
 static bool check_job(const struct gdtool_vulkan_decoder *decoder,
                       const struct gdtool_vulkan_job *job, struct error *error)
 {
+    if (job->reserved)
+        return refuse(error, CAUSE_UNKNOWN_OPTION);
     if (!job->statuses || (!job->scratch && gdtool_vulkan_scratch_nbytes(job)))
         return refuse(error, "the job lacks a buffer for statuses or scratch");
-    if ((job->statuses_offset | job->scratch_offset) % 4)
-        return refuse(error, "an offset of the job is not a multiple of 4");
-    return job->regions ? check_host_regions(job, error)
+    if ((job->statuses_offset | job->scratch_offset | job->plain_crcs_address) % 4)
+        return refuse(error, "an offset or an address of the job is not a multiple of 4");
+    if (job->plain_crcs_address && !job->checksums && !job->checksums_address)
+        return refuse(error, "plain_crcs_address goes only with checksums");
+    return job->regions ? check_host_regions(job, error) &&
+                              (!job->checksums || check_count(decoder, job, error))
                         : check_device_regions(decoder, job, error);
 }
 
@@ -223,7 +239,7 @@ static bool check_job(const struct gdtool_vulkan_decoder *decoder,
 static void record_upload(const struct vulkan_device *device, VkCommandBuffer commands,
                           const struct gdtool_vulkan_job *job, const uint8_t *tables)
 {
-    uint64_t nbytes = tables_nbytes(job);
+    uint64_t nbytes = lay_out(job).tables_nbytes;
     for (uint64_t at = 0; at < nbytes; at += MAX_UPDATE_NBYTES)
         device->vk.CmdUpdateBuffer(commands, job->scratch, job->scratch_offset + at,
                                    min_u64(nbytes - at, MAX_UPDATE_NBYTES), tables + at);
@@ -235,6 +251,7 @@ static bool record(const struct gdtool_vulkan_decoder *decoder, VkCommandBuffer 
     const struct vulkan_device *device = &decoder->device;
     VkDeviceAddress scratch =
         given->scratch ? vulkan_address_of(device, given->scratch) + given->scratch_offset : 0;
+    struct scratch layout = lay_out(given);
     struct vulkan_job job = {
         .nregions = given->nregions,
         .stride = given->stride,
@@ -243,12 +260,18 @@ static bool record(const struct gdtool_vulkan_decoder *decoder, VkCommandBuffer 
         .statuses = {given->statuses, given->statuses_offset,
                      vulkan_address_of(device, given->statuses) + given->statuses_offset},
         .filters = given->filters_address,
-        .scratch = scratch + tables_nbytes(given),
+        .scratch = scratch + layout.unfiltering,
+        .checksums = given->checksums ? scratch + layout.checksums : given->checksums_address,
+        .plain_crcs = given->plain_crcs_address,
     };
+    if (job.checksums && decoder->core.mode.method != GPU_COMPUTE)
+        job.admitted =
+            (struct vulkan_place){given->scratch, given->scratch_offset + layout.tables_nbytes,
+                                  scratch + layout.tables_nbytes};
     uint8_t *tables = NULL;
     if (given->regions) {
         enum gpu_method method = decoder->core.mode.method;
-        uint64_t nbytes = tables_nbytes(given);
+        uint64_t nbytes = layout.tables_nbytes;
         if (nbytes != (size_t)nbytes || !(tables = vulkan_allocate(&device->host, nbytes)))
             return error_no_memory(error);
         vulkan_write_regions(method, tables, given->regions, job.nregions, given->src_address,
@@ -257,10 +280,13 @@ static bool record(const struct gdtool_vulkan_decoder *decoder, VkCommandBuffer 
         job.regions = scratch;
         job.host_regions = tables;
         if (given->filters) {
-            job.host_filters = memcpy(tables + filters_offset(given), given->filters,
-                                      job.nregions * sizeof(uint32_t));
-            job.filters = scratch + filters_offset(given);
+            job.host_filters =
+                memcpy(tables + layout.filters, given->filters, job.nregions * sizeof(uint32_t));
+            job.filters = scratch + layout.filters;
         }
+        if (given->checksums)
+            memcpy(tables + layout.checksums, given->checksums,
+                   job.nregions * sizeof *given->checksums);
         record_upload(device, commands, given, tables);
     }
     vulkan_record(&decoder->core, commands, &job);
@@ -291,4 +317,13 @@ enum gdtool_result gdtool_vulkan_status(uint32_t status, struct gdtool_error *er
         return result_plain(GDTOOL_DECLINED, error);
     return result_of(ok && (!fault || error_set(&cause, "%s", tile_status_text(fault))), &cause,
                      error);
+}
+
+enum gdtool_result gdtool_vulkan_verify_streams(struct gdtool_reader *reader, uint64_t plain_offset,
+                                                const uint32_t *plain_crcs, size_t nregions,
+                                                struct gdtool_error *error)
+{
+    struct error cause;
+    return result_of(api_reader_add_to_streams(reader, plain_offset, plain_crcs, nregions, &cause),
+                     &cause, error);
 }

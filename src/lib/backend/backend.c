@@ -54,7 +54,8 @@ bool backend_prepare_to_decode(const struct backend *backend, struct backend_wor
     if (!worker->decoder)
         worker->decoder = decoder_new(backend->simd);
     if (!worker->filtered)
-        worker->filtered = malloc(TILE_NBYTES);
+        worker->filtered = malloc(2 * (size_t)TILE_NBYTES);
+    worker->spare = worker->filtered ? worker->filtered + TILE_NBYTES : NULL;
     return (worker->decoder && worker->filtered) || error_no_memory(error);
 }
 

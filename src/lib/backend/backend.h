@@ -27,6 +27,7 @@ struct backend_worker {
     struct decoder *decoder;
     enum simd simd;    /* the decoder's */
     uint8_t *filtered; /* one tile, between decoding and undoing its filter */
+    uint8_t *spare;    /* another, for plain bytes that have no place in their batch */
     struct gpu_slot *slot;
 };
 
@@ -54,6 +55,18 @@ bool backend_decode(const struct backend *backend, struct backend_worker *worker
 /* Decodes one tile on the CPU and undoes its filter, but looks at no checksum. The worker has been
  * prepared. */
 enum tile_status backend_decode_tile(struct backend_worker *worker, struct batch *batch, size_t i);
+
+/* On a GPU, before a batch's tiles are read: gpu_stage, in the worker's slot. */
+bool backend_stage(const struct backend *backend, struct backend_worker *worker,
+                   struct batch *batch, struct error *error);
+
+/* The host's work on a tile for a GPU, on a worker that has been prepared. Both return its fault.
+ * The first is what must be verified before the device sees it. The second decodes one that was
+ * declined: if the batch has no `plain`, into the worker's `spare`. */
+enum tile_status backend_guard_tile(enum gpu_method method, struct backend_worker *worker,
+                                    struct batch *batch, size_t i);
+enum tile_status backend_take_over_tile(bool check, struct backend_worker *worker,
+                                        struct batch *batch, size_t i);
 
 /* A backend's part of backend_decode_each, on a worker that has been prepared. */
 typedef bool backend_decoder(const struct backend *backend, struct backend_worker *worker,

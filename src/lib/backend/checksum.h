@@ -14,7 +14,8 @@ bool checksum_plain_holds(const struct batch *batch, size_t i);
 /* Records both in the tile's origin. */
 void checksum_stamp(struct batch *batch, size_t i);
 
-/* Verifies checksums that span a stream. `running` starts at 0, and batches come in order. */
+/* Verifies checksums that span a stream. `running` starts at 0, and batches come in order. In a
+ * batch with no `plain`, it goes by the plain_crc that decoding has given each tile. */
 bool checksum_verify_streams(const struct batch *batch, uint32_t *running, struct error *error);
 
 #endif

@@ -13,7 +13,7 @@
 enum {
     /* In flight at once: one uploading, one decoding, one coming back. */
     GPU_NSUBMISSIONS = 3,
-    GPU_MAX_NSLOTS = 16,
+    GPU_MAX_NSLOTS = 64,
 
     /* A caller that has counted more blocks in a tile should mark it TILE_DECLINED. */
     GPU_MAX_NBLOCKS = 2048,
@@ -57,6 +57,7 @@ struct gpu_options {
     size_t batch_ntiles; /* 0 for the default; past the device's limit is an error */
     bool timed;          /* fill in struct gpu_times */
     uint32_t width;      /* of the shader; 0 for the best that works */
+    enum gpu_output output;
 };
 
 struct gpu_info {
@@ -90,26 +91,29 @@ struct gpu *gpu_open(const struct gpu_options *options, struct error *error);
 void gpu_close(struct gpu *gpu); /* after its slots; NULL is fine */
 const struct gpu_info *gpu_get_info(const struct gpu *gpu);
 
-/* For both, there must be no slots. The first gives back the memory that batches have taken, and
- * the second also changes two of the options. */
+/* For these, there must be no slots. The first gives back the memory that batches have taken, and
+ * the others also change two of the options each. */
 void gpu_trim(struct gpu *gpu);
 bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct error *error);
+void gpu_reroute(struct gpu *gpu, enum gpu_output output, bool timed);
 
 /* How many tiles have come out of gpu_decode_each as declined. */
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu);
 
 /* What one thread needs to take batches through the device. Threads may create and use different
- * slots at once. They copy side by side, and take turns at the device. */
+ * slots at once. They stage side by side, and take turns at the device. */
 struct gpu_slot;
 
 struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error);
 void gpu_slot_free(struct gpu_slot *slot);
 
-/* Seconds. `decode` is from timestamp queries, with the tiles already on the device, and is
- * negative if the device has none. The others count the host's copies and the device's. */
-struct gpu_times {
-    double upload, decode, readback;
-};
+/* Points the batch's `compressed` and `plain` at the slot's own memory, which the device reads and
+ * writes, so that nothing need be copied. The caller then fills in the tiles' bytes. `plain` is
+ * NULL unless the output is GPU_RETURNS. Both last until the slot's next batch. */
+bool gpu_stage(struct gpu_slot *slot, struct batch *batch, struct error *error);
+
+/* Only moves the first bytes of a staged batch's `compressed` to the device's memory. */
+bool gpu_upload(struct gpu_slot *slot, size_t nbytes, struct error *error);
 
 /* Fills batch->plain and returns when it is there. It passes over tiles that have a fault, and
  * fails only if the device does. GPU_COMPUTE sets the fault of each bad tile; the others must be

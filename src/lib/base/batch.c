@@ -80,6 +80,20 @@ struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles)
     return slice;
 }
 
+struct batch batch_rebase(const struct batch *tiles, struct region *regions)
+{
+    struct batch batch = *tiles;
+    batch.regions = regions;
+    for (size_t i = 0; i < tiles->ntiles; i++) {
+        regions[i] = tiles->regions[i];
+        regions[i].src_offset -= tiles->regions[0].src_offset;
+        regions[i].dst_offset -= tiles->regions[0].dst_offset;
+        batch.compressed_nbytes = regions[i].src_offset + regions[i].compressed_size;
+        batch.plain_nbytes = round_up(regions[i].dst_offset + regions[i].decompressed_size, 4);
+    }
+    return batch;
+}
+
 size_t batch_first_fault(const struct batch *batch)
 {
     size_t i = 0;

@@ -40,6 +40,7 @@ struct tile_origin {
     uint32_t compressed_crc;
     uint32_t plain_crc;
     enum stream_part stream_part;
+    bool starts_stream;  /* of such a container */
     uint32_t stream_crc; /* if STREAM_ENDS */
 };
 
@@ -76,6 +77,10 @@ struct region *batch_add(struct batch *batch, size_t compressed_nbytes, size_t p
 
 /* Some of a batch's tiles, in its own memory and at their own offsets. */
 struct batch batch_slice(const struct batch *batch, size_t first, size_t ntiles);
+
+/* The same tiles, with offsets and sizes that count from the first one's bytes. `regions` is room
+ * for that. The caller points `compressed` and `plain` at where those are. */
+struct batch batch_rebase(const struct batch *tiles, struct region *regions);
 
 /* The first tile that has a fault, or ntiles. */
 size_t batch_first_fault(const struct batch *batch);

@@ -47,6 +47,8 @@ static bool next(struct parser *parser, struct tile_entry *entry, struct error *
                      error))
         return false;
     entry->origin.stream_part = is_last ? STREAM_ENDS : STREAM_CONTINUES;
+    entry->origin.starts_stream =
+        entry->origin.file_offset == parser->start.offset + sizeof GDEF_MAGIC - 1 + sizeof nbytes;
     entry->origin.stream_crc = trailer.plain_crc;
     return true;
 }

@@ -348,12 +348,24 @@ static bool find_tile(struct reader *reader, struct error *error)
     return true;
 }
 
-bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error)
+bool reader_peek(struct reader *reader, struct tile_entry *entry, struct error *error)
 {
     if (!find_tile(reader, error))
         return false;
     *entry = reader->is_done ? (struct tile_entry){0} : reader->waiting;
-    return reader->is_done || skip_waiting_tile(reader, error);
+    return true;
+}
+
+bool reader_take(struct reader *reader, uint8_t *to, struct error *error)
+{
+    reader->has_skipped = true; /* as far as later batches can tell */
+    return read_waiting_tile(reader, to, error);
+}
+
+bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error)
+{
+    return reader_peek(reader, entry, error) &&
+           (reader->is_done || skip_waiting_tile(reader, error));
 }
 
 bool reader_fill(struct reader *reader, struct batch *batch, uint64_t *plain_offset,

@@ -65,10 +65,14 @@ bool reader_found_nothing(const struct reader *reader);
 bool reader_copy(struct reader *reader, uint8_t *to, size_t nbytes, size_t *nread,
                  struct error *error);
 
-/* After reader_start, a file is read with one of the next three. */
+/* After reader_start, a file is read with one of the next four. */
 
 /* Describes the next tile without reading it. At the end, entry->plain_nbytes is 0. */
 bool reader_next(struct reader *reader, struct tile_entry *entry, struct error *error);
+
+/* Describes the next tile, and stays before it. The second may follow, to read its bytes. */
+bool reader_peek(struct reader *reader, struct tile_entry *entry, struct error *error);
+bool reader_take(struct reader *reader, uint8_t *to, struct error *error);
 
 /* Refills a batch, and sets the plain offset of its first tile. After a failure the batch still
  * holds the tiles from before the fault. */

@@ -19,10 +19,14 @@ enum {
     SHARED_NBYTES = 32 << 20,
     DECODER_NBYTES = 1 << 20,
     SHARED_NFILES = 8,
+
+    MAX_NLOADED_IN_BATCH = 16, /* whole files, that a worker reads */
 };
 
 struct slot {
-    struct batch batch;
+    struct batch own;
+    struct batch batch;           /* the same, but on a GPU its bytes move to staging memory */
+    struct backend_worker on_gpu; /* has that memory, which must last until it is written */
     struct chunk *chunks;
     size_t nchunks;
 };
@@ -63,16 +67,17 @@ static bool fits_memory(const struct pool *pool)
         worker_nbytes += options->backend.filter ? filter_encoder_max_nbytes(options->backend.level)
                                                  : encoder_max_nbytes(options->backend.level);
     if (options->backend.gpu)
-        worker_nbytes += batch_nbytes; /* what the device sees of the host's memory */
+        batch_nbytes *= 2; /* with what the device sees of the host's memory */
     uint64_t nbytes =
         SHARED_NBYTES + pool->nslots * batch_nbytes + pool_nworkers(pool) * worker_nbytes;
     return !options->max_nbytes || nbytes <= options->max_nbytes;
 }
 
-/* A batch keeps one input and one output open, and where it spans files, two more inputs. */
+/* A batch keeps one input and one output open, and where it spans files, more inputs. */
 static bool fits_files(const struct pool *pool)
 {
-    uint64_t nfiles = SHARED_NFILES + pool->nslots * (pool->max_nchunks > 1 ? 4 : 2);
+    uint64_t nfiles =
+        SHARED_NFILES + pool->nslots * (pool->max_nchunks > 1 ? 3 + MAX_NLOADED_IN_BATCH : 2);
     return !pool->options.max_nfiles || nfiles <= pool->options.max_nfiles;
 }
 
@@ -106,7 +111,7 @@ static bool prepare_slot(void *context, size_t number)
     struct slot *slot = &pool->slots[number];
     if (!slot->chunks)
         slot->chunks = malloc(pool->max_nchunks * sizeof *slot->chunks);
-    return slot->chunks && (slot->batch.regions || batch_init(&slot->batch, pool->limits));
+    return slot->chunks && (slot->own.regions || batch_init(&slot->own, pool->limits));
 }
 
 static bool prepare_worker(void *context, size_t number)
@@ -139,7 +144,8 @@ void pool_free(struct pool *pool)
     if (!pool)
         return;
     for (size_t i = 0; pool->slots && i < pool->nslots; i++) {
-        batch_release(&pool->slots[i].batch);
+        batch_release(&pool->slots[i].own);
+        backend_worker_release(&pool->slots[i].on_gpu);
         free(pool->slots[i].chunks);
     }
     for (size_t i = 0; pool->workers && i < pool_nworkers(pool); i++)
@@ -162,7 +168,8 @@ size_t pool_max_nopen(const struct pool *pool, size_t njobs)
 /* A file stays open until its worker has read it, so a batch can wait for only a few. */
 bool pool_should_load(const struct pool *pool, uint64_t nbytes)
 {
-    return nbytes > (pool->max_nchunks > 1 ? pool->limits.compressed_nbytes : TILE_NBYTES);
+    return nbytes > TILE_NBYTES && (pool->max_nchunks == 1 ||
+                                    nbytes > pool->limits.compressed_nbytes / MAX_NLOADED_IN_BATCH);
 }
 
 static bool close_input(const struct job_queue *queue, const struct job *job, struct error *error)
@@ -198,7 +205,7 @@ static bool read_slot(void *context, size_t number)
 {
     struct run *run = context;
     struct slot *slot = &run->pool->slots[number];
-    batch_clear(&slot->batch);
+    slot->batch = slot->own;
     slot->nchunks = 0;
     do {
         struct chunk *chunk = &slot->chunks[slot->nchunks++];
@@ -260,20 +267,39 @@ static void load_chunk(struct chunk *chunk, struct batch *batch)
         batch->faults[chunk->first_tile + chunk->ntiles - 1] = TILE_NOT_READ;
 }
 
+/* Workers read large files straight into staging memory. The rest has been read already. */
+static bool stage(const struct pool *pool, struct slot *slot, struct error *error)
+{
+    struct batch *batch = &slot->batch;
+    if (!backend_stage(&pool->options.backend, &slot->on_gpu, batch, error))
+        return false;
+    for (const struct chunk *chunk = slot->chunks; chunk < slot->chunks + slot->nchunks; chunk++) {
+        if (!chunk->ntiles || chunk->job->is_loaded)
+            continue;
+        const struct region *first = &batch->regions[chunk->first_tile];
+        const struct region *last = first + chunk->ntiles - 1;
+        memcpy(batch->compressed + first->src_offset, slot->own.compressed + first->src_offset,
+               last->src_offset + last->compressed_size - first->src_offset);
+    }
+    return true;
+}
+
 static void work_slot(void *context, size_t number, size_t worker)
 {
     const struct run *run = context;
     const struct pool *pool = run->pool;
     struct slot *slot = &pool->slots[number];
-    bool has_tiles = false;
-    for (size_t i = 0; i < slot->nchunks; i++) {
+    const struct backend *backend = &pool->options.backend;
+    bool uses_gpu = backend->gpu && !pool->options.encodes, has_tiles = false;
+    struct error error;
+    bool ok = !uses_gpu || !slot->batch.ntiles || stage(pool, slot, &error);
+    for (size_t i = 0; ok && i < slot->nchunks; i++) {
         load_chunk(&slot->chunks[i], &slot->batch);
         has_tiles |= slot->chunks[i].ntiles > 0;
     }
-    struct error error;
-    bool ok =
-        !has_tiles || (pool->options.encodes ? backend_encode : backend_decode_each)(
-                          &pool->options.backend, &pool->workers[worker], &slot->batch, &error);
+    if (has_tiles)
+        ok = (pool->options.encodes ? backend_encode : backend_decode_each)(
+            backend, uses_gpu ? &slot->on_gpu : &pool->workers[worker], &slot->batch, &error);
 
     for (size_t i = 0; i < slot->nchunks; i++) {
         struct chunk *chunk = &slot->chunks[i];

@@ -90,7 +90,7 @@ static bool store_plain(struct chunk *chunk, struct batch *tiles)
         chunk->has_failed = !batch_blame(tiles, bad, &chunk->error);
         chunk->ntiles = tiles->ntiles = bad;
     }
-    for (size_t i = bad; i < tiles->ntiles; i++)
+    for (size_t i = bad; tiles->plain && i < tiles->ntiles; i++)
         if (tiles->faults[i])
             memset(tiles->plain + tiles->regions[i].dst_offset, 0,
                    tiles->regions[i].decompressed_size);

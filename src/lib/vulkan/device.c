@@ -1,6 +1,7 @@
 #include "vulkan/device.h"
 
 #include "base/bytes.h"
+#include "base/clock.h"
 
 void vulkan_device_init(struct vulkan_device *device, const struct vulkan_physical *physical,
                         VkDevice handle, PFN_vkGetDeviceProcAddr find, struct vulkan_host host)
@@ -59,8 +60,24 @@ bool vulkan_shares_memory(const struct vulkan_physical *physical)
            find_type(physical, UINT32_MAX, LOCAL | CACHED) != NO_TYPE;
 }
 
+uint64_t vulkan_heap_nbytes(const struct vulkan_physical *physical, VkMemoryPropertyFlags flags)
+{
+    uint64_t nbytes = 0;
+    for (uint32_t i = 0; i < physical->memory.memoryTypeCount; i++) {
+        VkMemoryType type = physical->memory.memoryTypes[i];
+        if ((type.propertyFlags & flags) == flags)
+            nbytes = max_u64(nbytes, physical->memory.memoryHeaps[type.heapIndex].size);
+    }
+    return nbytes;
+}
+
+bool vulkan_maps_all_memory(const struct vulkan_physical *physical)
+{
+    return vulkan_heap_nbytes(physical, LOCAL | VISIBLE) == vulkan_heap_nbytes(physical, LOCAL);
+}
+
 static bool create_buffer(struct vulkan_buffer *buffer, const struct vulkan_device *device,
-                          VkFlags64 usage, struct error *error)
+                          VkFlags64 usage, const uint32_t *families, struct error *error)
 {
     VkBufferUsageFlags2CreateInfoKHR wide_usage = {
         .sType = VK_STRUCTURE_TYPE_BUFFER_USAGE_FLAGS_2_CREATE_INFO_KHR,
@@ -71,6 +88,9 @@ static bool create_buffer(struct vulkan_buffer *buffer, const struct vulkan_devi
         .pNext = usage > UINT32_MAX ? &wide_usage : NULL,
         .size = buffer->nbytes,
         .usage = (VkBufferUsageFlags)usage,
+        .sharingMode = families ? VK_SHARING_MODE_CONCURRENT : VK_SHARING_MODE_EXCLUSIVE,
+        .queueFamilyIndexCount = families ? 2 : 0,
+        .pQueueFamilyIndices = families,
     };
     return vulkan_check(vulkan_create(device, CreateBuffer, &info, &buffer->handle),
                         "create a buffer", error);
@@ -127,9 +147,16 @@ bool vulkan_buffer_init(struct vulkan_buffer *buffer, const struct vulkan_device
                         uint64_t nbytes, VkFlags64 usage, enum vulkan_memory memory,
                         struct error *error)
 {
+    return vulkan_buffer_init_for(buffer, device, nbytes, usage, memory, NULL, error);
+}
+
+bool vulkan_buffer_init_for(struct vulkan_buffer *buffer, const struct vulkan_device *device,
+                            uint64_t nbytes, VkFlags64 usage, enum vulkan_memory memory,
+                            const uint32_t *families, struct error *error)
+{
     bool has_address = usage & VK_BUFFER_USAGE_SHADER_DEVICE_ADDRESS_BIT;
     *buffer = (struct vulkan_buffer){.nbytes = nbytes};
-    if (!create_buffer(buffer, device, usage, error) ||
+    if (!create_buffer(buffer, device, usage, families, error) ||
         !bind_memory(buffer, device, has_address, memory, error) ||
         (memory != MEMORY_DEVICE && !map(buffer, device, error))) {
         vulkan_buffer_release(buffer, device);
@@ -207,12 +234,12 @@ void vulkan_record_upload(const struct vulkan_device *device, VkCommandBuffer co
 
 void vulkan_record_readback(const struct vulkan_device *device, VkCommandBuffer commands,
                             struct vulkan_scope writes, const struct vulkan_buffer *buffer,
-                            const struct vulkan_buffer *view, uint64_t nbytes)
+                            const struct vulkan_buffer *view, const VkBufferCopy *copies,
+                            uint32_t ncopies)
 {
     if (view->handle != buffer->handle) {
         vulkan_barrier(device, commands, writes, VULKAN_SCOPE(TRANSFER, TRANSFER_READ));
-        device->vk.CmdCopyBuffer(commands, buffer->handle, view->handle, 1,
-                                 &(VkBufferCopy){.size = nbytes});
+        device->vk.CmdCopyBuffer(commands, buffer->handle, view->handle, ncopies, copies);
         writes = VULKAN_SCOPE(TRANSFER, TRANSFER_WRITE);
     }
     vulkan_barrier(device, commands, writes, VULKAN_SCOPE(HOST, HOST_READ));
@@ -221,7 +248,7 @@ void vulkan_record_readback(const struct vulkan_device *device, VkCommandBuffer 
 bool vulkan_commands_init(struct vulkan_commands *commands, const struct vulkan_device *device,
                           uint32_t family, struct error *error)
 {
-    *commands = (struct vulkan_commands){0};
+    *commands = (struct vulkan_commands){.family = family};
     VkCommandPoolCreateInfo pool = {
         .sType = VK_STRUCTURE_TYPE_COMMAND_POOL_CREATE_INFO,
         .flags = VK_COMMAND_POOL_CREATE_TRANSIENT_BIT,
@@ -268,32 +295,76 @@ bool vulkan_commands_begin(const struct vulkan_commands *commands,
     return vulkan_check(result, "record a batch", error);
 }
 
-bool vulkan_commands_submit(const struct vulkan_commands *commands,
-                            const struct vulkan_device *device, VkQueue queue, struct error *error)
+VkResult vulkan_queue_submit(void *queue, uint32_t family, const VkSubmitInfo *info, VkFence fence)
 {
-    VkSubmitInfo info = {
-        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
-        .commandBufferCount = 1,
-        .pCommandBuffers = &commands->buffer,
-    };
-    return vulkan_check(device->vk.EndCommandBuffer(commands->buffer), "record a batch", error) &&
-           vulkan_check(device->vk.QueueSubmit(queue, 1, &info, commands->fence), "submit a batch",
-                        error);
+    const struct vulkan_queue *to = queue;
+    (void)family;
+    return to->device->vk.QueueSubmit(to->handle, 1, info, fence);
 }
 
-bool vulkan_commands_wait(const struct vulkan_commands *commands, struct vulkan_device *device,
-                          size_t ntiles, struct error *error)
+bool vulkan_commands_submit(struct vulkan_commands *commands, const struct vulkan_device *device,
+                            struct vulkan_submitter submitter, const struct vulkan_order *order,
+                            struct error *error)
 {
-    /* Well past the watchdogs of Windows and Linux, which reset a hung GPU after 2 to 10 seconds
-     * and so give a better error. A software device has no watchdog, may compile the shader on its
-     * first run, and shares its CPU with everything else. */
-    unsigned seconds = vulkan_is_software(device->physical) ? 120 + ntiles : 20 + ntiles / 100;
-    VkResult result = device->vk.WaitForFences(device->handle, 1, &commands->fence, VK_TRUE,
-                                               seconds * 1000000000ULL);
+    struct vulkan_order own = order ? *order : (struct vulkan_order){0};
+    VkPipelineStageFlags stage = VK_PIPELINE_STAGE_ALL_COMMANDS_BIT;
+    VkTimelineSemaphoreSubmitInfo timeline = {
+        .sType = VK_STRUCTURE_TYPE_TIMELINE_SEMAPHORE_SUBMIT_INFO,
+        .signalSemaphoreValueCount = 1,
+        .pSignalSemaphoreValues = &own.value,
+    };
+    VkSubmitInfo info = {
+        .sType = VK_STRUCTURE_TYPE_SUBMIT_INFO,
+        .pNext = own.value ? &timeline : NULL,
+        .waitSemaphoreCount = own.awaits ? 1 : 0,
+        .pWaitSemaphores = &own.awaits,
+        .pWaitDstStageMask = &stage,
+        .commandBufferCount = 1,
+        .pCommandBuffers = &commands->buffer,
+        .signalSemaphoreCount = own.signals ? 1 : 0,
+        .pSignalSemaphores = &own.signals,
+    };
+    commands->submitted_at = clock_seconds();
+    return vulkan_check(device->vk.EndCommandBuffer(commands->buffer), "record a batch", error) &&
+           vulkan_check(
+               submitter.submit(submitter.context, commands->family, &info, commands->fence),
+               "submit a batch", error);
+}
+
+/* Well past the watchdogs of Windows and Linux, which reset a hung GPU after 2 to 10 seconds and so
+ * give a better error. A software device has no watchdog, may compile the shader on its first run,
+ * and shares its CPU with everything else. */
+static unsigned patience_seconds(const struct vulkan_device *device, size_t ntiles)
+{
+    return vulkan_is_software(device->physical) ? 120 + ntiles : 20 + ntiles / 100;
+}
+
+static bool judge_wait(struct vulkan_device *device, VkResult result, unsigned seconds,
+                       struct error *error)
+{
     if (result != VK_SUCCESS && result != VK_ERROR_DEVICE_LOST)
         device->is_stuck = true;
     if (result == VK_TIMEOUT)
         return error_set_kind(error, ERROR_DEVICE, "the device timed out: no answer in %u seconds",
                               seconds);
     return vulkan_check(result, "finish a batch", error);
+}
+
+bool vulkan_commands_wait(const struct vulkan_commands *commands, struct vulkan_device *device,
+                          size_t ntiles, struct error *error)
+{
+    unsigned seconds = patience_seconds(device, ntiles);
+    VkResult result = device->vk.WaitForFences(device->handle, 1, &commands->fence, VK_TRUE,
+                                               seconds * 1000000000ULL);
+    return judge_wait(device, result, seconds, error);
+}
+
+bool vulkan_commands_poll(const struct vulkan_commands *commands, struct vulkan_device *device,
+                          size_t ntiles, bool *is_done, struct error *error)
+{
+    unsigned seconds = patience_seconds(device, ntiles);
+    VkResult result = device->vk.WaitForFences(device->handle, 1, &commands->fence, VK_TRUE, 0);
+    *is_done = result == VK_SUCCESS;
+    return (result == VK_TIMEOUT && clock_seconds() < commands->submitted_at + seconds) ||
+           judge_wait(device, result, seconds, error);
 }

@@ -15,6 +15,7 @@
     X(CmdBindDescriptorSets)                                                                       \
     X(CmdBindPipeline)                                                                             \
     X(CmdCopyBuffer)                                                                               \
+    X(CmdCopyBufferToImage)                                                                        \
     X(CmdDecompressMemoryEXT)                                                                      \
     X(CmdDecompressMemoryIndirectCountEXT)                                                         \
     X(CmdDecompressMemoryIndirectCountNV)                                                          \
@@ -36,6 +37,7 @@
     X(CreateFence)                                                                                 \
     X(CreatePipelineLayout)                                                                        \
     X(CreateQueryPool)                                                                             \
+    X(CreateSemaphore)                                                                             \
     X(CreateShaderModule)                                                                          \
     X(DestroyBuffer)                                                                               \
     X(DestroyCommandPool)                                                                          \
@@ -46,6 +48,7 @@
     X(DestroyPipeline)                                                                             \
     X(DestroyPipelineLayout)                                                                       \
     X(DestroyQueryPool)                                                                            \
+    X(DestroySemaphore)                                                                            \
     X(DestroyShaderModule)                                                                         \
     X(EndCommandBuffer)                                                                            \
     X(FlushMappedMemoryRanges)                                                                     \
@@ -110,7 +113,7 @@ enum vulkan_memory {
     MEMORY_DEVICE,
     MEMORY_STAGING,       /* the host's side of a copy */
     MEMORY_SHARED_INPUT,  /* the host writes it, and the device works in it */
-    MEMORY_SHARED_OUTPUT, /* the device works in it, and the host reads it */
+    MEMORY_SHARED_OUTPUT, /* the device works in it, and the host reads it too */
     MEMORY_COHERENT,      /* the host writes it, and cannot flush */
 };
 
@@ -118,6 +121,12 @@ enum vulkan_memory {
 
 /* Whether the device works well in memory that the host can read quickly. */
 bool vulkan_shares_memory(const struct vulkan_physical *physical);
+
+/* Whether the host can map all of the device's own memory, as with a resizable BAR. */
+bool vulkan_maps_all_memory(const struct vulkan_physical *physical);
+
+/* The largest heap that has memory with these flags. */
+uint64_t vulkan_heap_nbytes(const struct vulkan_physical *physical, VkMemoryPropertyFlags flags);
 
 /* A buffer with memory of its own. A zeroed one is empty. */
 struct vulkan_buffer {
@@ -134,6 +143,11 @@ bool vulkan_buffer_init(struct vulkan_buffer *buffer, const struct vulkan_device
                         uint64_t nbytes, VkFlags64 usage, enum vulkan_memory memory,
                         struct error *error);
 void vulkan_buffer_release(struct vulkan_buffer *buffer, const struct vulkan_device *device);
+
+/* The same for two queue families at once, unless `families` is NULL. */
+bool vulkan_buffer_init_for(struct vulkan_buffer *buffer, const struct vulkan_device *device,
+                            uint64_t nbytes, VkFlags64 usage, enum vulkan_memory memory,
+                            const uint32_t *families, struct error *error);
 
 /* After the host has written, and before it reads. */
 bool vulkan_buffer_flush(const struct vulkan_buffer *buffer, const struct vulkan_device *device,
@@ -177,13 +191,37 @@ void vulkan_record_upload(const struct vulkan_device *device, VkCommandBuffer co
                           uint64_t nbytes);
 void vulkan_record_readback(const struct vulkan_device *device, VkCommandBuffer commands,
                             struct vulkan_scope writes, const struct vulkan_buffer *buffer,
-                            const struct vulkan_buffer *view, uint64_t nbytes);
+                            const struct vulkan_buffer *view, const VkBufferCopy *copies,
+                            uint32_t ncopies);
+
+struct vulkan_queue {
+    VkQueue handle;
+    uint32_t family;
+    const struct vulkan_device *device; /* for vulkan_queue_submit */
+};
+
+/* The way to an owner's queues, one in each family. */
+struct vulkan_submitter {
+    VkResult (*submit)(void *context, uint32_t family, const VkSubmitInfo *info, VkFence fence);
+    void *context;
+};
+
+/* Such a function, whose context is a struct vulkan_queue that nobody else is using. */
+VkResult vulkan_queue_submit(void *queue, uint32_t family, const VkSubmitInfo *info, VkFence fence);
+
+/* The semaphores of a submission. Either may be null. */
+struct vulkan_order {
+    VkSemaphore awaits, signals;
+    uint64_t value; /* to signal, on a timeline */
+};
 
 /* A command buffer with its pool and fence, for one thread at a time and any number of runs. */
 struct vulkan_commands {
     VkCommandPool pool;
     VkCommandBuffer buffer;
     VkFence fence;
+    uint32_t family;
+    double submitted_at; /* in seconds */
 };
 
 /* The release must follow, even after a failure. */
@@ -192,12 +230,17 @@ bool vulkan_commands_init(struct vulkan_commands *commands, const struct vulkan_
 void vulkan_commands_release(struct vulkan_commands *commands, const struct vulkan_device *device);
 
 /* A run is these three in turn. The first fails on a stuck device. The second ends the recording,
- * and the caller holds the queue for it. The third waits for a time that suits `ntiles`. */
+ * and its `order` may be NULL. The third waits for a time that suits `ntiles`. */
 bool vulkan_commands_begin(const struct vulkan_commands *commands,
                            const struct vulkan_device *device, struct error *error);
-bool vulkan_commands_submit(const struct vulkan_commands *commands,
-                            const struct vulkan_device *device, VkQueue queue, struct error *error);
+bool vulkan_commands_submit(struct vulkan_commands *commands, const struct vulkan_device *device,
+                            struct vulkan_submitter submitter, const struct vulkan_order *order,
+                            struct error *error);
 bool vulkan_commands_wait(const struct vulkan_commands *commands, struct vulkan_device *device,
                           size_t ntiles, struct error *error);
+
+/* In place of the third: fails when that would have, but never waits. */
+bool vulkan_commands_poll(const struct vulkan_commands *commands, struct vulkan_device *device,
+                          size_t ntiles, bool *is_done, struct error *error);
 
 #endif

@@ -173,7 +173,7 @@ static void record(const struct proof *proof)
     vulkan_record_upload(device, commands, proof->view, buffer, proof->statuses);
     vulkan_record(proof->decoder, commands, &job);
     vulkan_record_readback(device, commands, VULKAN_JOB_WRITES, buffer, proof->view,
-                           proof->scratch);
+                           &(VkBufferCopy){.size = proof->scratch}, 1);
 }
 
 static bool run(struct proof *proof, struct vulkan_queue queue, struct error *error)
@@ -184,7 +184,10 @@ static bool run(struct proof *proof, struct vulkan_queue queue, struct error *er
         !vulkan_commands_begin(&proof->commands, device, error))
         return false;
     record(proof);
-    return vulkan_commands_submit(&proof->commands, device, queue.handle, error) &&
+    queue.device = device;
+    return vulkan_commands_submit(&proof->commands, device,
+                                  (struct vulkan_submitter){vulkan_queue_submit, &queue}, NULL,
+                                  error) &&
            vulkan_commands_wait(&proof->commands, device, proof->ntiles, error) &&
            vulkan_buffer_invalidate(proof->view, device, error);
 }

@@ -5,11 +5,7 @@
 
 #include "vulkan/decoder.h"
 
-/* One that can compute, and that nobody else uses during the call. */
-struct vulkan_queue {
-    VkQueue handle;
-    uint32_t family;
-};
+/* For both, the queue can compute, and nobody else uses it during the call. */
 
 /* Compiles the shaders, and submits the known tiles and waits for them. If the decoder has no width
  * yet, wrong bytes make it try again at half the width. vulkan_decoder_release must follow. */

@@ -10,6 +10,7 @@ static const char *const extension_names[VULKAN_NEXTENSIONS] = {
     VK_KHR_BUFFER_DEVICE_ADDRESS_EXTENSION_NAME, VK_EXT_SUBGROUP_SIZE_CONTROL_EXTENSION_NAME,
     VK_KHR_MAINTENANCE_5_EXTENSION_NAME,         "VK_KHR_extended_flags",
     VK_KHR_DRIVER_PROPERTIES_EXTENSION_NAME,     VK_KHR_PORTABILITY_SUBSET_EXTENSION_NAME,
+    VK_KHR_TIMELINE_SEMAPHORE_EXTENSION_NAME,
 };
 
 unsigned vulkan_extension_named(const char *name)
@@ -46,6 +47,8 @@ const struct vulkan_feature vulkan_features[VULKAN_NFEATURES] = {
      sizeof(VkPhysicalDeviceSynchronization2Features), 0, IN_CORE(3, synchronization2)},
     {"maintenance5", TYPE(MAINTENANCE_5_FEATURES_KHR),
      sizeof(VkPhysicalDeviceMaintenance5FeaturesKHR), .index = 0},
+    {"timelineSemaphore", TYPE(TIMELINE_SEMAPHORE_FEATURES),
+     sizeof(VkPhysicalDeviceTimelineSemaphoreFeatures), 0, IN_CORE(2, timelineSemaphore)},
 };
 
 /* Features that share a structure are neighbours, and it is in the room of the first. */
@@ -107,9 +110,14 @@ static void survey_families(struct vulkan_physical *physical,
     physical->nfamilies = min_u64(physical->nfamilies, VULKAN_MAX_NFAMILIES);
     instance->vk.GetPhysicalDeviceQueueFamilyProperties(physical->handle, &physical->nfamilies,
                                                         physical->families);
-    for (uint32_t i = 0; i < physical->nfamilies; i++)
-        if (physical->families[i].queueFlags & VK_QUEUE_COMPUTE_BIT)
+    for (uint32_t i = 0; i < physical->nfamilies; i++) {
+        VkQueueFlags flags = physical->families[i].queueFlags;
+        if (flags & VK_QUEUE_COMPUTE_BIT)
             physical->compute_families |= 1ULL << i;
+        else if ((flags & ~(VK_QUEUE_SPARSE_BINDING_BIT | VK_QUEUE_PROTECTED_BIT)) ==
+                 VK_QUEUE_TRANSFER_BIT)
+            physical->transfer_families |= 1ULL << i;
+    }
 }
 
 static void survey_features(struct vulkan_physical *physical,
@@ -126,6 +134,8 @@ static void survey_features(struct vulkan_physical *physical,
         known |= FEATURE_SYNCHRONIZATION_2;
     if (physical->extensions & EXTENSION_MAINTENANCE_5)
         known |= FEATURE_MAINTENANCE_5;
+    if (has_either(physical, VK_API_VERSION_1_2, EXTENSION_TIMELINE))
+        known |= FEATURE_TIMELINE;
 
     struct vulkan_feature_structure room[VULKAN_NFEATURES];
     VkPhysicalDeviceFeatures2 head = {TYPE(FEATURES_2),
@@ -249,6 +259,10 @@ struct vulkan_needs vulkan_needs(const struct vulkan_physical *physical, struct 
     struct vulkan_needs needs = mode.method == GPU_EXT  ? needs_of_ext(physical)
                                 : mode.method == GPU_NV ? needs_of_nv(physical)
                                                         : needs_of_shader(physical, mode.is_bound);
+    if (mode.has_timeline)
+        needs.features |= FEATURE_TIMELINE;
+    if (mode.has_timeline && physical->version < VK_API_VERSION_1_2)
+        needs.extensions |= EXTENSION_TIMELINE;
     needs.extensions |= physical->extensions & EXTENSION_PORTABILITY;
     needs.usage |= VK_BUFFER_USAGE_STORAGE_BUFFER_BIT | VK_BUFFER_USAGE_TRANSFER_DST_BIT |
                    VK_BUFFER_USAGE_INDIRECT_BUFFER_BIT;

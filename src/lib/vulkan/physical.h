@@ -22,7 +22,8 @@ enum {
     EXTENSION_EXTENDED_FLAGS = 1 << 5,
     EXTENSION_DRIVER = 1 << 6,
     EXTENSION_PORTABILITY = 1 << 7,
-    VULKAN_NEXTENSIONS = 8,
+    EXTENSION_TIMELINE = 1 << 8,
+    VULKAN_NEXTENSIONS = 9,
 };
 
 /* The bit that has this name, or 0. */
@@ -39,7 +40,8 @@ enum {
     FEATURE_DECOMPRESSION = 1 << 3,
     FEATURE_SYNCHRONIZATION_2 = 1 << 4,
     FEATURE_MAINTENANCE_5 = 1 << 5,
-    VULKAN_NFEATURES = 6,
+    FEATURE_TIMELINE = 1 << 6,
+    VULKAN_NFEATURES = 7,
 };
 
 /* Room for any extension's structure of these features. */
@@ -85,8 +87,9 @@ struct vulkan_physical {
     uint64_t max_buffer_nbytes;
     uint32_t nfamilies;
     VkQueueFamilyProperties families[VULKAN_MAX_NFAMILIES];
-    uint64_t compute_families; /* a bit for each */
-    bool ignores_usage_bit;    /* for its owner to set, if our layer serves the EXT commands */
+    uint64_t compute_families;  /* a bit for each */
+    uint64_t transfer_families; /* those that only copy */
+    bool ignores_usage_bit;     /* for its owner to set, if our layer serves the EXT commands */
 };
 
 bool vulkan_survey(struct vulkan_physical *physical, const struct vulkan_instance *instance,
@@ -107,7 +110,8 @@ bool vulkan_list_extensions(struct vulkan_extension_list *list,
 /* A method, and how its shaders find their data: in bound buffers, or else by device address. */
 struct vulkan_mode {
     enum gpu_method method;
-    bool is_bound; /* only for GPU_COMPUTE */
+    bool is_bound;     /* only for GPU_COMPUTE */
+    bool has_timeline; /* for a loader */
 };
 
 /* Fails with ERROR_UNSUPPORTED, and names the first thing that the device lacks. */

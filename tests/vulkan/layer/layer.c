@@ -101,6 +101,7 @@ static VkResult create_instance(const VkInstanceCreateInfo *info,
     layer.get_properties = LOOK_UP(*instance, vkGetPhysicalDeviceProperties);
     layer.get_properties2 = LOOK_UP(*instance, vkGetPhysicalDeviceProperties2);
     layer.get_features2 = LOOK_UP(*instance, vkGetPhysicalDeviceFeatures2);
+    layer.get_families = LOOK_UP(*instance, vkGetPhysicalDeviceQueueFamilyProperties);
     return VK_SUCCESS;
 }
 
@@ -158,6 +159,10 @@ static VkResult create_device(VkPhysicalDevice physical, const VkDeviceCreateInf
     VkDeviceCreateInfo below = *info;
     below.enabledExtensionCount = take_extensions(info, enabled, others);
     below.ppEnabledExtensionNames = others;
+    own->has_transfer_queue = switch_number("LAYER_TRANSFER", 0) &&
+                              info->queueCreateInfoCount == 2 &&
+                              info->pQueueCreateInfos[1].queueFamilyIndex == TRANSFER_FAMILY;
+    below.queueCreateInfoCount -= own->has_transfer_queue;
 
     struct detached decompression =
         chain_detach(&below, VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MEMORY_DECOMPRESSION_FEATURES_NV);

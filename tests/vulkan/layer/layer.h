@@ -20,11 +20,14 @@ struct enabled {
 struct device {
     VkDevice handle; /* null if this one is free */
     struct enabled enabled;
-    bool is_lost, is_hung;
+    VkQueue queue;
+    void *transfer_queue; /* the loader's word, whose address is that queue's handle */
+    bool has_transfer_queue, is_lost, is_hung;
 };
 
 enum {
     LAYER_MAX_NDEVICES = 4,
+    TRANSFER_FAMILY = 1, /* the driver below has only family 0 */
 };
 
 struct layer {
@@ -40,6 +43,7 @@ struct layer {
     PFN_vkGetPhysicalDeviceProperties get_properties;
     PFN_vkGetPhysicalDeviceProperties2 get_properties2;
     PFN_vkGetPhysicalDeviceFeatures2 get_features2;
+    PFN_vkGetPhysicalDeviceQueueFamilyProperties get_families;
 };
 
 extern struct layer layer;

@@ -150,11 +150,13 @@ static VkResult create_buffer(VkDevice device, const VkBufferCreateInfo *info,
     VkFlags64 usage =
         wide.structure ? ((VkBufferUsageFlags2CreateInfoKHR *)wide.structure)->usage : info->usage;
     below.usage = (VkBufferUsageFlags)usage;
+    below.sharingMode = VK_SHARING_MODE_EXCLUSIVE;
     VkResult result = NEXT(vkCreateBuffer)(device, &below, allocator, handle);
     chain_restore(wide);
     if (result == VK_SUCCESS) {
         struct buffer *buffer = layer_allocate(sizeof *buffer);
-        *buffer = (struct buffer){buffers, *handle, usage, .nbytes = info->size};
+        *buffer = (struct buffer){buffers, *handle, usage, .nbytes = info->size,
+                                  .is_concurrent = info->sharingMode == VK_SHARING_MODE_CONCURRENT};
         buffers = buffer;
     }
     return result;

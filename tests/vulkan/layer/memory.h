@@ -19,6 +19,7 @@ struct buffer {
     VkBuffer handle;
     VkFlags64 usage;
     uint64_t nbytes;
+    bool is_concurrent;
     struct memory *memory;   /* once bound */
     uint8_t *bytes;          /* likewise, as the device sees them */
     VkDeviceAddress address; /* once asked for */

@@ -21,12 +21,12 @@ VkResult fail_to_create(void *handle, VkResult result)
                    : NEXT(vkCreate##Object)(device, info, allocator, handle);                      \
     }
 
-CREATOR(create_command_pool, CommandPool)
 CREATOR(create_descriptor_pool, DescriptorPool)
 CREATOR(create_set_layout, DescriptorSetLayout)
 CREATOR(create_fence, Fence)
 CREATOR(create_pipeline_layout, PipelineLayout)
 CREATOR(create_query_pool, QueryPool)
+CREATOR(create_semaphore, Semaphore)
 CREATOR(create_shader_module, ShaderModule)
 
 static VkResult create_pipelines(VkDevice device, VkPipelineCache cache, uint32_t count,
@@ -50,12 +50,12 @@ static VkResult allocate_sets(VkDevice device, const VkDescriptorSetAllocateInfo
 }
 
 const struct hook object_hooks[] = {
-    HOOK(vkCreateCommandPool, create_command_pool),
     HOOK(vkCreateDescriptorPool, create_descriptor_pool),
     HOOK(vkCreateDescriptorSetLayout, create_set_layout),
     HOOK(vkCreateFence, create_fence),
     HOOK(vkCreatePipelineLayout, create_pipeline_layout),
     HOOK(vkCreateQueryPool, create_query_pool),
+    HOOK(vkCreateSemaphore, create_semaphore),
     HOOK(vkCreateShaderModule, create_shader_module),
     HOOK(vkCreateComputePipelines, create_pipelines),
     HOOK(vkAllocateDescriptorSets, allocate_sets),

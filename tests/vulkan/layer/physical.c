@@ -25,12 +25,17 @@ VkPhysicalDeviceMemoryProperties physical_memory(void)
 {
     uint64_t nbytes = switch_number("LAYER_HEAP_MIB", 2048) << 20;
     VkMemoryHeap on_device = {nbytes, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT}, on_host = {nbytes, 0};
+    VkMemoryHeap window = {nbytes / 8, VK_MEMORY_HEAP_DEVICE_LOCAL_BIT};
+    bool is_windowed = switch_lists("LAYER_MEMORY", "windowed");
     if (switch_lists("LAYER_MEMORY", "discrete"))
-        return (VkPhysicalDeviceMemoryProperties){
-            5,
-            {{0, 1}, {LOCAL, 0}, {COHERENT, 1}, {CACHED, 1}, {LOCAL | COHERENT, 0}},
-            2,
-            {on_device, on_host}};
+        return (VkPhysicalDeviceMemoryProperties){5,
+                                                  {{0, 1},
+                                                   {LOCAL, 0},
+                                                   {COHERENT, 1},
+                                                   {CACHED, 1},
+                                                   {LOCAL | COHERENT, is_windowed ? 2 : 0}},
+                                                  2 + is_windowed,
+                                                  {on_device, on_host, window}};
     if (switch_lists("LAYER_MEMORY", "carved"))
         return (VkPhysicalDeviceMemoryProperties){
             4,
@@ -47,6 +52,15 @@ static void get_memory(VkPhysicalDevice physical, VkPhysicalDeviceMemoryProperti
 {
     (void)physical;
     *memory = physical_memory();
+}
+
+static void get_families(VkPhysicalDevice physical, uint32_t *count, VkQueueFamilyProperties *list)
+{
+    bool adds = switch_number("LAYER_TRANSFER", 0) && (!list || *count > TRANSFER_FAMILY);
+    layer.get_families(physical, count, list);
+    *count += adds;
+    if (adds && list)
+        list[TRANSFER_FAMILY] = (VkQueueFamilyProperties){VK_QUEUE_TRANSFER_BIT, .queueCount = 1};
 }
 
 static VkResult list_devices(VkInstance instance, uint32_t *count, VkPhysicalDevice *list)
@@ -122,6 +136,7 @@ static void get_features2(VkPhysicalDevice physical, VkPhysicalDeviceFeatures2 *
         {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_MAINTENANCE_5_FEATURES_KHR, "maintenance5"},
         {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_SYNCHRONIZATION_2_FEATURES, "synchronization2"},
         {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_BUFFER_DEVICE_ADDRESS_FEATURES, "bufferDeviceAddress"},
+        {VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_TIMELINE_SEMAPHORE_FEATURES, "timelineSemaphore"},
     };
     struct detached own[ARRAY_LENGTH(features)];
     for (size_t i = 0; i < ARRAY_LENGTH(features); i++)
@@ -142,5 +157,6 @@ const struct hook physical_hooks[] = {
     HOOK(vkGetPhysicalDeviceProperties2, get_properties2),
     HOOK(vkGetPhysicalDeviceFeatures2, get_features2),
     HOOK(vkGetPhysicalDeviceMemoryProperties, get_memory),
+    HOOK(vkGetPhysicalDeviceQueueFamilyProperties, get_families),
     {0},
 };

@@ -3,6 +3,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/bytes.h"
+#include "vulkan/layer/objects.h"
 #include "vulkan/layer/switches.h"
 
 struct recording {
@@ -15,6 +17,16 @@ struct recording {
 };
 
 static struct recording *recordings;
+static VkCommandPool transfer_pools[64]; /* null where free */
+
+/* NULL if it is not there. */
+static VkCommandPool *find_transfer_pool(VkCommandPool pool)
+{
+    for (size_t i = 0; i < ARRAY_LENGTH(transfer_pools); i++)
+        if (transfer_pools[i] == pool)
+            return &transfer_pools[i];
+    return NULL;
+}
 
 static struct recording *find(VkCommandBuffer handle)
 {
@@ -35,6 +47,11 @@ static VkCommandBuffer open_part(VkCommandBuffer handle)
 const struct step *recording_steps(VkCommandBuffer commands)
 {
     return find(commands)->steps;
+}
+
+bool recording_is_for_transfer(VkCommandBuffer commands)
+{
+    return find_transfer_pool(find(commands)->pool);
 }
 
 static void add_step(VkCommandBuffer commands, struct step step)
@@ -94,6 +111,23 @@ static VkResult allocate(VkDevice device, const VkCommandBufferAllocateInfo *inf
     return result;
 }
 
+static VkResult create_pool(VkDevice device, const VkCommandPoolCreateInfo *info,
+                            const VkAllocationCallbacks *allocator, VkCommandPool *pool)
+{
+    LOCKED;
+    if (MUST_FAIL(vkCreateCommandPool))
+        return fail_to_create(pool, VK_ERROR_OUT_OF_HOST_MEMORY);
+    bool is_transfer =
+        info->queueFamilyIndex == TRANSFER_FAMILY && device_of(device)->has_transfer_queue;
+    VkCommandPoolCreateInfo below = *info;
+    below.queueFamilyIndex -= is_transfer;
+    VkResult result = NEXT(vkCreateCommandPool)(device, &below, allocator, pool);
+    VkCommandPool *place = find_transfer_pool(VK_NULL_HANDLE);
+    REQUIRE(place, "the layer serves only a few pools");
+    *place = is_transfer && result == VK_SUCCESS ? *pool : VK_NULL_HANDLE;
+    return result;
+}
+
 static void destroy_pool(VkDevice device, VkCommandPool pool,
                          const VkAllocationCallbacks *allocator)
 {
@@ -110,6 +144,9 @@ static void destroy_pool(VkDevice device, VkCommandPool pool,
             link = &recording->next;
         }
     }
+    VkCommandPool *place = find_transfer_pool(pool);
+    if (place)
+        *place = VK_NULL_HANDLE;
     NEXT(vkDestroyCommandPool)(device, pool, allocator);
 }
 
@@ -141,11 +178,22 @@ static void copy(VkCommandBuffer commands, VkBuffer from, VkBuffer to, uint32_t 
 {
     LOCKED;
     trace("copy");
+    REQUIRE(!recording_is_for_transfer(commands) || span_in(to, 0, 0).buffer->is_concurrent,
+            "what one family writes for another must be shared with it");
     for (const VkBufferCopy *each = copies; each < copies + ncopies; each++) {
         add_access(commands, span_in(from, each->srcOffset, each->size), USE_COPY_READ);
         add_access(commands, span_in(to, each->dstOffset, each->size), USE_COPY_WRITE);
     }
     NEXT(vkCmdCopyBuffer)(open_part(commands), from, to, ncopies, copies);
+}
+
+static void copy_to_image(VkCommandBuffer commands, VkBuffer from, VkImage to, VkImageLayout layout,
+                          uint32_t ncopies, const VkBufferImageCopy *copies)
+{
+    LOCKED;
+    for (const VkBufferImageCopy *each = copies; each < copies + ncopies; each++)
+        add_access(commands, span_in(from, each->bufferOffset, 1), USE_COPY_READ);
+    NEXT(vkCmdCopyBufferToImage)(open_part(commands), from, to, layout, ncopies, copies);
 }
 
 static void fill(VkCommandBuffer commands, VkBuffer buffer, VkDeviceSize offset,
@@ -221,6 +269,7 @@ static void write_timestamp(VkCommandBuffer commands, VkPipelineStageFlagBits st
 static void bind_pipeline(VkCommandBuffer commands, VkPipelineBindPoint point, VkPipeline pipeline)
 {
     LOCKED;
+    REQUIRE(!recording_is_for_transfer(commands), "the transfer family cannot compute");
     NEXT(vkCmdBindPipeline)(open_part(commands), point, pipeline);
 }
 
@@ -266,10 +315,12 @@ static void dispatch_indirect(VkCommandBuffer commands, VkBuffer buffer, VkDevic
 
 const struct hook recording_hooks[] = {
     HOOK(vkAllocateCommandBuffers, allocate),
+    HOOK(vkCreateCommandPool, create_pool),
     HOOK(vkDestroyCommandPool, destroy_pool),
     HOOK(vkBeginCommandBuffer, begin),
     HOOK(vkEndCommandBuffer, end),
     HOOK(vkCmdCopyBuffer, copy),
+    HOOK(vkCmdCopyBufferToImage, copy_to_image),
     HOOK(vkCmdFillBuffer, fill),
     HOOK(vkCmdUpdateBuffer, update),
     HOOK(vkCmdPipelineBarrier, barrier),

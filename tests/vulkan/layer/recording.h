@@ -24,6 +24,7 @@ struct step {
 
 /* The caller's command buffer is itself the first part. */
 const struct step *recording_steps(VkCommandBuffer commands);
+bool recording_is_for_transfer(VkCommandBuffer commands);
 
 void recording_add_decompression(VkCommandBuffer commands, struct decompression decompression);
 

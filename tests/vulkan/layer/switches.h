@@ -2,11 +2,13 @@
  * is separated by spaces. Calls and submissions count from 1, over the whole process.
  *
  *   LAYER_LACKS      a list of extensions, and of memoryDecompression, GDeflate, maintenance5,
- *                    synchronization2 and bufferDeviceAddress
+ *                    synchronization2, bufferDeviceAddress and timelineSemaphore
  *   LAYER_TYPES      for each device: discrete, integrated or software, which is also its name
  *   LAYER_MAX_COUNT  maxDecompressionIndirectCount
  *   LAYER_MEMORY     discrete: not shared with the host; noncoherent: shared, but needs flushing;
- *                    carved: one memory, of which only an uncached part is called local
+ *                    carved: one memory, of which only an uncached part is called local.
+ *                    With discrete, windowed: the host can map only a part of the device's memory
+ *   LAYER_TRANSFER   1 for a second queue family, which only copies
  *   LAYER_PORTABILITY  1 to offer VK_KHR_portability_subset
  *   LAYER_HEAP_MIB   the size of each heap, past which allocations fail
  *   LAYER_FAIL       calls that run out of memory, as vkCreateFence:2, or any:7 among them all
@@ -17,7 +19,7 @@
  *   LAYER_DROP       dispatches that do nothing
  *   LAYER_OVERLAP    a submission that ends only when a later one has been made
  *   LAYER_TRACE      a file that gets a line for each instance, device, allocation, copy, decoding
- *                    command and failed call */
+ *                    command, submission to the transfer queue and failed call */
 #ifndef GDTOOL_TESTS_VULKAN_LAYER_SWITCHES_H
 #define GDTOOL_TESTS_VULKAN_LAYER_SWITCHES_H
 

@@ -74,6 +74,11 @@ bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct err
     return refuse(error);
 }
 
+void gpu_reroute(struct gpu *gpu, enum gpu_output output, bool timed)
+{
+    (void)gpu, (void)output, (void)timed;
+}
+
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu)
 {
     (void)gpu;
@@ -90,6 +95,18 @@ struct gpu_slot *gpu_slot_new(struct gpu *gpu, struct error *error)
 void gpu_slot_free(struct gpu_slot *slot)
 {
     (void)slot;
+}
+
+bool gpu_stage(struct gpu_slot *slot, struct batch *batch, struct error *error)
+{
+    (void)slot, (void)batch;
+    return refuse(error);
+}
+
+bool gpu_upload(struct gpu_slot *slot, size_t nbytes, struct error *error)
+{
+    (void)slot, (void)nbytes;
+    return refuse(error);
 }
 
 bool gpu_decode_each(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,

@@ -7,20 +7,10 @@
 #include "vulkan/known_tiles.h"
 
 enum {
-    /* A tile is one subgroup's serial work, so a large GPU needs a thousand to be busy. */
-    LARGE_BATCH_NTILES = 1024,
-    SMALL_BATCH_NTILES = 256,
     SOFTWARE_BATCH_NTILES = 32,
-
-    /* Vulkan does not say how fast a device is, but a discrete GPU's memory grows with it. */
-    HEAP_NBYTES_PER_TILE = 2 << 20,
-    MAX_SUBMISSION_NTILES = 4096,
 
     /* Each submission in flight has two buffers, and other programs need memory too. */
     NBUFFERS_IN_HEAP = 16,
-
-    /* What the slots may take of the host's memory, unless GPU_NSUBMISSIONS of them take more. */
-    SLOTS_NBYTES = 1 << 30,
 };
 
 static uint64_t clamp(uint64_t value, uint64_t least, uint64_t most)
@@ -28,63 +18,31 @@ static uint64_t clamp(uint64_t value, uint64_t least, uint64_t most)
     return min_u64(max_u64(value, least), most);
 }
 
-/* The largest heap that has memory with these flags. */
-static uint64_t heap_nbytes(const struct vulkan_physical *physical, VkMemoryPropertyFlags flags)
-{
-    uint64_t nbytes = 0;
-    for (uint32_t i = 0; i < physical->memory.memoryTypeCount; i++) {
-        VkMemoryType type = physical->memory.memoryTypes[i];
-        if ((type.propertyFlags & flags) == flags)
-            nbytes = max_u64(nbytes, physical->memory.memoryHeaps[type.heapIndex].size);
-    }
-    return nbytes;
-}
-
-static size_t submission_ntiles(const struct vulkan_physical *physical, uint64_t local_nbytes)
-{
-    switch (physical->properties.deviceType) {
-    case VK_PHYSICAL_DEVICE_TYPE_CPU:
-        return BATCH_MAX_NTILES;
-    case VK_PHYSICAL_DEVICE_TYPE_DISCRETE_GPU:
-        /* Rounded, since drivers keep a little of the memory back. */
-        return clamp(round_up(local_nbytes / HEAP_NBYTES_PER_TILE, SMALL_BATCH_NTILES),
-                     SMALL_BATCH_NTILES, MAX_SUBMISSION_NTILES);
-    default:
-        return SMALL_BATCH_NTILES;
-    }
-}
-
 bool sizing_init(struct sizing *sizing, const struct vulkan_physical *physical,
-                 size_t wanted_ntiles, struct error *error)
+                 size_t wanted_ntiles, enum gpu_output output, struct error *error)
 {
     /* The input is the larger buffer. This covers a tile, its table entries and their padding. */
     const uint64_t tile_nbytes = TILE_MAX_ENCODED_NBYTES + 512;
-    uint64_t local_nbytes = heap_nbytes(physical, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
+    uint64_t local_nbytes = vulkan_heap_nbytes(physical, VK_MEMORY_PROPERTY_DEVICE_LOCAL_BIT);
     uint64_t buffer_nbytes = min_u64(local_nbytes / NBUFFERS_IN_HEAP, physical->max_buffer_nbytes);
     size_t max_ntiles = clamp(buffer_nbytes / tile_nbytes, 1, BATCH_MAX_NTILES);
     if (wanted_ntiles > max_ntiles)
         return error_set(error, "a batch of %zu tiles is past the device's limit of %zu",
                          wanted_ntiles, max_ntiles);
 
-    size_t bound_ntiles = submission_ntiles(physical, local_nbytes);
     size_t default_ntiles = vulkan_is_software(physical)
                                 ? SOFTWARE_BATCH_NTILES
-                                : min_u64(bound_ntiles, LARGE_BATCH_NTILES);
+                                : vulkan_submission_limits(physical, GPU_COMPUTE).ntiles;
     size_t ntiles = wanted_ntiles ? wanted_ntiles : clamp(max_ntiles, 1, default_ntiles);
-    struct batch_limits submission = batch_limits_for(min_u64(ntiles, bound_ntiles));
-    submission.compressed_nbytes = min_u64(submission.compressed_nbytes,
-                                           batch_limits_for(LARGE_BATCH_NTILES).compressed_nbytes);
 
     /* Slots get the share of the host's heap that submissions get of the device's. */
-    uint64_t host_nbytes = heap_nbytes(physical, VK_MEMORY_PROPERTY_HOST_CACHED_BIT);
-    uint64_t slots_nbytes =
-        min_u64(host_nbytes / NBUFFERS_IN_HEAP * 2 * GPU_NSUBMISSIONS, SLOTS_NBYTES);
+    uint64_t host_nbytes = vulkan_heap_nbytes(physical, VK_MEMORY_PROPERTY_HOST_CACHED_BIT);
+    uint64_t slots_nbytes = host_nbytes / NBUFFERS_IN_HEAP * 2 * GPU_NSUBMISSIONS;
+    uint64_t slot_nbytes = (output == GPU_RETURNS ? 2 : 1) * ntiles * tile_nbytes;
     *sizing = (struct sizing){
         .batch = batch_limits_for(ntiles),
-        .submission = submission,
         .max_batch_ntiles = max_ntiles,
-        .max_nslots =
-            clamp(slots_nbytes / (2 * ntiles * tile_nbytes), GPU_NSUBMISSIONS, GPU_MAX_NSLOTS),
+        .max_nslots = clamp(slots_nbytes / slot_nbytes, GPU_NSUBMISSIONS, GPU_MAX_NSLOTS),
     };
     return true;
 }
@@ -103,17 +61,32 @@ static uint32_t choose_family(const struct vulkan_physical *physical)
     return chosen;
 }
 
+static uint32_t choose_transfer_family(const struct vulkan_physical *physical)
+{
+    uint32_t family = 0;
+    while (!(physical->transfer_families >> family & 1))
+        family++;
+    return family;
+}
+
+static void get_queue(struct gpu *gpu, uint32_t family, uint32_t index, struct queue *queue)
+{
+    queue->own = (struct vulkan_queue){.family = family, .device = &gpu->device};
+    gpu->device.vk.GetDeviceQueue(gpu->device.handle, family, index, &queue->own.handle);
+}
+
 static bool create_device(struct gpu *gpu, struct vulkan_mode mode, struct error *error)
 {
     const struct vulkan_physical *physical = gpu->physical;
-    gpu->family = choose_family(physical);
-    gpu->nqueues = min_u64(physical->families[gpu->family].queueCount, GPU_NSUBMISSIONS);
+    uint32_t family = gpu->route.family = choose_family(physical);
+    bool has_transfer = physical->transfer_families && !vulkan_shares_memory(physical);
+    uint32_t transfer_family = gpu->route.transfer_family =
+        has_transfer ? choose_transfer_family(physical) : VK_QUEUE_FAMILY_IGNORED;
+    gpu->nqueues = min_u64(physical->families[family].queueCount, GPU_NSUBMISSIONS);
     const float priorities[GPU_NSUBMISSIONS] = {0};
-    VkDeviceQueueCreateInfo queues = {
-        .sType = VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO,
-        .queueFamilyIndex = gpu->family,
-        .queueCount = gpu->nqueues,
-        .pQueuePriorities = priorities,
+    VkDeviceQueueCreateInfo queues[] = {
+        {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, family, gpu->nqueues, priorities},
+        {VK_STRUCTURE_TYPE_DEVICE_QUEUE_CREATE_INFO, NULL, 0, transfer_family, 1, priorities},
     };
     struct vulkan_needs needs = vulkan_needs(physical, mode);
     struct vulkan_feature_structure features[VULKAN_NFEATURES];
@@ -121,8 +94,8 @@ static bool create_device(struct gpu *gpu, struct vulkan_mode mode, struct error
     VkDeviceCreateInfo info = {
         .sType = VK_STRUCTURE_TYPE_DEVICE_CREATE_INFO,
         .pNext = vulkan_chain_features(needs.features, VK_TRUE, features),
-        .queueCreateInfoCount = 1,
-        .pQueueCreateInfos = &queues,
+        .queueCreateInfoCount = 1 + has_transfer,
+        .pQueueCreateInfos = queues,
         .enabledExtensionCount = vulkan_extension_names(needs.extensions, extensions),
         .ppEnabledExtensionNames = extensions,
     };
@@ -132,17 +105,16 @@ static bool create_device(struct gpu *gpu, struct vulkan_mode mode, struct error
         return false;
     vulkan_device_init(&gpu->device, physical, handle, vkGetDeviceProcAddr, vulkan_host_of(NULL));
     for (uint32_t i = 0; i < gpu->nqueues; i++)
-        gpu->device.vk.GetDeviceQueue(handle, gpu->family, i, &gpu->queues[i].handle);
+        get_queue(gpu, family, i, &gpu->queues[i]);
+    if (has_transfer)
+        get_queue(gpu, transfer_family, 0, &gpu->transfer_queue);
     return true;
 }
 
 void gpu_trim(struct gpu *gpu)
 {
-    for (size_t i = 0; i < GPU_NSUBMISSIONS; i++) {
-        vulkan_buffer_release(&gpu->submissions[i].input, &gpu->device);
-        vulkan_buffer_release(&gpu->submissions[i].output, &gpu->device);
-        vulkan_buffer_release(&gpu->submissions[i].scratch, &gpu->device);
-    }
+    for (size_t i = 0; i < GPU_NSUBMISSIONS; i++)
+        vulkan_workspace_release(&gpu->turns[i].workspace, &gpu->device);
 }
 
 static void stop_method(struct gpu *gpu)
@@ -182,12 +154,12 @@ static bool start_method(struct gpu *gpu, enum gpu_method method, struct error *
     gpu->info.method = method;
     gpu->decoder = (struct vulkan_decoder){&gpu->device, mode,
                                            .width = method == GPU_COMPUTE ? gpu->options.width : 0,
+                                           .has_checksums = gpu->options.output == GPU_VERIFIES,
                                            .is_proved_indirectly = gpu->options.indirect};
-    bool ok =
-        vulkan_is_fit(gpu->physical, mode, error) &&
-        check_indirect(gpu, gpu->options.indirect, error) && create_device(gpu, mode, error) &&
-        vulkan_decoder_start(&gpu->decoder,
-                             (struct vulkan_queue){gpu->queues[0].handle, gpu->family}, error);
+    bool ok = vulkan_is_fit(gpu->physical, mode, error) &&
+              check_indirect(gpu, gpu->options.indirect, error) &&
+              create_device(gpu, mode, error) &&
+              vulkan_decoder_start(&gpu->decoder, gpu->queues[0].own, error);
     if (!ok)
         stop_method(gpu);
     gpu->info.shader_width = gpu->decoder.width;
@@ -212,9 +184,12 @@ static bool start_first_that_works(struct gpu *gpu, struct error *error)
 
 static bool size_batches(struct gpu *gpu, size_t wanted_ntiles, struct error *error)
 {
-    if (!sizing_init(&gpu->sizing, gpu->physical, wanted_ntiles, error))
+    if (!sizing_init(&gpu->sizing, gpu->physical, wanted_ntiles, gpu->route.output, error))
         return false;
-    gpu->info.limits = gpu->sizing.batch;
+    struct batch_limits limits = gpu->info.limits = gpu->sizing.batch;
+    gpu->route.most = (struct vulkan_extent){limits.ntiles, limits.compressed_nbytes,
+                                             (uint64_t)limits.ntiles * TILE_NBYTES};
+    gpu->route.max_scratch_nbytes = vulkan_scratch_nbytes(limits.ntiles);
     gpu->info.max_batch_ntiles = gpu->sizing.max_batch_ntiles;
     gpu->info.max_nslots = gpu->sizing.max_nslots;
     return true;
@@ -233,6 +208,9 @@ struct gpu *gpu_open_on(struct gpu_instance *instance, size_t index,
         .options = *options,
         .instance = instance,
         .physical = &instance->devices[index].physical,
+        .route = {&gpu->decoder, .output = options->output, .is_indirect = options->indirect,
+                  .is_timed = options->timed},
+        .transfer_queue.lock = PTHREAD_MUTEX_INITIALIZER,
         .lock = PTHREAD_MUTEX_INITIALIZER,
         .one_is_free = PTHREAD_COND_INITIALIZER,
     };
@@ -286,8 +264,15 @@ bool gpu_reshape(struct gpu *gpu, bool indirect, size_t batch_ntiles, struct err
     gpu_trim(gpu);
     if (!check_indirect(gpu, indirect, error) || !size_batches(gpu, batch_ntiles, error))
         return false;
-    gpu->options.indirect = indirect;
+    gpu->route.is_indirect = indirect;
     return true;
+}
+
+void gpu_reroute(struct gpu *gpu, enum gpu_output output, bool timed)
+{
+    gpu_trim(gpu);
+    gpu->route.output = output;
+    gpu->route.is_timed = timed;
 }
 
 uint64_t gpu_ntiles_left_to_cpu(const struct gpu *gpu)

@@ -6,7 +6,7 @@
 
 #include "backend/gpu.h"
 #include "os/thread.h"
-#include "vulkan/decoder.h"
+#include "vulkan/staging.h"
 
 struct listed_device {
     struct gpu_device description;
@@ -29,27 +29,26 @@ static inline struct vulkan_mode gpu_mode_for(enum gpu_method method)
 /* How much a device is given at once. docs/gpu.md states these limits. */
 struct sizing {
     struct batch_limits batch;
-    struct batch_limits submission; /* a larger batch is cut, to stay clear of the watchdog */
     size_t max_batch_ntiles;
     size_t max_nslots;
 };
 
 /* `wanted_ntiles` is 0 for the default batch. */
 bool sizing_init(struct sizing *sizing, const struct vulkan_physical *physical,
-                 size_t wanted_ntiles, struct error *error);
+                 size_t wanted_ntiles, enum gpu_output output, struct error *error);
 
 /* A barrier orders everything on its queue, so one batch's copies overlap another's decoding only
  * if the two are on different queues. */
 struct queue {
-    VkQueue handle;
+    struct vulkan_queue own;
     pthread_mutex_t lock; /* held to submit, never to wait */
 };
 
-/* The device's memory for one submission in flight. A slot holds it only for that long. */
-struct submission {
-    struct vulkan_buffer input, output; /* grown on demand; empty where memory is shared */
-    struct vulkan_buffer scratch;
-    bool is_in_flight;
+/* The means for one submission in flight. A slot holds them only for that long. */
+struct turn {
+    struct vulkan_workspace workspace;
+    struct queue *queue, *transfer_queue;
+    bool is_taken;
 };
 
 struct gpu {
@@ -62,12 +61,13 @@ struct gpu {
 
     struct vulkan_device device;
     struct vulkan_decoder decoder;
-    uint32_t family, nqueues;
-    struct queue queues[GPU_NSUBMISSIONS];
+    struct vulkan_route route;
+    uint32_t nqueues;
+    struct queue queues[GPU_NSUBMISSIONS], transfer_queue;
 
-    pthread_mutex_t lock; /* for is_in_flight, and to compile SHADER_UNFILTER at the first filter */
+    pthread_mutex_t lock; /* for is_taken, and to compile a shader at its first use */
     pthread_cond_t one_is_free;
-    struct submission submissions[GPU_NSUBMISSIONS];
+    struct turn turns[GPU_NSUBMISSIONS];
     atomic_uint_fast64_t ntiles_left_to_cpu;
 };
 

@@ -1,0 +1,28 @@
+/* A reader of gdtool.h, for those who decode its tiles elsewhere. */
+#ifndef GDTOOL_API_READER_H
+#define GDTOOL_API_READER_H
+
+#include "api/result.h"
+#include "container/reader.h"
+
+/* Whether its input has a known size, and whether it verifies checksums. */
+bool api_reader_can_seek(const struct gdtool_reader *reader);
+bool api_reader_checks(const struct gdtool_reader *reader);
+
+/* Describes the tile that holds the first byte of `range`, and reads no further than the range
+ * needs. Past the end, tile->plain_nbytes is 0. The second may follow, to read its bytes. */
+bool api_reader_find_tile(struct gdtool_reader *reader, struct range range, struct tile_entry *tile,
+                          struct error *error);
+bool api_reader_take_tile(struct gdtool_reader *reader, uint8_t *to, struct error *error);
+
+/* Adds a decoded tile, by its origin's plain_crc, to the checksum that spans its stream, if there
+ * is one. That is verified at the last tile, provided that all have come in order from the first.
+ */
+bool api_reader_add_to_stream(struct gdtool_reader *reader, struct tile_entry tile,
+                              struct error *error);
+
+/* The same for `ntiles` from the one that holds `plain_offset`. */
+bool api_reader_add_to_streams(struct gdtool_reader *reader, uint64_t plain_offset,
+                               const uint32_t *plain_crcs, size_t ntiles, struct error *error);
+
+#endif
