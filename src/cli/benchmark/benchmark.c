@@ -27,6 +27,8 @@ enum {
     /* A sweep's small batches would take minutes over a large workload, so each size is timed on
      * this many, spread evenly through it. */
     MAX_SWEEP_NBATCHES = 64,
+
+    UPLOAD_NTILES = 64, /* at most, in a batch that the CPU decodes and then uploads */
 };
 
 /* One Vulkan instance, and the device opened once for each method. A zeroed one has nothing open.
@@ -37,7 +39,7 @@ struct gpus {
         struct gpu *gpu;
         struct error why_not;   /* if it is NULL, and was wanted */
         double startup_seconds; /* of Vulkan, the device, and the method with its self-test */
-        size_t default_ntiles;  /* in a batch */
+        struct gpu_info info;   /* as it was opened, with the default batch */
     } methods[GPU_NMETHODS];
 };
 
@@ -66,7 +68,8 @@ static void open_gpus(struct gpus *gpus, const struct gpu_options *options)
         struct gpu *gpu = gpu_open_on(gpus->instance, index, &own, &gpus->methods[method].why_not);
         gpus->methods[method].gpu = gpu;
         gpus->methods[method].startup_seconds = instance_seconds + clock_seconds() - started;
-        gpus->methods[method].default_ntiles = gpu ? gpu_get_info(gpu)->limits.ntiles : 0;
+        if (gpu)
+            gpus->methods[method].info = *gpu_get_info(gpu);
     }
 }
 
@@ -109,7 +112,7 @@ static void add_gpu_row(struct results *results, const struct gpus *gpus, struct
         return;
     }
     const struct gpu_info *info = gpu_get_info(gpu);
-    size_t ntiles = results->workload->ntiles;
+    size_t ntiles = results_ntiles(results);
     row.width = info->shader_width;
     row.batch_ntiles = min_u64(row.asked_ntiles, ntiles);
     row.nbatches = min_u64(row.nbatches, divide_up(ntiles, row.batch_ntiles));
@@ -119,7 +122,7 @@ static void add_gpu_row(struct results *results, const struct gpus *gpus, struct
 
     results->has_device = true;
     results->device = info->device;
-    results->default_batch_ntiles = gpus->methods[row.method].default_ntiles;
+    results->default_batch_ntiles = gpus->methods[row.method].info.limits.ntiles;
 }
 
 static void add_sweep(struct results *results, const struct gpus *gpus, struct row row,
@@ -127,7 +130,7 @@ static void add_sweep(struct results *results, const struct gpus *gpus, struct r
 {
     const struct gpu *gpu = gpus->methods[row.method].gpu;
     size_t largest = gpu ? min_u64(gpu_get_info(gpu)->max_batch_ntiles, MAX_SWEEP_NTILES) : 0;
-    largest = min_u64(largest, results->workload->ntiles);
+    largest = min_u64(largest, results_ntiles(results));
     row.nbatches = MAX_SWEEP_NBATCHES;
     /* A size that is close to the largest would tell nothing more. */
     for (size_t ntiles = 1; !is_only_largest && 3 * ntiles <= 2 * largest; ntiles *= SWEEP_FACTOR) {
@@ -153,6 +156,28 @@ static void add_gpu_rows(struct results *results, const struct benchmark_options
     }
 }
 
+/* By the last method that has rows, which is the shader unless another was named. Batches are small
+ * enough to overlap on the GPU, or to keep all the CPU's threads busy. */
+static void choose_loads(struct results *results, const struct gpus *gpus, enum way way)
+{
+    struct row *chosen = &results->loads[way].row;
+    chosen->state = ROW_MISSING;
+    for (const struct row *row = results->rows; row < results->rows + results->nrows; row++)
+        if (row->kind == ROW_GPU && row->state == ROW_MEASURED &&
+            (chosen->state == ROW_MISSING || chosen->method != row->method))
+            *chosen = *row;
+    if (chosen->state == ROW_MISSING)
+        return;
+    const struct gpu_info *info = &gpus->methods[chosen->method].info;
+    size_t ntiles = results_ntiles(results);
+    size_t nthreads = way == WAY_GPU ? gpu_nthreads(info, results->nthreads) : results->nthreads;
+    chosen->batch_ntiles = way == WAY_GPU ? divide_up(ntiles, GPU_NSUBMISSIONS)
+                                          : min_u64(divide_up(ntiles, nthreads), UPLOAD_NTILES);
+    chosen->batch_ntiles = min_u64(chosen->batch_ntiles, info->limits.ntiles);
+    chosen->nbatches = divide_up(ntiles, chosen->batch_ntiles);
+    chosen->nthreads = min_u64(min_u64(nthreads, GPU_MAX_NSLOTS), chosen->nbatches);
+}
+
 /* Also describes the device, if any method has opened it. */
 static void choose_rows(struct results *results, const struct benchmark_options *options,
                         const struct gpus *gpus)
@@ -161,6 +186,8 @@ static void choose_rows(struct results *results, const struct benchmark_options 
     for (enum gpu_method method = 0; options->use_gpu && method < GPU_NMETHODS; method++)
         if (is_wanted(&options->gpu, method))
             add_gpu_rows(results, options, gpus, method);
+    for (enum way way = 0; way < NWAYS; way++)
+        choose_loads(results, gpus, way);
     size_t nthreads = options->has_own_nthreads ? options->nthreads : 1;
     add_row(results, (struct row){ROW_LIBDEFLATE, .nthreads = nthreads});
     add_row(results, (struct row){ROW_MEMCPY, .nthreads = nthreads});
@@ -241,12 +268,20 @@ static void say(const struct benchmark *benchmark, const char *text)
     benchmark->options->say(benchmark->options->context, text);
 }
 
+/* With fewer tiles than its default batch, a device would show only its latency. */
+static size_t count_repeats(const struct workload *workload, const struct gpus *gpus)
+{
+    size_t ntiles = 1;
+    for (enum gpu_method method = 0; method < GPU_NMETHODS; method++)
+        ntiles = max_u64(ntiles, gpus->methods[method].info.limits.ntiles);
+    return divide_up(ntiles, workload->ntiles);
+}
+
 struct benchmark *benchmark_new(const struct workload *workload,
                                 const struct benchmark_options *options, struct error *error)
 {
     struct benchmark *benchmark = calloc(1, sizeof *benchmark);
-    if (!benchmark || !(benchmark->arena.output = malloc(workload->plain.nbytes))) {
-        free(benchmark);
+    if (!benchmark) {
         (void)error_no_memory(error);
         return NULL;
     }
@@ -256,7 +291,14 @@ struct benchmark *benchmark_new(const struct workload *workload,
         say(benchmark, "starting Vulkan");
         open_gpus(&benchmark->gpus, &options->gpu);
     }
-    return benchmark;
+    struct arena *arena = &benchmark->arena;
+    arena->nrepeats = count_repeats(workload, &benchmark->gpus);
+    arena->output = malloc(arena->nrepeats * workload->plain.nbytes);
+    if (arena->output)
+        return benchmark;
+    benchmark_free(benchmark);
+    (void)error_no_memory(error);
+    return NULL;
 }
 
 void benchmark_free(struct benchmark *benchmark)
@@ -281,19 +323,20 @@ static bool compress(struct benchmark *benchmark, struct results *results, struc
     };
     double started = clock_seconds(), seconds;
     do {
-        if (!packed_fill(&arena->gdeflate, workload, PACKING_GDEFLATE, &encoding, results->nthreads,
-                         &seconds, error))
+        if (!packed_fill(&arena->gdeflate, workload, arena->nrepeats, PACKING_GDEFLATE, &encoding,
+                         results->nthreads, &seconds, error))
             return false;
         if (workload->ngiven == workload->ntiles)
             break;
         samples_add(&results->compression, seconds);
     } while (results->compression.count < MAX_NROUNDS &&
              clock_seconds() - started < COMPRESSION_SECONDS);
-    results->compressed_nbytes = arena->gdeflate.compressed_nbytes;
+    results->compressed_nbytes = arena->gdeflate.compressed_nbytes / arena->nrepeats;
+    results->was_filtering = encoding.filter && results->compression.count;
     for (size_t i = 0; i < workload->ntiles; i++)
         results->nfiltered += arena->gdeflate.origins[i].filter != FILTER_NONE;
-    return packed_fill(&arena->deflate, workload, PACKING_DEFLATE, &encoding, results->nthreads,
-                       &seconds, error);
+    return packed_fill(&arena->deflate, workload, arena->nrepeats, PACKING_DEFLATE, &encoding,
+                       results->nthreads, &seconds, error);
 }
 
 static bool try_row(struct benchmark *benchmark, struct row *row, double warm_up_seconds,
@@ -328,6 +371,24 @@ static void sample_row(struct benchmark *benchmark, struct row *row, double warm
     }
 }
 
+static void sample_loads(struct benchmark *benchmark, struct results *results)
+{
+    for (enum way way = 0; way < NWAYS; way++) {
+        struct load *load = &results->loads[way];
+        struct row *row = &load->row;
+        double seconds, host_seconds;
+        if (row->state != ROW_MEASURED)
+            continue;
+        if (sample_load(&benchmark->arena, benchmark->gpus.methods[row->method].gpu, row, way,
+                        &seconds, &host_seconds, &row->reason)) {
+            samples_add(&load->seconds, seconds);
+            samples_add(&load->host_seconds, host_seconds);
+        } else {
+            row->state = ROW_FAILED;
+        }
+    }
+}
+
 /* Backwards, so that a GPU warms up on its largest batch. */
 static void run_round(struct benchmark *benchmark, struct results *results)
 {
@@ -352,6 +413,7 @@ static void run_rounds(struct benchmark *benchmark, struct results *results)
         snprintf(text, sizeof text, "round %d of at most %d", round + 1, MAX_NROUNDS);
         say(benchmark, text);
         run_round(benchmark, results);
+        sample_loads(benchmark, results);
     }
 }
 
@@ -360,6 +422,7 @@ bool benchmark_run(struct benchmark *benchmark, unsigned level, struct results *
 {
     memset(results, 0, sizeof *results);
     results->workload = benchmark->arena.workload;
+    results->nrepeats = benchmark->arena.nrepeats;
     results->level = level;
     results->nthreads = benchmark->options->nthreads;
     os_cpu_name(results->cpu, sizeof results->cpu);

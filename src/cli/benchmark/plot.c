@@ -14,7 +14,7 @@ enum {
     LEVEL_HEIGHT = 400,
     PANEL_LEFT = 74,
     PANEL_STEP = 396,
-    PANEL_TOP = 36,
+    PANEL_TOP = 44,
     PANEL_WIDTH = 326,
     PANEL_HEIGHT = 250,
     PANEL_PADDING = 16,
@@ -258,8 +258,9 @@ static void draw_panel(struct canvas *canvas, struct panel panel, enum use use)
     panel.phase = phase_of_use(use);
     put(canvas, "<g transform=\"translate(%d %d)\">\n", PANEL_LEFT + PANEL_STEP * (int)use,
         PANEL_TOP);
-    put(canvas, "<text y=\"-14\" font-weight=\"bold\">%s: %s</text>\n", words_level(results).text,
+    put(canvas, "<text y=\"-26\" font-weight=\"bold\">%s: %s</text>\n", words_level(results).text,
         words_use(use));
+    put(canvas, "<text y=\"-11\">%s</text>\n", words_ratio(results).text);
     draw_speed_axis(canvas, &panel);
     draw_batch_axis(canvas, &panel);
     draw_baseline(canvas, &panel);
@@ -312,7 +313,7 @@ static void draw_head(struct canvas *canvas, const struct results *results, cons
         ". Each point is a median, and its bar spans all the samples.</text>\n",
         MARGIN, y + 4 + LINE_HEIGHT, text_size(workload->plain_nbytes).text, workload->ntiles,
         words_plural(workload->ntiles),
-        results->is_data_too_small ? ", too few to fill the device" : "");
+        results->is_data_too_small ? ", repeated to fill the device" : "");
     put(canvas, "<text x=\"%d\" y=\"%d\">CPU: ", MARGIN, y + 4 + 2 * LINE_HEIGHT);
     put_name(canvas, results->cpu, sizeof results->cpu);
     size_t nthreads = results->baseline ? results->baseline->nthreads : results->nthreads;

@@ -37,10 +37,36 @@ struct sentence words_level(const struct results *results)
     return compose("Level %u%s", results->level, results->workload->ngiven ? " and as given" : "");
 }
 
+struct sentence words_ratio(const struct results *results)
+{
+    struct sentence filters =
+        compose("%zu tile%s filtered", results->nfiltered, words_plural(results->nfiltered));
+    return compose("ratio %s, %s",
+                   text_ratio(results->workload->plain_nbytes, results->compressed_nbytes).text,
+                   results->nfiltered || results->was_filtering ? filters.text : "no filters");
+}
+
+static struct sentence words_times(double factor)
+{
+    return compose("%.*f times", factor < 2 ? 2 : factor < 10, factor);
+}
+
 struct sentence words_factor(const struct verdict *verdict)
 {
-    double factor = verdict->factor;
-    return compose("%.*f times", factor < 2 ? 2 : factor < 10, factor);
+    return words_times(verdict->factor);
+}
+
+struct sentence words_loads(const struct results *results)
+{
+    const struct load *gpu = &results->loads[WAY_GPU], *cpu = &results->loads[WAY_CPU];
+    double ratio = samples_median(&cpu->seconds) / samples_median(&gpu->seconds);
+    double gigabytes = (double)results->workload->plain_nbytes / 1e9;
+    return compose(
+        "From a file to the device's memory, decoding on the %s is %s as fast. A GB takes "
+        "%.3g s of the host's CPU time by the GPU, and %.3g s by the CPU.",
+        ratio > 1 ? "GPU" : "CPU", words_times(ratio > 1 ? ratio : 1 / ratio).text,
+        samples_median(&gpu->host_seconds) / gigabytes,
+        samples_median(&cpu->host_seconds) / gigabytes);
 }
 
 struct sentence words_verdict(const struct results *results, enum use use)
@@ -75,7 +101,9 @@ size_t words_warnings(const struct results *results, struct sentence warnings[WO
                 words_use(use));
     if (results->is_data_too_small)
         warnings[count++] =
-            compose("The data is too small to tell what this device can do: give it %s or more.",
+            compose("The data was repeated %zu times to fill the device, so caches may flatter "
+                    "both sides. For a surer answer give it %s or more.",
+                    results->nrepeats,
                     text_size((uint64_t)results->default_batch_ntiles * TILE_NBYTES).text);
     if (results->device.is_software)
         warnings[count++] =
@@ -160,6 +188,28 @@ static void write_use(struct json *json, const struct results *results, enum use
     json_close(json, '}');
 }
 
+static void write_loads(struct json *json, const struct results *results)
+{
+    static const char *const keys[] = {"gpu", "cpu"};
+    if (!results_have_loads(results)) {
+        json_null(json, "file_to_device");
+        return;
+    }
+    json_open(json, "file_to_device", '{');
+    json_string(json, "backend", words_backend(&results->loads[WAY_GPU].row));
+    for (enum way way = 0; way < NWAYS; way++) {
+        const struct load *load = &results->loads[way];
+        json_open(json, keys[way], '{');
+        json_integer(json, "threads", load->row.nthreads);
+        json_integer(json, "batch", load->row.batch_ntiles);
+        write_samples(json, "elapsed", &load->seconds, results->workload->plain_nbytes);
+        write_samples(json, "host_cpu", &load->host_seconds, 0);
+        json_close(json, '}');
+    }
+    json_string(json, "text", words_loads(results).text);
+    json_close(json, '}');
+}
+
 static void write_verdict(struct json *json, const struct results *results)
 {
     if (!results_have_verdict(results)) {
@@ -193,8 +243,10 @@ void benchmark_write_json(const struct results *results)
     }
     json_integer(&json, "files", results->workload->nfiles);
     json_integer(&json, "tiles", results->workload->ntiles);
+    json_integer(&json, "repeats", results->nrepeats);
     json_integer(&json, "decompressed_size", results->workload->plain_nbytes);
     json_integer(&json, "compressed_size", results->compressed_nbytes);
+    json_bool(&json, "filter", results->was_filtering);
     json_integer(&json, "filtered_tiles", results->nfiltered);
     if (results->compression.count)
         json_integer(&json, "level", results->level);
@@ -207,6 +259,7 @@ void benchmark_write_json(const struct results *results)
     for (size_t i = 0; i < results->nrows; i++)
         write_row(&json, results, &results->rows[i]);
     json_close(&json, ']');
+    write_loads(&json, results);
     write_verdict(&json, results);
     json_end_line(&json);
 }

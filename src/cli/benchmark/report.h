@@ -39,6 +39,12 @@ struct sentence words_factor(const struct verdict *verdict); /* "2.5 times" */
 /* "Level 6", "Level 6 and as given" or "As given". */
 struct sentence words_level(const struct results *results);
 
+/* "ratio 2.50, no filters", or with "12 tiles filtered". */
+struct sentence words_ratio(const struct results *results);
+
+/* For results that have loads. */
+struct sentence words_loads(const struct results *results);
+
 /* These two are for results that have a verdict. The second returns how many it wrote. */
 struct sentence words_verdict(const struct results *results, enum use use);
 size_t words_warnings(const struct results *results, struct sentence warnings[WORDS_MAX_NWARNINGS]);

@@ -97,6 +97,20 @@ struct verdict {
     bool is_too_noisy;  /* the two sides' samples overlap */
 };
 
+/* From a file that is in memory to the device's memory, with checksums verified, as an engine
+ * loads. Each figure is for one pass over the workload. */
+enum way {
+    WAY_GPU, /* upload, and decode there */
+    WAY_CPU, /* decode, and upload */
+    NWAYS,
+};
+
+struct load {
+    struct row row; /* its method, batch, threads and state; missing if there is no GPU */
+    struct samples seconds;
+    struct samples host_seconds; /* of CPU time, in all our threads */
+};
+
 /* It points into itself, so it must not be moved. */
 struct results {
     const struct workload *workload;
@@ -104,20 +118,36 @@ struct results {
     bool has_device;
     struct gpu_device device;
     size_t default_batch_ntiles;
+    size_t nrepeats; /* of the workload in each pass, to fill that batch. Figures are for one */
 
     unsigned level;
     size_t nthreads;
     uint64_t compressed_nbytes;
+    bool was_filtering; /* as it compressed */
     size_t nfiltered;
     struct samples compression; /* empty if all the tiles were given */
 
     size_t nrows;
     struct row rows[MAX_NROWS];
+    struct load loads[NWAYS];
 
     const struct row *baseline; /* the CPU's fastest; NULL if all failed */
     struct verdict verdicts[NUSES];
-    bool is_data_too_small; /* to fill the device's default batch */
+    bool is_data_too_small; /* to fill the device's default batch, without being repeated */
 };
+
+static inline size_t results_ntiles(const struct results *results)
+{
+    return results->workload->ntiles * results->nrepeats;
+}
+
+static inline bool results_have_loads(const struct results *results)
+{
+    for (enum way way = 0; way < NWAYS; way++)
+        if (results->loads[way].row.state != ROW_MEASURED || !results->loads[way].seconds.count)
+            return false;
+    return true;
+}
 
 /* Whatever can be judged for data that stays can be for data that comes back. */
 static inline bool results_have_verdict(const struct results *results)

@@ -3,6 +3,7 @@
 #include <libdeflate.h>
 #include <stdlib.h>
 
+#include "backend/checksum.h"
 #include "base/bytes.h"
 #include "base/clock.h"
 #include "os/thread.h"
@@ -113,13 +114,14 @@ static bool pack_deflate(struct share share, struct error *error)
 }
 
 /* Gives each tile room for its worst case, so that threads can write them in any order. */
-static bool lay_out(struct batch *packed, const struct workload *workload, struct error *error)
+static bool lay_out(struct batch *packed, const struct workload *workload, size_t nrepeats,
+                    struct error *error)
 {
     size_t ntiles = workload->ntiles;
     if (!packed->regions) {
-        packed->regions = calloc(ntiles, sizeof *packed->regions);
-        packed->origins = calloc(ntiles, sizeof *packed->origins);
-        packed->faults = calloc(ntiles, sizeof *packed->faults);
+        packed->regions = calloc(nrepeats * ntiles, sizeof *packed->regions);
+        packed->origins = calloc(nrepeats * ntiles, sizeof *packed->origins);
+        packed->faults = calloc(nrepeats * ntiles, sizeof *packed->faults);
     }
     if (!packed->regions || !packed->origins || !packed->faults)
         return error_no_memory(error);
@@ -131,16 +133,32 @@ static bool lay_out(struct batch *packed, const struct workload *workload, struc
                   (struct tile_origin){.index = i, .filter = workload_traits(workload)[i].filter});
     }
     if (!packed->compressed)
-        packed->compressed = malloc(packed->compressed_nbytes + 1);
+        packed->compressed = malloc(nrepeats * packed->compressed_nbytes + 1);
     return packed->compressed || error_no_memory(error);
 }
 
-bool packed_fill(struct batch *packed, const struct workload *workload, enum packing packing,
-                 const struct backend *encoding, size_t nthreads, double *seconds,
-                 struct error *error)
+/* With their checksums, as a .gdt file has them. */
+static void stamp_and_repeat(struct batch *packed, const struct workload *workload, size_t nrepeats)
+{
+    struct batch once = *packed;
+    once.plain = workload->plain.bytes;
+    for (size_t i = 0; i < once.ntiles; i++)
+        checksum_stamp(&once, i);
+    for (size_t repeat = 1; repeat < nrepeats; repeat++) {
+        memcpy(packed->compressed + packed->compressed_nbytes, once.compressed,
+               once.compressed_nbytes);
+        for (size_t i = 0; i < once.ntiles; i++)
+            batch_add(packed, once.regions[i].compressed_size, once.regions[i].decompressed_size,
+                      once.origins[i]);
+    }
+}
+
+bool packed_fill(struct batch *packed, const struct workload *workload, size_t nrepeats,
+                 enum packing packing, const struct backend *encoding, size_t nthreads,
+                 double *seconds, struct error *error)
 {
     struct packer packer = {packed, workload, encoding};
-    if (!lay_out(packed, workload, error) ||
+    if (!lay_out(packed, workload, nrepeats, error) ||
         !run_on_threads(nthreads, packing == PACKING_GDEFLATE ? pack_gdeflate : pack_deflate,
                         &packer, seconds, error))
         return false;
@@ -152,6 +170,7 @@ bool packed_fill(struct batch *packed, const struct workload *workload, enum pac
         region->src_offset = packed->compressed_nbytes;
         packed->compressed_nbytes += region->compressed_size;
     }
+    stamp_and_repeat(packed, workload, nrepeats);
     return true;
 }
 
@@ -180,7 +199,7 @@ static void decode_tile(struct cpu_sample *sample, struct tools *tools, size_t i
             tools->inflater, sample->tiles.compressed + region->src_offset, region->compressed_size,
             out, region->decompressed_size, NULL);
     else
-        memcpy(out, sample->workload->plain.bytes + region->dst_offset, region->decompressed_size);
+        memcpy(out, workload_plain_of(sample->workload, region), region->decompressed_size);
 }
 
 static bool decode_share_on_cpu(struct share share, struct error *error)
@@ -210,7 +229,7 @@ bool sample_on_cpu(const struct arena *arena, const struct row *row, struct timi
     workload_spoil(arena->workload, &sample.tiles);
     if (!run_on_threads(row->nthreads, decode_share_on_cpu, &sample, &timing->elapsed, error))
         return false;
-    timing->phases[PHASE_END_TO_END] = timing->elapsed / (double)row->npasses;
+    timing->phases[PHASE_END_TO_END] = timing->elapsed / (double)(row->npasses * arena->nrepeats);
     return workload_verify(arena->workload, &sample.tiles, error);
 }
 
@@ -235,14 +254,19 @@ static struct batch batch_at(const struct gpu_sample *sample, size_t index)
     return batch;
 }
 
+static void decline_heavy_tiles(const struct workload *workload, struct batch *batch)
+{
+    for (size_t i = 0; i < batch->ntiles; i++) {
+        bool is_heavy = workload_traits(workload)[batch->origins[i].index].has_many_blocks;
+        batch->faults[i] = is_heavy ? TILE_DECLINED : TILE_OK;
+    }
+}
+
 static bool decode_batch(const struct workload *workload, struct backend_worker *worker,
                          struct batch batch, struct gpu_times *sum, struct error *error)
 {
     struct gpu_times times;
-    for (size_t i = 0; i < batch.ntiles; i++) {
-        bool is_heavy = workload_traits(workload)[batch.origins[i].index].has_many_blocks;
-        batch.faults[i] = is_heavy ? TILE_DECLINED : TILE_OK;
-    }
+    decline_heavy_tiles(workload, &batch);
     if (!gpu_decode_each(worker->slot, &batch, &times, error))
         return false;
     for (size_t i = 0; i < batch.ntiles; i++) {
@@ -349,5 +373,91 @@ bool sample_on_gpu(const struct arena *arena, struct gpu *gpu, const struct row 
     for (size_t i = 0; i < row->nthreads; i++)
         backend_worker_release(&sample.workers[i]);
     gpu_trim(gpu);
+    return ok;
+}
+
+/* ---- Loading into a GPU's memory ---- */
+
+struct load_sample {
+    struct gpu_sample batches;
+    struct backend backend; /* with no GPU for WAY_CPU */
+    double host_seconds[GPU_MAX_NSLOTS];
+};
+
+/* One thread's. */
+struct room {
+    uint8_t tile[TILE_MAX_COMPRESSED_NBYTES];
+    struct region regions[]; /* a batch's worth */
+};
+
+/* The copy stands for reading a file that the system has in its cache. */
+static bool load_batch(const struct load_sample *sample, struct backend_worker *worker,
+                       struct batch tiles, struct room *room, struct error *error)
+{
+    const uint8_t *file = tiles.compressed + tiles.regions->src_offset;
+    struct batch batch = batch_rebase(&tiles, room->regions), staged = batch;
+    if (sample->backend.gpu) {
+        decline_heavy_tiles(sample->batches.arena->workload, &batch);
+        if (!gpu_stage(worker->slot, &batch, error))
+            return false;
+        memcpy(batch.compressed, file, batch.compressed_nbytes);
+        return backend_decode(&sample->backend, worker, &batch, error);
+    }
+    staged.compressed_nbytes = batch.plain_nbytes;
+    staged.plain_nbytes = 0;
+    if (!gpu_stage(worker->slot, &staged, error))
+        return false;
+    for (size_t i = 0; i < batch.ntiles; i++) {
+        struct region region = batch.regions[i];
+        struct batch tile = batch_slice(&batch, i, 1);
+        tile.compressed = memcpy(room->tile, file + region.src_offset, region.compressed_size);
+        tile.plain = staged.compressed;
+        tile.regions = &region;
+        tile.faults[0] = TILE_OK;
+        region.src_offset = 0;
+        if (!backend_decode(&sample->backend, worker, &tile, error))
+            return false;
+    }
+    return gpu_upload(worker->slot, batch.plain_nbytes, error);
+}
+
+static bool load_share(struct share share, struct error *error)
+{
+    struct load_sample *sample = share.context;
+    struct gpu_sample *batches = &sample->batches;
+    struct room *room = malloc(sizeof *room + batches->row->batch_ntiles * sizeof *room->regions);
+    double started = clock_thread_seconds();
+    bool ok = room || error_no_memory(error);
+    for (size_t i = share.index; ok && i < batches->nbatches; i += share.nthreads)
+        ok = load_batch(sample, &batches->workers[share.index], batch_at(batches, i), room, error);
+    sample->host_seconds[share.index] = clock_thread_seconds() - started;
+    free(room);
+    return ok;
+}
+
+/* The first run is not timed: it pays for the memory and the shader, and raises the clocks. */
+bool sample_load(const struct arena *arena, struct gpu *gpu, const struct row *row, enum way way,
+                 double *seconds, double *host_seconds, struct error *error)
+{
+    struct load_sample sample = {
+        .batches = {arena, row, .nbatches = row->nthreads},
+        .backend = {way == WAY_GPU ? gpu : NULL, .check = true},
+    };
+    struct backend_worker *workers = sample.batches.workers;
+    gpu_reroute(gpu, way == WAY_GPU ? GPU_VERIFIES : GPU_RETURNS, false);
+    bool ok = gpu_reshape(gpu, row->is_indirect, row->batch_ntiles, error);
+    for (size_t i = 0; ok && i < row->nthreads; i++)
+        ok = (workers[i].slot = gpu_slot_new(gpu, error));
+    ok = ok && run_on_threads(row->nthreads, load_share, &sample, seconds, error);
+    sample.batches.nbatches = row->nbatches;
+    ok = ok && run_on_threads(row->nthreads, load_share, &sample, seconds, error);
+
+    *host_seconds = 0;
+    for (size_t i = 0; i < row->nthreads; i++) {
+        *host_seconds += sample.host_seconds[i] / (double)arena->nrepeats;
+        backend_worker_release(&workers[i]);
+    }
+    *seconds /= (double)arena->nrepeats;
+    gpu_reroute(gpu, GPU_RETURNS, true);
     return ok;
 }

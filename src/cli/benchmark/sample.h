@@ -10,14 +10,15 @@ enum packing {
     PACKING_DEFLATE, /* which takes only the level of `encoding` */
 };
 
-/* Fills a zeroed batch, or refills it, with all the tiles but not their plain bytes. Sets the time
- * that the compression took. */
-bool packed_fill(struct batch *packed, const struct workload *workload, enum packing packing,
-                 const struct backend *encoding, size_t nthreads, double *seconds,
-                 struct error *error);
+/* Fills a zeroed batch, or refills it, with all the tiles `nrepeats` times over but not their plain
+ * bytes. Sets the time that compressing them once took. */
+bool packed_fill(struct batch *packed, const struct workload *workload, size_t nrepeats,
+                 enum packing packing, const struct backend *encoding, size_t nthreads,
+                 double *seconds, struct error *error);
 
 struct arena {
     const struct workload *workload;
+    size_t nrepeats;
     struct batch gdeflate, deflate; /* from packed_fill */
     uint8_t *output;
 };
@@ -34,5 +35,10 @@ bool sample_on_cpu(const struct arena *arena, const struct row *row, struct timi
 /* Keeps the device busy for `warm_up_seconds` first. */
 bool sample_on_gpu(const struct arena *arena, struct gpu *gpu, const struct row *row,
                    double warm_up_seconds, struct timing *timing, struct error *error);
+
+/* Takes the tiles to the device's memory in the row's batches, and verifies them by their
+ * checksums. */
+bool sample_load(const struct arena *arena, struct gpu *gpu, const struct row *row, enum way way,
+                 double *seconds, double *host_seconds, struct error *error);
 
 #endif

@@ -1,4 +1,4 @@
-/* A benchmark's results at one level, as a table and a verdict. */
+/* A benchmark's results at one level, as a verdict and a table. */
 #include <inttypes.h>
 #include <libdeflate.h>
 #include <stdarg.h>
@@ -79,18 +79,13 @@ static void print_heading(const struct results *results)
 
 static void print_compression(const struct results *results)
 {
-    char filtered[48] = "", speed[80] = "";
-    if (results->nfiltered)
-        snprintf(filtered, sizeof filtered, ", %zu tile%s filtered", results->nfiltered,
-                 words_plural(results->nfiltered));
+    char speed[80] = "";
     if (results->compression.count)
         snprintf(speed, sizeof speed, ", compressed at %.1f MB/s on %zu thread%s",
                  samples_speed(&results->compression, workload_encoded_nbytes(results->workload)),
                  results->nthreads, words_plural(results->nthreads));
-    print_line(2, "%s: %" PRIu64 " bytes, ratio %s%s%s", words_level(results).text,
-               results->compressed_nbytes,
-               text_ratio(results->workload->plain_nbytes, results->compressed_nbytes).text,
-               filtered, speed);
+    print_line(2, "%s: %" PRIu64 " bytes, %s%s", words_level(results).text,
+               results->compressed_nbytes, words_ratio(results).text, speed);
 }
 
 /* Of any decoder, which memcpy is not. */
@@ -208,32 +203,54 @@ static void print_rows(const struct results *results)
     }
 }
 
+static void print_loads(const struct results *results)
+{
+    static const char *const names[NWAYS] = {"  GPU decodes", "  CPU decodes"};
+    uint64_t nbytes = results->workload->plain_nbytes;
+    puts("File to device Threads   MB/s CPU s/GB");
+    for (enum way way = 0; way < NWAYS; way++) {
+        const struct load *load = &results->loads[way];
+        double speed = samples_speed(&load->seconds, nbytes);
+        printf("%-16s %5zu %6.*f %8.3g\n", names[way], load->row.nthreads, speed < 100, speed,
+               1e9 * samples_median(&load->host_seconds) / (double)nbytes);
+    }
+}
+
 static void print_verdict(const struct results *results)
 {
+    for (enum use use = 0; use < NUSES; use++)
+        print_line(2, "%s", words_verdict(results, use).text);
+    if (results_have_loads(results))
+        print_line(2, "%s", words_loads(results).text);
+
+    struct sentence warnings[WORDS_MAX_NWARNINGS];
+    for (size_t i = 0, count = words_warnings(results, warnings); i < count; i++)
+        print_line(2, "%s", warnings[i].text);
     bool is_underfilled = false;
     for (const struct row *row = results->rows; row < results->rows + results->nrows; row++)
         is_underfilled |= row->state == ROW_MEASURED && row->asked_ntiles > row->batch_ntiles;
     if (is_underfilled)
         print_line(2, "The data is too small to fill a batch of more than %zu.",
-                   results->workload->ntiles);
-
-    struct sentence warnings[WORDS_MAX_NWARNINGS];
-    for (size_t i = 0, count = words_warnings(results, warnings); i < count; i++)
-        print_line(2, "%s", warnings[i].text);
-    for (enum use use = 0; use < NUSES; use++)
-        print_line(2, "%s", words_verdict(results, use).text);
+                   results_ntiles(results));
 }
 
 void benchmark_print_table(const struct results *results, bool has_heading)
 {
+    if (results_have_verdict(results)) {
+        if (!has_heading)
+            putchar('\n');
+        print_verdict(results);
+        if (has_heading)
+            putchar('\n');
+    }
     if (has_heading)
         print_heading(results);
     putchar('\n');
     print_compression(results);
     putchar('\n');
     print_rows(results);
-    if (results_have_verdict(results)) {
+    if (results_have_loads(results)) {
         putchar('\n');
-        print_verdict(results);
+        print_loads(results);
     }
 }

@@ -118,13 +118,13 @@ void workload_release(struct workload *workload)
 
 void workload_spoil(const struct workload *workload, const struct batch *output)
 {
-    const struct region *last = &output->regions[output->ntiles - 1];
-    const uint8_t *plain = workload->plain.bytes;
-    uint8_t *to = output->plain;
-    for (size_t at = output->regions[0].dst_offset,
-                end = last->dst_offset + last->decompressed_size;
-         at < end; at += 4)
-        store_le32(to + at, ~load_le32(plain + at));
+    for (size_t i = 0; i < output->ntiles; i++) {
+        const struct region *region = &output->regions[i];
+        const uint8_t *plain = workload_plain_of(workload, region);
+        uint8_t *to = output->plain + region->dst_offset;
+        for (size_t at = 0; at < region->decompressed_size; at += 4)
+            store_le32(to + at, ~load_le32(plain + at));
+    }
 }
 
 bool workload_verify(const struct workload *workload, const struct batch *output,
@@ -132,7 +132,7 @@ bool workload_verify(const struct workload *workload, const struct batch *output
 {
     for (size_t i = 0; i < output->ntiles; i++) {
         const struct region *region = &output->regions[i];
-        if (memcmp(output->plain + region->dst_offset, workload->plain.bytes + region->dst_offset,
+        if (memcmp(output->plain + region->dst_offset, workload_plain_of(workload, region),
                    region->decompressed_size) != 0)
             return error_set(error, "wrong output in tile %zu", (size_t)output->origins[i].index);
     }

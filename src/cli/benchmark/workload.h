@@ -53,8 +53,15 @@ static inline const struct tile_traits *workload_traits(const struct workload *w
     return (const struct tile_traits *)workload->traits.bytes;
 }
 
-/* Both take some of the workload's tiles, at their own offsets. Output that has been spoiled cannot
- * pass as right unless every byte is written again. */
+/* The bytes that a region should get, which may lie in a repeat of the workload. */
+static inline const uint8_t *workload_plain_of(const struct workload *workload,
+                                               const struct region *region)
+{
+    return workload->plain.bytes + region->dst_offset % workload->plain.nbytes;
+}
+
+/* Both take some of the workload's tiles, at their own offsets in it or in a repeat. Output that
+ * has been spoiled cannot pass as right unless every byte is written again. */
 void workload_spoil(const struct workload *workload, const struct batch *output);
 bool workload_verify(const struct workload *workload, const struct batch *output,
                      struct error *error);

@@ -64,6 +64,10 @@ static void report_errors(const struct session *session, const struct results *r
         if (row->state == ROW_MISSING)
             missing = row;
     }
+    for (const struct load *load = results->loads; load < results->loads + NWAYS; load++)
+        if (load->row.state == ROW_FAILED)
+            console_print(session->console, MESSAGE_ERROR, words_backend(&load->row),
+                          "loading failed: %s", load->row.reason.text);
     if (missing && !results->has_device && (!options->use_cpu || options->device || options->width))
         console_print(session->console, MESSAGE_ERROR, words_backend(missing), "%s",
                       missing->reason.text);
