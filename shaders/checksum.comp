@@ -123,16 +123,17 @@ bool is_asked(uint check)
 
 const uvec2 GDEFLATE = uvec2(1u, 0u); // the method, which ends an NV region
 
-// Appends a region to the table that the driver's command will read.
+// Appends a region to the table that the driver's command will read. All invocations have the
+// same pointer, since lavapipe 26.2 crashes on others at a subgroup size of 16.
 void admit(uint index)
 {
 #ifndef BOUND
     uint place = atomicAdd(OUTPUT_AT(arguments.scratch, 0u), 1u);
-    Pointer entry = element_address(arguments.scratch, place, ADMITTED_STRIDE);
+    uint entry = ADMITTED_OFFSET / 4u + place * (ADMITTED_STRIDE / 4u);
     [[unroll]] for (uint field = 0u; field < ADMITTED_STRIDE / 8u; field++) {
         uvec2 value = field <= DECOMPRESSED_SIZE ? field_of(index, field) : GDEFLATE;
-        OUTPUT_AT(entry, ADMITTED_OFFSET / 4u + 2u * field) = value.x;
-        OUTPUT_AT(entry, ADMITTED_OFFSET / 4u + 2u * field + 1u) = value.y;
+        OUTPUT_AT(arguments.scratch, entry + 2u * field) = value.x;
+        OUTPUT_AT(arguments.scratch, entry + 2u * field + 1u) = value.y;
     }
 #endif
 }

@@ -99,6 +99,9 @@ static void record_blocks(const struct vulkan_device *device, VkCommandBuffer co
             .imageExtent = {min_u64(nacross * block.width, target->extent.width - x),
                             min_u64(ndown * block.height, target->extent.height - y), 1},
         };
+        /* No block is written twice, but the validation layer thinks so of neighbouring rows. */
+        if (at && block.height > 1)
+            vulkan_barrier(device, commands, VULKAN_COPIES, VULKAN_COPIES);
         device->vk.CmdCopyBufferToImage(commands, from, target->image, target->layout, 1, &copy);
         at += nacross * ndown;
     }
