@@ -275,14 +275,18 @@ static void a_frame_polls_and_waits_on_the_semaphore(void)
     struct scene scene = scene_new(MIB, 0);
     struct asset asset;
     asset_init(&asset, ASSET_GDT, 7 * TILE, 1);
-    VkEvent gate;
-    VkCommandPool pool;
-    VkCommandBuffer commands = commands_new(&pool);
-    MUST(vkCreateEvent(options.device, &(VkEventCreateInfo){TYPE(EVENT_CREATE_INFO)}, NULL, &gate));
-    vkCmdWaitEvents(commands, 1, &gate, VK_PIPELINE_STAGE_HOST_BIT,
-                    VK_PIPELINE_STAGE_ALL_COMMANDS_BIT, 0, NULL, 0, NULL, 0, NULL);
-    MUST(vkEndCommandBuffer(commands));
-    VkSubmitInfo hold = {TYPE(SUBMIT_INFO), .commandBufferCount = 1, .pCommandBuffers = &commands};
+    VkSemaphore gate;
+    VkSemaphoreTypeCreateInfo type = {TYPE(SEMAPHORE_TYPE_CREATE_INFO),
+                                      .semaphoreType = VK_SEMAPHORE_TYPE_TIMELINE};
+    VkSemaphoreCreateInfo info = {TYPE(SEMAPHORE_CREATE_INFO), .pNext = &type};
+    MUST(vkCreateSemaphore(options.device, &info, NULL, &gate));
+    VkSemaphoreSignalInfo opening = {TYPE(SEMAPHORE_SIGNAL_INFO), NULL, gate, 1};
+    VkTimelineSemaphoreSubmitInfo value = {TYPE(TIMELINE_SEMAPHORE_SUBMIT_INFO),
+                                           .waitSemaphoreValueCount = 1,
+                                           .pWaitSemaphoreValues = &opening.value};
+    VkSubmitInfo hold = {TYPE(SUBMIT_INFO), &value, 1, &gate,
+                         .pWaitDstStageMask =
+                             &(VkPipelineStageFlags){VK_PIPELINE_STAGE_ALL_COMMANDS_BIT}};
     MUST(vkQueueSubmit(options.queue, 1, &hold, VK_NULL_HANDLE));
 
     struct gdtool_vulkan_outcome outcome;
@@ -293,7 +297,7 @@ static void a_frame_polls_and_waits_on_the_semaphore(void)
         EXPECT(gdtool_vulkan_loader_submit(scene.loader, &error), GDTOOL_OK);
         CHECK(!gdtool_vulkan_loader_poll(scene.loader, &outcome, &error));
     }
-    MUST(vkSetEvent(options.device, gate));
+    MUST(vkSignalSemaphore(options.device, &opening));
     while (!gdtool_vulkan_loader_poll(scene.loader, &outcome, &error)) {
         MUST(vkQueueWaitIdle(options.queue));
         EXPECT(gdtool_vulkan_loader_submit(scene.loader, &error), GDTOOL_OK);
@@ -303,8 +307,7 @@ static void a_frame_polls_and_waits_on_the_semaphore(void)
     CHECK(outcome.result == GDTOOL_OK && outcome.value > 1);
     MUST(vkWaitSemaphores(options.device, &wait, UINT64_MAX));
     check_and_free(&scene);
-    vkDestroyCommandPool(options.device, pool, NULL);
-    vkDestroyEvent(options.device, gate, NULL);
+    vkDestroySemaphore(options.device, gate, NULL);
     asset_release(&asset);
 }
 
