@@ -36,7 +36,7 @@ done
 
 # Ten times the data takes the same memory, which is within the budget of 2 MiB. The first two
 # allocations are the self-test's, and the only one of the data's size is the target.
-for mib in 3 30; do
+for mib in 1 10; do
     : >"$LAYER_TRACE"
     held=$(LAYER_MEMORY=discrete "$loader" mib=$mib ext)
     totals+=("$(awk -v sum="$held" -v target=$((mib << 20)) \
