@@ -10,6 +10,8 @@ enum {
     TABLES_NBYTES_PER_TILE = 320, /* on both sides, with its piece */
 
     PIECE_ALIGNMENT = 16, /* lets most images do without the joint */
+
+    SIGNAL_PATIENCE_NANOSECONDS = 2000000000,
 };
 
 /* ---- Memory ---- */
@@ -77,13 +79,19 @@ void loading_release(struct loading *loading)
     struct vulkan_device *device = loading->device;
     struct loading_slot *slots = loading->slots, *end = slots + LOADING_NSLOTS;
     struct error ignored;
+    bool has_finished = true;
     for (struct loading_slot *slot = slots; slot < end; slot++) {
         if (slot->staging.nsubmitted && !device->is_stuck &&
             vulkan_commands_wait(&slot->staging.commands, device, slot->batch.ntiles, &ignored))
             vulkan_staging_collect(&slot->staging, &slot->batch, &ignored);
         if (slot->value && !device->is_stuck)
-            vulkan_commands_wait(&slot->copies, device, 0, &ignored);
+            has_finished &= vulkan_commands_wait(&slot->copies, device, 0, &ignored);
     }
+    /* The fences should be enough, but lavapipe 22.3 may still be busy with the semaphore. */
+    VkSemaphoreWaitInfo last = {
+        VK_STRUCTURE_TYPE_SEMAPHORE_WAIT_INFO, NULL, 0, 1, &loading->timeline, &loading->ncopied};
+    if (loading->ncopied && has_finished && !device->is_stuck)
+        device->vk.WaitSemaphores(device->handle, &last, SIGNAL_PATIENCE_NANOSECONDS);
     for (struct loading_slot *slot = slots; slot < end; slot++) {
         vulkan_commands_release(&slot->copies, device);
         vulkan_staging_release(&slot->staging);

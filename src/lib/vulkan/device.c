@@ -10,9 +10,11 @@ void vulkan_device_init(struct vulkan_device *device, const struct vulkan_physic
 #define LOAD(name) device->vk.name = (PFN_vk##name)find(handle, "vk" #name);
     VULKAN_DEVICE_FUNCTIONS(LOAD)
     device->vk.CmdPushDataEXT = (push_data_command)find(handle, "vkCmdPushDataEXT");
-    if (physical->version < VK_API_VERSION_1_2)
+    if (physical->version < VK_API_VERSION_1_2) {
+        device->vk.WaitSemaphores = (PFN_vkWaitSemaphores)find(handle, "vkWaitSemaphoresKHR");
         device->vk.GetBufferDeviceAddress =
             (PFN_vkGetBufferDeviceAddress)find(handle, "vkGetBufferDeviceAddressKHR");
+    }
 }
 
 VkResult vulkan_null_if_failed(VkResult result, void *object)

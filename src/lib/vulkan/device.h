@@ -63,7 +63,8 @@
     X(ResetCommandPool)                                                                            \
     X(ResetFences)                                                                                 \
     X(UpdateDescriptorSets)                                                                        \
-    X(WaitForFences)
+    X(WaitForFences)                                                                               \
+    X(WaitSemaphores)
 
 struct vulkan_device {
     const struct vulkan_physical *physical;
