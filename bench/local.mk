@@ -1,6 +1,7 @@
 # `make bench` prints every comparison. It measures the plain files in BENCH_FILES, by default the
 # corpus under $GDTOOL_TEST_DATA. GDTOOL_REFERENCE_LIB may name NVIDIA's library, ready built.
 BENCH_FILES = bench/corpus/*.bin
+BENCH_FOLDERS = corpus textures
 
 # For a recipe that gives each folder its own total: BENCH_FILES, and by default the textures too.
 BENCH_SETS = $(BENCH_FILES) \
@@ -17,14 +18,13 @@ bench:
 	@$(MAKE) $(AM_MAKEFLAGS) bench-decode
 	@$(MAKE) $(AM_MAKEFLAGS) bench-encode
 	@$(MAKE) $(AM_MAKEFLAGS) bench-vulkan
-	@$(MAKE) $(AM_MAKEFLAGS) bench-shader
 	@$(MAKE) $(AM_MAKEFLAGS) bench-process
 	@$(MAKE) $(AM_MAKEFLAGS) bench-library
 
 # Each bench-* target depends on this, which builds the libraries and unpacks the test data.
 bench-files: all
 	@test '$(BENCH_FILES)' = 'bench/corpus/*.bin' || exit 0; \
-	for folder in corpus textures; do \
+	for folder in $(BENCH_FOLDERS); do \
 		test -d "$$GDTOOL_TEST_DATA/$$folder" || { \
 			echo 'Set BENCH_FILES to some plain files, or GDTOOL_TEST_DATA to the test data.' >&2; \
 			exit 1; }; \
@@ -48,3 +48,4 @@ bench-decode: bench-files
 include bench/encode.mk
 include bench/vulkan.mk
 include bench/process.mk
+include bench/shader/local.mk

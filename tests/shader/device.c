@@ -7,8 +7,14 @@
 /* With no 64-bit integers and no 8-bit storage, so that validation objects to any use of them. */
 static void create_device(struct test_device *gpu, VkPhysicalDevice physical)
 {
+    VkPhysicalDevicePipelineExecutablePropertiesFeaturesKHR executables = {
+        .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_PIPELINE_EXECUTABLE_PROPERTIES_FEATURES_KHR,
+        .pipelineExecutableInfo = VK_TRUE,
+    };
+    const char *extension = VK_KHR_PIPELINE_EXECUTABLE_PROPERTIES_EXTENSION_NAME;
     VkPhysicalDeviceVulkan13Features size_control = {
         .sType = VK_STRUCTURE_TYPE_PHYSICAL_DEVICE_VULKAN_1_3_FEATURES,
+        .pNext = gpu->shows_machine_code ? &executables : NULL,
         .subgroupSizeControl = VK_TRUE,
         .computeFullSubgroups = VK_TRUE,
     };
@@ -27,6 +33,8 @@ static void create_device(struct test_device *gpu, VkPhysicalDevice physical)
         .pNext = &addresses,
         .queueCreateInfoCount = 1,
         .pQueueCreateInfos = &queue,
+        .enabledExtensionCount = gpu->shows_machine_code,
+        .ppEnabledExtensionNames = &extension,
     };
     MUST(vkCreateDevice(physical, &device, NULL, &gpu->device));
     volkLoadDevice(gpu->device);

@@ -14,6 +14,8 @@ enum {
 };
 
 struct test_device {
+    bool shows_machine_code; /* the caller's: enables VK_KHR_pipeline_executable_properties */
+
     VkInstance instance;
     VkDevice device;
     VkQueue queue;

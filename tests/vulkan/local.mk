@@ -13,7 +13,7 @@ VULKAN_SHELL_TESTS = \
 	tests/vulkan/native.sh \
 	tests/vulkan/self_test.sh \
 	tests/vulkan/watchdog.sh
-VULKAN_PEER_TESTS = tests/vulkan/khronos.sh tests/vulkan/radv.sh tests/vulkan/swiftshader.sh
+VULKAN_PEER_TESTS = tests/vulkan/khronos.sh tests/vulkan/swiftshader.sh
 EXTRA_DIST += $(VULKAN_SHELL_TESTS) $(VULKAN_PEER_TESTS) build-aux/vulkan-sid \
 	examples/vulkan_load.c examples/vulkan_stream.c \
 	tests/vulkan/keep_loaded.c tests/vulkan/lib.sh

@@ -48,7 +48,7 @@ bool sizing_init(struct sizing *sizing, const struct vulkan_physical *physical,
 }
 
 /* A family without graphics is best: its work does not hold up the desktop. */
-static uint32_t choose_family(const struct vulkan_physical *physical)
+uint32_t gpu_choose_family(const struct vulkan_physical *physical)
 {
     uint32_t chosen = 0;
     for (uint32_t i = 0; i < physical->nfamilies; i++) {
@@ -78,7 +78,7 @@ static void get_queue(struct gpu *gpu, uint32_t family, uint32_t index, struct q
 static bool create_device(struct gpu *gpu, struct vulkan_mode mode, struct error *error)
 {
     const struct vulkan_physical *physical = gpu->physical;
-    uint32_t family = gpu->route.family = choose_family(physical);
+    uint32_t family = gpu->route.family = gpu_choose_family(physical);
     bool has_transfer = physical->transfer_families && !vulkan_shares_memory(physical);
     uint32_t transfer_family = gpu->route.transfer_family =
         has_transfer ? choose_transfer_family(physical) : VK_QUEUE_FAMILY_IGNORED;

@@ -36,6 +36,7 @@ struct sizing {
 /* `wanted_ntiles` is 0 for the default batch. */
 bool sizing_init(struct sizing *sizing, const struct vulkan_physical *physical,
                  size_t wanted_ntiles, enum gpu_output output, struct error *error);
+uint32_t gpu_choose_family(const struct vulkan_physical *physical);
 
 /* A barrier orders everything on its queue, so one batch's copies overlap another's decoding only
  * if the two are on different queues. */
