@@ -94,24 +94,48 @@ uint split_position(uint record, uint offset, uint nrecords)
                              : record * steps.record_nbytes + offset;
 }
 
-// Undoes the split and the bias, from the tile to the scratch memory.
+// Where in the tile the bytes of word `index` of the body are.
+uvec4 split_positions(uint index, uint nrecords)
+{
+    uint record = 4u * index / steps.record_nbytes;
+    uint offset = 4u * index - record * steps.record_nbytes;
+    uvec4 positions;
+    [[unroll]] for (uint i = 0u; i < 4u; i++) {
+        positions[i] = min(split_position(record, offset, nrecords), body_nbytes - 1u);
+        bool ends_record = ++offset == steps.record_nbytes;
+        record += ends_record ? 1u : 0u;
+        offset = ends_record ? 0u : offset;
+    }
+    return steps.skip_nbytes + positions;
+}
+
+uint gather_bytes(uvec4 at)
+{
+    uvec4 words;
+    [[unroll]] for (uint i = 0u; i < 4u; i++)
+        words[i] = PLAIN_WORD(at[i] / 4u);
+    uvec4 bytes = words >> at * 8u % 32u;
+    [[unroll]] for (int i = 1; i < 4; i++)
+        bytes.x = bitfieldInsert(bytes.x, bytes[i], 8 * i, 8);
+    return bytes.x;
+}
+
+// Undoes the split and the bias, from the tile to the scratch memory. An invocation strides by
+// whole records, so each of its four bytes keeps to one field and moves by a fixed step.
 void join_fields()
 {
     uint nrecords = body_nbytes / steps.record_nbytes;
     uint minus_bias = by_number_size(0u, 0xFF80FF80u, 0u - 0x808080u);
-    for (uint i = invocation; i < nwords_in(body_nbytes); i += NINVOCATIONS) {
-        uint record = 4u * i / steps.record_nbytes, offset = 4u * i - record * steps.record_nbytes;
-        uint word = 0u;
-        [[unroll]] for (uint shift = 0u; shift < 32u; shift += 8u) {
-            uint at =
-                steps.skip_nbytes + min(split_position(record, offset, nrecords), body_nbytes - 1u);
-            word |= (PLAIN_WORD(at / 4u) >> at % 4u * 8u & 0xFFu) << shift;
-            bool ends_record = ++offset == steps.record_nbytes;
-            record += ends_record ? 1u : 0u;
-            offset = ends_record ? 0u : offset;
-        }
-        SCRATCH_WORD(i) = add_at(i, word, minus_bias);
+    uint nregular = min(nrecords * steps.record_nbytes, numbers_nbytes) / 4u;
+    uint stride = max(NINVOCATIONS / steps.record_nbytes, 1u) * steps.record_nbytes;
+    for (uint first = invocation; first < stride; first += NINVOCATIONS) {
+        uvec4 at = split_positions(first, nrecords);
+        uvec4 step = split_positions(first + stride, nrecords) - at;
+        for (uint i = first; i < nregular; i += stride, at += step)
+            SCRATCH_WORD(i) = add(gather_bytes(at), minus_bias);
     }
+    for (uint i = nregular + invocation; i < nwords_in(body_nbytes); i += NINVOCATIONS)
+        SCRATCH_WORD(i) = add_at(i, gather_bytes(split_positions(i, nrecords)), minus_bias);
     wait_for_all();
 }
 
@@ -193,16 +217,28 @@ void undo_delta(uint distance)
 }
 
 // Bytes past the tile are not ours, even in the same word, and another may be writing them.
+void store_part_of_word(uint index, uint end)
+{
+    uint ours = bytes_before(end, index) & ~bytes_before(steps.skip_nbytes, index);
+    if (ours != 0u && ours != ~0u)
+        atomicXor(PLAIN_WORD(index),
+                  (PLAIN_WORD(index) ^ word_before(index, steps.skip_nbytes)) & ours);
+}
+
 void store_body()
 {
-    uint end = steps.skip_nbytes + body_nbytes;
-    for (uint i = invocation; i < nwords_in(end); i += NINVOCATIONS) {
-        uint word = word_before(i, steps.skip_nbytes);
-        uint ours = bytes_before(end, i) & ~bytes_before(steps.skip_nbytes, i);
-        if (ours == ~0u)
-            PLAIN_WORD(i) = word;
-        else
-            atomicXor(PLAIN_WORD(i), (PLAIN_WORD(i) ^ word) & ours);
+    uint end = steps.skip_nbytes + body_nbytes, first = nwords_in(steps.skip_nbytes);
+    uint shift = (0u - steps.skip_nbytes) % 4u * 8u;
+    for (uint i = invocation; first + i < end / 4u; i += NINVOCATIONS) {
+        uint word = SCRATCH_WORD(i);
+        if (shift != 0u)
+            word = word >> shift | SCRATCH_WORD(i + 1u) << 32u - shift;
+        PLAIN_WORD(first + i) = word;
+    }
+    if (invocation == 0u) {
+        store_part_of_word(steps.skip_nbytes / 4u, end);
+        if (end / 4u != steps.skip_nbytes / 4u)
+            store_part_of_word(end / 4u, end);
     }
     wait_for_all();
 }
