@@ -9,12 +9,17 @@ layout(buffer_reference, buffer_reference_align = 4, std430) coherent buffer Out
     uint words[];
 };
 
+uvec2 address_after(uvec2 address, uint nbytes)
+{
+    uint carry, low = uaddCarry(address.x, nbytes, carry);
+    return uvec2(low, address.y + carry);
+}
+
 uvec2 element_address(uvec2 first, uint index, uint stride)
 {
-    uint high, low, carry;
+    uint high, low;
     umulExtended(index, stride, high, low);
-    low = uaddCarry(first.x, low, carry);
-    return uvec2(low, first.y + high + carry);
+    return address_after(uvec2(first.x, first.y + high), low);
 }
 #else
 // An offset in a bound buffer has only the low word.

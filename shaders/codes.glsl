@@ -1,8 +1,10 @@
-// A block's two Huffman codes: from code lengths to the meaning of a codeword.
+// A block's two Huffman codes: from code lengths to a table of what each codeword means. The first
+// code is for literals and lengths, or is the precode.
 //
-// There is no look-up table to fill. Codewords of a canonical code ascend with their length, so a
-// search among 15 limits in registers gives the length, and from it the place in a sorted list of
-// symbols. The first code is for literals and lengths, or is the precode.
+// Any codeword takes two look-ups, so no lane waits for another's long one. Its key is the next 16
+// bits, inverted and first bit highest, so the longer a codeword is, the smaller is its key. Keys
+// fall into ranges, two for each power of 2. A range has its own part of `meanings`, which is just
+// fine enough for its longest codeword.
 
 const uint MAX_CODEWORD_NBITS = 15u;
 const uint CODE_SPACE = 1u << MAX_CODEWORD_NBITS;
@@ -10,53 +12,46 @@ const uint LITLEN_MAX_NLENGTHS = 288u;
 const uint MAX_NLENGTHS = LITLEN_MAX_NLENGTHS + 32u;
 const uint END_OF_BLOCK_SYMBOL = 256u;
 
-// What is kept for each codeword length has the distance code's value in its high half.
-const uint DISTANCE_SHIFT = 16u;
+const uint KEY_NBITS = 16u;
+const uint NRANGES = 2u * KEY_NBITS; // of each code
 
-// A rung is a codeword length less one. The last, for 16 bits, has no symbols: it is where the
-// search ends on bits that are no codeword. The rungs are dealt out to NHOLDERS invocations.
-const uint NRUNGS = MAX_CODEWORD_NBITS + 1u;
-const uint NHOLDERS = WIDTH < NRUNGS ? WIDTH : NRUNGS;
-const uint NHELD = NRUNGS / NHOLDERS;
+// A range has at most as many entries as the range below has symbols, or twice that if it is twice
+// as wide. It then has no more than the two below together, which makes 3 for each 2 symbols.
+const uint MAX_NMEANINGS = MAX_NLENGTHS * 3u / 2u;
 
-// Kinds of symbol. A literal's is LITERAL plus its byte, and in the precode 0 to 15 stand for that
-// code length. In the data, any kind above LENGTH ends the block.
-const int LITERAL = -256;
-const int DISTANCE = -1; // only ever met by a lane that owes one
-const int LENGTH = 0;
-const int END_OF_BLOCK = 1;
+// A symbol's value is a length or a distance if it is from 1 to 65,538, and a literal if it is
+// negative. From END_OF_BLOCK up it ends the block.
+const int END_OF_BLOCK = 1 << 17;
+const int RESERVED = 2 << 17;
+const int UNASSIGNED = 3 << 17;
+
+// In the precode it is a count, with a code length or REPEAT above that.
+const int RUN_COUNT_NBITS = 8;
 const int REPEAT = 16;
-const int RESERVED = 17;
-const int UNASSIGNED = 18;
 
 struct Symbol {
-    int kind;
-    uint value; // a distance, or how many bytes or code lengths it stands for
+    int value;
     uint nbits; // codeword and extra bits
 };
 
 shared uint code_lengths[MAX_NLENGTHS / 8u]; // 4 bits each; the distance code's follow the other's
 
-// In codeword order. The next is for no codeword, and three more keep `marks` aligned.
-shared uint meanings[MAX_NLENGTHS + 4u];
+// By codeword length: first how many symbols have it, then its next codeword, padded to 15 bits.
+// The distance code has the high halves.
+shared uint cursors[MAX_CODEWORD_NBITS + 1u];
+const int DISTANCE_SHIFT = 16;
 
-// By rung: first how many symbols it has, then where the next of them goes in `meanings`.
-shared uint cursors[NRUNGS];
+// A range says how far to shift a key down, in 5 bits, and above them what to add to get its place
+// in `meanings`. The distance code's ranges follow the other's.
+shared struct {
+    int meanings[MAX_NMEANINGS];
+    int ranges[2u * NRANGES];
+} table;
 
-// Uniform. Codewords up to rung i, padded to 15 bits, are below limits[i].
-uint limits[MAX_CODEWORD_NBITS];
-
-// For this invocation's rungs: what to add to a codeword to get its place in `meanings`.
-uint addends[NHELD];
-
-uint pack_halves(uvec2 halves)
+// output.glsl needs the low byte to be 0, and the magnitude to be past any chunk.
+int literal(uint byte)
 {
-    return halves.x & 0xFFFFu | halves.y << DISTANCE_SHIFT;
-}
-
-uvec2 unpack_halves(uint word)
-{
-    return uvec2(word & 0xFFFFu, word >> DISTANCE_SHIFT);
+    return -int(256u + byte << 8);
 }
 
 uint code_length(uint index)
@@ -64,64 +59,75 @@ uint code_length(uint index)
     return bitfieldExtract(code_lengths[index / 8u], int(index % 8u * 4u), 4);
 }
 
-uint meaning(int kind, uint base, uint extra_nbits)
+// The codeword's length is to be added to both fields of 5 bits.
+int meaning(int base, uint extra_nbits)
 {
-    return base << 16 | (uint(kind) & 0x7FFu) << 5 | extra_nbits;
+    return base << 10 | int(extra_nbits);
 }
 
-Symbol symbol_meant(uint meaning, uint bits, uint codeword_nbits)
+int precode_meaning(uint symbol)
 {
-    uint extra_nbits = meaning & 31u;
-    uint extra = bitfieldExtract(bits, int(codeword_nbits), int(extra_nbits));
-    return Symbol(bitfieldExtract(int(meaning), 5, 11), (meaning >> 16) + extra,
-                  codeword_nbits + extra_nbits);
+    return symbol < 16u    ? meaning(int(symbol) << RUN_COUNT_NBITS | 1, 0u)
+           : symbol == 16u ? meaning(REPEAT << RUN_COUNT_NBITS | 3, 2u)
+           : symbol == 17u ? meaning(3, 3u)
+                           : meaning(11, 7u);
 }
 
-uint precode_meaning(uint symbol)
-{
-    return symbol < 16u    ? meaning(int(symbol), 1u, 0u)
-           : symbol == 16u ? meaning(REPEAT, 3u, 2u)
-           : symbol == 17u ? meaning(0, 3u, 3u)
-                           : meaning(0, 11u, 7u);
-}
-
-uint litlen_meaning(uint symbol)
+int length_meaning(uint symbol)
 {
     uint slot = symbol - (END_OF_BLOCK_SYMBOL + 1u);
     uint extra_nbits = max(slot / 4u, 1u) - 1u;
-    uint base = 3u + ((slot - 4u * extra_nbits) << (extra_nbits & 31u));
-    return symbol < END_OF_BLOCK_SYMBOL    ? meaning(LITERAL + int(symbol), 1u, 0u)
-           : symbol == END_OF_BLOCK_SYMBOL ? meaning(END_OF_BLOCK, 0u, 0u)
-           : symbol < 285u                 ? meaning(LENGTH, base, extra_nbits)
-           : symbol == 285u                ? meaning(LENGTH, 3u, 16u)
-                                           : meaning(RESERVED, 0u, 0u);
+    int base = 3 + int((slot - 4u * extra_nbits) << (extra_nbits & 31u));
+    return symbol == END_OF_BLOCK_SYMBOL ? meaning(END_OF_BLOCK, 0u)
+           : symbol < 285u               ? meaning(base, extra_nbits)
+           : symbol == 285u              ? meaning(3, 16u)
+                                         : meaning(RESERVED, 0u);
 }
 
-uint distance_meaning(uint symbol)
+int distance_meaning(uint symbol)
 {
     uint extra_nbits = max(symbol / 2u, 1u) - 1u;
-    return meaning(DISTANCE, 1u + ((symbol - 2u * extra_nbits) << extra_nbits), extra_nbits);
+    return meaning(1 + int((symbol - 2u * extra_nbits) << extra_nbits), extra_nbits);
 }
 
-void start_codes()
+// As a float, a key's exponent and next bit are the number of its range.
+const uint RANGE_SHIFT = 22u;
+const uint FLOAT_ONE = 0x3F800000u;
+
+uint first_key_of(uint range)
 {
-    if (invocation == 0u)
-        meanings[MAX_NLENGTHS] = meaning(UNASSIGNED, 0u, 0u);
+    return uint(uintBitsToFloat(FLOAT_ONE + (range << RANGE_SHIFT)));
+}
+
+// No codeword reaches a key's lowest bit, which is set so that no key is 0.
+int place_of(uint key, bool is_distance)
+{
+    uint number = (floatBitsToUint(float(key)) >> RANGE_SHIFT) - (FLOAT_ONE >> RANGE_SHIFT);
+    int range = table.ranges[number + (is_distance ? NRANGES : 0u)];
+    return int(key >> (range & 31)) + (range >> 5);
+}
+
+Symbol decode_symbol(uint bits, bool is_distance)
+{
+    uint key = bitfieldReverse(~bits | CODE_SPACE) >> KEY_NBITS;
+    int entry = table.meanings[place_of(key, is_distance)];
+    uint extra = (bits & (1u << (entry & 31)) - 1u) >> (entry >> 5 & 31);
+    return Symbol((entry >> 10) + int(extra), uint(entry & 31));
 }
 
 void count_lengths(uint first_nlengths, uint nlengths)
 {
-    subgroupBarrier();
-    [[unroll]] for (uint i = 0u; i < NHELD; i++)
-        if (invocation < NHOLDERS)
-            cursors[i * NHOLDERS + invocation] = 0u;
-    subgroupBarrier();
-    for (uint i = invocation; i < nlengths; i += WIDTH) {
-        uint nbits = code_length(i);
-        if (nbits != 0u)
-            atomicAdd(cursors[nbits - 1u], i < first_nlengths ? 1u : 1u << DISTANCE_SHIFT);
+    wait_for_shared();
+    [[unroll]] for (uint first = 0u; first <= MAX_CODEWORD_NBITS; first += WIDTH)
+        if (invocation <= MAX_CODEWORD_NBITS)
+            cursors[first + invocation] = 0u;
+    wait_for_shared();
+    for (uint first = 0u; first < nlengths; first += WIDTH) {
+        uint i = first + invocation, nbits = code_length(min(i, nlengths - 1u));
+        if (i < nlengths && nbits != 0u)
+            atomicAdd(cursors[nbits], i < first_nlengths ? 1u : 1u << DISTANCE_SHIFT);
     }
-    subgroupBarrier();
+    wait_for_shared();
 }
 
 void check_code(uint space, uint nsymbols)
@@ -131,105 +137,113 @@ void check_code(uint space, uint nsymbols)
     refuse_if(space < CODE_SPACE && nsymbols != 0u && !is_lone_bit, STATUS_INCOMPLETE_CODE);
 }
 
-void find_limits()
+uvec2 halves_of(uint word)
 {
-    uvec2 space = uvec2(0u), nsymbols = uvec2(0u); // uniform: of the rungs so far
-    uint held_limits[NHELD];
-    [[unroll]] for (uint i = 0u; i < NHELD; i++) {
-        uint rung = i * NHOLDERS + invocation % NHOLDERS;
-        uint padding = MAX_CODEWORD_NBITS - min(rung + 1u, MAX_CODEWORD_NBITS);
-        uint counts = cursors[rung];
-        uvec2 limit = space + subgroupInclusiveAdd(unpack_halves(counts) << padding);
-        uvec2 end = nsymbols + unpack_halves(subgroupInclusiveAdd(counts));
-        space = subgroupShuffle(limit, NHOLDERS - 1u);
-        nsymbols = subgroupShuffle(end, NHOLDERS - 1u);
-
-        end.y += LITLEN_MAX_NLENGTHS;
-        held_limits[i] = pack_halves(limit);
-        addends[i] =
-            pack_halves(rung == NRUNGS - 1u ? uvec2(MAX_NLENGTHS) : end - (limit >> padding));
-        subgroupBarrier();
-        if (invocation < NHOLDERS)
-            cursors[rung] = pack_halves(end) - counts;
-    }
-    subgroupBarrier();
-    [[unroll]] for (uint rung = 0u; rung < MAX_CODEWORD_NBITS; rung++)
-        limits[rung] = subgroupShuffle(held_limits[rung / NHOLDERS], rung % NHOLDERS);
-    check_code(space.x, nsymbols.x);
-    check_code(space.y, nsymbols.y);
+    return uvec2(word & 0xFFFFu, word >> DISTANCE_SHIFT);
 }
 
-// Those of the set whose key, of 5 bits, is the same as this invocation's.
-uint those_alike(uint set, uint key)
+// Turns the counts into first codewords, and returns how much of CODE_SPACE each code takes.
+uvec2 start_cursors()
+{
+    uvec2 space = uvec2(0u);
+    uint nsymbols = 0u;
+    [[unroll]] for (uint first = 0u; first <= MAX_CODEWORD_NBITS; first += WIDTH) {
+        uint nbits = first + invocation, counts = 0u;
+        if (nbits <= MAX_CODEWORD_NBITS)
+            counts = cursors[nbits];
+        uvec2 taken = halves_of(counts) << (MAX_CODEWORD_NBITS - nbits & 31u);
+        uvec2 end = space + subgroupInclusiveAdd(taken), start = end - taken;
+        if (nbits <= MAX_CODEWORD_NBITS)
+            cursors[nbits] = start.x | start.y << DISTANCE_SHIFT;
+        space = from_last(end);
+        nsymbols += from_last(subgroupInclusiveAdd(counts));
+    }
+    wait_for_shared();
+    check_code(space.x, halves_of(nsymbols).x);
+    check_code(space.y, halves_of(nsymbols).y);
+    return space;
+}
+
+// The length of the codeword that a padded one starts with, before any cursor has moved.
+uint nbits_at(uint padded, int shift)
+{
+    uint nbits = 0u;
+    [[unroll]] for (uint stride = 8u; stride != 0u; stride /= 2u)
+        nbits += bitfieldExtract(cursors[nbits + stride], shift, 16) <= padded ? stride : 0u;
+    return nbits;
+}
+
+// A range within one codeword shares the entry of the next, unless the codeword ends with it.
+// Where a code has room to spare, that is one entry: its first.
+void lay_out_ranges(uvec2 spaces)
+{
+    uint nmeanings = 0u;
+    [[dont_unroll]] for (uint first = 0u; first < 2u * NRANGES; first += WIDTH) {
+        uint i = first + invocation, space = i < NRANGES ? spaces.x : spaces.y;
+        uint low = first_key_of(i % NRANGES), high = first_key_of(i % NRANGES + 1u);
+        uint nbits = nbits_at(min(CODE_SPACE - 1u - low / 2u, space - 1u),
+                              i < NRANGES ? 0 : DISTANCE_SHIFT);
+        uint shift = KEY_NBITS - (space != 0u ? nbits : 0u);
+        uint end = nmeanings + subgroupInclusiveAdd((high >> shift) - (low >> shift));
+        table.ranges[i] = int(end - (high >> shift) << 5 | shift);
+        if (i % NRANGES == 0u)
+            table.meanings[end] = meaning(UNASSIGNED, 0u);
+        nmeanings = from_last(end);
+    }
+    wait_for_shared();
+}
+
+// Those of the set whose number, of 5 bits, is the same as this invocation's.
+uint those_alike(uint set, uint number)
 {
     [[unroll]] for (uint bit = 1u; bit < 32u; bit *= 2u)
-        set &= those_with((key & bit) != 0u) ^ ((key & bit) != 0u ? 0u : ~0u);
+        set &= those_with((number & bit) != 0u) ^ ((number & bit) != 0u ? 0u : ~0u);
     return set;
 }
 
-void sort_symbols(uint first_nlengths, uint nlengths, bool is_precode)
+void fill_meanings(uint first_nlengths, uint nlengths, bool is_precode)
 {
     for (uint first = 0u; first < nlengths; first += SLICE_NLANES) {
         uint i = first + invocation;
-        uint nbits = has_lane() && i < nlengths ? code_length(i) : 0u;
-        uint used = those_with(nbits != 0u);
+        uint nbits = code_length(min(i, nlengths - 1u));
+        bool is_used = has_lane() && i < nlengths && nbits != 0u;
+        uint used = those_with(is_used);
         if (used != 0u) {
             bool is_distance = i >= first_nlengths;
-            uint shift = is_distance ? DISTANCE_SHIFT : 0u;
-            uint rung = (nbits - 1u) % NRUNGS;
-            uint alike = those_alike(used, rung | shift);
-            uint rank = bitCount(those_before(alike));
-            uint place = bitfieldExtract(cursors[rung], int(shift), 16) + rank;
-            subgroupBarrier();
-            if (nbits != 0u) {
-                meanings[place] = is_precode    ? precode_meaning(i)
-                                  : is_distance ? distance_meaning(i - first_nlengths)
-                                                : litlen_meaning(i);
-                if (rank == 0u)
-                    atomicAdd(cursors[rung], uint(bitCount(alike)) << shift);
+            int shift = is_distance ? DISTANCE_SHIFT : 0;
+            uint alike = those_alike(used, nbits | uint(shift));
+            uint width = CODE_SPACE >> nbits;
+            uint padded = bitfieldExtract(cursors[nbits], shift, 16) +
+                          bitCount(those_before(alike)) * width;
+            int entry = meaning(literal(i), 0u);
+            if (is_precode)
+                entry = precode_meaning(i);
+            else if (first >= END_OF_BLOCK_SYMBOL)
+                entry = is_distance ? distance_meaning(i - first_nlengths) : length_meaning(i);
+            entry += int(nbits << 5 | nbits);
+
+            wait_for_shared();
+            if (is_used) {
+                atomicAdd(cursors[nbits], width << shift);
+                int place = place_of(2u * (CODE_SPACE - padded - width) + 1u, is_distance);
+                int last = place_of(2u * (CODE_SPACE - padded) - 1u, is_distance);
+                do
+                    table.meanings[place] = entry;
+                while (place++ < last);
             }
-            subgroupBarrier();
+            wait_for_shared();
         }
     }
 }
 
-// Builds both codes from `code_lengths`, of which the first code has `first_nlengths`.
+// Builds both codes from `code_lengths`, of which the first code has `first_nlengths`. They may be
+// used only if the tile is then sound.
 void build_codes(uint first_nlengths, uint nlengths, bool is_precode)
 {
     count_lengths(first_nlengths, nlengths);
-    find_limits();
-    sort_symbols(first_nlengths, nlengths, is_precode);
-}
-
-// A binary search that keeps the limits still in question at the front, so that every index is a
-// constant.
-uint find_rung(uint padded, int shift)
-{
-    uint candidates[MAX_CODEWORD_NBITS] = limits;
-    uint rung = 0u;
-    [[unroll]] for (uint level = 0u; level < 4u; level++) {
-        uint stride = 8u >> level;
-        bool is_longer = padded >= bitfieldExtract(candidates[stride - 1u], shift, 16);
-        rung += mix(0u, stride, is_longer);
-        [[unroll]] for (uint i = 0u; i < 7u; i++)
-            candidates[i] = mix(candidates[i], candidates[i + stride], is_longer);
+    uvec2 spaces = start_cursors();
+    if (is_sound()) {
+        lay_out_ranges(spaces);
+        fill_meanings(first_nlengths, nlengths, is_precode);
     }
-    return rung;
-}
-
-int addend_of(uint rung, int shift)
-{
-    uint both = subgroupShuffle(addends[0], rung % NHOLDERS);
-    [[unroll]] for (uint i = 1u; i < NHELD; i++)
-        both = mix(both, subgroupShuffle(addends[i], rung % NHOLDERS), rung >= i * NHOLDERS);
-    return bitfieldExtract(int(both), shift, 16);
-}
-
-Symbol decode_symbol(uint bits, bool is_distance)
-{
-    int shift = is_distance ? int(DISTANCE_SHIFT) : 0;
-    uint reversed = bitfieldReverse(bits);
-    uint rung = find_rung(reversed >> (32u - MAX_CODEWORD_NBITS), shift);
-    uint place = (reversed >> (31u - rung)) + uint(addend_of(rung, shift));
-    return symbol_meant(meanings[min(place, MAX_NLENGTHS)], bits, rung + 1u);
 }

@@ -1,135 +1,167 @@
 // A block's data: from the lanes' symbols to marks, and so to chunks of output.
 //
 // A match is whole only when its lane reads the distance, a round after the length. Literals wait
-// a round too, so that tokens come out in the order of their positions. The bytes of a stored
-// block go the same way, as literals of 8 bits.
+// a round too, so that tokens come out in the order of their positions.
 //
 // Whatever the lanes read, the steps and chunks stay in bounds. So faults are only noted on the
 // way, and judged when the block is over.
 
-// A literal, a match, or nothing.
+// A literal, a match, or NO_TOKEN.
 struct Token {
     uint position;
-    int mark; // LENGTH while the lane owes the distance
+    int mark; // the length, while the lane owes the distance
 };
 
-// How far the block has got.
-struct Progress {
-    Token ready;       // from the latest step
-    uint ready_end;    // uniform: all tokens before this position are whole
-    uint nslices_left; // uniform: under 2 * NSLICES once the block's end has been read
-    uint stored_end;   // uniform: where a stored block's bytes end
-    int highest_kind;  // of this invocation's symbols
-    bool has_strayed;  // whether one of its matches reached before the tile
-};
+const Token NO_TOKEN = Token(NOWHERE, NO_MARK);
 
-Token waiting[NSLICES]; // from the previous round; rotates with the queues
-uint claimed_nbytes;    // uniform
+// Of the previous round, and rotated with the queues: each slice's tokens, and where they start.
+Token waiting[NSLICES];
+uint waiting_starts[NSLICES]; // uniform; all tokens before the first of these are whole
+Token ready;                  // from the latest step
+uint claimed_nbytes;          // uniform
 
-Progress start_block(Block block)
+int closed;        // uniform: 0, and CLOSED once the block's end has been read
+uint nslices_left; // uniform: from then on, how many steps the block still takes
+uint goal;         // uniform: the steps pause when the whole tokens reach this position
+int highest_value; // of this invocation's symbols that end a block
+int overreach;     // how far its matches have reached before the tile
+
+// Added to any symbol's value, it gives one that ends the block.
+const int CLOSED = 4 * END_OF_BLOCK;
+
+void start_block()
 {
-    Progress progress;
-    progress.ready = Token(claimed_nbytes, NO_MARK);
-    progress.ready_end = claimed_nbytes;
-    [[unroll]] for (uint i = 0u; i < NSLICES; i++)
-        waiting[i] = progress.ready;
-    progress.nslices_left = ~0u;
-    progress.stored_end = claimed_nbytes + block.stored_nbytes;
-    progress.highest_kind = LENGTH;
-    progress.has_strayed = false;
-    return progress;
+    ready = NO_TOKEN;
+    [[unroll]] for (uint i = 0u; i < NSLICES; i++) {
+        waiting[i] = NO_TOKEN;
+        waiting_starts[i] = claimed_nbytes;
+    }
+    closed = 0;
+    nslices_left = ~0u;
+    goal = chunk_start + CHUNK_NBYTES;
+    highest_value = 0;
+    overreach = 0;
 }
 
-Symbol stored_symbol(uint bits, uint end)
+// Past the end of the block, only a lane that owes a distance takes a step. What is left then is
+// the rest of that round, and one more for the waiting tokens.
+Symbol near_end(Symbol symbol, bool owes_distance)
 {
-    bool is_byte = claimed_nbytes + invocation < end;
-    return Symbol(mix(END_OF_BLOCK, LITERAL + int(bits & 0xFFu), is_byte), is_byte ? 1u : 0u,
-                  is_byte ? 8u : 0u);
+    uint enders = those_with(symbol.value >= END_OF_BLOCK);
+    bool sits_out = (those_before(enders) | uint(closed)) != 0u && !owes_distance;
+    nslices_left = min(nslices_left - 1u, 2u * NSLICES - 1u - slice);
+    goal = nslices_left == 0u ? 0u : goal;
+    closed = CLOSED;
+    highest_value = max(highest_value, sits_out ? 0 : symbol.value);
+    return Symbol(sits_out || symbol.value >= END_OF_BLOCK ? NO_MARK : symbol.value,
+                  sits_out ? 0u : symbol.nbits);
 }
 
 // Claims the next output bytes for a literal or a length.
-Token claim(int kind, uint nbytes)
+Token claim(int mark)
 {
+    uint nbytes = mark < 0 ? 1u : uint(mark);
     uint end = claimed_nbytes + subgroupInclusiveAdd(nbytes);
     claimed_nbytes = from_last(end);
-    return Token(end - nbytes, mix(kind, NO_MARK, nbytes == 0u));
+    return Token(mix(end - nbytes, NOWHERE, mark == NO_MARK), mark);
 }
 
-void step_slice(bool is_stored, inout Progress progress)
+// The same with no sum, where the first `nliterals` lanes have a literal and the others nothing.
+Token claim_literals(int mark, uint nliterals)
 {
-    Token ready = waiting[0];
-    bool owes_distance = ready.mark == LENGTH;
-    Symbol symbol;
-    if (is_stored)
-        symbol = stored_symbol(peek_bits(), progress.stored_end);
-    else
-        symbol = decode_symbol(peek_bits(), owes_distance);
+    bool has_one = nliterals == WIDTH || invocation < nliterals;
+    Token token = Token(mix(NOWHERE, claimed_nbytes + invocation, has_one), mark);
+    claimed_nbytes += nliterals;
+    return token;
+}
 
-    // Past the end of the block, only a lane that owes a distance takes a step. What is left then
-    // is the rest of that round, and one more for the waiting tokens.
-    uint enders = those_with(symbol.kind > LENGTH);
-    uint closed = progress.nslices_left < 2u * NSLICES ? 1u : 0u;
-    bool is_past_end = (those_before(enders) | closed) != 0u;
-    bool sits_out = !has_lane() || (is_past_end && !owes_distance);
-    progress.nslices_left =
-        min(progress.nslices_left - 1u, enders == 0u ? ~0u : 2u * NSLICES - 1u - slice);
+void step_slice()
+{
+    ready = waiting[0];
+    bool owes_distance = ready.mark > 0;
+    Symbol symbol = decode_symbol(peek_bits(), owes_distance);
+    if (!has_lane())
+        symbol = Symbol(NO_MARK, 0u);
 
-    take_bits(sits_out ? 0u : symbol.nbits);
-    Token token = claim(symbol.kind, mix(symbol.value, 0u, sits_out || owes_distance));
-    ready.mark = mix(ready.mark, int(symbol.value), owes_distance);
-    progress.ready = ready;
-    progress.highest_kind = max(progress.highest_kind, mix(symbol.kind, LENGTH, sits_out));
-    bool strays = ready.mark > int(ready.position);
-    progress.has_strayed = progress.has_strayed || strays;
+    uint start = claimed_nbytes;
+    Token token;
+    if (those_with(symbol.value >= -closed) == 0u) {
+        take_bits(symbol.nbits);
+        token = claim_literals(symbol.value, SLICE_NLANES);
+    } else {
+        ready.mark = owes_distance ? symbol.value : ready.mark;
+        overreach = max(overreach, ready.mark - int(ready.position));
+        if (those_with(symbol.value >= END_OF_BLOCK - closed) != 0u)
+            symbol = near_end(symbol, owes_distance);
+        take_bits(symbol.nbits);
+        token = claim(owes_distance ? NO_MARK : symbol.value);
+    }
+    load_ahead();
 
-    [[unroll]] for (uint i = 1u; i < NSLICES; i++)
+    [[unroll]] for (uint i = 1u; i < NSLICES; i++) {
         waiting[i - 1u] = waiting[i];
+        waiting_starts[i - 1u] = waiting_starts[i];
+    }
     waiting[NSLICES - 1u] = token;
-    progress.ready_end = subgroupShuffle(waiting[0].position, 0u);
+    waiting_starts[NSLICES - 1u] = start;
     next_slice();
 }
 
-bool is_chunk_full(Progress progress)
+// Stored bytes need not wait. The lanes after the last of them sit out the rest of the round.
+void step_stored_slice(uint end)
 {
-    return progress.ready_end >= chunk_start + CHUNK_NBYTES;
-}
-
-bool wants_tokens(Progress progress)
-{
-    bool is_full = is_chunk_full(progress);
-    return progress.nslices_left != 0u && !is_full;
+    uint nbytes = min(end - claimed_nbytes, SLICE_NLANES);
+    ready = claim_literals(literal(peek_bits() & 0xFFu), nbytes);
+    take_bits(invocation < nbytes ? 8u : 0u);
+    load_ahead();
+    waiting_starts[0] = claimed_nbytes;
+    next_slice();
+    if (claimed_nbytes == end && slice == 0u)
+        goal = nslices_left = 0u;
 }
 
 // What is read past the end of a tile can look like any fault but the first of these.
-void judge_block(Progress progress)
+void judge_block()
 {
-    refuse_if(has_any(progress.highest_kind == UNASSIGNED), STATUS_UNASSIGNED_CODEWORD);
+    refuse_if(has_any(highest_value == UNASSIGNED), STATUS_UNASSIGNED_CODEWORD);
     refuse_if_truncated();
-    refuse_if(has_any(progress.highest_kind == RESERVED), STATUS_RESERVED_LENGTH_SYMBOL);
-    refuse_if(has_any(progress.has_strayed), STATUS_DISTANCE_BEFORE_START);
+    refuse_if(has_any(highest_value == RESERVED), STATUS_RESERVED_LENGTH_SYMBOL);
+    refuse_if(has_any(overreach > 0), STATUS_DISTANCE_BEFORE_START);
     refuse_if(claimed_nbytes > plain_nbytes, STATUS_TOO_LONG);
 }
 
-// Starts and ends at the first slice. A last chunk that is not full waits for the next block.
-//
 // The loops end on any input: every second round at the least claims a byte or closes the block.
-void decode_data(Block block)
+void decode_chunks(bool is_stored, uint stored_end)
 {
-    Progress progress = start_block(block);
     bool has_chunk;
     do {
-        // Not a `while`, whose last test costs a software driver a whole pass.
-        if (wants_tokens(progress)) {
+        // No `while`, whose last test costs a software driver a whole pass.
+        if (waiting_starts[0] < goal) {
             do {
-                step_slice(block.type == BLOCK_STORED, progress);
-                place_mark(progress.ready.position, progress.ready.mark);
-            } while (wants_tokens(progress));
+                if (is_stored)
+                    step_stored_slice(stored_end);
+                else
+                    step_slice();
+                place_mark(ready.position, ready.mark);
+            } while (waiting_starts[0] < goal);
         }
-        has_chunk = chunk_start + CHUNK_NBYTES <= min(progress.ready_end, plain_nbytes);
+        has_chunk = chunk_start + CHUNK_NBYTES <= min(waiting_starts[0], plain_nbytes);
         if (has_chunk) {
             write_chunk();
-            place_mark(progress.ready.position, progress.ready.mark);
+            place_mark(ready.position, ready.mark);
+            goal += nslices_left == 0u ? 0u : CHUNK_NBYTES;
         }
     } while (has_chunk);
-    judge_block(progress);
+}
+
+// Starts and ends at the first slice. A last chunk that is not full waits for the next block.
+// Stored blocks get a copy of the loops to themselves.
+void decode_data(Block block)
+{
+    start_block();
+    if (block.type == BLOCK_STORED)
+        decode_chunks(true, claimed_nbytes + block.stored_nbytes);
+    else
+        decode_chunks(false, 0u);
+    judge_block();
 }

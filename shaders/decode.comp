@@ -10,6 +10,7 @@
 #endif
 #extension GL_EXT_control_flow_attributes : require
 #extension GL_GOOGLE_include_directive : require
+#extension GL_KHR_memory_scope_semantics : require
 #extension GL_KHR_shader_subgroup_arithmetic : require
 #extension GL_KHR_shader_subgroup_ballot : require
 #extension GL_KHR_shader_subgroup_shuffle : require
@@ -18,8 +19,8 @@
 
 Pointer compressed, plain;
 
-#define COMPRESSED_WORD(index) INPUT_AT(compressed, index)
-#define PLAIN_WORD(index) OUTPUT_AT(plain, index)
+#define COMPRESSED_WORD_AT(offset) INPUT_AT(advance(compressed, offset), 0u)
+#define PLAIN_WORD_AT(offset) OUTPUT_AT(advance(plain, offset), 0u)
 #include "tile.glsl"
 
 // So that an offset within the tile fits a signed number.

@@ -15,12 +15,13 @@ struct Block {
 // Uniform. Spares a tile of many tiny fixed blocks the same work for each.
 bool has_fixed_codes;
 
-void clear_code_lengths(uint nlengths)
+void clear_code_lengths()
 {
-    subgroupBarrier();
-    for (uint i = invocation; i * 8u < nlengths; i += WIDTH)
-        code_lengths[i] = 0u;
-    subgroupBarrier();
+    wait_for_shared();
+    [[unroll]] for (uint first = 0u; first < MAX_NLENGTHS / 8u; first += WIDTH)
+        if (first + invocation < MAX_NLENGTHS / 8u)
+            code_lengths[first + invocation] = 0u;
+    wait_for_shared();
 }
 
 // Sets 1 to 7 cleared code lengths.
@@ -35,10 +36,12 @@ void set_code_lengths(uint first, uint count, uint nbits)
 
 void set_fixed_lengths()
 {
-    subgroupBarrier();
-    for (uint i = invocation * 8u; i < MAX_NLENGTHS; i += WIDTH * 8u) {
+    wait_for_shared();
+    [[unroll]] for (uint first = 0u; first < MAX_NLENGTHS / 8u; first += WIDTH) {
+        uint i = 8u * (first + invocation);
         uint nbits = i < 144u ? 8u : i < 256u ? 9u : i < 280u ? 7u : i < 288u ? 8u : 5u;
-        code_lengths[i / 8u] = nbits * EVERY_NIBBLE;
+        if (i < MAX_NLENGTHS)
+            code_lengths[i / 8u] = nbits * EVERY_NIBBLE;
     }
 }
 
@@ -51,43 +54,45 @@ uint precode_symbol_of(uint lane)
 
 void read_precode(uint nlengths)
 {
-    clear_code_lengths(PRECODE_NSYMBOLS);
+    clear_code_lengths();
     do {
         uint lane = slice * SLICE_NLANES + invocation;
         if (lane < nlengths)
             set_code_lengths(precode_symbol_of(lane), 1u, peek_bits() & 7u);
         take_bits(lane < nlengths ? 3u : 0u);
+        load_ahead();
         next_slice();
     } while (slice != 0u);
     refuse_if_truncated();
-    build_codes(PRECODE_NSYMBOLS, PRECODE_NSYMBOLS, true);
 }
 
 void read_code_lengths(uint nlengths)
 {
-    clear_code_lengths(nlengths);
+    clear_code_lengths();
     uint nread = 0u;
     int last_nbits = 0;
     do {
         Symbol symbol = decode_symbol(peek_bits(), false);
-        uint count = has_lane() ? symbol.value : 0u;
+        int kind = symbol.value >> RUN_COUNT_NBITS;
+        uint count = has_lane() ? bitfieldExtract(uint(symbol.value), 0, RUN_COUNT_NBITS) : 0u;
         uint end = nread + subgroupInclusiveAdd(count), first = end - count;
-        bool steps = has_lane() && first < nlengths, repeats = symbol.kind == REPEAT;
+        bool steps = has_lane() && first < nlengths, repeats = kind == REPEAT;
 
-        int previous_nbits = inherit(!repeats, symbol.kind, last_nbits);
-        int nbits = repeats ? previous_nbits : symbol.kind;
+        int previous_nbits = inherit(!repeats, kind, last_nbits);
+        int nbits = repeats ? previous_nbits : kind;
         if (nbits != 0 && count != 0u && end <= nlengths)
             set_code_lengths(first, count, uint(nbits));
 
         // Stops at the first fault, as a serial decoder would.
-        uint fault = !steps                      ? STATUS_OK
-                     : symbol.kind == UNASSIGNED ? STATUS_UNASSIGNED_CODEWORD
-                     : repeats && first == 0u    ? STATUS_REPEAT_COMES_FIRST
-                     : end > nlengths            ? STATUS_RUN_PAST_LAST_LENGTH
-                                                 : STATUS_OK;
+        uint fault = !steps                       ? STATUS_OK
+                     : symbol.value == UNASSIGNED ? STATUS_UNASSIGNED_CODEWORD
+                     : repeats && first == 0u     ? STATUS_REPEAT_COMES_FIRST
+                     : end > nlengths             ? STATUS_RUN_PAST_LAST_LENGTH
+                                                  : STATUS_OK;
         uint faulty = those_with(fault != STATUS_OK);
         bool is_in_time = those_before(faulty) == 0u;
         take_bits(steps && is_in_time && fault == STATUS_OK ? symbol.nbits : 0u);
+        load_ahead();
         refuse_if_truncated();
         refuse_if(faulty != 0u, subgroupShuffle(fault, uint(findLSB(faulty)) % WIDTH));
 
@@ -95,7 +100,7 @@ void read_code_lengths(uint nlengths)
         last_nbits = subgroupShuffle(nbits, SLICE_NLANES - 1u);
         next_slice();
     } while (is_sound() && (nread < nlengths || slice != 0u));
-    subgroupBarrier();
+    wait_for_shared();
     refuse_if(code_length(END_OF_BLOCK_SYMBOL) == 0u, STATUS_NO_END_OF_BLOCK_CODE);
 }
 
@@ -112,6 +117,7 @@ Block read_block_header()
     uint nbits =
         3u + (is_stored ? 16u : type == BLOCK_DYNAMIC ? 14u : has_no_data ? 7u : 0u);
     take_bits(invocation == 0u ? nbits : 0u);
+    load_ahead();
     refuse_if_truncated();
     refuse_if(type > BLOCK_DYNAMIC, STATUS_RESERVED_BLOCK_TYPE);
 
@@ -123,9 +129,18 @@ Block read_block_header()
             litlen_nlengths = 257u + bitfieldExtract(bits, 3, 5);
             nlengths = litlen_nlengths + 1u + bitfieldExtract(bits, 8, 5);
             read_precode(4u + bitfieldExtract(bits, 13, 4));
-            read_code_lengths(nlengths);
         }
-        build_codes(litlen_nlengths, nlengths, false);
+
+        // A loop, so that build_codes is compiled once.
+        bool is_precode = !is_fixed, has_lengths;
+        [[dont_unroll]] do {
+            build_codes(is_precode ? PRECODE_NSYMBOLS : litlen_nlengths,
+                        is_precode ? PRECODE_NSYMBOLS : nlengths, is_precode);
+            has_lengths = is_precode && is_sound();
+            if (has_lengths)
+                read_code_lengths(nlengths);
+            is_precode = false;
+        } while (has_lengths);
         has_fixed_codes = is_fixed;
     }
     return Block((bits & 1u) != 0u, has_no_data, type, stored_nbytes);

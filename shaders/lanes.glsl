@@ -12,57 +12,59 @@ struct Queue {
 };
 
 Queue queues[NSLICES];
-uint slice;                // uniform
-uint next_word, last_word; // uniform: indices in the tile
+uint slice; // uniform
 
-// The next WIDTH words, each in the invocation of its index modulo WIDTH. One that is taken is
-// replaced at once, which is steps before its successor is needed.
+// Each invocation has one of the next WIDTH words, loaded a step before it can be needed.
 uint word_ahead;
+uint ahead_at; // in bytes, as is the next
+uint last_at;  // uniform
 
-uint load_word(uint index)
+uint load_word(uint at)
 {
-    return COMPRESSED_WORD(min(index, last_word));
+    return COMPRESSED_WORD_AT(min(at, last_at));
 }
 
 // The tile has a word for each lane.
 void start_lanes(uint nwords)
 {
-    last_word = nwords - 1u;
+    last_at = 4u * (nwords - 1u);
     [[unroll]] for (uint i = 0u; i < NSLICES; i++)
-        queues[i] = Queue(0u, load_word(i * SLICE_NLANES + invocation), 0u);
+        queues[i] = Queue(0u, load_word(4u * (i * SLICE_NLANES + invocation)), 0u);
     slice = 0u;
-    next_word = NLANES;
-    word_ahead = load_word(next_word + (invocation - next_word) % WIDTH);
+    ahead_at = 4u * (NLANES + invocation);
+    word_ahead = load_word(ahead_at);
 }
 
 // The current lane's next 32 bits.
 uint peek_bits()
 {
     Queue queue = queues[0];
-    return queue.newer << queue.spare_nbits | queue.older >> 1 >> (queue.spare_nbits ^ 31u);
+    int nbits = int(queue.spare_nbits);
+    return queue.newer << nbits | bitfieldExtract(queue.older, -nbits & 31, nbits);
 }
 
-// One step of up to 31 bits. A lane that sits out takes 0.
+// One step of up to 31 bits. A lane that sits out takes 0. load_ahead() must follow. It is apart
+// because a compiler that sees both at once may load early, and then wait for the word to move it.
 void take_bits(uint nbits)
 {
     Queue queue = queues[0];
     bool refills = nbits > queue.spare_nbits;
     uint refilling = those_with(refills);
-    uint rank = bitCount(those_before(refilling)), ntaken = bitCount(refilling);
-    uint word = subgroupShuffle(word_ahead, (next_word + rank) % WIDTH);
+    uint word = subgroupShuffle(word_ahead, bitCount(those_before(refilling)));
     queues[0] = Queue(refills ? queue.newer : queue.older, refills ? word : queue.newer,
                       (queue.spare_nbits - nbits) % 32u);
+    ahead_at += 4u * bitCount(refilling);
+}
 
-    uint turn = (invocation - next_word) % WIDTH;
-    if (turn < ntaken)
-        word_ahead = load_word(next_word + turn + WIDTH);
-    next_word += ntaken;
+void load_ahead()
+{
+    word_ahead = load_word(ahead_at);
 }
 
 // Refills past the end repeat the last word, so this need not follow every step.
 void refuse_if_truncated()
 {
-    refuse_if(next_word > last_word + 1u, STATUS_TRUNCATED);
+    refuse_if(subgroupBroadcastFirst(ahead_at) > last_at + 4u, STATUS_TRUNCATED);
 }
 
 void next_slice()

@@ -5,120 +5,134 @@
 
 const uint CHUNK_NBYTES = 4u * WIDTH;
 
-// A mark says how bytes are made, from its position up to the next mark: it is a distance, or
-// LITERAL plus a byte, which is negative. They are here by position in the chunk. Each has
-// chunk_tag() added, which lifts it above all marks of earlier chunks, so those need no clearing.
-shared ivec4 marks[WIDTH];
-const int NO_MARK = LITERAL - 1;
+// A mark says how bytes are made, from its position up to the next mark: it is a distance or a
+// literal. They are here by offset in the chunk. After them, each invocation has one to spoil.
+shared int marks[CHUNK_NBYTES + WIDTH];
+const int NO_MARK = 0;
+const uint NOWHERE = 1u << 30; // a position past every chunk
 
 uint plain_nbytes; // uniform: the room for the tile
 uint chunk_start;  // uniform: a position in the tile
-int carried_mark;  // uniform: the mark of the byte before the chunk
+int carried_mark;  // uniform: the mark of the byte before the chunk, unless that is a literal
 
-int chunk_tag()
+uvec4 own_offsets()
 {
-    return int(chunk_start + CHUNK_NBYTES) << 13;
+    return 4u * invocation + uvec4(0u, 1u, 2u, 3u);
+}
+
+ivec4 own_marks()
+{
+    uvec4 at = own_offsets();
+    return ivec4(marks[at.x], marks[at.y], marks[at.z], marks[at.w]);
+}
+
+void set_own_marks(ivec4 values)
+{
+    [[unroll]] for (uint i = 0u; i < 4u; i++)
+        marks[4u * invocation + i] = values[i];
 }
 
 void start_output(uint nbytes)
 {
     plain_nbytes = nbytes;
     chunk_start = 0u;
-    carried_mark = LITERAL;
-    marks[invocation] = ivec4(0);
-    subgroupBarrier();
+    carried_mark = literal(0u);
+    set_own_marks(ivec4(NO_MARK));
+    wait_for_shared();
 }
 
-// Does nothing for a position outside the chunk.
+// Has no effect for a position outside the chunk.
 void place_mark(uint position, int mark)
 {
     uint offset = position - chunk_start;
-    if (offset < CHUNK_NBYTES && mark != NO_MARK)
-        marks[offset / 4u][offset % 4u] = chunk_tag() + mark;
+    marks[mix(CHUNK_NBYTES + invocation, offset, offset < CHUNK_NBYTES)] = mark;
 }
 
 // The marks in force at this invocation's four bytes.
-ivec4 spread_marks()
+ivec4 spread_marks(ivec4 own)
 {
-    ivec4 own = marks[invocation] - chunk_tag();
-    bvec4 is_marked = greaterThan(own, ivec4(NO_MARK));
-
+    bvec4 is_marked = notEqual(own, ivec4(NO_MARK));
     int latest = own.x;
     [[unroll]] for (uint i = 1u; i < 4u; i++)
         latest = mix(latest, own[i], is_marked[i]);
-    int mark = inherit(latest > NO_MARK, latest, carried_mark);
+    int mark = inherit(latest != NO_MARK, latest, carried_mark);
     [[unroll]] for (uint i = 0u; i < 4u; i++)
         own[i] = mark = mix(mark, own[i], is_marked[i]);
     carried_mark = from_last(mark);
     return own;
 }
 
-uint pack_bytes(uvec4 bytes)
+// A byte's source is its offset less its mark. That is negative for a byte of an earlier chunk, and
+// for a literal it is past the chunk and has the value in its second byte.
+bool has_chains(ivec4 sources)
 {
-    return bytes.x | bytes.y << 8 | bytes.z << 16 | bytes.w << 24;
+    uvec4 offsets = uvec4(sources);
+    return has_any(min(min(offsets.x, offsets.y), min(offsets.z, offsets.w)) < CHUNK_NBYTES);
 }
 
-uvec4 unpack_bytes(uint word)
-{
-    return uvec4(word) >> uvec4(0u, 8u, 16u, 24u) & 0xFFu;
-}
+#define RELAXED gl_ScopeSubgroup, gl_StorageSemanticsNone, gl_SemanticsRelaxed
 
-uvec4 pick_bytes(uvec4 words, uvec4 positions)
+// A byte whose source is in the chunk takes that byte's source. That halves every chain, so even a
+// run takes few passes. A source that is out of date is still right, so they need no barrier.
+//
+// The marks lend their memory. Here neighbours take neighbouring bytes, which are in other banks.
+ivec4 follow_chains(ivec4 sources)
 {
-    uvec4 bytes;
-    [[unroll]] for (uint i = 0u; i < 4u; i++)
-        bytes[i] = bitfieldExtract(words[i], int(positions[i] * 8u % 32u), 8);
-    return bytes;
-}
-
-// Bytes at `offsets` of a chunk that the invocations hold in `word`.
-uvec4 gather_bytes(uint word, uvec4 offsets)
-{
-    uvec4 words;
-    [[unroll]] for (uint i = 0u; i < 4u; i++)
-        words[i] = subgroupShuffle(word, offsets[i] / 4u);
-    return pick_bytes(words, offsets);
-}
-
-// Each byte names the earlier byte of the chunk that it copies, or itself if its value is known.
-// Asking the source for its source halves every chain, so even a run takes few passes.
-uvec4 follow_chains(uvec4 sources)
-{
-    uint word = pack_bytes(sources), before;
-    [[dont_unroll]] do {
-        before = word;
-        sources = gather_bytes(word, sources);
-        word = pack_bytes(sources);
-    } while (has_any(word != before));
+    if (has_chains(sources)) {
+        set_own_marks(sources);
+        wait_for_shared();
+        uvec4 offsets = invocation + WIDTH * uvec4(0u, 1u, 2u, 3u);
+        [[unroll]] for (uint i = 0u; i < 4u; i++)
+            sources[i] = marks[offsets[i]];
+        [[dont_unroll]] do {
+            [[unroll]] for (uint i = 0u; i < 4u; i++)
+                sources[i] = atomicLoad(marks[min(uint(sources[i]), offsets[i])], RELAXED);
+            [[unroll]] for (uint i = 0u; i < 4u; i++)
+                atomicStore(marks[offsets[i]], sources[i], RELAXED);
+        } while (has_chains(sources));
+        wait_for_shared();
+        sources = own_marks();
+    }
     return sources;
+}
+
+uint pack_low_bytes(uvec4 bytes)
+{
+    uint word = bytes.x;
+    [[unroll]] for (int i = 1; i < 4; i++)
+        word = bitfieldInsert(word, bytes[i], 8 * i, 8);
+    return word;
+}
+
+// Makes the marks ready for the next chunk, and waits until all have read what is about to be
+// overwritten.
+void end_reading()
+{
+    set_own_marks(ivec4(NO_MARK));
+    subgroupBarrier();
 }
 
 // This invocation's word of a chunk that starts within the room, and whose marks are all placed.
 uint make_word()
 {
     subgroupBarrier(); // the marks and the previous chunk are in place
-    ivec4 own = spread_marks();
-    uvec4 offsets = 4u * invocation + uvec4(0u, 1u, 2u, 3u);
-    uvec4 sources = offsets - uvec4(own); // these wrap if in an earlier chunk
-    bvec4 is_far = lessThan(ivec4(sources), ivec4(0));
+    ivec4 own = own_marks();
+    uint word;
+    if (has_any((own.x & own.y & own.z & own.w) >= 0)) {
+        ivec4 sources = follow_chains(ivec4(own_offsets()) - spread_marks(own));
 
-    // Every byte loads a word, so that the loads overlap each other and the work on chains. The
-    // bound keeps those that need none, and distances before the start, within the tile.
-    uvec4 at = min(chunk_start + sources, chunk_start) / 4u;
-    uvec4 words = uvec4(PLAIN_WORD(at.x), PLAIN_WORD(at.y), PLAIN_WORD(at.z), PLAIN_WORD(at.w));
-
-    // Meanwhile one register holds each literal, or where a far byte is in its word.
-    uint notes = pack_bytes(mix(uvec4(own), sources, is_far) & 0xFFu);
-    uvec4 roots = min(sources, offsets);
-    bool has_chains = has_any(pack_bytes(roots) != invocation * 0x04040404u + 0x03020100u);
-    if (has_chains)
-        roots = follow_chains(roots);
-
-    uvec4 bytes = unpack_bytes(notes);
-    uint word = pack_bytes(mix(bytes, pick_bytes(words, bytes), is_far));
-    if (has_chains)
-        word = pack_bytes(gather_bytes(word, roots));
-    subgroupBarrier(); // all have read what is about to be overwritten
+        // Every byte loads a word, and none is used before the barrier, so that the loads overlap.
+        // The bound keeps literals, and distances before the start, within the tile.
+        uvec4 at = min(chunk_start + uvec4(sources), chunk_start), words;
+        [[unroll]] for (uint i = 0u; i < 4u; i++)
+            words[i] = PLAIN_WORD_AT(at[i] & ~3u);
+        end_reading();
+        bvec4 is_copy = lessThan(sources, ivec4(0));
+        word = pack_low_bytes(mix(uvec4(sources) >> 8, words >> at * 8u % 32u, is_copy));
+    } else {
+        word = pack_low_bytes(uvec4(-own) >> 8);
+        end_reading();
+    }
     return word;
 }
 
@@ -126,16 +140,16 @@ uint make_word()
 void write_chunk()
 {
     uint word = make_word();
-    PLAIN_WORD(chunk_start / 4u + invocation) = word;
+    PLAIN_WORD_AT(chunk_start + 4u * invocation) = word;
     chunk_start += CHUNK_NBYTES;
 }
 
 // Bytes from `end` on are not ours, even in the same word, and another may be writing them.
 void write_last_chunk(uint end)
 {
-    uint word = make_word(), index = chunk_start / 4u + invocation;
-    if (index < end / 4u)
-        PLAIN_WORD(index) = word;
-    else if (4u * index < end)
-        atomicXor(PLAIN_WORD(index), (PLAIN_WORD(index) ^ word) & ((1u << end % 4u * 8u) - 1u));
+    uint word = make_word(), at = chunk_start + 4u * invocation;
+    if (at + 4u <= end)
+        PLAIN_WORD_AT(at) = word;
+    else if (at < end)
+        atomicXor(PLAIN_WORD_AT(at), (PLAIN_WORD_AT(at) ^ word) & ((1u << end % 4u * 8u) - 1u));
 }

@@ -53,6 +53,11 @@ int inherit(bool has_value, int value, int fallback)
     return giver < 0 ? fallback : given;
 }
 
+// Cheaper than subgroupBarrier(), which orders the accesses to buffers too.
+#define wait_for_shared()                                                                          \
+    controlBarrier(gl_ScopeSubgroup, gl_ScopeSubgroup, gl_StorageSemanticsShared,                  \
+                   gl_SemanticsAcquireRelease)
+
 // Some drivers run another subgroup size than they report.
 bool is_one_subgroup()
 {

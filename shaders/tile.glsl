@@ -1,7 +1,7 @@
 // Decodes one GDeflate tile with one subgroup.
 //
-// The file that includes this one says where the tile is, by defining COMPRESSED_WORD(index) and
-// PLAIN_WORD(index).
+// The file that includes this one says where the tile is, by defining COMPRESSED_WORD_AT(offset)
+// and PLAIN_WORD_AT(offset). An offset is in bytes, and a multiple of 4.
 
 // Each builds on those above it.
 #include "subgroup.glsl"
@@ -16,7 +16,7 @@
 // counting of a pass or two out of the loop.
 bool do_loops_still_run()
 {
-    uint rest = 256u + (next_word & 1023u), npasses = 0u;
+    uint rest = 256u + (last_at & 1023u), npasses = 0u;
     [[dont_unroll]] do {
         rest /= 2u;
         npasses++;
@@ -33,7 +33,6 @@ void decode_tile(uint compressed_nbytes, uint room_nbytes, uint max_nblocks)
     refuse_if(compressed_nbytes < 4u * NLANES, STATUS_TRUNCATED);
     if (is_sound()) {
         start_lanes(compressed_nbytes / 4u);
-        start_codes();
         start_output(room_nbytes);
         has_fixed_codes = false;
 
