@@ -1,6 +1,6 @@
 /* ask_driver: prints what the first device reports and what the host chooses for it.
- * ask_driver SPIRV NINVOCATIONS: prints a shader's statistics and machine code. With 0, its
- * workgroup is one subgroup of the host's choice.
+ * ask_driver SPIRV NINVOCATIONS: prints a shader's statistics and machine code. Up to 64
+ * are one subgroup, and 0 is the width that the host chooses.
  *
  * A line is "name: value", and the rest after "== name" is a listing. Nothing is submitted. */
 #include "backend/vulkan/state.h"
@@ -8,7 +8,11 @@
 #include "shader/device.h"
 #include "support/check.h"
 
-enum { MAX_SPIRV_NWORDS = 1 << 18, MAX_NSTATISTICS = 64, MAX_NLISTINGS = 8 };
+enum {
+    MAX_SPIRV_NWORDS = 1 << 18,
+    MAX_NSTATISTICS = 64,
+    MAX_NLISTINGS = 8
+};
 
 static struct test_device gpu = {.shows_machine_code = true};
 static uint32_t latest_memory_type;
@@ -116,7 +120,7 @@ static void print_shader(const char *path, uint32_t ninvocations)
         .spirv = spirv,
         .spirv_nbytes = fread(spirv, 1, sizeof spirv, file),
         .width = ninvocations ? ninvocations : vulkan_default_width(&gpu.physical.subgroups),
-        .needs_no_subgroups = ninvocations != 0,
+        .needs_no_subgroups = ninvocations > SHADER_MAX_WIDTH,
     };
     CHECK(feof(file) && fclose(file) == 0);
     for (size_t i = 0; i < DEVICE_MAX_NBINDINGS; i++)

@@ -40,6 +40,7 @@ class Shader:
 
 
 DECODE = Shader("decode", 0, ("filters", "scratch"))
+WIDE_DECODE = Shader("decode", 64, DECODE.unread)
 UNFILTER = Shader("unfilter", 256, ("max_nblocks",))
 CHECKSUM = Shader("checksum", 128, ())
 
@@ -83,12 +84,12 @@ def sample(path: Path) -> list[bytes]:
 def emulate(program: nvk.Program | radv.Program, table: list[int], shader: Shader,
             tile: Tile) -> Counter[str]:
     memory = Memory()
-    before = {DECODE: bytes(len(tile.plain)), UNFILTER: tile.filtered, CHECKSUM: tile.plain}
-    plain = memory.allocate(before[shader])
+    before = {UNFILTER: tile.filtered, CHECKSUM: tile.plain}
+    plain = memory.allocate(before.get(shader, bytes(len(tile.plain))))
     region = (memory.allocate(tile.compressed), plain, len(tile.compressed), len(tile.plain))
     details = ((1, zlib.crc32(tile.compressed), zlib.crc32(tile.plain)) if shader == CHECKSUM
                else (tile.filter,))
-    status = memory.allocate_words(STATUS_NOT_RUN if shader == DECODE else STATUS_OK)
+    status = memory.allocate_words(STATUS_OK if shader in before else STATUS_NOT_RUN)
     values = {
         "regions": memory.allocate(struct.pack("<4Q", *region)), "statuses": status, "end": 1,
         "filters": memory.allocate_words(*details), "scratch": memory.allocate(bytes(TILE_NBYTES)),
@@ -145,7 +146,7 @@ def main() -> None:
     sid, codec, source = Sid(Path(root), Path(ask_driver)), Codec(library), Path(folder)
     shaders = [shader for shader in (DECODE, UNFILTER, CHECKSUM)
                if (source / f"{shader.name}.comp").exists()]
-    sets = defaultdict(list)
+    sets = defaultdict[str, list[Tile]](list)
     for path in map(Path, paths):
         sets[path.parent.name] += [codec.tile_of(plain) for plain in sample(path)]
 
@@ -161,6 +162,11 @@ def main() -> None:
                 # NVK's listing leaves out the constant array, which is the same as RADV's.
                 table = radv.constant_table(compile_shader(sid, RADV, source, shader).listings)
                 print_counts(driver, shader, answer, table, sets)
+
+    # No software driver can run the build for device addresses at this width.
+    print(f"\n{RADV.name}, at width 64, on one tile of each folder")
+    print_counts(RADV, WIDE_DECODE, compile_shader(sid, RADV, source, WIDE_DECODE), [],
+                 {name: tiles[-1:] for name, tiles in sets.items()})
     if not all(verdicts):
         sys.exit("a shader spills, or the host chooses poorly")
 

@@ -1,5 +1,4 @@
 """Real drivers for GPUs that are not there: Debian sid's Mesa, on its stand-ins for the kernel."""
-import os
 import re
 import subprocess
 from dataclasses import dataclass
@@ -26,8 +25,8 @@ class Driver:
 
 
 RADV_NAMES = ("Instructions", "Pre-Sched VGPRs", "Subgroups per SIMD", ("Scratch size",))
-NVK = Driver("NVK, RTX 40", "nouveau", "nouveau", "NOUVEAU_CHIPSET=192",
-             "Instruction count", "Number of GPRs", "Max warps/SM", ("Spills to memory", "SLM size"))
+NVK = Driver("NVK, RTX 40", "nouveau", "nouveau", "NOUVEAU_CHIPSET=192", "Instruction count",
+             "Number of GPRs", "Max warps/SM", ("Spills to memory", "SLM size"))
 RADV = Driver("RADV, RX 7900", "amdgpu", "radeon", "AMDGPU_GPU_ID=navi31", *RADV_NAMES)
 DRIVERS = [
     NVK,
@@ -62,7 +61,7 @@ class Sid:
                    "VK_LOADER_LAYERS_DISABLE=~all~", "MESA_SHADER_CACHE_DISABLE=true",
                    f"{libraries}/ld-linux-x86-64.so.2", "--library-path", str(libraries),
                    "--preload", f"{libraries}/lib{driver.shim}_noop_drm_shim.so",
-                   os.fspath(self.ask_driver), *arguments]
+                   str(self.ask_driver), *arguments]
         facts, *rest = re.split(r"^== (.*)\n", subprocess.check_output(command, text=True),
                                 flags=re.MULTILINE)
         return Answer(dict(line.partition(": ")[::2] for line in facts.splitlines()),

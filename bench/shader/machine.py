@@ -3,12 +3,13 @@ import struct
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from typing import Any
 
 ONES = 0xFFFFFFFF
 NBANKS = 32
 MAX_SHARED_NBYTES = 16384
 Lanes = list[int]  # a register: one word for each invocation, even if it is uniform
-Operation = Callable[..., int]  # what an instruction does in one invocation; the result may be wide
+Operation = Callable[..., Any]  # an instruction in one invocation, from words to an int of any size
 
 
 def signed(word: int, nbits: int = 32) -> int:

@@ -2,7 +2,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, reduce
 
 from machine import (ATOMICS, ONES, Lanes, Operation, Subgroup, Workgroup, comparison,
                      float_product, float_to_word, from_float, reciprocal, reverse_bits,
@@ -175,8 +175,9 @@ class Warp(Subgroup):
                 self.write(target, [int(verdict) if "p" in target else ballot] * WIDTH)
             return
         if step.name == "redux":
-            combine = {"sum": sum, "min": min, "max": max}[mode]
-            self[step.targets[0]] = [combine([values[lane] for lane in self.active]) & ONES] * WIDTH
+            total = reduce(ATOMICS["add" if mode == "sum" else mode],
+                           [values[lane] for lane in self.active])
+            self[step.targets[0]] = [total & ONES] * WIDTH
             return
         givers = self[step.sources[1]]
         if mode == "up":

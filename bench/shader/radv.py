@@ -82,6 +82,7 @@ OPERATIONS: dict[str, Operation] = {
     "s_bfe_i32": lambda a, b: signed(signed(a) >> b % 32, b >> 16 & 127),
     "bfm": lambda n, at: (1 << n % 32) - 1 << at % 32,
     "s_bfm_b64": lambda n, at: (1 << n % 64) - 1 << at % 64,
+    "bitreplicate": lambda a: sum(3 << 2 * i for i in range(32) if a >> i & 1),
     "bfrev": reverse_bits, "brev": reverse_bits, "perm": permute,
     "bcnt": lambda a, b: a.bit_count() + b, "bcnt1": int.bit_count,
     "clz": lambda a: 32 - a.bit_length() if a else -1, "ctz": lambda a: (a & -a).bit_length() - 1,
@@ -98,7 +99,7 @@ OPERATIONS: dict[str, Operation] = {
     "addk": lambda a, b: a + signed(b, 16), "mulk": lambda a, b: a * signed(b, 16),
     "addc": lambda a, b, c: a + b + c,
 }
-KEEPS_SCC = re.compile(r"s_(mov|mul|bfm|brev|clz|ctz|cselect|pack|bitset)")
+KEEPS_SCC = re.compile(r"s_(mov|mul|bfm|brev|clz|ctz|cselect|pack|bitset|bitreplicate)")
 
 
 def operation_named(name: str) -> Operation | None:
@@ -288,6 +289,9 @@ class Wave(Subgroup):
             self.set_scalar(target, values[self.scalar(sources[1]) % self.width])
         elif name == "v_readfirstlane_b32":
             self.set_scalar(target, values[min(self.active, default=0)])
+        elif name == "v_writelane_b32":
+            lane, old = self.scalar(sources[1]) % self.width, self[target[0]]
+            self[target[0]] = [*old[:lane], values[0], *old[lane + 1:]]
         elif name == "v_swap_b32":
             self.write(sources[0][0], self[target[0]])
             self.write(target[0], values)
@@ -295,14 +299,16 @@ class Wave(Subgroup):
             choices = self.scalar(sources[1] + sources[2])
             self.write(target[0], [values[(lane ^ 16) & ~15 | choices >> lane % 16 * 4 & 15]
                                    for lane in lanes])
+        elif name == "v_permlane64_b32":
+            self.write(target[0], values[32:] + values[:32])
         elif name.startswith("v_mbcnt"):
             first = 32 if "_hi_" in name else 0
             self.write(target[0], [(values[lane] & (1 << lane) - 1 >> first).bit_count() + addend
                                    for lane, addend in enumerate(self[sources[1][0]])])
         else:
-            assert name == "ds_bpermute_b32" and self.width == 32, step
+            assert name == "ds_bpermute_b32", step  # it stays within a half of a wave of 64
             offset = int(step.options.get("offset", 0))
-            givers = [(at + offset) // 4 for at in values]
+            givers = [lane & 32 | (at + offset) // 4 % 32 for lane, at in enumerate(values)]
             self.write(target[0], self.shuffle(self[sources[1][0]], givers))
 
     def access(self, step: Instruction) -> None:
@@ -322,8 +328,8 @@ class Wave(Subgroup):
         address, *data = step.operands
         if kind == "load":
             address, data[0] = data[0], address
-        base = self.scalar(data.pop()) if space == "global" else 0
-        parts = [(int(step.options.get("offset", 0)), sum(data, []))]
+        origin = self.scalar(data.pop()) if space == "global" else 0
+        parts = [(int(step.options.get("offset", 0)), [one for word in data for one in word])]
         if rest[0] == "2addr":
             registers, n = parts[0][1], len(parts[0][1]) // 2
             stride = 4 * n * (64 if "stride64" in rest else 1)
@@ -331,7 +337,7 @@ class Wave(Subgroup):
                      for i in range(2)]
         starts = self.wide(address)
         for offset, registers in parts:
-            addresses = [(base + start + offset) % (1 << (32 if space == "ds" else 64))
+            addresses = [(origin + start + offset) % (1 << (32 if space == "ds" else 64))
                          for start in starts]
             if kind == "load":
                 self.load(space == "ds", addresses, registers)
