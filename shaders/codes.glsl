@@ -15,8 +15,8 @@ const uint END_OF_BLOCK_SYMBOL = 256u;
 const uint KEY_NBITS = 16u;
 const uint NRANGES = 2u * KEY_NBITS; // of each code
 
-// A range has at most as many entries as the range below has symbols, or twice that if it is twice
-// as wide. It then has no more than the two below together, which makes 3 for each 2 symbols.
+// A range is never finer than the codewords of the range below, so those have paid for its entries.
+// Only where ranges double in width is a share unpaid: in all, half an entry for each symbol.
 const uint MAX_NMEANINGS = MAX_NLENGTHS * 3u / 2u;
 
 // A symbol's value is a length or a distance if it is from 1 to 65,538, and a literal if it is

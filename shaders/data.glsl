@@ -130,20 +130,28 @@ void judge_block()
     refuse_if(claimed_nbytes > plain_nbytes, STATUS_TOO_LONG);
 }
 
+// Starts and ends at the first slice. A last chunk that is not full waits for the next block.
+//
 // The loops end on any input: every second round at the least claims a byte or closes the block.
-void decode_chunks(bool is_stored, uint stored_end)
+void decode_data(Block block)
 {
+    uint stored_end = claimed_nbytes + block.stored_nbytes;
+    start_block();
     bool has_chunk;
     do {
         // No `while`, whose last test costs a software driver a whole pass.
         if (waiting_starts[0] < goal) {
-            do {
-                if (is_stored)
+            if (block.type == BLOCK_STORED) {
+                do {
                     step_stored_slice(stored_end);
-                else
+                    place_mark(ready.position, ready.mark);
+                } while (waiting_starts[0] < goal);
+            } else {
+                do {
                     step_slice();
-                place_mark(ready.position, ready.mark);
-            } while (waiting_starts[0] < goal);
+                    place_mark(ready.position, ready.mark);
+                } while (waiting_starts[0] < goal);
+            }
         }
         has_chunk = chunk_start + CHUNK_NBYTES <= min(waiting_starts[0], plain_nbytes);
         if (has_chunk) {
@@ -152,16 +160,5 @@ void decode_chunks(bool is_stored, uint stored_end)
             goal += nslices_left == 0u ? 0u : CHUNK_NBYTES;
         }
     } while (has_chunk);
-}
-
-// Starts and ends at the first slice. A last chunk that is not full waits for the next block.
-// Stored blocks get a copy of the loops to themselves.
-void decode_data(Block block)
-{
-    start_block();
-    if (block.type == BLOCK_STORED)
-        decode_chunks(true, claimed_nbytes + block.stored_nbytes);
-    else
-        decode_chunks(false, 0u);
     judge_block();
 }

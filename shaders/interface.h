@@ -11,7 +11,7 @@
 #define SHADER_TILE_NBYTES 65536
 
 /* A legal tile can hold 200,000 empty blocks, which could trip a GPU's watchdog. At this limit the
- * worst tile is about six times the usual work. A dynamic block counts as several. */
+ * worst tile is about ten times the usual work. A dynamic block counts as several. */
 #define SHADER_MAX_NBLOCKS 2048
 #define SHADER_DYNAMIC_BLOCK_WEIGHT 8
 

@@ -81,9 +81,11 @@ ivec4 follow_chains(ivec4 sources)
     if (has_chains(sources)) {
         set_own_marks(sources);
         wait_for_shared();
-        uvec4 offsets = invocation + WIDTH * uvec4(0u, 1u, 2u, 3u);
-        [[unroll]] for (uint i = 0u; i < 4u; i++)
+        uvec4 offsets;
+        [[unroll]] for (uint i = 0u; i < 4u; i++) {
+            offsets[i] = i * WIDTH + invocation;
             sources[i] = marks[offsets[i]];
+        }
         [[dont_unroll]] do {
             [[unroll]] for (uint i = 0u; i < 4u; i++)
                 sources[i] = atomicLoad(marks[min(uint(sources[i]), offsets[i])], RELAXED);

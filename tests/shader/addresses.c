@@ -131,6 +131,27 @@ static void legal_cases_decode(void)
     }
 }
 
+/* The last two of the 258 longest codewords start a range of keys. The shorter ones in that range
+ * then take up to 64 entries each. */
+static void a_code_that_needs_a_large_table_decodes(void)
+{
+    static const uint8_t shorter[] = {14, 13, 12, 11, 10, 9, 8, 6, 5, 4, 3, 2, 1};
+    struct block_codes codes = block_codes_for_all_symbols();
+    memset(codes.litlen, 0, sizeof codes.litlen);
+    memcpy(codes.litlen, shorter, sizeof shorter);
+    memset(codes.litlen + sizeof shorter, 15, 258);
+    struct builder builder;
+    builder_start(&builder, &tile);
+    builder_begin_dynamic(&builder, FINAL_BLOCK, &codes);
+    for (unsigned i = 0; i < 8192; i++)
+        builder_literal(&builder, i % 2 ? i / 2 % sizeof shorter : i / 2 % 256);
+    builder_match(&builder, 3, 1);
+    builder_end_block(&builder);
+    clear_regions();
+    add_region(tile.nbytes, tile.plain_nbytes);
+    expect_all_decoded();
+}
+
 static void the_limit_on_blocks_can_be_lifted(void)
 {
     struct builder builder;
@@ -247,6 +268,7 @@ int main(int argc, char **argv)
     test_shader_init(&gpu, &shader);
 
     RUN(legal_cases_decode);
+    RUN(a_code_that_needs_a_large_table_decodes);
     RUN(the_limit_on_blocks_can_be_lifted);
     RUN(a_tile_may_be_larger_than_our_readers_take);
     RUN(any_stride_will_do);
