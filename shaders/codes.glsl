@@ -122,10 +122,14 @@ void count_lengths(uint first_nlengths, uint nlengths)
         if (invocation <= MAX_CODEWORD_NBITS)
             cursors[first + invocation] = 0u;
     wait_for_shared();
-    for (uint first = 0u; first < nlengths; first += WIDTH) {
-        uint i = first + invocation, nbits = code_length(min(i, nlengths - 1u));
-        if (i < nlengths && nbits != 0u)
-            atomicAdd(cursors[nbits], i < first_nlengths ? 1u : 1u << DISTANCE_SHIFT);
+
+    // At least 32 in each pass, to stay under lavapipe's cap at narrow widths.
+    for (uint first = 0u; first < nlengths; first += NSLICES * WIDTH) {
+        [[unroll]] for (uint part = 0u; part < NSLICES; part++) {
+            uint i = first + part * WIDTH + invocation, nbits = code_length(min(i, nlengths - 1u));
+            if (i < nlengths && nbits != 0u)
+                atomicAdd(cursors[nbits], i < first_nlengths ? 1u : 1u << DISTANCE_SHIFT);
+        }
     }
     wait_for_shared();
 }
