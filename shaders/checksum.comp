@@ -91,6 +91,15 @@ uint word_at(bool is_plain, Pointer words, uint index)
     return INPUT_AT(words, index);
 }
 
+// Apple's compiler would copy the table to scratch memory for an index that is not a constant.
+uint own_power()
+{
+    uint power = 0u;
+    [[unroll]] for (uint i = 0u; i < WIDTH; i++)
+        power = mix(power, POWERS[WIDTH - 1u - i], i == invocation);
+    return power;
+}
+
 // This invocation's part of the sum. The last word is the last invocation's, so some have no word
 // in the first round. A CRC starts with all ones, which is to invert word 0.
 uint sum_words(bool is_plain, Pointer words, uint nwords)
@@ -102,7 +111,7 @@ uint sum_words(bool is_plain, Pointer words, uint nwords)
         sum = word_at(is_plain, words, index) ^ products[sum & 255u] ^
               products[256u + (sum >> 8 & 255u)] ^ products[512u + (sum >> 16 & 255u)] ^
               products[768u + (sum >> 24)];
-    return multiply(sum, POWERS[WIDTH - 1u - invocation]);
+    return multiply(sum, own_power());
 }
 
 // Takes the bytes after the last whole word.

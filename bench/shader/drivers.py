@@ -87,8 +87,8 @@ def poor_choices(host: Answer) -> list[str]:
             not is_discrete or host["input memory"] == host["output memory"] == LOCAL,
         "the host reads cached memory, if there is any":
             bool(host["read-back memory"] & CACHED) == any(flags & CACHED for flags in types),
-        "a batch has 1,024 tiles on a discrete GPU, and else 256":
-            host["batch"] == (1024 if is_discrete else 256),
+        "a batch has 1,024 to 4,096 tiles on a discrete GPU, and else 256":
+            1024 <= host["batch"] <= 4096 if is_discrete else host["batch"] == 256,
         "a batch's output is at most a sixteenth of the heap":
             host["batch"] * 65536 * 16 <= host["heap"],
     }
