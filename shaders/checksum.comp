@@ -85,10 +85,10 @@ void fill_products()
 uint word_at(bool is_plain, Pointer words, uint index)
 {
 #ifdef BOUND
-    if (is_plain)
-        return OUTPUT_AT(words, index);
-#endif
+    return is_plain ? OUTPUT_AT(words, index) : INPUT_AT(words, index);
+#else
     return INPUT_AT(words, index);
+#endif
 }
 
 // Apple's compiler would copy the table to scratch memory for an index that is not a constant.

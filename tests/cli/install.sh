@@ -12,7 +12,7 @@ files=(bin/gdtool include/gdtool{,_vulkan}.h include/gdtool/libdeflate.h
     share/man/{man1/gdtool.1,man3/gdtool.3} share/zsh/site-functions/_gdtool)
 if grep -qx 'VULKAN_TRUE=..' "$BUILD_DIR/config.log"; then
     files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/"{"$layer.json","lib$layer.so"}
-        share/gdtool/shaders/{{decode,unfilter,unfilter_addresses}.{comp,spv},interface.h}
+        share/gdtool/shaders/{{decode,unfilter,unfilter_addresses}.{comp,spv},checksum.comp,interface.h}
         share/gdtool/shaders/{addresses,codes,data,header,lanes,output,regions,subgroup}.glsl
         share/gdtool/shaders/{tile,unfilter}.glsl)
 fi
