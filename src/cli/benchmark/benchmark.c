@@ -8,8 +8,7 @@
 #include "cli/benchmark/sample.h"
 #include "os/cpu.h"
 
-/* A GPU takes tenths of a second to raise its clocks, and lowers them while the CPU has its turn.
- */
+/* A GPU takes tenths of a second to raise its clocks, and lowers them in the CPU's turn. */
 #define GPU_WARM_UP_SECONDS 0.3
 #define GPU_SAMPLE_SECONDS 0.1
 #define CPU_SAMPLE_SECONDS 0.02
@@ -31,8 +30,7 @@ enum {
     UPLOAD_NTILES = 64, /* at most, in a batch that the CPU decodes and then uploads */
 };
 
-/* One Vulkan instance, and the device opened once for each method. A zeroed one has nothing open.
- */
+/* One Vulkan instance, and the device opened once for each method. Zeroed, it has nothing open. */
 struct gpus {
     struct gpu_instance *instance;
     struct {

@@ -135,8 +135,8 @@ static bool next_overruns(const struct tile_list *list)
            tile->compressed_nbytes > list->end_offset - tile->offset;
 }
 
-/*  The loss is the tile that failed, if a table has its size, and at a
- * cut end those after it that are gone too. Only nvCOMP can have more before that end. */
+/* The loss is the tile that failed, if a table has its size, and at a cut end those after it that
+ * are gone too. Only nvCOMP can have more before that end. */
 bool salvage_list_lose(struct salvage *salvage, struct error *error)
 {
     struct parser *parser = salvage->parser;
