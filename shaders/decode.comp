@@ -19,8 +19,9 @@
 
 Pointer compressed, plain;
 
-#define COMPRESSED_WORD_AT(offset) INPUT_AT(advance(compressed, offset), 0u)
-#define PLAIN_WORD_AT(offset) OUTPUT_AT(advance(plain, offset), 0u)
+// The pointers stay uniform: lavapipe 26.2 crashes on others at a subgroup size of 16.
+#define COMPRESSED_WORD_AT(offset) INPUT_AT(compressed, (offset) / 4u)
+#define PLAIN_WORD_AT(offset) OUTPUT_AT(plain, (offset) / 4u)
 #include "tile.glsl"
 
 // So that an offset within the tile fits a signed number.

@@ -42,14 +42,12 @@ layout(binding = BINDING_SCRATCH, std430) restrict coherent buffer Scratch {
 
 #define Pointer uint
 #define pointer_to(address) ((address).x / 4u)
-#define advance(pointer, nbytes) ((pointer) + (nbytes) / 4u)
 #define INPUT_AT(pointer, index) input_words[(pointer) + (index)]
 #define OUTPUT_AT(pointer, index) output_words[(pointer) + (index)]
 #define SCRATCH_AT(pointer, index) scratch_words[(pointer) + (index)]
 #else
 #define Pointer uvec2
 #define pointer_to(address) (address)
-#define advance(pointer, nbytes) address_after(pointer, nbytes)
 #define INPUT_AT(pointer, index) Input(pointer).words[index]
 #define OUTPUT_AT(pointer, index) Output(pointer).words[index]
 #define SCRATCH_AT OUTPUT_AT
