@@ -6,7 +6,7 @@
 
 #include "api/fixtures.h"
 
-static atomic_long ncalls, nlive, nthreads_started;
+static atomic_long ncalls, nlive, nthreads_started, nbytes_asked;
 static long failing_call;
 static struct blob plain, packed, room;
 static struct gdtool_options options;
@@ -32,11 +32,13 @@ __typeof__(pthread_create) __real_pthread_create, __wrap_pthread_create;
 
 void *__wrap_malloc(size_t nbytes)
 {
+    nbytes_asked += (long)nbytes;
     return fails() ? NULL : counted(__real_malloc(nbytes));
 }
 
 void *__wrap_calloc(size_t count, size_t nbytes)
 {
+    nbytes_asked += (long)(count * nbytes);
     return fails() ? NULL : counted(__real_calloc(count, nbytes));
 }
 
@@ -44,6 +46,7 @@ void *__wrap_realloc(void *old, size_t nbytes)
 {
     if (!old)
         return __wrap_malloc(nbytes);
+    nbytes_asked += (long)nbytes;
     return fails() ? NULL : __real_realloc(old, nbytes);
 }
 
@@ -189,8 +192,28 @@ static void on_threads(void)
     fail_everything(GDTOOL_FORMAT_GDT, 2, 0, 17);
 }
 
+/* However much room it is given. */
+static void a_small_asset_takes_little_memory_and_no_thread(void)
+{
+    static const size_t sizes[] = {1300, 3 * TILE};
+    room = blob_new(4 << 20);
+    for (size_t i = 0; i < 4; i++) {
+        options = options_for(i % 2 ? GDTOOL_FORMAT_GDT : GDTOOL_FORMAT_DSTORAGE, 8);
+        plain = blob_sample(sizes[i / 2], 1);
+        packed = pack(plain, options);
+        nbytes_asked = nthreads_started = 0;
+        CHECK_OK(decompress(NULL));
+        CHECK_THAT(nbytes_asked < 256 << 10, "%ld bytes", nbytes_asked);
+        CHECK(nthreads_started == 0);
+        free(plain.bytes);
+        free(packed.bytes);
+    }
+    free(room.bytes);
+}
+
 int main(void)
 {
+    RUN(a_small_asset_takes_little_memory_and_no_thread);
     RUN(on_the_callers_thread);
     RUN(on_threads);
     return 0;

@@ -30,10 +30,12 @@ static void read_whole_and_part(struct fuzz_input input)
     bool checks = input.variant % 2;
     struct reading file = read_input(input, checks ? WAY_DEFERRED : WAY_UNCHECKED, MEDIUM_FILE, 0);
     expect_same(file, read_input(input, checks ? WAY_CHECKED : WAY_UNCHECKED, MEDIUM_PIPE, 0));
+    expect_same(file, read_input(input, checks ? WAY_CHECKED : WAY_UNCHECKED, MEDIUM_MEMORY, 0));
     if (input.variant < 8)
         return;
     uint64_t start = file.end - (file.ok && file.end);
     struct reading part = read_input(input, WAY_CHECKED, MEDIUM_FILE, start);
+    expect_same(part, read_input(input, WAY_CHECKED, MEDIUM_MEMORY, start));
     CHECK(!file.ok || !checks || (part.ok && part.end == file.end));
 }
 

@@ -142,7 +142,7 @@ static void a_cursor_goes_back_without_starting_over(void)
         specimen_add(&specimen, kind, 5);
         specimen_add(&specimen, kind, (size_t)NTILES * TILE_NBYTES);
         struct counted_input counted = {.cursor = {specimen.file.bytes, specimen.file.nbytes, 0}};
-        struct input input = memory_input(&counted.cursor);
+        struct input input = input_of(&counted.cursor, MEDIUM_FILE);
         input.read = read_counted;
         struct error error;
         struct reader *reader =

@@ -12,8 +12,12 @@ static bool read_piece(void *context, uint8_t *to, size_t nbytes, size_t *nread,
 
 struct input input_of(struct memory_cursor *cursor, enum medium medium)
 {
-    return medium == MEDIUM_FILE ? memory_input(cursor)
-                                 : (struct input){cursor, read_piece, .nbytes = SIZE_UNKNOWN};
+    if (medium == MEDIUM_PIPE)
+        return (struct input){cursor, read_piece, .nbytes = SIZE_UNKNOWN};
+    struct input input = memory_input(cursor);
+    if (medium == MEDIUM_FILE)
+        input.bytes = NULL;
+    return input;
 }
 
 static bool append(void *context, const uint8_t *from, size_t nbytes, struct error *error)

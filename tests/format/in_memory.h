@@ -11,6 +11,7 @@
 enum medium {
     MEDIUM_FILE,
     MEDIUM_PIPE, /* cannot seek or go back, and reads come in pieces */
+    MEDIUM_MEMORY,
 };
 
 struct input input_of(struct memory_cursor *cursor, enum medium medium);

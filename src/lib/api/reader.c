@@ -11,8 +11,8 @@
 #include "base/bytes.h"
 
 enum {
-    /* Less is decoded in the time that threads take to start. */
-    MIN_THREADED_NBYTES = 16 * TILE_NBYTES
+    /* Fewer are decoded in the time that threads take to start. */
+    MIN_THREADED_NTILES = 12
 };
 
 /* A place among the input's tiles, which can be moved to any plain offset. */
@@ -31,9 +31,10 @@ struct gdtool_reader {
 
     struct cursor data;
     struct backend_worker worker;
-    struct batch batch;  /* of one tile, made when it is first needed */
-    struct range cached; /* the plain bytes that the batch holds */
-    struct pool *pool;   /* made for the first large read */
+    struct buffer compressed; /* one tile, of an input that is not in memory */
+    struct buffer plain;      /* the latest tile that was wanted only in part */
+    struct range cached;      /* which bytes that has */
+    struct pool *pool;        /* made for the first large read */
 
     struct cursor tables; /* apart, so that asking for sizes does not disturb a read in order */
     bool has_sizes;
@@ -76,7 +77,8 @@ static bool start(struct cursor *cursor, struct range range, struct error *error
     cursor->stream.running_crc = 0;
     cursor->is_placed = cursor->has_started = true;
     reader_set_range(cursor->stream.container, range);
-    return reader_start(cursor->stream.container, caller_input_start(&cursor->input),
+    cursor->stream.input = caller_input_start(&cursor->input);
+    return reader_start(cursor->stream.container, cursor->stream.input,
                         format_info(cursor->settings->writer.format)->is_bare ? READER_RAW
                                                                               : READER_DETECT,
                         error) ||
@@ -114,6 +116,14 @@ static bool cursor_settle(struct cursor *cursor, bool ok, struct error *error)
     error_format_kind(error, ERROR_LIMIT, "the plain data is over the limit of %" PRIu64 " bytes",
                       limit);
     return lose_place(cursor, error);
+}
+
+/* Describes the first tile of a range, and stays before it. Past the end it has no plain bytes. */
+static bool cursor_find(struct cursor *cursor, struct range range, struct tile_entry *tile,
+                        struct error *error)
+{
+    return cursor_aim(cursor, range, error) &&
+           cursor_settle(cursor, reader_peek(cursor->stream.container, tile, error), error);
 }
 
 static enum gdtool_result open_reader(struct gdtool_reader **reader, struct caller_input input,
@@ -160,84 +170,108 @@ void gdtool_reader_free(struct gdtool_reader *reader)
     cursor_release(&reader->data);
     cursor_release(&reader->tables);
     backend_worker_release(&reader->worker);
-    batch_release(&reader->batch);
+    buffer_release(&reader->compressed);
+    buffer_release(&reader->plain);
     pool_free(reader->pool);
     free(reader);
 }
 
-static bool make_batch(struct gdtool_reader *reader, struct error *error)
+/* Decodes the tile that has just been found. */
+static bool decode_tile(struct gdtool_reader *reader, const struct tile_entry *tile, uint8_t *to,
+                        struct error *error)
 {
-    return reader->batch.regions || batch_init(&reader->batch, batch_limits_for(1)) ||
-           error_no_memory(error);
-}
-
-/* Decodes the tile that holds `offset` into `to`, and says which plain bytes it has. Past the end
- * it has none. */
-static bool decode_tile(struct gdtool_reader *reader, uint64_t offset, uint8_t *to,
-                        struct range *held, struct error *error)
-{
-    struct cursor *cursor = &reader->data;
-    struct batch batch = reader->batch;
+    struct stream_reader *stream = &reader->data.stream;
+    if (!stream->input.bytes &&
+        !buffer_reserve(&reader->compressed, tile->compressed_nbytes, error))
+        return false;
+    struct region region;
+    struct tile_origin origin;
+    enum tile_status fault;
+    struct batch batch = {{1, tile->compressed_nbytes},
+                          .regions = &region,
+                          &origin,
+                          &fault,
+                          reader->compressed.bytes};
     batch.plain = to;
-    uint64_t start;
-    if (!cursor_aim(cursor, (struct range){offset, offset + 1}, error))
+    uint64_t offset;
+    if (!reader_fill(stream->container, &batch, &offset, error))
         return false;
-    *held = (struct range){0};
-    bool ok = reader_fill(cursor->stream.container, &batch, &start, error) &&
-              backend_decode(&reader->settings.backend, &reader->worker, &batch, error) &&
-              checksum_verify_streams(&batch, &cursor->stream.running_crc, error);
-    if (!cursor_settle(cursor, ok, error))
-        return false;
-    if (batch.ntiles)
-        *held = (struct range){start, start + batch.regions[0].decompressed_size};
-    return true;
+    reader_load_in_place(&stream->input, &batch);
+    return backend_decode(&reader->settings.backend, &reader->worker, &batch, error) &&
+           checksum_verify_streams(&batch, &stream->running_crc, error);
 }
 
-/* Decodes, from the start of a tile, all the tiles that are sure to fit. */
-static bool decode_on_threads(struct gdtool_reader *reader, uint64_t offset, uint8_t *to,
-                              size_t nbytes, size_t *nread, struct error *error)
+/* Decodes, from the tile that has just been found, all the tiles that are sure to fit the range. */
+static bool decode_on_threads(struct gdtool_reader *reader, struct range range, uint8_t *to,
+                              struct error *error)
 {
-    struct cursor *cursor = &reader->data;
+    struct stream_reader *stream = &reader->data.stream;
     if (!reader->pool)
         reader->pool = settings_new_pool(&reader->settings, false,
                                          settings_nthreads(&reader->settings), error);
-    if (!reader->pool ||
-        !cursor_aim(cursor, (struct range){offset, offset + nbytes - (TILE_NBYTES - 1)}, error))
-        return false;
-    struct caller_output output = {.capacity = nbytes};
-    output.bytes = to;
-    struct job *job = stream_reader_decode(&cursor->stream, (struct range){offset, UINT64_MAX},
-                                           caller_output_start(&output));
-    bool ok = pool_run(reader->pool, job, false, error);
-    *nread = cursor->stream.out_nbytes;
-    return cursor_settle(cursor, ok, error);
+    range.end -= TILE_NBYTES - 1;
+    reader_set_range(stream->container, range);
+    stream->plain = to;
+    stream->job.is_loaded = true;
+    return reader->pool &&
+           pool_run(reader->pool, stream_reader_decode(stream, range, (struct output){0}), false,
+                    error);
 }
 
-/* Reads at least one byte, or none at the end. Whole tiles go straight to the caller's memory. */
+/* Much room does not show that there is much data. A second tile does, if the input has bytes for
+ * many more like it. */
+static bool is_worth_threads(struct gdtool_reader *reader, const struct tile_entry *tile,
+                             size_t nbytes)
+{
+    uint64_t left_nbytes = reader->data.input.nbytes - tile->origin.file_offset;
+    return tile->plain_offset && nbytes / TILE_NBYTES >= MIN_THREADED_NTILES &&
+           left_nbytes / tile->compressed_nbytes >= MIN_THREADED_NTILES &&
+           settings_nthreads(&reader->settings) > 1;
+}
+
+/* From the tile that has just been found, which fits, straight to the caller's memory. */
+static bool read_whole_tiles(struct gdtool_reader *reader, const struct tile_entry *tile,
+                             uint8_t *to, size_t nbytes, size_t *nread, struct error *error)
+{
+    uint64_t offset = tile->plain_offset;
+    nbytes = min_u64(nbytes, reader->settings.max_plain_nbytes - offset);
+    bool ok = is_worth_threads(reader, tile, nbytes)
+                  ? decode_on_threads(reader, (struct range){offset, offset + nbytes}, to, error)
+                  : decode_tile(reader, tile, to, error);
+    *nread = cursor_offset(&reader->data) - offset;
+    return cursor_settle(&reader->data, ok, error);
+}
+
+static bool cache_tile(struct gdtool_reader *reader, const struct tile_entry *tile,
+                       struct error *error)
+{
+    reader->cached = (struct range){0};
+    if (!buffer_reserve(&reader->plain, tile->plain_nbytes, error) ||
+        !decode_tile(reader, tile, reader->plain.bytes, error))
+        return lose_place(&reader->data, error);
+    reader->cached = (struct range){tile->plain_offset, tile->plain_offset + tile->plain_nbytes};
+    return true;
+}
+
+/* Reads at least one byte, or none at the end. */
 static bool read_some(struct gdtool_reader *reader, uint64_t offset, uint8_t *to, size_t nbytes,
                       size_t *nread, struct error *error)
 {
-    struct range *cached = &reader->cached;
+    const struct range *cached = &reader->cached;
+    *nread = 0;
     if (offset < cached->start || offset >= cached->end) {
-        bool starts_tile = reader->data.is_placed && offset == cursor_offset(&reader->data);
-        uint64_t limit = reader->settings.max_plain_nbytes;
-        size_t nallowed = min_u64(nbytes, limit - min_u64(offset, limit));
-        if (starts_tile && nallowed >= MIN_THREADED_NBYTES &&
-            settings_nthreads(&reader->settings) > 1)
-            return decode_on_threads(reader, offset, to, nallowed, nread, error);
-
-        struct range held = {0};
-        if (starts_tile && nbytes >= TILE_NBYTES) {
-            bool ok = decode_tile(reader, offset, to, &held, error);
-            *nread = held.end - held.start;
-            return ok;
-        }
-        if (!decode_tile(reader, offset, reader->batch.plain, cached, error))
+        struct tile_entry tile;
+        if (!cursor_find(&reader->data, (struct range){offset, offset + 1}, &tile, error))
+            return false;
+        if (!tile.plain_nbytes)
+            return true;
+        if (tile.plain_offset == offset && tile.plain_nbytes <= nbytes)
+            return read_whole_tiles(reader, &tile, to, nbytes, nread, error);
+        if (!cache_tile(reader, &tile, error))
             return false;
     }
-    *nread = min_u64(nbytes, cached->end - min_u64(offset, cached->end));
-    if (*nread)
-        memcpy(to, reader->batch.plain + (offset - cached->start), *nread);
+    *nread = min_u64(nbytes, cached->end - offset);
+    memcpy(to, reader->plain.bytes + (offset - cached->start), *nread);
     return true;
 }
 
@@ -248,7 +282,7 @@ enum gdtool_result gdtool_reader_read(struct gdtool_reader *reader, uint64_t pla
     struct error cause;
     nbytes = min_u64(nbytes, UINT64_MAX - plain_offset);
     size_t total = 0, more = 1;
-    bool ok = make_batch(reader, &cause);
+    bool ok = true;
     for (; ok && more && total < nbytes; total += more)
         ok = read_some(reader, plain_offset + total, (uint8_t *)out + total, nbytes - total, &more,
                        &cause);
@@ -342,13 +376,14 @@ static bool verify_checksum(struct gdtool_reader *reader, const struct tile_entr
         return true;
     struct caller_input copy = reader->tables.input;
     struct input input = caller_input_start(&copy);
-    if (!make_batch(reader, error) || !input.seek(input.context, tile->origin.file_offset, error))
+    if (!buffer_reserve(&reader->compressed, tile->compressed_nbytes, error) ||
+        !input.seek(input.context, tile->origin.file_offset, error))
         return false;
     uint32_t crc = 0;
     for (size_t nleft = tile->compressed_nbytes, nread = 1; nleft && nread; nleft -= nread) {
-        if (!input.read(input.context, reader->batch.compressed, nleft, &nread, error))
+        if (!input.read(input.context, reader->compressed.bytes, nleft, &nread, error))
             return false;
-        crc = libdeflate_crc32(crc, reader->batch.compressed, nread);
+        crc = libdeflate_crc32(crc, reader->compressed.bytes, nread);
     }
     return crc == tile->origin.compressed_crc ||
            tile_origin_blame(&tile->origin, CAUSE_DAMAGED, error);
@@ -428,9 +463,7 @@ bool api_reader_checks(const struct gdtool_reader *reader)
 bool api_reader_find_tile(struct gdtool_reader *reader, struct range range, struct tile_entry *tile,
                           struct error *error)
 {
-    struct cursor *cursor = &reader->data;
-    if (!cursor_aim(cursor, range, error) ||
-        !cursor_settle(cursor, reader_peek(cursor->stream.container, tile, error), error))
+    if (!cursor_find(&reader->data, range, tile, error))
         return false;
     if (!api_reader_checks(reader)) {
         tile->origin.has_crcs = false;

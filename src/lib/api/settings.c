@@ -50,6 +50,7 @@ bool settings_for_reading(struct settings *settings, const struct gdtool_options
         .reader = {.check = check,
                    .is_embedded = known.flags & GDTOOL_EMBEDDED,
                    .is_cursor = true,
+                   .defers_tiles = true,
                    .range = RANGE_ALL},
         .writer = {.format = formats[known.format]},
         .max_plain_nbytes = known.max_plain_nbytes,
@@ -88,6 +89,7 @@ struct pool *settings_new_pool(const struct settings *settings, bool encodes, si
                                struct error *error)
 {
     struct pool_options options = {settings->backend, encodes,
-                                   .nthreads = nthreads > 1 ? nthreads : 0};
+                                   .nthreads = nthreads > 1 ? nthreads : 0,
+                                   .writes_nothing = !encodes};
     return pool_new(&options, error);
 }

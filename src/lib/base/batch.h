@@ -46,7 +46,7 @@ struct tile_origin {
 
 struct batch_limits {
     size_t ntiles;
-    size_t compressed_nbytes; /* room for at least one tile of any legal size */
+    size_t compressed_nbytes; /* to decode, room for at least one tile of any legal size */
 };
 
 struct batch {

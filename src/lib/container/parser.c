@@ -2,6 +2,7 @@
 
 #include <inttypes.h>
 #include <libdeflate.h>
+#include <stdlib.h>
 
 #include "codec/filter.h"
 
@@ -14,6 +15,7 @@ void parser_init(struct parser *parser, bool check, enum simd simd)
     parser->seeks = NULL;
     parser->simd = simd;
     parser->decoder = NULL;
+    parser->plain = NULL;
     parser->list.grown = (struct buffer){0};
     source_init(&parser->source);
 }
@@ -21,6 +23,7 @@ void parser_init(struct parser *parser, bool check, enum simd simd)
 void parser_release(struct parser *parser)
 {
     decoder_free(parser->decoder);
+    free(parser->plain);
     buffer_release(&parser->list.grown);
     source_release(&parser->source);
 }
@@ -117,7 +120,9 @@ bool parser_decode(struct parser *parser, size_t nbytes, size_t max_plain_nbytes
 {
     if (!parser->decoder)
         parser->decoder = decoder_new(parser->simd);
-    if (!parser->decoder)
+    if (!parser->plain)
+        parser->plain = malloc(2 * (size_t)TILE_NBYTES);
+    if (!parser->decoder || !parser->plain)
         return parser_no_memory(parser, error);
     struct view view;
     if (!source_peek(&parser->source, nbytes, &view, error))
@@ -169,8 +174,9 @@ uint32_t parser_plain_crc(struct parser *parser, uint32_t filter, size_t nbytes)
 {
     if (filter == FILTER_NONE)
         return libdeflate_crc32(0, parser->plain, nbytes);
-    filter_undo(parser->simd, filter, parser->plain, nbytes, parser->unfiltered);
-    return libdeflate_crc32(0, parser->unfiltered, nbytes);
+    uint8_t *unfiltered = parser->plain + TILE_NBYTES;
+    filter_undo(parser->simd, filter, parser->plain, nbytes, unfiltered);
+    return libdeflate_crc32(0, unfiltered, nbytes);
 }
 
 bool tile_list_start(struct parser *parser, uint64_t plain_nbytes, uint32_t tile_plain_nbytes,

@@ -57,12 +57,13 @@ struct parser {
     struct tile_list list;
     uint64_t state[PARSER_STATE_NWORDS]; /* the format's own */
 
-    struct decoder *decoder; /* made when a tile first has to be decoded */
-    uint8_t plain[TILE_NBYTES], unfiltered[TILE_NBYTES];
     struct source source;
+
+    /* Made when a tile first has to be decoded. */
+    struct decoder *decoder;
+    uint8_t *plain; /* a tile, and room to undo its filter */
 };
 
-/* Clears only what it must: it is mostly buffers, which a small file never touches. */
 void parser_init(struct parser *parser, bool check, enum simd simd);
 void parser_release(struct parser *parser);
 

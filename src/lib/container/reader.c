@@ -27,7 +27,6 @@ struct reader {
 
 struct reader *reader_new(const struct reader_options *options, struct error *error)
 {
-    /* Not cleared: it is mostly buffers, which a small file never touches. */
     struct reader *reader = malloc(sizeof *reader);
     if (!reader) {
         (void)error_no_memory(error);
@@ -405,6 +404,15 @@ bool reader_load(const struct input *input, struct batch *batch, size_t first, s
             return false;
     }
     return true;
+}
+
+void reader_load_in_place(const struct input *input, struct batch *batch)
+{
+    if (!input->bytes)
+        return;
+    batch->compressed = (uint8_t *)input->bytes;
+    for (size_t i = 0; i < batch->ntiles; i++)
+        batch->regions[i].src_offset = batch->origins[i].file_offset;
 }
 
 bool reader_skim(struct reader *reader, struct error *error)

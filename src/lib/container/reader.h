@@ -93,6 +93,9 @@ static inline bool reader_defers(const struct reader_options *options, const str
 bool reader_load(const struct input *input, struct batch *batch, size_t first, size_t ntiles,
                  struct error *error);
 
+/* In its place, for the CPU alone: if the input is in memory, points a batch at the tiles there. */
+void reader_load_in_place(const struct input *input, struct batch *batch);
+
 /* Goes to the end for the sake of the totals, reading as little as it can. */
 bool reader_skim(struct reader *reader, struct error *error);
 

@@ -35,5 +35,6 @@ static bool read_memory_at(void *context, uint64_t offset, uint8_t *to, size_t n
 
 struct input memory_input(struct memory_cursor *cursor)
 {
-    return (struct input){cursor, read_memory, seek_memory, cursor->nbytes, read_memory_at};
+    return (struct input){cursor,         read_memory,    seek_memory,
+                          cursor->nbytes, read_memory_at, cursor->bytes};
 }

@@ -21,6 +21,7 @@ struct input {
      * and leaves the place of `read` alone. */
     bool (*read_at)(void *context, uint64_t offset, uint8_t *to, size_t nbytes,
                     struct error *error);
+    const uint8_t *bytes; /* all of them, if they are in memory, so that none need be copied */
 };
 
 /* An input that is already in memory. */

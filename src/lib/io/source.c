@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 #include "base/bytes.h"
 #include "base/compiler.h"
@@ -18,25 +19,43 @@ enum {
     /* Moving a hold copies the window, so a short way is not worth it. */
     MIN_HOLD_MOVE_NBYTES = 2 << 20,
 
+    /* With twice the room, long looks ahead in short steps seldom move the bytes. */
+    ROOM_NBYTES = 2 * SOURCE_MAX_PEEK_NBYTES,
+
     MAX_NZEROS_LEFT = 7,
 };
 
 void source_init(struct source *source)
 {
     source->held = (struct spool){0};
+    source->room = NULL;
 }
 
 void source_release(struct source *source)
 {
     spool_release(&source->held);
+    free(source->room);
+}
+
+/* Starts the window anew at an offset: empty, or with all the rest of an input in memory. */
+static void move_window(struct source *source, uint64_t offset)
+{
+    const struct input *input = &source->input;
+    source->start = source->end = 0;
+    source->reached_end = input->bytes;
+    if (input->bytes) {
+        source->end = input->nbytes - min_u64(offset, input->nbytes);
+        source->window = input->bytes + input->nbytes - source->end;
+    }
 }
 
 void source_start(struct source *source, struct input input)
 {
     source->input = input;
     source->offset = source->input_offset = source->held_offset = 0;
-    source->start = source->end = 0;
-    source->reached_end = source->has_failed = source->has_pipe_ended = source->is_holding = false;
+    source->window = (const uint8_t *)"";
+    move_window(source, 0);
+    source->has_failed = source->has_pipe_ended = source->is_holding = false;
     spool_clear(&source->held);
 }
 
@@ -82,12 +101,10 @@ uint64_t source_earliest(const struct source *source)
 void source_seek(struct source *source, uint64_t offset)
 {
     uint64_t window_offset = source->offset - source->start;
-    if (offset >= window_offset && offset - window_offset <= source->end) {
+    if (offset >= window_offset && offset - window_offset <= source->end)
         source->start = offset - window_offset;
-    } else {
-        source->start = source->end = 0;
-        source->reached_end = false;
-    }
+    else
+        move_window(source, offset);
     source->offset = offset;
 }
 
@@ -158,16 +175,22 @@ static bool lacks(const struct source *source, size_t nbytes)
 NEVER_INLINE bool fill_window(struct source *source, size_t nbytes, size_t wanted_nbytes,
                               struct error *error)
 {
+    if (!source->room)
+        source->room = malloc(ROOM_NBYTES);
+    source->has_failed = !source->room;
+    if (source->has_failed)
+        return error_no_memory(error);
+    source->window = source->room;
     if (buffered_nbytes(source) <= READ_AHEAD_NBYTES ||
-        source->start + wanted_nbytes > sizeof source->window) {
-        memmove(source->window, source->window + source->start, buffered_nbytes(source));
+        source->start + wanted_nbytes > ROOM_NBYTES) {
+        memmove(source->room, source->window + source->start, buffered_nbytes(source));
         source->end -= source->start;
         source->start = 0;
     }
     while (lacks(source, nbytes)) {
         size_t nread;
-        if (!read_input(source, source->window + source->end,
-                        wanted_nbytes - buffered_nbytes(source), &nread, error))
+        if (!read_input(source, source->room + source->end, wanted_nbytes - buffered_nbytes(source),
+                        &nread, error))
             return false;
         source->end += nread;
     }

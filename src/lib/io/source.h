@@ -25,8 +25,8 @@ struct source {
     uint64_t held_offset;
     struct spool held;
 
-    /* With twice the room, long looks ahead in short steps seldom move the bytes. */
-    uint8_t window[2 * SOURCE_MAX_PEEK_NBYTES];
+    const uint8_t *window; /* in the input's own memory if it has any, and otherwise `room` */
+    uint8_t *room;         /* made at the first read */
 };
 
 struct view {
@@ -64,7 +64,7 @@ uint64_t source_earliest(const struct source *source);
 /* To an offset from source_earliest to the end; on a pipe, only to where it has already been. */
 void source_seek(struct source *source, uint64_t offset);
 
-/* These fail only for a read error. They come up short at the end of the input. */
+/* These fail only for a read error or lack of memory. They come up short at the input's end. */
 bool source_peek(struct source *source, size_t nbytes, struct view *view, struct error *error);
 bool source_read(struct source *source, uint8_t *to, size_t nbytes, size_t *nread,
                  struct error *error);

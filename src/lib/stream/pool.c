@@ -84,7 +84,9 @@ static bool fits_files(const struct pool *pool)
 static void choose_sizes(struct pool *pool)
 {
     const struct pool_options *options = &pool->options;
-    pool->limits = options->encodes        ? batch_limits_for(ENCODE_BATCH_NTILES)
+    size_t ntiles = options->nthreads ? ENCODE_BATCH_NTILES : 1;
+    struct batch_limits to_encode = {ntiles, ntiles * TILE_MAX_ENCODED_NBYTES};
+    pool->limits = options->encodes        ? to_encode
                    : options->backend.gpu  ? gpu_get_info(options->backend.gpu)->limits
                    : options->batch_ntiles ? batch_limits_for(options->batch_ntiles)
                                            : batch_limits_for(DECODE_BATCH_NTILES);

@@ -41,8 +41,16 @@ static bool read_tiles(struct chunk *chunk, struct batch *batch)
 
 static bool load_tiles(struct chunk *chunk, struct batch *batch)
 {
-    return reader_load(&reader_of(chunk)->input, batch, chunk->first_tile, chunk->ntiles,
-                       &chunk->error);
+    const struct stream_reader *reader = reader_of(chunk);
+    if (!reader->plain)
+        return reader_load(&reader->input, batch, chunk->first_tile, chunk->ntiles, &chunk->error);
+
+    batch->plain = reader->plain + (chunk->plain_offset - reader->range.start);
+    for (size_t i = 1; i < batch->ntiles; i++)
+        batch->regions[i].dst_offset =
+            batch->regions[i - 1].dst_offset + batch->regions[i - 1].decompressed_size;
+    reader_load_in_place(&reader->input, batch);
+    return true;
 }
 
 /* The part of a span of the plain bytes that is in the range. */

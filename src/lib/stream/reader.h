@@ -24,6 +24,9 @@ struct stream_reader {
     bool passes_through;      /* an input that is not ours is copied */
     struct writer *converter; /* optional: takes the tiles, once they have decoded */
     bool is_timed;
+    /* Optional, for a pool on the CPU and in place of an output: tiles are decoded straight to
+     * here. The range must start with a tile, and there must be room for all of its last. */
+    uint8_t *plain;
 
     struct input input;
     struct output output;
