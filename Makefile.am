@@ -41,7 +41,7 @@ CLEANFILES =
 MAINTAINERCLEANFILES =
 include_HEADERS =
 EXTRA_DIST = bootstrap examples/assets \
-	docs/builds.md docs/container.md docs/contributing.md docs/performance.md
+	docs/builds.md docs/container.md docs/contributing.md docs/pack.md docs/performance.md
 
 dist_man_MANS = man/gdtool.1 man/gdtool.3
 
