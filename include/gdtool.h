@@ -280,6 +280,11 @@ enum gdtool_result gdtool_writer_new_memory(struct gdtool_writer **writer, void 
 enum gdtool_result gdtool_writer_write(struct gdtool_writer *writer, const void *in,
                                        size_t in_nbytes, struct gdtool_error *error);
 
+/* Writes out all that it has taken, so that the output can be read as it stands. That ends a
+ * stream, and any later bytes go into a new one, at a cost of up to about 400 bytes. Programs that
+ * read the other formats expect one stream, so only for GDTOOL_FORMAT_GDT does this do anything. */
+enum gdtool_result gdtool_writer_flush(struct gdtool_writer *writer, struct gdtool_error *error);
+
 /* Completes the output, and gives its size unless out_nbytes is NULL. No more can be written. */
 enum gdtool_result gdtool_writer_finish(struct gdtool_writer *writer, uint64_t *out_nbytes,
                                         struct gdtool_error *error);

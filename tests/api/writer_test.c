@@ -43,6 +43,39 @@ static void pieces_of_any_size(void)
     free(ramp.bytes);
 }
 
+/* Each flush adds what gdtool_compress makes of the bytes since the last one. */
+static void a_flush_ends_a_gdt_stream(void)
+{
+    static const size_t sizes[] = {0, 100, 0, 2 * TILE, 64 * TILE, 1, 0};
+    struct gdtool_options options = options_for(GDTOOL_FORMAT_GDT, 2);
+    struct device device = device_on(blob_new(0));
+    struct blob joined = blob_new(0);
+    struct gdtool_writer *writer;
+    CHECK_OK(gdtool_writer_new(&writer, device_write, &device, &options, NULL));
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        struct blob plain = blob_sample(sizes[i], i), stream = pack(plain, options);
+        if (plain.nbytes || !i)
+            blob_append(&joined, stream.bytes, stream.nbytes);
+        CHECK_OK(gdtool_writer_write(writer, plain.bytes, plain.nbytes, NULL));
+        CHECK_OK(gdtool_writer_flush(writer, NULL));
+        CHECK(blob_equal(device.blob, joined));
+        free(plain.bytes);
+        free(stream.bytes);
+    }
+    CHECK_OK(gdtool_writer_finish(writer, NULL, NULL));
+    CHECK_RESULT(gdtool_writer_flush(writer, NULL), GDTOOL_BAD_ARGUMENT);
+    gdtool_writer_free(writer);
+
+    options.format = GDTOOL_FORMAT_DSTORAGE;
+    CHECK_OK(gdtool_writer_new(&writer, device_write, &device, &options, NULL));
+    CHECK_OK(gdtool_writer_write(writer, "a", 1, NULL));
+    CHECK_OK(gdtool_writer_flush(writer, NULL));
+    gdtool_writer_free(writer);
+    CHECK(blob_equal(device.blob, joined));
+    free(joined.bytes);
+    free(device.blob.bytes);
+}
+
 static void memory_must_have_room(void)
 {
     struct gdtool_options options = options_for(GDTOOL_FORMAT_GDT, 2);
@@ -89,6 +122,7 @@ static void a_failure_lasts(void)
 int main(void)
 {
     RUN(pieces_of_any_size);
+    RUN(a_flush_ends_a_gdt_stream);
     RUN(memory_must_have_room);
     RUN(a_failure_lasts);
     return 0;

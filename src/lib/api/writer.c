@@ -175,11 +175,26 @@ enum gdtool_result gdtool_writer_write(struct gdtool_writer *writer, const void 
     return result_of_writing(!writer->is_closed, &writer->why_closed, error);
 }
 
+static bool end_stream(struct gdtool_writer *writer)
+{
+    struct writer *container = &writer->stream.container;
+    if (writer->is_closed || !add_gathered(writer))
+        return false;
+    bool has_ended = container->out_nbytes && !container->stream_plain_nbytes;
+    return has_ended || writer_finish(container, &writer->why_closed);
+}
+
+enum gdtool_result gdtool_writer_flush(struct gdtool_writer *writer, struct gdtool_error *error)
+{
+    if (format_info(writer->settings.writer.format)->has_index)
+        writer->is_closed = !end_stream(writer);
+    return result_of_writing(!writer->is_closed, &writer->why_closed, error);
+}
+
 enum gdtool_result gdtool_writer_finish(struct gdtool_writer *writer, uint64_t *out_nbytes,
                                         struct gdtool_error *error)
 {
-    bool ok = !writer->is_closed && add_gathered(writer) &&
-              writer_finish(&writer->stream.container, &writer->why_closed);
+    bool ok = end_stream(writer);
     if (ok)
         error_format_kind(&writer->why_closed, ERROR_ARGUMENT, "the writer has been finished");
     writer->is_closed = true;
