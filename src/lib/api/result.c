@@ -53,19 +53,31 @@ static enum gdtool_result result_for(enum error_kind kind)
     }
 }
 
+/* The structure cannot grow, so its last byte, after the text's end, holds the kind. */
+static void describe(struct gdtool_error *to, const char *text, enum error_kind kind)
+{
+    if (!to)
+        return;
+    snprintf(to->text, sizeof to->text - 1, "%.*s", (int)sizeof to->text - 2, text);
+    to->text[sizeof to->text - 1] = (char)kind;
+}
+
+bool result_is_cut_short(const struct gdtool_error *error)
+{
+    return error->text[sizeof error->text - 1] == ERROR_CUT_SHORT;
+}
+
 enum gdtool_result result_of(bool ok, const struct error *error, struct gdtool_error *to)
 {
     if (ok)
         return GDTOOL_OK;
-    if (to)
-        snprintf(to->text, sizeof to->text, "%s", error->text);
+    describe(to, error->text, error->kind);
     return result_for(error->kind);
 }
 
 enum gdtool_result result_plain(enum gdtool_result result, struct gdtool_error *to)
 {
-    if (to)
-        snprintf(to->text, sizeof to->text, "%s", gdtool_result_text(result));
+    describe(to, gdtool_result_text(result), ERROR_DATA);
     return result;
 }
 

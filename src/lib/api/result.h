@@ -17,6 +17,9 @@ enum gdtool_result result_of(bool ok, const struct error *error, struct gdtool_e
 /* Returns `result`, with its own phrase as the text. */
 enum gdtool_result result_plain(enum gdtool_result result, struct gdtool_error *to);
 
+/* After GDTOOL_BAD_DATA: whether the input only ends too soon, for Python's EOFError. */
+bool result_is_cut_short(const struct gdtool_error *error);
+
 #define CAUSE_UNKNOWN_OPTION "an option is unknown to libgdtool " PACKAGE_VERSION
 
 /* Copies a caller's structure that starts with its own size, and may be from an older or a newer

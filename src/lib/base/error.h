@@ -10,6 +10,7 @@
 /* For callers that act on a failure, and do not only show it. */
 enum error_kind {
     ERROR_DATA, /* also whatever names no other kind */
+    ERROR_CUT_SHORT,
     ERROR_MEMORY,
     ERROR_IO,
     ERROR_NO_ROOM,

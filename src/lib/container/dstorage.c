@@ -190,7 +190,7 @@ static bool take_table(struct parser *parser, struct dstorage_header header, boo
     if (!source_peek(source, nbytes, &table, error))
         return false;
     if (table.nbytes < nbytes)
-        return source_blame(error, "tile table", source->offset, CAUSE_CUT_SHORT);
+        return source_blame_end(error, "tile table", source->offset);
     if ((checks && !check_table(parser, table, error)) ||
         !tile_list_start(parser, plain_nbytes, TILE_NBYTES, error))
         return false;

@@ -161,7 +161,7 @@ bool format_find_first(struct parser *parser, uint64_t nskipped, enum reader_hin
         return error_set(error, "nothing is left after skipping %" PRIu64 " bytes", nskipped);
     detected->is_unrelated = !start.nbytes;
     if (!start.nbytes)
-        return error_set(error, "the input is empty");
+        return error_set_kind(error, ERROR_CUT_SHORT, "the input is empty");
 
     enum match match;
     detected->first = format_detect(start, &match);

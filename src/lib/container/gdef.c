@@ -38,7 +38,7 @@ static bool next(struct parser *parser, struct tile_entry *entry, struct error *
         return false;
     if (view.nbytes < nbytes + sizeof trailer) {
         struct tile_origin origin = parser_origin(parser);
-        return tile_origin_blame(&origin, CAUSE_CUT_SHORT, error);
+        return tile_origin_blame_end(&origin, error);
     }
     memcpy(&trailer, view.bytes + nbytes, sizeof trailer);
     bool is_last = trailer.mark == GDEF_TRAILER_MARK;

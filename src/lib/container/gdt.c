@@ -219,7 +219,7 @@ static bool next(struct parser *parser, struct tile_entry *entry, struct error *
         if (!source_peek(&parser->source, GDT_TAG_NBYTES, &tag, error))
             return false;
         if (tag.nbytes < GDT_TAG_NBYTES)
-            return source_blame(error, "segment or index", parser->source.offset, CAUSE_CUT_SHORT);
+            return source_blame_end(error, "segment or index", parser->source.offset);
         if (load_le32(tag.bytes) == GDT_INDEX_TAG)
             return take_index_and_footer(parser, error);
         if (load_le32(tag.bytes) != GDT_SEGMENT_TAG)

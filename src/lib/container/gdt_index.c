@@ -34,7 +34,7 @@ static bool take_at(struct walk *walk, uint64_t offset, void *to, size_t nbytes,
                             &walk->nbytes, error))
             return false;
         if (walk->offset + walk->nbytes < end)
-            return source_blame(error, "index", offset, CAUSE_CUT_SHORT);
+            return source_blame_end(error, "index", offset);
     }
     memcpy(to, walk->bytes + (offset - walk->offset), nbytes);
     return true;

@@ -228,14 +228,14 @@ bool tile_list_next(struct parser *parser, struct tile_entry *entry, struct erro
     if (!list->plain_nbytes_left)
         return source_go_to(source, list->end_offset, error) &&
                (source->offset == list->end_offset ||
-                source_blame(error, "padding", source->offset, CAUSE_CUT_SHORT));
+                source_blame_end(error, "padding", source->offset));
 
     struct listed_tile tile = list->tiles[list->next_tile];
     if (!source_go_to(source, tile.offset, error))
         return false;
     if (source->offset < tile.offset) {
         struct tile_origin origin = {.index = parser->ntiles, .file_offset = tile.offset};
-        return tile_origin_blame(&origin, CAUSE_CUT_SHORT, error);
+        return tile_origin_blame_end(&origin, error);
     }
     if (tile.compressed_nbytes == LISTED_SIZE_UNKNOWN) {
         struct decode_result sizes;

@@ -279,7 +279,7 @@ static bool skip_waiting_tile(struct reader *reader, struct error *error)
     if (!source_skip(source, tile.compressed_nbytes, error))
         return false;
     return source->offset == tile.origin.file_offset + tile.compressed_nbytes ||
-           tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
+           tile_origin_blame_end(&tile.origin, error);
 }
 
 static bool read_waiting_tile(struct reader *reader, uint8_t *to, struct error *error)
@@ -289,8 +289,7 @@ static bool read_waiting_tile(struct reader *reader, uint8_t *to, struct error *
     size_t nread;
     if (!source_read(&reader->parser.source, to, tile.compressed_nbytes, &nread, error))
         return false;
-    return nread == tile.compressed_nbytes ||
-           tile_origin_blame(&tile.origin, CAUSE_CUT_SHORT, error);
+    return nread == tile.compressed_nbytes || tile_origin_blame_end(&tile.origin, error);
 }
 
 static bool add_waiting_tile(struct reader *reader, struct batch *batch, struct error *error)

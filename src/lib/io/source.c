@@ -276,7 +276,7 @@ bool source_take(struct source *source, const char *part, uint8_t *to, size_t nb
     size_t nread;
     if (!source_read(source, to, nbytes, &nread, error))
         return false;
-    return nread == nbytes || source_blame(error, part, offset, CAUSE_CUT_SHORT);
+    return nread == nbytes || source_blame_end(error, part, offset);
 }
 
 bool source_skip_zeros(struct source *source, size_t *nleft, struct error *error)

@@ -95,4 +95,11 @@ void source_format_error(struct error *error, const char *part, uint64_t offset,
 
 #define CAUSE_CUT_SHORT "the file is cut short"
 
+/* These blame a part, or a tile, for the end of the input, and yield false. */
+#define source_blame_end(error, part, offset)                                                      \
+    (source_format_error(error, part, offset, CAUSE_CUT_SHORT), (error)->kind = ERROR_CUT_SHORT,   \
+     false)
+#define tile_origin_blame_end(origin, error)                                                       \
+    (tile_origin_blame(origin, CAUSE_CUT_SHORT, error), (error)->kind = ERROR_CUT_SHORT, false)
+
 #endif
