@@ -182,6 +182,39 @@ static void long_steps_decode(void)
     }
 }
 
+/* Literals with codewords of every length, up to an end of block or a match on each lane. */
+static void build_literals(unsigned seed, unsigned nliterals)
+{
+    struct block_codes codes = block_codes_for_all_symbols();
+    memset(codes.litlen, 0, sizeof codes.litlen);
+    for (unsigned i = 0; i < NRUNGS; i++)
+        codes.litlen[FIRST_LENGTH_SYMBOL - i] = rung_nbits(seed + i);
+
+    struct random random = {seed};
+    struct builder builder;
+    builder_start(&builder, &tile);
+    builder_stored(&builder, MORE_BLOCKS, "off the beat", 1 + seed % 12);
+    builder_begin_dynamic(&builder, FINAL_BLOCK, &codes);
+    for (unsigned i = 0; i < nliterals; i++)
+        builder_literal(&builder, (uint8_t)(UINT8_MAX - random_below(&random, NRUNGS - 2)));
+    if (seed % 3 == 0)
+        builder_match(&builder, MIN_MATCH_NBYTES, 1);
+    builder_end_block(&builder);
+}
+
+static void runs_of_literals_decode(void)
+{
+    for (unsigned seed = 0; seed < 3 * 10 * TILE_NLANES; seed++) {
+        build_literals(seed, seed / 3);
+        expect_legal(seed_label(seed));
+    }
+    build_literals(1, 1000);
+    for (size_t nbytes = 0; nbytes < tile.nbytes; nbytes++)
+        expect_status("literals", nbytes, tile.plain_nbytes, TILE_TRUNCATED);
+    for (size_t capacity = 0; capacity < tile.plain_nbytes; capacity++)
+        expect_status("literals", tile.nbytes, capacity, TILE_TOO_LONG);
+}
+
 static void a_cut_at_any_byte_is_truncation(void)
 {
     for (unsigned seed = 0; seed < 20; seed++) {
@@ -243,6 +276,7 @@ int main(void)
     RUN(odd_matches_among_usual_ones_decode);
     RUN(long_matches_among_short_are_too_long);
     RUN(long_steps_decode);
+    RUN(runs_of_literals_decode);
     RUN(a_cut_at_any_byte_is_truncation);
     RUN(any_lack_of_room_is_too_long);
     RUN(kernels_agree_on_damaged_tiles);

@@ -346,6 +346,59 @@ AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct code_tabl
     return turn;
 }
 
+AVX2 static inline bool all_are_literals(const __m256i entries[NGROUPS])
+{
+    return _mm256_testz_si256(entries[0] | entries[1] | entries[2] | entries[3],
+                              splat((int)ENTRY_NOT_LITERAL));
+}
+
+/* A literal's step leaves the whole of the next codeword in the window, so each round's look-ups
+ * overlap the refills of the round before. */
+AVX2 void avx2_decode_literals(struct lanes *lanes, const struct code_table *table,
+                               struct tile_output *result)
+{
+    const uint32_t *origin = table_origin(table);
+    const uint8_t *word = lanes->next, *end = lanes->end;
+    struct tile_output output = *result;
+    struct avx2_group groups[NGROUPS];
+    __m256i entries[NGROUPS];
+    alignas(32) int32_t indices[NGROUPS][GROUP_NLANES];
+#pragma GCC unroll 4
+    for (size_t i = 0; i < NGROUPS; i++) {
+        groups[i] = load_group(lanes, i * GROUP_NLANES);
+        store(indices[i], groups[i].windows & splat(TABLE_INDEX_MASK));
+        entries[i] = gather(origin, indices[i]);
+    }
+    for (; round_fits(word, end, &output); output.next += TILE_NLANES) {
+        if (RARELY(!all_are_literals(entries))) {
+#pragma GCC unroll 4
+            for (size_t i = 0; i < NGROUPS; i++)
+                entries[i] = follow_links(origin, entries[i], groups[i].windows);
+            if (!all_are_literals(entries))
+                break;
+        }
+        __m256i nbits[NGROUPS];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < NGROUPS; i++) {
+            nbits[i] = top_bytes(entries[i]);
+            store(indices[i],
+                  _mm256_srlv_epi32(groups[i].windows, nbits[i]) & splat(TABLE_INDEX_MASK));
+            entries[i] &= splat(UINT8_MAX);
+        }
+        store_literals(output.next, entries);
+#pragma GCC unroll 4
+        for (size_t i = 0; i < NGROUPS; i++) {
+            skip(&groups[i], nbits[i], &word);
+            entries[i] = gather(origin, indices[i]);
+        }
+    }
+#pragma GCC unroll 4
+    for (size_t i = 0; i < NGROUPS; i++)
+        save_group(&groups[i], lanes, i * GROUP_NLANES);
+    lanes->next = word;
+    *result = output;
+}
+
 AVX2 size_t avx2_read_lengths(struct lanes *lanes, const uint32_t *precode,
                               struct code_lengths *result)
 {

@@ -307,4 +307,25 @@ AVX512 struct turn avx512_decode_symbols(struct lanes *lanes, const struct code_
     queue->nslots = state.nslots;
     return (struct turn){lane, state.owing};
 }
+
+AVX512 void avx512_decode_literals(struct lanes *lanes, const struct code_table *table,
+                                   struct tile_output *restrict output)
+{
+    const struct sorted_codes *codes = &table->sorted;
+    struct wide_lanes wide = load_lanes(lanes);
+
+    /* A literal's step leaves the whole of the next codeword in the window. */
+    __m512i bits = peek(&wide).early;
+    for (; output_room(output) >= TILE_NLANES; output->next += TILE_NLANES) {
+        __m512i classes = RARELY(unusual_lanes(codes, bits, 0)) ? any_classes(codes, bits, 0)
+                                                                : usual_classes(codes, bits, 0);
+        struct symbols symbols = find_symbols(codes, bits, classes);
+        bits = after_codewords(peek(&wide), classes).early;
+        if (symbols.others || !skip(&wide, classes & each(ELEMENT_NBITS - 1)))
+            break;
+        _mm256_storeu_si256((void *)output->next,
+                            _mm512_cvtepi16_epi8(literals_of(codes, &symbols)));
+    }
+    save_lanes(&wide, lanes);
+}
 #endif

@@ -1,7 +1,8 @@
 /* Walks a tile's blocks. The lanes make Huffman decoding parallel, but matches must be copied in
  * order, so two stages take turns: one decodes rounds of symbols into a queue, and the other writes
- * the queue out. A kernel does the bulk of each. Any step that it leaves is taken here, so all
- * kernels refuse a tile for the same reason, and no buffer needs padding. */
+ * the queue out. Until a block's first match, literals skip the queue. A kernel does the bulk of
+ * each. Any step that it leaves is taken here, so all kernels refuse a tile for the same reason,
+ * and no buffer needs padding. */
 #include <stdlib.h>
 
 #include "codec/decode/kernel.h"
@@ -12,15 +13,16 @@ static const struct kernel *kernel_find(enum simd simd)
 {
     static const struct kernel kernels[] = {
         [SIMD_NONE] = {table_build, table_find_entry, portable_decode_symbols,
-                       portable_copy_matches, portable_copy_stored, NULL},
+                       portable_copy_matches, portable_copy_stored, NULL, NULL},
 #ifdef __x86_64__
         [SIMD_AVX2] = {table_build, table_find_entry, avx2_decode_symbols, avx2_copy_matches,
-                       avx2_copy_stored, avx2_read_lengths},
+                       avx2_copy_stored, avx2_read_lengths, avx2_decode_literals},
         [SIMD_AVX512] = {avx512_sort_codes, avx512_find_entry, avx512_decode_symbols,
-                         avx2_copy_matches, avx2_copy_stored, avx2_read_lengths},
+                         avx2_copy_matches, avx2_copy_stored, avx2_read_lengths,
+                         avx512_decode_literals},
 #elif defined __aarch64__
         [SIMD_NEON] = {table_build, table_find_entry, neon_decode_symbols, portable_copy_matches,
-                       neon_copy_stored, NULL},
+                       neon_copy_stored, NULL, neon_decode_literals},
 #endif
     };
     return &kernels[simd];
@@ -216,6 +218,8 @@ static enum tile_status decode_data(struct decoder *decoder)
 {
     if (decoder->lanes.truncated)
         return TILE_TRUNCATED;
+    if (decoder->kernel->decode_literals)
+        decoder->kernel->decode_literals(&decoder->lanes, &decoder->table, &decoder->output);
     struct turn turn = {0, 0};
     for (bool ended = false; !ended;) {
         enum tile_status stream_status = fill_queue(decoder, &turn, &ended);

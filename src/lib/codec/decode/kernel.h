@@ -43,6 +43,19 @@ typedef struct turn decode_symbols_fn(struct lanes *lanes, const struct code_tab
                                       struct symbol_queue *queue, uint32_t owing,
                                       struct tile_output ahead);
 
+/* Writes whole rounds of literals straight to the output, from the start of a block's data. It
+ * stops before a round that has any other symbol, so it does nearly all of a block without matches.
+ */
+typedef void decode_literals_fn(struct lanes *lanes, const struct code_table *table,
+                                struct tile_output *output);
+
+/* Whether both buffers allow any round of literals. */
+static inline bool round_fits(const uint8_t *word, const uint8_t *words_end,
+                              const struct tile_output *output)
+{
+    return words_end - word >= ROUND_MAX_NBYTES && output_room(output) >= TILE_NLANES;
+}
+
 /* Copies `nbytes` of a stored block: a multiple of ROUND_MAX_NBYTES, and no more than are unread.
  * Of every 32 words, lane i takes word order[i]. */
 typedef void copy_stored_fn(struct lanes *lanes, const int32_t order[TILE_NLANES], uint8_t *out,
@@ -59,7 +72,8 @@ struct kernel {
     decode_symbols_fn *decode_symbols;
     copy_matches_fn *copy_matches;
     copy_stored_fn *copy_stored;
-    read_lengths_fn *read_lengths; /* may be NULL */
+    read_lengths_fn *read_lengths;       /* may be NULL */
+    decode_literals_fn *decode_literals; /* may be NULL */
 };
 
 /* The portable kernel. */
@@ -68,6 +82,7 @@ copy_matches_fn portable_copy_matches;
 copy_stored_fn portable_copy_stored;
 
 decode_symbols_fn avx2_decode_symbols;
+decode_literals_fn avx2_decode_literals;
 copy_matches_fn avx2_copy_matches;
 copy_stored_fn avx2_copy_stored;
 read_lengths_fn avx2_read_lengths;
@@ -76,9 +91,11 @@ read_lengths_fn avx2_read_lengths;
 build_table_fn avx512_sort_codes;
 find_entry_fn avx512_find_entry;
 decode_symbols_fn avx512_decode_symbols;
+decode_literals_fn avx512_decode_literals;
 
 /* NEON takes the portable copy of matches, whose moves compile to NEON. */
 decode_symbols_fn neon_decode_symbols;
+decode_literals_fn neon_decode_literals;
 copy_stored_fn neon_copy_stored;
 
 #endif

@@ -155,6 +155,30 @@ struct turn neon_decode_symbols(struct lanes *lanes, const struct code_table *ta
     return (struct turn){0, owing};
 }
 
+void neon_decode_literals(struct lanes *lanes, const struct code_table *table,
+                          struct tile_output *output)
+{
+    const uint32_t *origin = table_origin(table);
+    for (; round_fits(lanes->next, lanes->end, output); output->next += TILE_NLANES) {
+        struct neon_group groups[NGROUPS];
+#pragma GCC unroll 4
+        for (size_t i = 0; i < NGROUPS; i++) {
+            groups[i] = look_up(lanes, i * GROUP_NLANES, origin, 0);
+            if (RARELY(flag_mask(&groups[i], ENTRY_NOT_LITERAL))) {
+                follow_links(&groups[i], origin);
+                if (flag_mask(&groups[i], ENTRY_NOT_LITERAL))
+                    return;
+            }
+        }
+#pragma GCC unroll 4
+        for (size_t i = 0, lane = 0; i < NGROUPS; i++, lane += GROUP_NLANES) {
+            skip(lanes, lane, step_nbits(groups[i].entries[0]));
+            skip(lanes, lane + VECTOR_NLANES, step_nbits(groups[i].entries[1]));
+            vst1_u8(output->next + lane, vmovn_u16(low_halves(groups[i].entries)));
+        }
+    }
+}
+
 /* Four lanes' windows give a byte to each round. This writes sixteen lanes of four rounds. */
 static inline void store_rounds(uint8_t *out, const struct lanes *lanes, size_t lane)
 {

@@ -51,6 +51,7 @@ struct sorted_codes {
  *   31     set for a length
  */
 #define ENTRY_LENGTH 0x80000000U
+#define ENTRY_NOT_LITERAL (ENTRY_LENGTH | ENTRY_SPECIAL) /* of the literal/length code */
 enum {
     ENTRY_CODEWORD_SHIFT = 16,
     ENTRY_STEP_SHIFT = 24,
