@@ -14,7 +14,7 @@
 
 #include "base/bytes.h"
 #include "codec/decoder.h"
-#include "codec/encoder.h"
+#include "codec/filter.h"
 #include "support.h"
 
 enum {
@@ -26,6 +26,7 @@ enum {
 /* The ways to compress a tile. */
 enum form {
     OUR_TILES,
+    OUR_FILTERED_TILES,
     REFERENCE_TILES,
     OUR_STORED_TILES,
     DEFLATE,
@@ -48,8 +49,12 @@ enum tool {
 static const char *const tool_names[NTOOLS] = {"SIMD",       "AVX2", "portable", "reference",
                                                "libdeflate", "zstd", "memcpy"};
 
+static const enum simd kernel_simds[] = {
+    [BEST_KERNEL] = SIMD_AUTO, [AVX2_KERNEL] = SIMD_AVX2, [PORTABLE_KERNEL] = SIMD_NONE};
+
 struct codecs {
     struct encoder *encoder, *storer;
+    struct filter_encoder *filter_encoder;
     struct decoder *decoders[PORTABLE_KERNEL + 1]; /* NULL for a kernel that is left out */
     struct reference *reference;                   /* may be NULL */
     struct libdeflate_compressor *deflater;
@@ -61,6 +66,7 @@ struct codecs {
 struct packed {
     uint8_t *bytes;
     size_t *offsets; /* one more than there are tiles */
+    uint32_t *filters;
 };
 
 struct input {
@@ -92,9 +98,12 @@ struct race {
 };
 
 static size_t encode_tile(const struct codecs *codecs, enum form form, struct bench_tile plain,
-                          uint8_t *out)
+                          uint8_t *out, uint32_t *filter)
 {
     switch (form) {
+    case OUR_FILTERED_TILES:
+        return filter_encoder_encode(codecs->filter_encoder, plain.bytes, plain.nbytes, out,
+                                     filter);
     case OUR_TILES:
         return encoder_encode(codecs->encoder, plain.bytes, plain.nbytes, out);
     case OUR_STORED_TILES:
@@ -118,10 +127,11 @@ static struct packed pack(const struct codecs *codecs, enum form form,
     struct packed packed = {
         bench_allocate(file->ntiles * REFERENCE_MAX_ENCODED_NBYTES),
         bench_allocate((file->ntiles + 1) * sizeof(size_t)),
+        bench_allocate(file->ntiles * sizeof(uint32_t)),
     };
     for (size_t i = 0; i < file->ntiles; i++) {
-        size_t nbytes =
-            encode_tile(codecs, form, bench_tile(file, i), packed.bytes + packed.offsets[i]);
+        size_t nbytes = encode_tile(codecs, form, bench_tile(file, i),
+                                    packed.bytes + packed.offsets[i], &packed.filters[i]);
         if (nbytes > REFERENCE_MAX_ENCODED_NBYTES)
             bench_fail("%s: cannot compress tile %zu", file->name, i);
         packed.offsets[i + 1] = packed.offsets[i] + nbytes;
@@ -156,11 +166,16 @@ static void run_job(void *context)
 {
     const struct job *job = context;
     const size_t *offsets = job->packed->offsets;
+    static uint8_t filtered[TILE_NBYTES];
     for (size_t i = 0; i < job->file->ntiles; i++) {
         struct bench_tile tile = {job->packed->bytes + offsets[i], offsets[i + 1] - offsets[i]};
-        if (!decode_tile(job->codecs, job->tool, tile, job->out + i * TILE_NBYTES,
-                         bench_tile(job->file, i).nbytes))
+        uint32_t filter = job->packed->filters[i];
+        uint8_t *out = job->out + i * TILE_NBYTES;
+        size_t nbytes = bench_tile(job->file, i).nbytes;
+        if (!decode_tile(job->codecs, job->tool, tile, filter ? filtered : out, nbytes))
             bench_fail("%s: %s refused tile %zu", job->file->name, tool_names[job->tool], i);
+        if (filter)
+            filter_undo(kernel_simds[job->tool], filter, filtered, nbytes, out);
     }
 }
 
@@ -324,6 +339,16 @@ static void run_races(const struct codecs *codecs, const struct input *inputs, s
     };
     run_race(codecs, &compressed, inputs, ninputs);
 
+    struct race filtered = {
+        .title = "Tiles with filters, and undoing them; zstd has no filter",
+        .tiles = OUR_FILTERED_TILES,
+        .tools = {BEST_KERNEL, AVX2_KERNEL, LIBZSTD},
+        .ntools = 3,
+        .ratios = {{BEST_KERNEL, LIBZSTD}, {AVX2_KERNEL, LIBZSTD}},
+        .nratios = 2,
+    };
+    run_race(codecs, &filtered, inputs, ninputs);
+
     compressed.title = "Tiles from the reference encoder at level 9";
     compressed.tiles = REFERENCE_TILES;
     if (codecs->reference)
@@ -340,9 +365,9 @@ static void run_races(const struct codecs *codecs, const struct input *inputs, s
     run_race(codecs, &stored, inputs, ninputs);
 }
 
-static struct decoder *open_decoder(enum simd simd)
+static struct decoder *open_decoder(enum tool tool)
 {
-    struct decoder *decoder = decoder_new(simd);
+    struct decoder *decoder = decoder_new(kernel_simds[tool]);
     if (!decoder)
         bench_fail("out of memory");
     return decoder;
@@ -353,15 +378,17 @@ static struct codecs open_codecs(void)
     struct codecs codecs = {
         .encoder = encoder_new(LEVEL, SIMD_AUTO),
         .storer = encoder_new(0, SIMD_AUTO),
-        .decoders = {[BEST_KERNEL] = open_decoder(SIMD_AUTO),
-                     [AVX2_KERNEL] = simd_best() == SIMD_AVX512 ? open_decoder(SIMD_AVX2) : NULL,
-                     [PORTABLE_KERNEL] = open_decoder(SIMD_NONE)},
+        .filter_encoder = filter_encoder_new(LEVEL, SIMD_AUTO),
+        .decoders = {[BEST_KERNEL] = open_decoder(BEST_KERNEL),
+                     [AVX2_KERNEL] = simd_best() == SIMD_AVX512 ? open_decoder(AVX2_KERNEL) : NULL,
+                     [PORTABLE_KERNEL] = open_decoder(PORTABLE_KERNEL)},
         .reference = reference_open(),
         .deflater = libdeflate_alloc_compressor(LEVEL),
         .inflater = libdeflate_alloc_decompressor(),
         .zstd = ZSTD_createDCtx(),
     };
-    if (!codecs.encoder || !codecs.storer || !codecs.deflater || !codecs.inflater || !codecs.zstd)
+    if (!codecs.encoder || !codecs.storer || !codecs.filter_encoder || !codecs.deflater ||
+        !codecs.inflater || !codecs.zstd)
         bench_fail("out of memory");
     return codecs;
 }
@@ -370,6 +397,7 @@ static void close_codecs(struct codecs *codecs)
 {
     encoder_free(codecs->encoder);
     encoder_free(codecs->storer);
+    filter_encoder_free(codecs->filter_encoder);
     for (size_t i = 0; i < ARRAY_LENGTH(codecs->decoders); i++)
         decoder_free(codecs->decoders[i]);
     reference_close(codecs->reference);
@@ -407,6 +435,7 @@ int main(int argc, char **argv)
         for (enum form form = 0; form < NFORMS; form++) {
             free(inputs[i].forms[form].bytes);
             free(inputs[i].forms[form].offsets);
+            free(inputs[i].forms[form].filters);
         }
     }
     free(inputs);

@@ -1,11 +1,11 @@
 # `make bench` prints every comparison. It measures the plain files in BENCH_FILES, by default the
 # corpus under $GDTOOL_TEST_DATA. GDTOOL_REFERENCE_LIB may name NVIDIA's library, ready built.
 BENCH_FILES = bench/corpus/*.bin
-BENCH_FOLDERS = corpus textures
+BENCH_FOLDERS = corpus textures weights
 
-# For a recipe that gives each folder its own total: BENCH_FILES, and by default the textures too.
+# For a recipe that gives each folder its own total: BENCH_FILES, and by default the other folders too.
 BENCH_SETS = $(BENCH_FILES) \
-	$$(test '$(BENCH_FILES)' != 'bench/corpus/*.bin' || echo bench/textures/*.bin)
+	$$(test '$(BENCH_FILES)' != 'bench/corpus/*.bin' || echo bench/textures/*.bin bench/weights/*.bin)
 
 # For a benchmark program's _SOURCES and _LDADD.
 BENCH_SUPPORT = bench/support.c bench/support.h
@@ -39,7 +39,8 @@ bench-files: all
 EXTRA_PROGRAMS += bench/decode_bench
 bench_decode_bench_SOURCES = bench/decode_bench.c $(BENCH_SUPPORT)
 bench_decode_bench_LDADD = $(BENCH_LDADD) -lzstd
-CLEANFILES += bench/decode_bench$(EXEEXT) bench/corpus/*.bin bench/textures/*.bin
+CLEANFILES += bench/decode_bench$(EXEEXT) bench/corpus/*.bin bench/textures/*.bin \
+	bench/weights/*.bin
 
 bench-decode: bench-files
 	@$(MAKE) $(AM_MAKEFLAGS) bench/decode_bench$(EXEEXT)
