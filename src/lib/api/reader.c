@@ -275,19 +275,26 @@ static bool read_some(struct gdtool_reader *reader, uint64_t offset, uint8_t *to
     return true;
 }
 
-enum gdtool_result gdtool_reader_read(struct gdtool_reader *reader, uint64_t plain_offset,
-                                      void *out, size_t nbytes, size_t *nread,
-                                      struct gdtool_error *error)
+enum gdtool_result api_reader_read(struct gdtool_reader *reader, uint64_t plain_offset, void *out,
+                                   size_t least_nbytes, size_t nbytes, size_t *nread,
+                                   struct gdtool_error *error)
 {
     struct error cause;
     nbytes = min_u64(nbytes, UINT64_MAX - plain_offset);
     size_t total = 0, more = 1;
     bool ok = true;
-    for (; ok && more && total < nbytes; total += more)
+    for (; ok && more && total < min_u64(least_nbytes, nbytes); total += more)
         ok = read_some(reader, plain_offset + total, (uint8_t *)out + total, nbytes - total, &more,
                        &cause);
     *nread = ok ? total : 0;
     return result_of(ok, &cause, error);
+}
+
+enum gdtool_result gdtool_reader_read(struct gdtool_reader *reader, uint64_t plain_offset,
+                                      void *out, size_t nbytes, size_t *nread,
+                                      struct gdtool_error *error)
+{
+    return api_reader_read(reader, plain_offset, out, nbytes, nbytes, nread, error);
 }
 
 enum gdtool_result gdtool_decompress(const void *in, size_t in_nbytes, void *out,

@@ -5,6 +5,12 @@
 #include "api/result.h"
 #include "container/reader.h"
 
+/* gdtool_reader_read, but it may stop at any tile's end once it has `least_nbytes`, and so need not
+ * wait for the next tile or meet its damage. */
+enum gdtool_result api_reader_read(struct gdtool_reader *reader, uint64_t plain_offset, void *out,
+                                   size_t least_nbytes, size_t nbytes, size_t *nread,
+                                   struct gdtool_error *error);
+
 /* Whether its input has a known size, and whether it verifies checksums. */
 bool api_reader_can_seek(const struct gdtool_reader *reader);
 bool api_reader_checks(const struct gdtool_reader *reader);
