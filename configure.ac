@@ -59,8 +59,12 @@ AS_IF([test "$windows" = yes],
 
 AM_CONDITIONAL([SHARED], [test "$enable_shared" = yes])
 AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
-AC_ARG_VAR([PYTHON], [the Python that packs and tests the wheel])
+AC_ARG_VAR([PYTHON], [the Python that builds and tests the package])
+AC_ARG_VAR([PYTHON_CPPFLAGS], [flags that find Python.h])
+AC_ARG_VAR([PYTHON_LIBS], [Python's import library, on Windows])
 : "${PYTHON:=python3}"
+python_include=$("$PYTHON" -c 'import sysconfig; print(sysconfig.get_path("include"))' 2>/dev/null)
+test -n "$PYTHON_CPPFLAGS" || PYTHON_CPPFLAGS="-isystem '$python_include'"
 
 # A sanitizer's runtime must come first in a process, so Python cannot load such a build.
 AS_CASE(["$CC $CFLAGS"], [*-fsanitize=*], [sanitized=yes], [sanitized=no])

@@ -24,11 +24,7 @@ tests_api_allocation_test_LDFLAGS = -static \
 AM_TESTS_ENVIRONMENT += export BUILD_CC='$(CC) $(CFLAGS) $(LDFLAGS)' PYTHON='$(PYTHON)';
 if !WINDOWS
 TESTS += tests/api/installed.sh
-if !SANITIZED
-TESTS += tests/python/wheel.sh
-endif
 endif
 
 EXTRA_DIST += tests/api/installed.sh tests/api/beside_libdeflate.c \
-	tests/python/load_library.c tests/python/test_gdtool.py tests/python/wheel.sh \
 	examples/library
