@@ -9,6 +9,7 @@ GDTOOL_WHEEL_LICENCES   the licence files of other people's code that is linked 
 
 import os
 import shlex
+import shutil
 import subprocess
 import sys
 import sysconfig
@@ -57,11 +58,9 @@ class Autotools(BuildHookInterface):  # type: ignore[misc]  # hatchling may be a
         scratch = Path(self.scratch.name)
         build = configure(Path(self.root), scratch)
         if self.target_name == "sdist":
-            make(build, "distdir", f"distdir={scratch}/dist")
-            files = sorted(path for path in scratch.glob("dist/**/*") if path.is_file())
-            build_data["force_include"].clear()
-            for path in files:
-                build_data["force_include"][str(path)] = str(path.relative_to(scratch / "dist"))
+            make(build, "distdir", "distdir=sdist")  # Automake needs a relative path
+            shutil.move(build / "sdist", scratch)
+            build_data["force_include"] = {str(scratch / "sdist"): ""}
             return
 
         make(build, "python-package")
