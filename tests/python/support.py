@@ -19,6 +19,7 @@ PEAK_MIB = """
 def peak_mib():
     return int(open("/proc/self/status").read().split("VmHWM:")[1].split()[0]) // 1024
 """
+needs_peak = unittest.skipUnless(sys.platform == "linux", "only Linux gives the peak")
 
 
 def run_python(script, *arguments):

@@ -15,7 +15,7 @@ import unittest
 from pathlib import Path
 
 import gdtool
-from support import PACKED, PEAK_MIB, PLAIN, TILE, Pipe, run_python
+from support import PACKED, PEAK_MIB, PLAIN, TILE, Pipe, needs_peak, run_python
 
 
 class Buffers(unittest.TestCase):
@@ -135,6 +135,7 @@ class Buffers(unittest.TestCase):
         for cause, data in cases.items():
             self.assertRaisesRegex(gdtool.Error, cause, gdtool.regions, data)
 
+    @needs_peak
     def test_a_result_is_held_once(self):
         script = """
 import os

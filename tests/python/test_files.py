@@ -12,7 +12,7 @@ import unittest
 from pathlib import Path
 
 import gdtool
-from support import PACKED, PEAK_MIB, PLAIN, TILE, FileTest, Pipe, run_python
+from support import PACKED, PEAK_MIB, PLAIN, TILE, FileTest, Pipe, needs_peak, run_python
 
 
 class Files(FileTest):
@@ -145,6 +145,7 @@ class Files(FileTest):
             whole += data
             self.assertEqual(gdtool.decompress(path.read_bytes()), whole)
 
+    @needs_peak
     def test_memory_is_bounded(self):
         script = """
 piece, before = bytes(1 << 20), peak_mib()

@@ -12,6 +12,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#ifdef __linux__
+#include <sys/syscall.h>
+#endif
+
 #ifdef __APPLE__
 #define st_atim st_atimespec
 #define st_mtim st_mtimespec
@@ -274,8 +278,9 @@ bool os_rename(const char *from, const char *to, bool may_replace)
 {
     if (may_replace)
         return rename(from, to) == 0;
-#ifdef RENAME_NOREPLACE
-    if (renameat2(AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
+#if defined(SYS_renameat2) && defined(RENAME_NOREPLACE)
+    /* glibc has a function for this only from 2.28, and the wheel serves older ones. */
+    if (syscall(SYS_renameat2, AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
         return true;
     if (errno != EINVAL && errno != ENOSYS)
         return false;
