@@ -76,6 +76,13 @@ static void a_far_range_reads_little(void)
     struct gdtool_reader *reader = open_device(&device, options_for(0, 1));
     CHECK_OK(try_range(reader, zeros.nbytes - 10, 5));
     CHECK_THAT(device.nbytes_read < 80000, "%zu bytes", device.nbytes_read);
+
+    /* Later ones, back or forth, need only a segment's table and the tile. */
+    for (size_t i = 1; i < 30; i++) {
+        device.ncalls = 0;
+        CHECK_OK(try_range(reader, i * 777 % 2000 * TILE, 5));
+        CHECK_THAT(device.ncalls <= 2, "%zu calls", device.ncalls);
+    }
     gdtool_reader_free(reader);
     free(zeros.bytes);
     free(device.blob.bytes);

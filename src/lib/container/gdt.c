@@ -99,14 +99,11 @@ static bool table_is_consistent(const struct gdt_segment *segment)
 static bool compare_with_index(struct parser *parser, struct gdt_index_entry found,
                                struct error *error)
 {
-    struct gdt_state *gdt = gdt_state(parser);
-    uint64_t number = gdt->plain_nbytes / GDT_SEGMENT_PLAIN_NBYTES;
-    struct gdt_index_entry stated;
-    size_t nread;
-    if (!source_read_at(&parser->source, gdt->index_offset + number * sizeof stated, &stated,
-                        sizeof stated, &nread, error))
+    uint64_t number = gdt_state(parser)->plain_nbytes / GDT_SEGMENT_PLAIN_NBYTES;
+    const struct gdt_index_entry *stated;
+    if (!gdt_read_entry(parser, number, &stated, error))
         return false;
-    return nread < sizeof stated || memcmp(&stated, &found, sizeof found) == 0 ||
+    return !stated || memcmp(stated, &found, sizeof found) == 0 ||
            source_blame(error, "segment", parser->start.offset + found.segment_offset,
                         "does not match the index: that is damaged, or the segment was replaced");
 }

@@ -21,6 +21,7 @@ enum {
     GDT_SEGMENT_NTILES = 64,
     GDT_SEGMENT_PLAIN_NBYTES = GDT_SEGMENT_NTILES * TILE_NBYTES,
     GDT_TAG_NBYTES = 4,
+    GDT_NENTRIES_KEPT = 256, /* of an index: those for 1 GiB */
 };
 
 /* No structure has padding, and the CPU is little-endian, so these are the bytes in the file. */
@@ -123,8 +124,11 @@ struct gdt_state {
     bool has_jumped;       /* over segments, so index_crc is not whole */
     uint64_t index_offset; /* of the first entry, in the file; 0 if not known */
     uint64_t nsegments;    /* in that index */
+    uint64_t first_kept;   /* the number of kept[0] */
+    size_t nkept;
     size_t next_region;
     struct gdt_segment segment;
+    struct gdt_index_entry kept[GDT_NENTRIES_KEPT];
 };
 
 static inline struct gdt_state *gdt_state(struct parser *parser)
@@ -147,5 +151,9 @@ bool gdt_seek(struct parser *parser, uint64_t plain_offset, struct error *error)
 
 /* Between segments: looks for the stream's index, once. */
 bool gdt_find_index(struct parser *parser, struct error *error);
+
+/* Of an index that has been found. *entry is NULL if the file is cut short before it. */
+bool gdt_read_entry(struct parser *parser, uint64_t number, const struct gdt_index_entry **entry,
+                    struct error *error);
 
 #endif

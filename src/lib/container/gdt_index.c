@@ -205,36 +205,55 @@ bool gdt_find_index(struct parser *parser, struct error *error)
     return true;
 }
 
+bool gdt_read_entry(struct parser *parser, uint64_t number, const struct gdt_index_entry **entry,
+                    struct error *error)
+{
+    struct gdt_state *gdt = gdt_state(parser);
+    if (number - gdt->first_kept >= gdt->nkept) {
+        gdt->first_kept = number - number % GDT_NENTRIES_KEPT;
+        gdt->nkept = 0;
+        uint64_t nleft = max_u64(gdt->nsegments, number + 1) - gdt->first_kept;
+        size_t nread;
+        if (!source_read_at(&parser->source, gdt->index_offset + gdt->first_kept * sizeof **entry,
+                            gdt->kept, min_u64(nleft, GDT_NENTRIES_KEPT) * sizeof **entry, &nread,
+                            error))
+            return false;
+        gdt->nkept = nread / sizeof **entry;
+    }
+    *entry = number - gdt->first_kept < gdt->nkept ? &gdt->kept[number - gdt->first_kept] : NULL;
+    return true;
+}
+
+/* To go back to its first byte, a stream is begun again, so that all of it can be checked. */
 bool gdt_seek(struct parser *parser, uint64_t plain_offset, struct error *error)
 {
     struct gdt_state *gdt = gdt_state(parser);
-    uint64_t wanted = (plain_offset - parser->start.plain_offset) / GDT_SEGMENT_PLAIN_NBYTES;
+    uint64_t offset = plain_offset - parser->start.plain_offset;
+    uint64_t wanted = offset / GDT_SEGMENT_PLAIN_NBYTES;
     uint64_t next = divide_up(gdt->plain_nbytes, GDT_SEGMENT_PLAIN_NBYTES);
-    if (wanted <= next)
+    bool goes_back = offset && offset < gdt->plain_nbytes;
+    if (!goes_back && wanted <= next)
         return true;
     if (!gdt_find_index(parser, error))
         return false;
-    if (gdt->nsegments <= next + 1)
+    if (gdt->nsegments <= (goes_back ? wanted : next + 1))
         return true;
     wanted = min_u64(wanted, gdt->nsegments - 1);
 
-    struct gdt_index_entry entry;
-    size_t nread;
-    if (!source_read_at(&parser->source, gdt->index_offset + wanted * sizeof entry, &entry,
-                        sizeof entry, &nread, error))
+    const struct gdt_index_entry *entry;
+    if (!gdt_read_entry(parser, wanted, &entry, error))
         return false;
-    if (nread < sizeof entry) {
+    if (!entry) {
         gdt->nsegments = 0; /* it is cut off, which leaves the tables */
         return true;
     }
-    if (entry.segment_offset >= gdt->index_offset - parser->start.offset)
+    if (entry->segment_offset >= gdt->index_offset - parser->start.offset)
         return source_blame(error, "index", gdt->index_offset, "points outside its stream");
-    uint64_t skipped_nbytes = wanted * GDT_SEGMENT_PLAIN_NBYTES - gdt->plain_nbytes;
-    gdt->plain_nbytes += skipped_nbytes;
-    parser->plain_nbytes += skipped_nbytes;
-    parser->ntiles += skipped_nbytes / TILE_NBYTES;
+    gdt->plain_nbytes = wanted * GDT_SEGMENT_PLAIN_NBYTES;
+    parser->plain_nbytes = parser->start.plain_offset + gdt->plain_nbytes;
+    parser->ntiles = parser->start.ntiles + wanted * GDT_SEGMENT_NTILES;
     gdt->next_region = gdt->segment.ntiles;
     gdt->has_jumped = true;
-    source_seek(&parser->source, parser->start.offset + entry.segment_offset);
+    source_seek(&parser->source, parser->start.offset + entry->segment_offset);
     return true;
 }

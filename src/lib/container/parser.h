@@ -10,7 +10,7 @@
 enum {
     TILE_LIST_MAX_NTILES = 1 << 22,
     TILE_LIST_NFIXED = 16, /* so that a small stream costs no allocation */
-    PARSER_STATE_NWORDS = 256,
+    PARSER_STATE_NWORDS = 640,
 };
 
 #define LISTED_SIZE_UNKNOWN (UINT64_C(1) << 62) /* a last tile's, which decoding must find */
