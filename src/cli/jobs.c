@@ -54,8 +54,8 @@ static bool open_container(struct jobs *jobs, struct error *error)
     struct reader_options reader = options->reader;
     reader.defers_tiles = true;
     jobs->container = reader_new(&reader, error);
-    /* A test names every bad tile, and not only the first. */
-    if (!jobs->container || !(options->salvage || options->action == ACTION_TEST))
+    bool names_every_bad_tile = options->action == ACTION_TEST && !options->scan;
+    if (!jobs->container || !(options->salvage || names_every_bad_tile))
         return jobs->container;
     jobs->salvage =
         salvage_new(jobs->container, options->salvage ? SALVAGE_FULL : SALVAGE_LIGHT, error);

@@ -55,6 +55,19 @@ expect_error 'at byte 0: .*cut short' gdtool --scan "$scratch/bad"
 expect 0 gdtool --scan <(head -c 100000 "$scratch/a.gdeflate"; cat "$scratch/b.gdt")
 grep -q 'stream at byte 0: .*--salvage' "$err"
 
+# A stream whose last tile is bad leaves no file, and is not blamed for a name that is taken.
+gdtool -1 -c "$scratch/a" >"$scratch/late"
+flip "$scratch/late" $(($(wc -c <"$scratch/late") - 1000))
+cat "$scratch/b.gdt" >>"$scratch/late"
+expect_error 'stream at byte 0: tile 22' gdtool --scan -dc "$scratch/late"
+cmp "$out" "$scratch/b"
+expect_error 'stream at byte 0: tile 22' gdtool --scan -d "$scratch/late"
+cat "$scratch"/late.streams/* | cmp - "$scratch/b"
+rm "$scratch"/late.streams/*
+echo mine >"$scratch/late.streams/0"
+expect_error 'stream at byte 0: tile 22' gdtool --scan -d "$scratch/late"
+expect_equal "$(wc -l <"$err") $(cat "$scratch/late.streams/0")" '1 mine'
+
 chmod 600 game.pak
 expect 0 gdtool --scan -d --rm --json game.pak
 expect_json '.output == "game.pak.streams/\(.offset)"'

@@ -160,7 +160,8 @@ static void scan(struct fuzz_input input)
 {
     struct findings file = scan_file(input.file, MEDIUM_FILE);
     struct findings pipe = scan_file(input.file, MEDIUM_PIPE);
-    CHECK(file.nstreams == pipe.nstreams);
+    struct findings checked = scan_file(input.file, MEDIUM_MEMORY);
+    CHECK(file.nstreams == pipe.nstreams && file.nstreams == checked.nstreams);
     struct magic_pairs best = magic_pairs_for(SIMD_AUTO), portable = magic_pairs_for(SIMD_NONE);
     for (size_t at = 0; at + 1 < input.file.nbytes; at++) {
         size_t count = input.file.nbytes - 1 - at;
@@ -170,7 +171,8 @@ static void scan(struct fuzz_input input)
     }
     for (size_t i = 0; i < min_u64(file.nstreams, FINDINGS_MAX_NSTREAMS); i++) {
         struct stream_info stream = file.streams[i];
-        CHECK(streams_are_equal(stream, pipe.streams[i]));
+        CHECK(streams_are_equal(stream, pipe.streams[i]) &&
+              streams_are_equal(stream, checked.streams[i]));
         struct view bytes = {input.file.bytes + stream.offset, stream.compressed_nbytes};
         struct reading reading = read_file(bytes, (struct reading){0});
         CHECK_THAT(reading.ok && reading.end == stream.plain_nbytes, "%s", reading.error.text);

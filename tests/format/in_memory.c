@@ -76,6 +76,7 @@ struct outcome transfer_in_memory(const struct transfer_options *options, struct
     }
     outcome.ok = pool_run(pool, job, false, &outcome.error);
     outcome.totals = job->totals;
+    outcome.max_spare_nbytes = reader.max_spare_nbytes;
     CHECK(outcome.ok || outcome.error.text[0]);
 
     stream_writer_release(&writer);

@@ -21,6 +21,7 @@ struct outcome {
     struct error error;
     struct buffer out; /* the caller releases it */
     struct reader_totals totals;
+    uint32_t max_spare_nbytes;
 };
 
 enum transfer_mode {

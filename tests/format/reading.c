@@ -145,14 +145,28 @@ static bool note_stream(void *context, const struct stream_info *stream, struct 
     return true;
 }
 
+static bool check_stream(void *context, const struct stream_info *stream, struct input bytes,
+                         struct scanner_verdict *verdict, struct error *error)
+{
+    (void)error;
+    struct view file = ((struct scan *)context)->file;
+    struct transfer_options options = default_options(TRANSFER_TEST);
+    options.nthreads = 0;
+    struct outcome outcome = transfer_in_memory(
+        &options, (struct view){file.bytes + stream->offset, bytes.nbytes}, MEDIUM_MEMORY, false);
+    *verdict = (struct scanner_verdict){outcome.ok, outcome.max_spare_nbytes};
+    return true;
+}
+
 struct findings scan_file(struct view file, enum medium medium)
 {
     struct error error;
     struct memory_cursor cursor = {file.bytes, file.nbytes, 0};
     struct scan scan = {file, .input = input_of(&cursor, medium)};
     struct input counted = {&scan, read_counted, pass_seek, .nbytes = scan.input.nbytes};
-    CHECK(scanner_run(get_scanner(), counted, &(struct scanner_client){&scan, .found = note_stream},
-                      &scan.findings.nabandoned, &error));
+    struct scanner_client client = {&scan, note_stream,
+                                    .check = medium == MEDIUM_MEMORY ? check_stream : NULL};
+    CHECK(scanner_run(get_scanner(), counted, &client, &scan.findings.nabandoned, &error));
     return scan.findings;
 }
 

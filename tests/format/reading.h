@@ -44,7 +44,8 @@ struct findings {
     uint64_t nread; /* bytes taken from the input */
 };
 
-/* Checks too that each stream comes with its own bytes. */
+/* Checks too that each stream comes with its own bytes. For MEDIUM_MEMORY, the scanner has a
+ * client that checks candidates. */
 struct findings scan_file(struct view file, enum medium medium);
 
 /* Reads, salvages and scans a file in which the byte at `bad_offset` cannot be read, and checks

@@ -8,7 +8,7 @@
 
 static void expect_streams(struct buffer file, const struct stream_info *streams, size_t nstreams)
 {
-    for (enum medium medium = MEDIUM_FILE; medium <= MEDIUM_PIPE; medium++) {
+    for (enum medium medium = MEDIUM_FILE; medium <= MEDIUM_MEMORY; medium++) {
         struct findings findings = scan_file(view_of(file), medium);
         CHECK_THAT(findings.nstreams == nstreams && !findings.nabandoned, "%zu found, not %zu",
                    findings.nstreams, nstreams);

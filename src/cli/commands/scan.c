@@ -16,7 +16,7 @@ struct scan {
     struct console *console;
     struct scanner *scanner;
     bool extracts;
-    struct scan_output output; /* if it does */
+    struct scan_output output; /* if it does, or if the CPU's threads check the streams */
     const struct item *item;
     uint64_t stream_offset; /* of the latest in that item */
     uint64_t nfound;        /* in all files, and those that are in error too */
@@ -94,6 +94,14 @@ static bool take_stream(void *context, const struct stream_info *stream, struct 
     return !scan->is_stopped;
 }
 
+static bool check_stream(void *context, const struct stream_info *stream, struct input bytes,
+                         struct scanner_verdict *verdict, struct error *error)
+{
+    struct scan *scan = context;
+    scan->stream_offset = stream->offset;
+    return scan_output_check(&scan->output, stream, bytes, verdict, error);
+}
+
 static void name_failure(void *context, uint64_t offset, const struct error *cause, bool is_proven)
 {
     struct scan *scan = context;
@@ -137,7 +145,9 @@ static bool read_item(struct scan *scan, uint64_t *nabandoned, struct error *err
     struct input_file file;
     if (!input_file_open(&file, item->input, item->links, error))
         return false;
-    struct scanner_client client = {scan, take_stream, name_failure, show_progress};
+    /* A GPU is given only streams that the scanner has decoded. */
+    struct scanner_client client = {scan, take_stream, name_failure, show_progress,
+                                    scan->options->use_gpu ? NULL : check_stream};
     bool ok = (scan->options->files.force || input_file_may_hold_tiles(&file, error)) &&
               (!scan->extracts || scan_output_begin(&scan->output, item, &file, error)) &&
               scanner_run(scan->scanner, file.input, &client, nabandoned, error);
@@ -184,9 +194,11 @@ bool scan_items(struct items *items, const struct options *options, struct conso
     struct scan scan = {options, console,
                         .scanner = scanner_new(options->reader.check, options->reader.simd, error),
                         .extracts = options->action == ACTION_DECOMPRESS};
-    bool ok = scan.scanner &&
-              (!scan.extracts || (scan_output_drop_earlier(items, &options->files, error) &&
-                                  scan_output_open(&scan.output, items, options, console, error)));
+    bool ok =
+        scan.scanner &&
+        (!scan.extracts || scan_output_drop_earlier(items, &options->files, error)) &&
+        ((!scan.extracts && options->use_gpu) ||
+         scan_output_open(&scan.output, items, options, scan.extracts ? console : NULL, error));
     if (ok) {
         run_start_progress(items, options, console, uses_stdout(&scan, items));
         for (size_t i = 0; i < items->count && !scan.is_stopped; i++)

@@ -10,7 +10,10 @@
 
 enum {
     /* A smaller stream is done before threads would have started. */
-    MIN_THREADED_NBYTES = 1 << 20
+    MIN_THREADED_NBYTES = 1 << 20,
+
+    /* Standard output cannot take back a bad stream, so a larger one is decoded twice. */
+    MAX_HELD_NBYTES = 8 << 20,
 };
 
 /* The length of INPUT in INPUT.streams/OFFSET, or 0 for any other path. */
@@ -75,7 +78,7 @@ static void forget_stream(struct scan_output *output)
     free(output->item.output);
     output->item = (struct item){0};
     output->file = (struct output_file){0};
-    output->is_refused = false;
+    output->is_refused = output->is_decoded = false;
 }
 
 static void forget_input(struct scan_output *output)
@@ -91,6 +94,7 @@ void scan_output_close(struct scan_output *output)
     if (!output->options)
         return;
     forget_input(output);
+    buffer_release(&output->held);
     temporaries_free(output->temporaries);
     file_set_release(&output->inputs);
     jobs_close(&output->jobs);
@@ -146,8 +150,8 @@ static bool may_write(struct scan_output *output, struct error *error)
     return !cause || error_set(error, "%s", cause);
 }
 
-bool scan_output_write(struct scan_output *output, const struct stream_info *stream,
-                       struct input bytes, struct error *error)
+static bool open_stream(struct scan_output *output, const struct stream_info *stream,
+                        struct output *sink, struct error *error)
 {
     forget_stream(output);
     output->file = (struct output_file){
@@ -161,18 +165,62 @@ bool scan_output_write(struct scan_output *output, const struct stream_info *str
         output->item.destination = DESTINATION_STDOUT;
     else if (!name_output(output, stream->offset, error) || !may_write(output, error))
         return false;
+    return output_file_open(&output->file, sink, error);
+}
 
-    struct output sink;
-    if (!output_file_open(&output->file, &sink, error))
-        return false;
+static struct scanner_verdict decode(struct scan_output *output, const struct stream_info *stream,
+                                     struct input bytes, struct output sink, struct error *error)
+{
     struct file_job file = {0};
     bool ok =
         pool_run(output->jobs.pool, jobs_start(&output->jobs, &file, bytes, READER_DETECT, sink),
                  stream->plain_nbytes < MIN_THREADED_NBYTES, error);
     file_job_release(&file);
-    if (!ok)
+    return (struct scanner_verdict){ok, file.reader.max_spare_nbytes};
+}
+
+static bool hold(void *context, const uint8_t *from, size_t nbytes, struct error *error)
+{
+    return buffer_append(context, from, nbytes, error);
+}
+
+bool scan_output_check(struct scan_output *output, const struct stream_info *stream,
+                       struct input bytes, struct scanner_verdict *verdict, struct error *error)
+{
+    struct output sink = {0};
+    bool has_file = false;
+    output->held.nbytes = 0;
+    if (output->input && !goes_to_stdout(output))
+        has_file = open_stream(output, stream, &sink, error);
+    else if (output->input && stream->plain_nbytes <= MAX_HELD_NBYTES)
+        sink = (struct output){&output->held, .write = hold};
+    /* A name that is taken matters only if the stream is sound, and writing will meet it again. */
+    if (!has_file)
+        forget_stream(output);
+
+    *verdict = decode(output, stream, bytes, sink, error);
+    output->is_decoded = verdict->is_sound && sink.write;
+    if (has_file && !verdict->is_sound)
         output_file_discard(&output->file);
-    return ok && output_file_keep(&output->file, error);
+    return !output->file.is_to_blame;
+}
+
+bool scan_output_write(struct scan_output *output, const struct stream_info *stream,
+                       struct input bytes, struct error *error)
+{
+    bool is_decoded = output->is_decoded;
+    output->is_decoded = false;
+    if (is_decoded && !goes_to_stdout(output))
+        return output_file_keep(&output->file, error);
+
+    struct output sink;
+    if (!open_stream(output, stream, &sink, error))
+        return false;
+    if (is_decoded ? output_write(&sink, output->held.bytes, output->held.nbytes, error)
+                   : decode(output, stream, bytes, sink, error).is_sound)
+        return output_file_keep(&output->file, error);
+    output_file_discard(&output->file);
+    return false;
 }
 
 const char *scan_output_culprit(const struct scan_output *output)

@@ -17,6 +17,7 @@ enum tile_status backend_decode_tile(struct backend_worker *worker, struct batch
         result.status = TILE_TOO_SHORT;
     if (result.status != TILE_OK)
         return result.status;
+    batch->origins[i].spare_nbytes = (uint32_t)(region->compressed_size - result.in_nbytes);
     if (filter)
         filter_undo(worker->simd, filter, worker->filtered, result.out_nbytes, plain);
     return TILE_OK;

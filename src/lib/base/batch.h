@@ -42,6 +42,8 @@ struct tile_origin {
     enum stream_part stream_part;
     bool starts_stream;  /* of such a container */
     uint32_t stream_crc; /* if STREAM_ENDS */
+
+    uint32_t spare_nbytes; /* at its end, which the CPU did not need to decode it */
 };
 
 struct batch_limits {

@@ -20,6 +20,7 @@ struct scanner {
     const struct scanner_client *client;
     uint64_t reported_offset;
     uint64_t decoded_offset; /* the furthest that any candidate has come */
+    uint64_t skimmed_offset; /* likewise, of those that were left to the client */
     uint64_t repeated_nbytes;
     uint64_t nabandoned;
     struct stream_info found;
@@ -29,12 +30,13 @@ struct scanner {
 
 /* What has been learnt of a stream that has begun. */
 struct candidate {
+    bool is_skimmed; /* its tiles are taken on trust, for the client to check */
     bool is_sound;
-    bool is_real;   /* it is no accident of the bytes, even if it is not sound */
-    bool is_proven; /* by a checksum, or by a header that we cannot serve */
-    bool has_gap;   /* in which another stream could lie */
-    uint64_t end;   /* of the bytes that its latest tile needed */
-    uint32_t crc;   /* of its plain bytes, if its format has one for them all */
+    bool is_real;      /* it is no accident of the bytes, even if it is not sound */
+    bool is_proven;    /* by a checksum, or by a header that we cannot serve */
+    size_t gap_nbytes; /* the largest in which another stream could lie, up to MIN_STREAM_NBYTES */
+    uint64_t end;      /* of the bytes that its latest tile needed */
+    uint32_t crc;      /* of its plain bytes, if its format has one for them all */
 };
 
 struct scanner *scanner_new(bool check, enum simd simd, struct error *error)
@@ -84,7 +86,8 @@ static bool may_decode(struct scanner *scanner, const struct tile_entry *tile)
 static void note_gap(struct candidate *candidate, uint64_t next_offset)
 {
     /* Going backwards counts too, by wrapping round. */
-    candidate->has_gap |= next_offset - candidate->end >= MIN_STREAM_NBYTES;
+    uint64_t nbytes = min_u64(next_offset - candidate->end, MIN_STREAM_NBYTES);
+    candidate->gap_nbytes = max_u64(candidate->gap_nbytes, nbytes);
 }
 
 /* These leave in `error` why a candidate is not sound. */
@@ -94,12 +97,12 @@ static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
 {
     struct parser *parser = &scanner->parser;
     const struct tile_origin *origin = &tile->origin;
-    size_t used_nbytes = 0;
+    size_t used_nbytes = tile->compressed_nbytes & ~3U;
     if (!may_decode(scanner, tile)) {
         *candidate = (struct candidate){0};
         return true;
     }
-    if (!parser_try_tile(parser, tile, &used_nbytes, error) ||
+    if ((!candidate->is_skimmed && !parser_try_tile(parser, tile, &used_nbytes, error)) ||
         !source_skip(&parser->source,
                      used_nbytes || candidate->is_real ? tile->compressed_nbytes : 0, error))
         return false;
@@ -110,10 +113,10 @@ static bool try_tile(struct scanner *scanner, const struct tile_entry *tile,
         return true;
 
     candidate->is_real = true;
-    if (origin->stream_part != STREAM_UNCHECKED)
+    enum stream_part part = candidate->is_skimmed ? STREAM_UNCHECKED : origin->stream_part;
+    if (part != STREAM_UNCHECKED)
         candidate->crc = libdeflate_crc32(candidate->crc, parser->plain, tile->plain_nbytes);
-    if (parser->check && origin->stream_part == STREAM_ENDS &&
-        candidate->crc != origin->stream_crc) {
+    if (parser->check && part == STREAM_ENDS && candidate->crc != origin->stream_crc) {
         candidate->is_proven = true;
         candidate->is_sound = tile_origin_blame(origin, CAUSE_DAMAGED, error);
     }
@@ -130,7 +133,7 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
     if (!source_peek(&parser->source, FORMAT_START_NBYTES, &start, error))
         return false;
     const struct container *container = format_by_magic(start);
-    *candidate = (struct candidate){0};
+    parser->ntiles = 0;
     if (!container)
         return true;
     bool is_certain = container->match && container->match(start) == MATCH_CERTAIN;
@@ -158,12 +161,8 @@ static bool try_stream(struct scanner *scanner, struct candidate *candidate, str
     }
     /* Any other header with no tile is met by chance. */
     candidate->is_sound &= candidate->is_real;
-    if (!candidate->is_sound)
-        return true;
-
     note_gap(candidate, parser->source.offset);
-    if (parser->container->has_tile_checksums)
-        candidate->has_gap = false; /* its checksums leave no doubt */
+    scanner->found = parser_stream_info(parser);
     return true;
 }
 
@@ -191,6 +190,53 @@ static bool seek_found(void *context, uint64_t offset, struct error *error)
     return true;
 }
 
+static bool read_found_at(void *context, uint64_t offset, uint8_t *to, size_t nbytes,
+                          struct error *error)
+{
+    const struct scanner *scanner = context;
+    const struct input *input = &scanner->parser.source.input;
+    return input->read_at(input->context, scanner->found.offset + offset, to, nbytes, error);
+}
+
+static struct input rewind_found(struct scanner *scanner)
+{
+    struct source *source = &scanner->parser.source;
+    source_seek(source, scanner->found.offset);
+    return (struct input){scanner, read_found, seek_found, scanner->found.compressed_nbytes,
+                          .read_at = source->input.read_at ? read_found_at : NULL};
+}
+
+/* The client gets the first chance, but no byte twice, which keeps the time linear. */
+static bool judge(struct scanner *scanner, struct candidate *candidate, struct error *error)
+{
+    const struct scanner_client *client = scanner->client;
+    struct parser *parser = &scanner->parser;
+    uint64_t offset = parser->source.offset, plain_offset = parser->plain_nbytes;
+    uint64_t decoded_offset = scanner->decoded_offset;
+    bool skims = client->check && offset >= max_u64(scanner->skimmed_offset, decoded_offset);
+    *candidate = (struct candidate){.is_skimmed = skims};
+    if (!try_stream(scanner, candidate, error))
+        return false;
+    if (!skims || !parser->ntiles)
+        return true;
+
+    struct scanner_verdict verdict = {0};
+    scanner->skimmed_offset = max_u64(scanner->decoded_offset, parser->source.offset);
+    if (candidate->is_sound &&
+        (!client->check(client->context, &scanner->found, rewind_found(scanner), &verdict, error) ||
+         parser->source.has_failed))
+        return false;
+    candidate->gap_nbytes += verdict.max_spare_nbytes;
+    if (verdict.is_sound)
+        return true;
+
+    source_seek(&parser->source, offset);
+    parser->plain_nbytes = plain_offset;
+    scanner->decoded_offset = decoded_offset;
+    *candidate = (struct candidate){0};
+    return try_stream(scanner, candidate, error);
+}
+
 /* Tries the source's offset, and leaves it where the search goes on. */
 static bool try_offset(struct scanner *scanner, struct error *error)
 {
@@ -198,8 +244,7 @@ static bool try_offset(struct scanner *scanner, struct error *error)
     struct source *source = &parser->source;
     uint64_t offset = source->offset, plain_offset = parser->plain_nbytes;
     struct candidate candidate;
-    parser->ntiles = 0;
-    if (!source_hold(source, error) || !try_stream(scanner, &candidate, error))
+    if (!source_hold(source, error) || !judge(scanner, &candidate, error))
         return false;
     if (!candidate.is_sound) {
         if (candidate.is_real)
@@ -209,15 +254,14 @@ static bool try_offset(struct scanner *scanner, struct error *error)
         return source_go_to(source, offset + step, error);
     }
 
-    scanner->found = parser_stream_info(parser);
-    uint64_t nbytes = scanner->found.compressed_nbytes;
-    struct input bytes = {scanner, read_found, seek_found, .nbytes = nbytes};
-    source_seek(source, offset);
-    if (!scanner->client->found(scanner->client->context, &scanner->found, bytes, error))
+    const struct scanner_client *client = scanner->client;
+    if (!client->found(client->context, &scanner->found, rewind_found(scanner), error))
         return false;
-    /* The stream behind a wrapper's header is not a second one. */
-    size_t step = parser->wrapper_nbytes + 1;
-    source_seek(source, offset + (candidate.has_gap ? step : nbytes));
+    /* Checksums leave no doubt, and the stream behind a wrapper's header is not a second one. */
+    bool has_gap =
+        candidate.gap_nbytes >= MIN_STREAM_NBYTES && !parser->container->has_tile_checksums;
+    source_seek(source,
+                offset + (has_gap ? parser->wrapper_nbytes + 1 : scanner->found.compressed_nbytes));
     return true;
 }
 
@@ -251,7 +295,7 @@ bool scanner_run(struct scanner *scanner, struct input input, const struct scann
                  uint64_t *nabandoned, struct error *error)
 {
     scanner->client = client;
-    scanner->reported_offset = scanner->decoded_offset = 0;
+    scanner->reported_offset = scanner->decoded_offset = scanner->skimmed_offset = 0;
     scanner->repeated_nbytes = scanner->nabandoned = 0;
     parser_start(&scanner->parser, input);
     bool ok = scan(scanner, error);

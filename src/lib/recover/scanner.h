@@ -8,6 +8,11 @@
 #include "container/format.h"
 #include "io/io.h"
 
+struct scanner_verdict {
+    bool is_sound;             /* all its tiles decode, and its checksums hold */
+    uint32_t max_spare_nbytes; /* of any tile's origin */
+};
+
 struct scanner_client {
     void *context;
     /* Gets each stream, in the order of their offsets, with its bytes as an input for the length
@@ -20,6 +25,11 @@ struct scanner_client {
     void (*failed)(void *context, uint64_t offset, const struct error *cause, bool is_proven);
     /* Optional. How far the scan has read. */
     void (*progress)(void *context, uint64_t offset);
+    /* Optional. Decodes a candidate whose tables are sound, in the scanner's stead, and so may use
+     * threads and keep the plain bytes. If that is sound, `found` gets it next. If not, the scanner
+     * finds out why. Returning false ends the scan. */
+    bool (*check)(void *context, const struct stream_info *stream, struct input bytes,
+                  struct scanner_verdict *verdict, struct error *error);
 };
 
 /* One scanner serves many files, one after another. */

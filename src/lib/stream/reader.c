@@ -177,6 +177,9 @@ static bool write_in_order(struct chunk *chunk, const struct batch *tiles)
 {
     struct stream_reader *reader = reader_of(chunk);
     struct error *error = &reader->job.error;
+    for (size_t i = 0; i < tiles->ntiles; i++)
+        reader->max_spare_nbytes =
+            max_u64(reader->max_spare_nbytes, tiles->origins[i].spare_nbytes);
     if (!(reader->salvage ? note_losses(chunk, tiles)
                           : checksum_verify_streams(tiles, &reader->running_crc, error)))
         return false;

@@ -36,7 +36,8 @@ struct stream_reader {
     uint32_t running_crc;  /* of the stream that it is in */
     bool is_stream_spoilt; /* so that checksum has nothing to add */
 
-    uint64_t out_nbytes; /* of the latest job */
+    uint64_t out_nbytes;       /* of the latest job */
+    uint32_t max_spare_nbytes; /* of any tile's origin */
     struct losses losses;
     _Atomic uint64_t storing_nanoseconds; /* of the workers' CPU time, if it is timed */
 };
