@@ -43,7 +43,7 @@ include_HEADERS =
 EXTRA_DIST = bootstrap examples/assets \
 	docs/builds.md docs/container.md docs/contributing.md docs/pack.md docs/performance.md
 
-dist_man_MANS = man/gdtool.1 man/gdtool.3
+dist_man_MANS = man/gdtcat.1 man/gdtool.1 man/gdtool.3
 
 include src/lib/local.mk
 include src/lib/codec/local.mk
@@ -66,6 +66,8 @@ include bench/local.mk
 include bench/library.mk
 include data/local.mk
 include build-aux/local.mk
+
+uninstall-hook: uninstall-cat uninstall-library-extras
 
 # The tarball must build without these.
 AM_DISTCHECK_CONFIGURE_FLAGS = GLSLANG=false

@@ -31,3 +31,19 @@ PROGRAM_FILES += src/lib/os/windows_process.c
 else
 PROGRAM_FILES += src/lib/os/posix_access.c src/lib/os/posix_interrupt.c src/lib/os/posix_process.c
 endif
+
+# gdtcat is the same program, which goes by its name.
+if WINDOWS
+CAT_LINK = cp
+else
+CAT_LINK = ln -s
+endif
+CAT_NAME = $$(echo gdtcat | sed '$(transform)')$(EXEEXT)
+
+install-exec-local: install-binPROGRAMS
+	cd '$(DESTDIR)$(bindir)' && rm -f $(CAT_NAME) && \
+		$(CAT_LINK) $$(echo gdtool | sed '$(transform)')$(EXEEXT) $(CAT_NAME)
+
+.PHONY: uninstall-cat
+uninstall-cat:
+	rm -f '$(DESTDIR)$(bindir)'/$(CAT_NAME)

@@ -6,6 +6,11 @@
 #include "cli/files/path.h"
 #include "cli/options.h"
 
+static bool wants_part(const struct options *options)
+{
+    return options->has_range || options->reader.is_embedded || options->salvage;
+}
+
 static enum file_purpose purpose_of(const struct options *options)
 {
     if (options->scan)
@@ -24,13 +29,24 @@ static enum file_purpose purpose_of(const struct options *options)
     }
 }
 
+/* -dc --pass-through, as far as the options that are given leave room for each. */
+static void imply_cat(struct options *options, struct option_marks *marks)
+{
+    struct file_options *files = &options->files;
+    if (!marks->has_action)
+        options->action = ACTION_DECOMPRESS;
+    marks->has_action = true;
+    files->to_stdout |= !files->output && !files->output_dir;
+    options->passes_through |= options->action == ACTION_DECOMPRESS && files->to_stdout &&
+                               !options->scan && !wants_part(options);
+}
+
 static void fill_in_implied(struct options *options, struct option_marks marks)
 {
     struct file_options *files = &options->files;
     if (!marks.has_action && options->scan)
         options->action = ACTION_LIST;
-    else if (!marks.has_action && (options->has_range || options->reader.is_embedded ||
-                                   options->salvage || options->passes_through))
+    else if (!marks.has_action && (wants_part(options) || options->passes_through))
         options->action = ACTION_DECOMPRESS;
     if (!marks.has_backend) {
         bool compares = options->action == ACTION_BENCHMARK || options->action == ACTION_SELF_TEST;
@@ -57,8 +73,7 @@ static const char *find_scan_conflict(const struct options *options, struct opti
         return "--scan goes only with -l, -t or -d";
     if (options->files.output || options->files.update)
         return "--scan names its own outputs, so it does not go with -o or -u; use -O or -c";
-    if (options->has_range || options->reader.is_embedded || options->salvage ||
-        options->passes_through || marks.has_format)
+    if (wants_part(options) || options->passes_through || marks.has_format)
         return "--scan does not go with --range, --skip, --salvage, --pass-through or -F";
     return NULL;
 }
@@ -118,8 +133,7 @@ static const char *find_format_conflict(const struct options *options)
         (action != ACTION_DECOMPRESS ||
          !(options->files.to_stdout || only_reads_stdin(&options->files))))
         return "--pass-through goes only with -dc";
-    if (options->passes_through &&
-        (options->has_range || options->reader.is_embedded || options->salvage))
+    if (options->passes_through && wants_part(options))
         return "--pass-through does not go with --range, --skip or --salvage";
     if (options->chunk_nbytes && !format_info(options->format)->max_chunk_nbytes)
         return "--chunk-size goes only with --format=dstorage";
@@ -158,6 +172,8 @@ static bool choose_format(struct options *options, struct option_marks marks, st
 
 bool option_rules_apply(struct options *options, struct option_marks marks, struct error *error)
 {
+    if (marks.is_cat)
+        imply_cat(options, &marks);
     fill_in_implied(options, marks);
     if (!choose_format(options, marks, error))
         return false;

@@ -20,6 +20,7 @@
 struct option_parser {
     struct options *options;
     struct option_marks marks;
+    bool has_threads;
     bool is_mid_level; /* the last option was a digit, and its argument goes on */
     size_t nearlier;   /* operands before the last -C */
 };
@@ -332,6 +333,7 @@ static bool take_value(struct option_parser *parser, int key, const char *value,
     case OPTION_SIMD:
         return take_simd(options, value, error);
     case 'T':
+        parser->has_threads = true;
         return value_number(value, 0, RING_MAX_NWORKERS, &options->nthreads, error);
     case 'o':
         return take_name(&options->files.output, value, error);
@@ -398,13 +400,36 @@ static bool settle_directory(const struct option_parser *parser, struct error *e
            error_set(error, "-C applies to the names after it, and the last one has none");
 }
 
+/* An empty variable counts as none. */
+static bool take_variable(const char *name, unsigned most, unsigned *number, struct error *error)
+{
+    const char *value = getenv(name);
+    if (!value || !*value || value_number(value, 0, most, number, error))
+        return true;
+    error_prefix(error, "invalid %s '%.200s'", name, value);
+    return false;
+}
+
+/* A variable is read only where it counts, so that a bad level cannot stop decompression. */
+static bool take_environment(const struct option_parser *parser, struct error *error)
+{
+    struct options *options = parser->options;
+    bool wants_level = !options->levels.count &&
+                       (options->action == ACTION_COMPRESS || options->action == ACTION_BENCHMARK);
+    if (!options->levels.count)
+        set_level(options, ENCODER_DEFAULT_LEVEL);
+    return (!wants_level ||
+            take_variable("GDTOOL_LEVEL", ENCODER_MAX_LEVEL, options->levels.values, error)) &&
+           (parser->has_threads ||
+            take_variable("GDTOOL_THREADS", RING_MAX_NWORKERS, &options->nthreads, error));
+}
+
 bool options_parse(struct options *options, int argc, char **argv, struct error *error)
 {
     *options = (struct options){
         .files.operands = calloc((size_t)argc + 1, sizeof *options->files.operands),
         .files.excludes = calloc((size_t)argc + 1, sizeof *options->files.excludes),
         .bases = calloc((size_t)argc + 1, sizeof *options->bases),
-        .levels = {1, {ENCODER_DEFAULT_LEVEL}},
         .reader = {.check = true, .range = RANGE_ALL},
         .method = GPU_FIRST_THAT_WORKS,
     };
@@ -412,6 +437,7 @@ bool options_parse(struct options *options, int argc, char **argv, struct error 
         return error_no_memory(error);
 
     struct option_parser parser = {.options = options};
+    parser.marks.is_cat = argc && strstr(last_component(argv[0]), "gdtcat");
     for (;;) {
         int argument = optind, key = getopt_long(argc, argv, option_letters, option_table, NULL);
         if (key == -1)
@@ -427,7 +453,8 @@ bool options_parse(struct options *options, int argc, char **argv, struct error 
 
     if (!options->files.noperands)
         add_operand(options, "-", false);
-    return settle_directory(&parser, error) && option_rules_apply(options, parser.marks, error);
+    return settle_directory(&parser, error) && option_rules_apply(options, parser.marks, error) &&
+           take_environment(&parser, error);
 }
 
 void options_release(struct options *options)

@@ -64,6 +64,7 @@ unsigned options_nthreads(const struct options *options);
 /* Which choices the user has made, and not left to a default. */
 struct option_marks {
     bool has_action, has_format, has_backend;
+    bool is_cat; /* the program was run as gdtcat */
 };
 
 /* Completes options that have been parsed, or names a conflict. */

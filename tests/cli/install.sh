@@ -5,11 +5,11 @@
 unset MAKEFLAGS MAKELEVEL
 make -s -C "$BUILD_DIR" install-am DESTDIR="$PWD" prefix=/usr >/dev/null
 layer=VkLayer_gdtool_memory_decompression
-files=(bin/gdtool include/gdtool{,_vulkan}.h include/gdtool/libdeflate.h
+files=(bin/gdt{cat,ool} include/gdtool{,_vulkan}.h include/gdtool/libdeflate.h
     lib/cmake/gdtool/gdtool-config{,-version}.cmake lib/libgdtool.{a,la,so,so.1,so.1.1.0}
     lib/pkgconfig/gdtool.pc share/bash-completion/completions/gdtool
     share/fish/vendor_completions.d/gdtool.fish share/gdtool/magic/gdtool
-    share/man/{man1/gdtool.1,man3/gdtool.3} share/zsh/site-functions/_gdtool)
+    share/man/{man1/gdt{cat,ool}.1,man3/gdtool.3} share/zsh/site-functions/_gdtool)
 if grep -qx 'VULKAN_TRUE=..' "$BUILD_DIR/config.log"; then
     files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/"{"$layer.json","lib$layer.so"}
         share/gdtool/shaders/{{decode,unfilter,unfilter_addresses}.{comp,spv},checksum.comp,interface.h}
@@ -19,6 +19,7 @@ fi
 mapfile -t files < <(printf 'usr/%s\n' "${files[@]}" | LC_ALL=C sort)
 expect_files "${files[@]}"
 expect_equal "$(echo text | usr/bin/gdtool | usr/bin/gdtool -d)" text
+expect_equal "$(echo text | usr/bin/gdtool | usr/bin/gdtcat)" text
 make -s -C "$BUILD_DIR" uninstall-am DESTDIR="$PWD" prefix=/usr >/dev/null
 expect_files ''
 

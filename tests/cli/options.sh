@@ -81,3 +81,16 @@ expect_files -d -d.gdt
 first_cpu=$(taskset -cp $$ | grep -oE ': [0-9]+' | tr -d ': ')
 expect 0 taskset -c "$first_cpu" gdtool -tv ./-d.gdt
 grep -q 'threads: 1$' "$err"
+
+# The environment sets defaults, which options override.
+sample 300000 >leveled
+GDTOOL_LEVEL=0 gdtool <leveled | cmp - <(gdtool -0 <leveled)
+GDTOOL_LEVEL=11 gdtool <leveled | cmp - <(gdtool -11 <leveled)
+GDTOOL_LEVEL=x gdtool -1 <leveled | cmp - <(gdtool -1 <leveled)
+GDTOOL_LEVEL='' GDTOOL_THREADS='' gdtool <leveled | cmp - <(gdtool -6 <leveled)
+gdtool -c leveled | GDTOOL_LEVEL=x gdtool -d | cmp - leveled
+GDTOOL_LEVEL=13 expect_error "invalid GDTOOL_LEVEL '13': choose from 0 to 12" gdtool -c leveled
+GDTOOL_THREADS=-1 expect_error "invalid GDTOOL_THREADS '-1'" gdtool -c leveled
+GDTOOL_THREADS=-1 expect 0 gdtool -T0 -c leveled
+GDTOOL_THREADS=7 expect 0 gdtool -vc leveled
+grep -q 'threads: 7' "$err"

@@ -43,3 +43,22 @@ for offset in 9 20 5000; do
 done
 cat a.gdt a >trailing
 expect_error 'trailing data' gdtool -dc --pass-through trailing
+
+# As gdtcat, it takes any name, and what else is asked for comes first.
+need_command rg
+ln -s "$GDTOOL" "$scratch/gdtcat"
+PATH=$scratch:$PATH
+ln -s a.gdt link
+gdtcat link a a.gz /dev/null | cmp - <(cat a a a.gz)
+piped a.gdt gdtcat | cmp - a
+expect_error 'cut short' gdtcat cut.gdt
+gdtcat --range=0:100 a.gdt | cmp - <(head -c 100 a)
+gdtcat --scan trailing | cmp - a
+gdtcat -o copy a.gdt
+cmp copy a
+expect_error 'not a GDeflate' gdtcat -t a
+mkdir notes
+echo 'a needle' | tee notes/plain | gdtool >notes/packed.gdt
+: >notes/empty
+expect_equal "$(rg --sort=path --pre gdtcat needle notes | paste -sd ,)" \
+    'notes/packed.gdt:a needle,notes/plain:a needle'

@@ -5,6 +5,7 @@ trap 'echo "failed at ${BASH_SOURCE[0]}:$LINENO: $BASH_COMMAND" >&2' ERR
 set -o errtrace
 
 PATH=$(dirname "$GDTOOL"):$PATH
+unset GDTOOL_LEVEL GDTOOL_THREADS
 scratch=$(mktemp -d)
 trap 'cd /; chmod -R u+rwx "$scratch"; rm -rf "$scratch"' EXIT
 mkdir "$scratch/work"
