@@ -33,6 +33,8 @@ AC_SEARCH_LIBS([iconv_open], [iconv])
 AC_CANONICAL_HOST
 AS_CASE([$host_os], [mingw*], [windows=yes], [windows=no])
 AM_CONDITIONAL([WINDOWS], [test "$windows" = yes])
+AS_CASE([$host_os], [darwin*], [macos=yes], [macos=no])
+AM_CONDITIONAL([MACOS], [test "$macos" = yes])
 
 # GDTOOL_ASSEMBLER_FLAG(PURPOSE, CACHE_VARIABLE, SPELLINGS): adds the first that works, if any.
 AC_DEFUN([GDTOOL_ASSEMBLER_FLAG], [
@@ -58,7 +60,6 @@ AS_IF([test "$windows" = yes],
      [-Wa,-muse-unaligned-vector-move])])
 
 AM_CONDITIONAL([SHARED], [test "$enable_shared" = yes])
-AC_CHECK_TOOL([OBJCOPY], [objcopy], [objcopy])
 AC_ARG_VAR([PYTHON], [the Python that builds and tests the package])
 AC_ARG_VAR([PYTHON_CPPFLAGS], [flags that find Python.h])
 AC_ARG_VAR([PYTHON_LIBS], [Python's import library, on Windows])

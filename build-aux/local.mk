@@ -1,7 +1,7 @@
-EXTRA_DIST += build-aux/fuzz build-aux/setup build-aux/windows
+EXTRA_DIST += build-aux/fuzz build-aux/macos build-aux/setup build-aux/windows
 
 # build-aux/fuzz builds these, with clang and its sanitizers. That is slow, so all take the core
-# from the library, and it is compiled once.
+# from the library, under its own names, and it is compiled once.
 FUZZERS = tests/api/library_fuzz tests/decode/avx512_fuzz tests/decode/decode_fuzz \
 	tests/encode/roundtrip_fuzz tests/format/container_fuzz
 SEED_WRITERS = tests/decode/fuzz_seeds tests/format/fuzz_seeds
@@ -33,12 +33,16 @@ tests/decode/neon_fuzz: $(NEON_FUZZ_FILES)
 	cd $(srcdir) && $(NEON_CC) -std=gnu11 -O2 -static -Iinclude -Isrc/lib -Isrc -Itests -o '$(abs_builddir)/$@' \
 		$$(printf '%s\n' $(NEON_FUZZ_FILES) | grep '\.c$$')
 
-.PHONY: fuzzers check-windows
+.PHONY: fuzzers check-macos check-windows
 
 # These are no prerequisites: under `make -j`, gnulib's headers must be made first.
 fuzzers: config.h
 	$(MAKE) $(AM_MAKEFLAGS) -C lib
-	$(MAKE) $(AM_MAKEFLAGS) $(FUZZERS) $(SEED_WRITERS)
+	$(MAKE) $(AM_MAKEFLAGS) RENAMING= $(FUZZERS) $(SEED_WRITERS)
+
+# Cross-builds with zig cc, and runs nothing.
+check-macos:
+	$(srcdir)/build-aux/macos
 
 # Cross-builds with MinGW-w64 and runs the CPU tests under Wine.
 check-windows: all

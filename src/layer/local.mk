@@ -23,8 +23,8 @@ src_layer_libVkLayer_gdtool_memory_decompression_la_CPPFLAGS = $(SOURCE_CPPFLAGS
 src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS = \
 	-std=gnu11 -fno-strict-aliasing $(WARN_CFLAGS)
 src_layer_libVkLayer_gdtool_memory_decompression_la_LIBTOOLFLAGS = --tag=disable-static
-src_layer_libVkLayer_gdtool_memory_decompression_la_LDFLAGS = -module -avoid-version -no-undefined \
-	-export-symbols-regex '^vkNegotiateLoaderLayerInterfaceVersion'
+src_layer_libVkLayer_gdtool_memory_decompression_la_LDFLAGS = $(LAYER_LDFLAGS) -avoid-version \
+	-no-undefined -export-symbols-regex '^vkNegotiateLoaderLayerInterfaceVersion'
 if !WINDOWS
 src_layer_libVkLayer_gdtool_memory_decompression_la_CFLAGS += -pthread
 endif
@@ -34,20 +34,27 @@ $(src_layer_libVkLayer_gdtool_memory_decompression_la_OBJECTS): $(BUILT_IN_SPIRV
 # Windows the loader knows a path by its backslashes.
 if WINDOWS
 LAYER_FILE = libVkLayer_gdtool_memory_decompression.dll
-LAYER_SLASH = \\\\
+LAYER_PATH = .\\\\$(LAYER_FILE)
+LAYER_LDFLAGS = -module
+LAYER_LINK = cp -f
+else
+LAYER_PATH = ./$(LAYER_FILE)
+if MACOS
+LAYER_FILE = libVkLayer_gdtool_memory_decompression.dylib
+LAYER_LDFLAGS = -Wl,-dead_strip_dylibs
 LAYER_LINK = cp -f
 else
 LAYER_FILE = libVkLayer_gdtool_memory_decompression.so
-LAYER_SLASH = /
+LAYER_LDFLAGS = -module
 LAYER_LINK = ln -sfr
+endif
 endif
 layerdir = $(datadir)/vulkan/explicit_layer.d
 layer_DATA = src/layer/$(LAYER_MANIFEST)
 src/layer/$(LAYER_MANIFEST): src/layer/manifest.json.in $(LAYER_LIBRARY)
 	$(AM_V_GEN)$(LAYER_LINK) src/layer/.libs/$(LAYER_FILE) src/layer/$(LAYER_FILE) && \
-	sed 's|@''LIBRARY_PATH@|.$(LAYER_SLASH)$(LAYER_FILE)|' $(srcdir)/src/layer/manifest.json.in >$@
+	sed 's|@''LIBRARY_PATH@|$(LAYER_PATH)|' $(srcdir)/src/layer/manifest.json.in >$@
 
-# A hook would install the libraries a second time, and undo hide-symbols.
 install-data-local: install-libLTLIBRARIES install-layerDATA
 	$(LAYER_LINK) '$(DESTDIR)$(libdir)/$(LAYER_FILE)' '$(DESTDIR)$(layerdir)/$(LAYER_FILE)'
 uninstall-local:

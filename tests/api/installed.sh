@@ -29,7 +29,7 @@ for name in $declared; do
 done
 readelf -d "$prefix/lib/libgdtool.so" | grep -qF 'soname: [libgdtool.so.1]'
 expect_equal "$(nm -g --defined-only "$prefix/lib/libgdtool.a" |
-    awk 'NF == 3 && $3 !~ /^(gdtool_private_|_)/ { print $3 }' | sort)" "$declared"
+    awk 'NF == 3 && $3 !~ /^(gdtool__|_)/ { print $3 }' | sort)" "$declared"
 
 # It cannot print, end the process, take a signal or load Vulkan.
 expect_equal "$(nm -D --undefined-only "$prefix/lib/libgdtool.so" |

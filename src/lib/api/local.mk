@@ -13,8 +13,18 @@ libgdtool_la_SOURCES = $(CORE_FILES) $(LIBRARY_VULKAN_FILES) src/lib/backend/vul
 	src/lib/api/writer.c
 
 # No gnulib: it is under the LGPL, and engines link statically.
-libgdtool_la_CPPFLAGS = -include config.h $(SOURCE_CPPFLAGS) $(LIBRARY_PIC)
+libgdtool_la_CPPFLAGS = -include config.h $(RENAMING) $(SOURCE_CPPFLAGS) $(LIBRARY_PIC)
 libgdtool_la_CFLAGS = $(AM_CFLAGS) -fvisibility=hidden
+
+# It is written only when it changes, since every object depends on it.
+RENAMING = -include inner_names.h
+BUILT_SOURCES += inner_names.h
+CLEANFILES += inner_names.h
+$(libgdtool_la_OBJECTS): inner_names.h
+inner_names.h: src/lib/api/inner_names.awk $(libgdtool_la_SOURCES)
+	$(AM_V_at)names=$$(cd $(srcdir) && LC_ALL=C $(AWK) -f src/lib/api/inner_names.awk \
+		$$(printf '%s\n' $(libgdtool_la_SOURCES) | grep '\.c$$')) && \
+	{ echo "$$names" | cmp -s - $@ || echo "$$names" >$@; }
 
 # One set of objects serves both libraries, so the static one can go into a plug-in.
 if SHARED
@@ -26,11 +36,13 @@ endif
 # The soname stays libgdtool.so.1. A release that adds functions raises the first and last numbers.
 libgdtool_la_LDFLAGS = -version-info 2:0:1 -no-undefined $(LIBRARY_EXPORTS)
 EXTRA_libgdtool_la_DEPENDENCIES = src/lib/api/libgdtool.map
-PUBLIC_SYMBOLS = ^(gdtool_|libdeflate_.*gdeflate)
+# Only ELF has versions of symbols. On macOS, their visibility says what is exported.
 if WINDOWS
-LIBRARY_EXPORTS = -export-symbols-regex '$(PUBLIC_SYMBOLS)'
+LIBRARY_EXPORTS = -export-symbols-regex '^(gdtool_[a-z]|libdeflate_.*gdeflate)'
 else
+if !MACOS
 LIBRARY_EXPORTS = -Wl,--version-script=$(srcdir)/src/lib/api/libgdtool.map
+endif
 endif
 
 # These hold the folders, which `make install` may be the first to know.
@@ -38,12 +50,9 @@ PACKAGE_FILES = pkgconfig/gdtool.pc cmake/gdtool/gdtool-config.cmake \
 	cmake/gdtool/gdtool-config-version.cmake
 
 install-exec-hook: install-library-extras
-uninstall-hook: uninstall-library-extras
 .PHONY: install-library-extras uninstall-library-extras
 
 install-library-extras:
-	test ! -f '$(DESTDIR)$(libdir)/libgdtool.a' || NM='$(NM)' OBJCOPY='$(OBJCOPY)' \
-		$(srcdir)/src/lib/api/hide-symbols '$(DESTDIR)$(libdir)/libgdtool.a' '$(PUBLIC_SYMBOLS)'
 	$(MKDIR_P) '$(DESTDIR)$(libdir)/pkgconfig' '$(DESTDIR)$(libdir)/cmake/gdtool'
 	for file in $(PACKAGE_FILES); do \
 		sed -e 's|@''prefix@|$(prefix)|' -e 's|@''bindir@|$(bindir)|' \
@@ -57,4 +66,4 @@ uninstall-library-extras:
 	for file in $(PACKAGE_FILES); do rm -f '$(DESTDIR)$(libdir)'/$$file; done
 
 EXTRA_DIST += docs/library.md src/lib/api/gdtool.pc.in src/lib/api/gdtool-config.cmake.in \
-	src/lib/api/gdtool-config-version.cmake.in src/lib/api/hide-symbols src/lib/api/libgdtool.map
+	src/lib/api/gdtool-config-version.cmake.in src/lib/api/inner_names.awk src/lib/api/libgdtool.map

@@ -16,6 +16,10 @@
 #include <unistd.h>
 #endif
 
+#ifdef __APPLE__
+#include <sys/sysctl.h>
+#endif
+
 #include "base/bytes.h"
 #include "base/compiler.h"
 
@@ -172,6 +176,9 @@ void os_cpu_name(char *name, size_t capacity)
     while (end > start && brand[end - 1] == ' ')
         end--;
     snprintf(name, capacity, "%.*s", (int)(end - start), brand + start);
+#elif defined __APPLE__
+    if (sysctlbyname("machdep.cpu.brand_string", name, &(size_t){capacity}, NULL, 0) != 0)
+        snprintf(name, capacity, "AArch64");
 #elif defined __aarch64__
     snprintf(name, capacity, "AArch64");
 #else

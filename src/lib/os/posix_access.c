@@ -1,4 +1,4 @@
-/* os/access.h for POSIX, with the access control lists of Linux. */
+/* os/access.h for POSIX, with the access control lists of Linux and macOS. */
 #include "os/access.h"
 
 #include <errno.h>
@@ -53,6 +53,45 @@ static bool write_acl(int file, const struct access *access)
 {
     return fsetxattr(file, ACL_NAME, access->acl, access->acl_nbytes, 0) == 0;
 }
+#elif defined __APPLE__
+#include <sys/acl.h>
+
+static bool denies_reading(acl_entry_t entry)
+{
+    acl_tag_t tag;
+    acl_permset_t rights;
+    return acl_get_tag_type(entry, &tag) != 0 || acl_get_permset(entry, &rights) != 0 ||
+           (tag == ACL_EXTENDED_DENY &&
+            (acl_get_perm_np(rights, ACL_READ_DATA) || acl_get_perm_np(rights, ACL_SEARCH)));
+}
+
+/* These lists stand beside the mode, and are not copied. If one keeps a reader out, the file counts
+ * as the owner's alone. */
+static void read_acl(const char *path, int file, struct access *access)
+{
+    acl_t acl =
+        path ? acl_get_file(path, ACL_TYPE_EXTENDED) : acl_get_fd_np(file, ACL_TYPE_EXTENDED);
+    if (!acl)
+        return;
+    acl_entry_t entry;
+    for (int which = ACL_FIRST_ENTRY; acl_get_entry(acl, which, &entry) == 0;
+         which = ACL_NEXT_ENTRY)
+        if (denies_reading(entry))
+            access->permissions &= 0700;
+    acl_free(acl);
+}
+
+static void remove_acl(const char *path, int file)
+{
+    acl_t empty = acl_init(0);
+    if (!empty)
+        return;
+    (void)(path ? acl_set_file(path, ACL_TYPE_EXTENDED, empty)
+                : acl_set_fd_np(file, empty, ACL_TYPE_EXTENDED));
+    acl_free(empty);
+}
+
+#define write_acl(file, access) false
 #else
 #define read_acl(path, file, access) ((void)0)
 #define remove_acl(path, file) ((void)0)

@@ -284,6 +284,11 @@ bool os_rename(const char *from, const char *to, bool may_replace)
         return true;
     if (errno != EINVAL && errno != ENOSYS)
         return false;
+#elif defined RENAME_EXCL
+    if (renamex_np(from, to, RENAME_EXCL) == 0)
+        return true;
+    if (errno != ENOTSUP)
+        return false;
 #endif
     /* A link is as atomic. FAT has neither, which leaves a look just before the leap. */
     if (link(from, to) == 0)
