@@ -163,7 +163,7 @@ static double time_batch(struct bench *bench, const struct path *path,
     memset(batch->plain, 0, batch->plain_nbytes);
     struct error error;
     double start = now(bench);
-    if (!gpu_decode(path->slot, batch, NULL, &error))
+    if (!gpu_decode_each(path->slot, batch, NULL, &error) || !batch_check_faults(batch, &error))
         bench_fail("%s: %s: %s", file->name, path->name, error.text);
     double seconds = now(bench) - start;
 

@@ -34,7 +34,8 @@ static enum tile_status add_tile(const struct built_tile *tile, unsigned number,
 static void expect_batch_to_decode(void)
 {
     struct error error;
-    CHECK_THAT(gpu_decode(slot, &batch, NULL, &error), "%s", error.text);
+    CHECK_THAT(gpu_decode_each(slot, &batch, NULL, &error) && batch_check_faults(&batch, &error),
+               "%s", error.text);
     for (size_t i = 0; i < batch.ntiles; i++) {
         size_t at = batch.regions[i].dst_offset;
         CHECK_THAT(memcmp(batch.plain + at, expected + at, batch.regions[i].decompressed_size) == 0,
@@ -78,7 +79,8 @@ static enum tile_status expect_the_cpu_verdict(unsigned number, size_t plain_nby
         return status;
     }
     struct error error;
-    CHECK_THAT(!gpu_decode(slot, &batch, NULL, &error), "tile %u: %s", number,
+    CHECK_THAT(gpu_decode_each(slot, &batch, NULL, &error), "%s", error.text);
+    CHECK_THAT(!batch_check_faults(&batch, &error), "tile %u: %s", number,
                tile_status_text(status));
     status = fault_named(&error);
     batch_clear(&batch);

@@ -122,11 +122,4 @@ bool gpu_upload(struct gpu_slot *slot, size_t nbytes, struct error *error);
 bool gpu_decode_each(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
                      struct error *error);
 
-/* The same, but fails too if a tile is bad or declined, and names the first. */
-static inline bool gpu_decode(struct gpu_slot *slot, struct batch *batch, struct gpu_times *times,
-                              struct error *error)
-{
-    return gpu_decode_each(slot, batch, times, error) && batch_check_faults(batch, error);
-}
-
 #endif
