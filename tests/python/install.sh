@@ -28,5 +28,10 @@ wheel=$(make -s -C "$BUILD_DIR" wheel | tail -n 1)
 install_and_try --no-index "$wheel"
 
 pip install -q --no-compile "$wheel" 'dask[array]' numcodecs 'zarr>=3'
+# Its compiler's own runtime would be right, but half as fast.
+simd() { echo | "$1" | "$1" -tvv 2>&1 | grep SIMD; }
+expect_equal "$(simd venv/bin/gdtool)" "$(simd "$GDTOOL")"
+nm -Du venv/lib/python*/site-packages/gdtool/_core.abi3.so | grep memcpy@GLIBC >/dev/null
+
 python -X dev -W error -m unittest discover -s "$SOURCE_DIR/tests/python"
 python "$SOURCE_DIR/tests/python/installed.py"
