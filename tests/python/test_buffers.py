@@ -29,6 +29,16 @@ class Buffers(unittest.TestCase):
         self.assertEqual(gdtool.compress(b"abc"), subprocess.check_output("gdtool", input=b"abc"))
         self.assertEqual(gdtool.decompress(gdtool.compress(b"")), b"")
 
+    def test_sizes_around_a_tile(self):
+        for nbytes in TILE - 1, TILE, TILE + 1:
+            packed = gdtool.compress(PLAIN[:nbytes], 1)
+            self.assertTrue(gdtool.decompress(packed) == PLAIN[:nbytes])
+            self.assertTrue(gdtool.decompress(packed * 3) == PLAIN[:nbytes] * 3)
+            self.assertRaises(gdtool.Error, gdtool.decompress, packed, max_size=nbytes - 1)
+            for bad in packed + b"tail", packed[:-1], packed[:-5] + b"\xff" + packed[-4:]:
+                for out in None, bytearray(nbytes):
+                    self.assertRaises(gdtool.Error, gdtool.decompress, bad, out=out)
+
     def test_any_buffer(self):
         numbers = array.array("i", range(5000))
         grid = memoryview(PLAIN[:600]).cast("B", (20, 30))

@@ -6,10 +6,9 @@
 
 /* Compressed data, from where the caller's offset says. */
 struct packed {
-    struct reading reading;
-    Py_buffer view;
     const uint8_t *bytes;
     size_t nbytes;
+    struct gdtool_reader *reader;
 };
 
 static PyObject *compress(PyObject *Py_UNUSED(module), PyObject *arguments)
@@ -35,39 +34,68 @@ static PyObject *compress(PyObject *Py_UNUSED(module), PyObject *arguments)
     return bytes ? core_cut_bytes(bytes, nbytes) : NULL;
 }
 
-/* Parses the data, a Reading and perhaps `out`, and gives them to `act`. */
+/* Parses the data, a Reading and perhaps `out`, and gives them to `act` with a reader. */
 static PyObject *with_packed(PyObject *arguments,
                              PyObject *(*act)(const struct packed *packed, PyObject *out))
 {
-    struct packed packed;
+    struct reading reading;
+    Py_buffer view;
     PyObject *data, *out = Py_None;
-    if (!PyArg_ParseTuple(arguments, "OO&|O", &data, core_to_reading, &packed.reading, &out) ||
-        !core_borrow(data, &packed.view))
+    if (!PyArg_ParseTuple(arguments, "OO&|O", &data, core_to_reading, &reading, &out) ||
+        !core_borrow(data, &view))
         return NULL;
-    size_t nskipped = min_u64(packed.reading.offset, (size_t)packed.view.len);
-    packed.bytes = (const uint8_t *)packed.view.buf + nskipped;
-    packed.nbytes = (size_t)packed.view.len - nskipped;
-    PyObject *result = act(&packed, out);
-    PyBuffer_Release(&packed.view);
-    return result;
+    size_t nskipped = min_u64(reading.offset, (size_t)view.len);
+    struct packed packed = {(const uint8_t *)view.buf + nskipped, (size_t)view.len - nskipped,
+                            NULL};
+    struct gdtool_error error;
+    enum gdtool_result result;
+    WITHOUT_GIL(result = gdtool_reader_new_memory(&packed.reader, packed.bytes, packed.nbytes,
+                                                  &reading.options, &error));
+    PyObject *answer = core_check(result, &error) ? act(&packed, out) : NULL;
+    gdtool_reader_free(packed.reader);
+    PyBuffer_Release(&view);
+    return answer;
 }
 
-static bool measure(const struct packed *packed, uint64_t *nbytes)
+static bool measure(const struct packed *packed, struct gdtool_sizes *sizes)
 {
     struct gdtool_error error;
     enum gdtool_result result;
-    WITHOUT_GIL(result = gdtool_plain_size(packed->bytes, packed->nbytes, nbytes,
-                                           &packed->reading.options, &error));
+    WITHOUT_GIL(result = gdtool_reader_sizes(packed->reader, sizes, &error));
     return core_check(result, &error);
 }
 
-static bool decode(const struct packed *packed, void *to, size_t capacity, size_t *nbytes)
+/* Decodes from byte *done up to byte `end` of `plain`, or to the end of the data. */
+static bool decode(const struct packed *packed, char *plain, size_t end, size_t *done)
 {
     struct gdtool_error error;
     enum gdtool_result result;
-    WITHOUT_GIL(result = gdtool_decompress(packed->bytes, packed->nbytes, to, capacity, nbytes,
-                                           &packed->reading.options, &error));
+    size_t nread;
+    WITHOUT_GIL(result = gdtool_reader_read(packed->reader, *done, plain + *done, end - *done,
+                                            &nread, &error));
+    *done += nread;
     return core_check(result, &error);
+}
+
+static PyObject *decompress_to_bytes(const struct packed *packed)
+{
+    /* Less than a tile needs no pass over the tables, which would add a tenth to a small call. */
+    size_t done = 0;
+    PyObject *bytes = core_new_bytes(GDTOOL_TILE_NBYTES);
+    bool ok = bytes && decode(packed, PyBytes_AsString(bytes), GDTOOL_TILE_NBYTES, &done);
+    if (ok && done == GDTOOL_TILE_NBYTES) {
+        struct gdtool_sizes sizes;
+        PyObject *start = bytes;
+        bytes = measure(packed, &sizes) ? core_new_bytes(max_u64(sizes.plain_nbytes, done)) : NULL;
+        if (bytes)
+            memcpy(PyBytes_AsString(bytes), PyBytes_AsString(start), done);
+        Py_DECREF(start);
+        ok = bytes && decode(packed, PyBytes_AsString(bytes), (size_t)PyBytes_Size(bytes), &done);
+    }
+    if (ok)
+        return core_cut_bytes(bytes, done);
+    Py_XDECREF(bytes);
+    return NULL;
 }
 
 static bool can_hold(const Py_buffer *out, uint64_t nbytes, const struct packed *packed)
@@ -82,62 +110,42 @@ static bool can_hold(const Py_buffer *out, uint64_t nbytes, const struct packed 
 
 static PyObject *decompress_packed(const struct packed *packed, PyObject *out)
 {
-    uint64_t size;
-    size_t nbytes = 0;
-    if (!measure(packed, &size))
-        return NULL;
-    if (out == Py_None) {
-        PyObject *bytes = core_new_bytes(size);
-        if (bytes && !decode(packed, PyBytes_AsString(bytes), size, &nbytes))
-            Py_CLEAR(bytes);
-        return bytes ? core_cut_bytes(bytes, nbytes) : NULL;
-    }
+    if (out == Py_None)
+        return decompress_to_bytes(packed);
     Py_buffer view;
     if (PyObject_GetBuffer(out, &view, PyBUF_WRITABLE))
         return NULL;
-    bool ok = can_hold(&view, size, packed) && decode(packed, view.buf, size, &nbytes);
+    struct gdtool_sizes sizes;
+    size_t done = 0;
+    bool ok = measure(packed, &sizes) && can_hold(&view, sizes.plain_nbytes, packed) &&
+              decode(packed, view.buf, sizes.plain_nbytes, &done);
     PyBuffer_Release(&view);
-    return ok ? PyLong_FromSize_t(nbytes) : NULL;
+    return ok ? PyLong_FromSize_t(done) : NULL;
 }
 
 static PyObject *size_of_packed(const struct packed *packed, PyObject *Py_UNUSED(out))
 {
-    uint64_t nbytes;
-    return measure(packed, &nbytes) ? PyLong_FromUnsignedLongLong(nbytes) : NULL;
-}
-
-/* The caller frees the reader and the regions. */
-static enum gdtool_result list_regions(const struct packed *packed, struct gdtool_reader **reader,
-                                       struct gdtool_region **regions, size_t *nregions,
-                                       struct gdtool_error *error)
-{
     struct gdtool_sizes sizes;
-    enum gdtool_result result = gdtool_reader_new_memory(reader, packed->bytes, packed->nbytes,
-                                                         &packed->reading.options, error);
-    if (result == GDTOOL_OK)
-        result = gdtool_reader_sizes(*reader, &sizes, error);
-    if (result != GDTOOL_OK || !sizes.ntiles)
-        return result;
-    *regions = calloc(sizes.ntiles, sizeof **regions);
-    *error = (struct gdtool_error){"out of memory"};
-    return *regions
-               ? gdtool_reader_regions(*reader, 0, *regions, NULL, sizes.ntiles, nregions, error)
-               : GDTOOL_NO_MEMORY;
+    return measure(packed, &sizes) ? PyLong_FromUnsignedLongLong(sizes.plain_nbytes) : NULL;
 }
 
 static PyObject *regions_of_packed(const struct packed *packed, PyObject *Py_UNUSED(out))
 {
-    struct gdtool_reader *reader;
-    struct gdtool_region *regions = NULL;
-    size_t nregions = 0;
+    struct gdtool_sizes sizes;
+    if (!measure(packed, &sizes))
+        return NULL;
+    struct gdtool_region *regions = calloc(sizes.ntiles + 1, sizeof *regions);
+    if (!regions)
+        return PyErr_NoMemory();
+    size_t nregions;
     struct gdtool_error error;
     enum gdtool_result result;
-    WITHOUT_GIL(result = list_regions(packed, &reader, &regions, &nregions, &error));
+    WITHOUT_GIL(result = gdtool_reader_regions(packed->reader, 0, regions, NULL, sizes.ntiles,
+                                               &nregions, &error));
     PyObject *table =
         core_check(result, &error)
             ? PyBytes_FromStringAndSize((char *)regions, (Py_ssize_t)(nregions * sizeof *regions))
             : NULL;
-    gdtool_reader_free(reader);
     free(regions);
     return table;
 }
