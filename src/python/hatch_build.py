@@ -70,7 +70,9 @@ class Autotools(BuildHookInterface):  # type: ignore[misc]  # hatchling may be a
         # On PATH goes the program itself, which starts far sooner than Python. The package keeps a
         # copy for `python -m gdtool`, since nothing says where an installer puts scripts.
         (program,) = package.glob("gdtool*")
-        build_data["shared_scripts"][str(program)] = program.name
+        for name in "gdtool", "gdtcat":
+            script = shutil.copy(program, scratch / (name + program.suffix))
+            build_data["shared_scripts"][str(script)] = name + program.suffix
         for licence in map(Path, os.environ.get("GDTOOL_WHEEL_LICENCES", "").split()):
             build_data["extra_metadata"][str(licence)] = f"{licence.parent.name}/{licence.name}"
 

@@ -15,6 +15,7 @@ src_python__core_la_DEPENDENCIES = $(libgdtool_la_OBJECTS)
 src_python__core_la_LIBADD = $(libgdtool_la_OBJECTS) $(libgdtool_la_LIBADD) $(PYTHON_LIBS)
 src_python__core_la_LDFLAGS = -module -shared -avoid-version -rpath /nowhere \
 	-export-symbols-regex '^PyInit_' -shrext $(PYTHON_SUFFIX)
+$(src_python__core_la_OBJECTS): inner_names.h
 CLEANFILES += src/python/_core.la gdtool-*.whl
 
 if WINDOWS

@@ -12,6 +12,7 @@ install_and_try() {
     pip install -q --force-reinstall --no-cache-dir "$@"
     expect_equal "$(command -v gdtool)" "$PWD/venv/bin/gdtool"
     expect_equal "$(echo "$*" | gdtool | python -m gdtool -d)" "$*"
+    expect_equal "$(echo "$*" | gdtool | venv/bin/gdtcat)" "$*"
     python -c 'import gdtool; assert gdtool.decompress(gdtool.compress(b"abc")) == b"abc"'
     pip uninstall -qy gdtool
     hash -r
