@@ -161,9 +161,11 @@ class RawFileReader(RawReader):
     def readall(self) -> bytes:
         if self._nbytes is not None:
             return super().readall()
-        whole, piece = io.BytesIO(), memoryview(bytearray(PIECE_NBYTES))
+        whole, piece = io.BytesIO(), bytearray(_core.TILE_NBYTES)
         while nread := self.readinto(piece):
-            whole.write(piece[:nread])
+            whole.write(memoryview(piece)[:nread])
+            if nread == len(piece) < PIECE_NBYTES:
+                piece = bytearray(PIECE_NBYTES)  # enough for threads
         return whole.getvalue()
 
     def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
