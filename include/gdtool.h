@@ -281,7 +281,7 @@ enum gdtool_result gdtool_writer_write(struct gdtool_writer *writer, const void 
                                        size_t in_nbytes, struct gdtool_error *error);
 
 /* Writes out all that it has taken, so that the output can be read as it stands. That ends a
- * stream, and any later bytes go into a new one, at a cost of up to about 400 bytes. Programs that
+ * stream, and any later bytes go into a new one, at a cost of about 300 bytes. Programs that
  * read the other formats expect one stream, so only for GDTOOL_FORMAT_GDT does this do anything. */
 enum gdtool_result gdtool_writer_flush(struct gdtool_writer *writer, struct gdtool_error *error);
 

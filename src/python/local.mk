@@ -3,7 +3,7 @@ PYTHON_FILES = src/python/gdtool/py.typed src/python/gdtool/_core.pyi \
 	src/python/gdtool/__init__.py src/python/gdtool/__main__.py \
 	src/python/gdtool/_file.py src/python/gdtool/_reading.py \
 	src/python/gdtool/numcodecs.py src/python/gdtool/zarr.py
-EXTRA_DIST += $(PYTHON_FILES) pyproject.toml src/python/hatch_build.py build-aux/wheel
+EXTRA_DIST += $(PYTHON_FILES) pyproject.toml src/python/hatch_build.py build-aux/wheel docs/python.md
 
 # The extension holds the library's objects, so it needs no libgdtool.
 EXTRA_LTLIBRARIES = src/python/_core.la
