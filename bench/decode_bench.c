@@ -414,9 +414,9 @@ int main(int argc, char **argv)
                                              [SIMD_AVX2] = "AVX2",
                                              [SIMD_AVX512] = "AVX-512",
                                              [SIMD_NEON] = "NEON"};
-    printf("Decoding on one thread, median of %d runs. SIMD: %s. libdeflate %s and zstd %s decode\n"
+    printf("Decoding on one thread, median of %d runs. SIMD: %s. libdeflate and zstd %s decode\n"
            "their own level %d of the same 64 KiB tiles.\n",
-           NRUNS, simd_names[simd_best()], LIBDEFLATE_VERSION_STRING, ZSTD_versionString(), LEVEL);
+           NRUNS, simd_names[simd_best()], ZSTD_versionString(), LEVEL);
     struct codecs codecs = open_codecs();
 
     size_t ninputs = (size_t)argc - 1;

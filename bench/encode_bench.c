@@ -1,10 +1,14 @@
-/* encode_bench FILE...: every level against other encoders, on the same tiles of plain files, in
- * memory and on one thread. plot.py draws the first table.
+/* encode_bench [--hard] FILE...: every level against other encoders, on the same tiles of plain
+ * files, in memory and on one thread. plot.py draws the first table. --hard adds one for made-up
+ * data.
  *
  * Every tool gets the same 64 KiB tiles, and is charged for the table of a DirectStorage tile
  * stream. Tools take turns at each MiB, so all meet the same noise, and the time is the thread's
  * CPU time. Every GDeflate tile is decoded by gdtool, timed and checked. */
+#include <dlfcn.h>
+#include <isa-l/igzip_lib.h>
 #include <libdeflate.h>
+#include <lz4.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -22,7 +26,7 @@ enum {
     DECODE_NRUNS = 5,
     HARD_NTILES = 4,
     HARD_NRUNS = 3,
-    MAX_NENTRANTS = 48,
+    MAX_NENTRANTS = 64,
 
     /* A tile stream's overhead, which every tool is charged. */
     STREAM_HEADER_NBYTES = 8,
@@ -36,6 +40,9 @@ enum tool {
     REFERENCE,
     LIBDEFLATE,
     LIBZSTD,
+    ISA_L,
+    LZ4,
+    BLOSC2, /* with shuffle and zstd 1; its "level" is the size of a number */
     NTOOLS,
 };
 
@@ -44,10 +51,13 @@ static const struct {
     int levels[ENCODER_MAX_LEVEL + 1]; /* ends with 0 */
 } tools[NTOOLS] = {
     [GDTOOL] = {"gdtool", {1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12}},
-    [FILTERED] = {"filtered", {1, 6, 9, 12}},
+    [FILTERED] = {"filtered", {1, 2, 6, 9, 12}},
     [REFERENCE] = {"reference", {1, 2, 3, 4, 5, 6, 7, 8, 9, 12}},
     [LIBDEFLATE] = {"libdeflate", {1, 3, 6, 8, 9, 10, 12}},
     [LIBZSTD] = {"zstd", {1, 3, 6, 9, 13, 16, 19}},
+    [ISA_L] = {"ISA-L", {1, 3}},
+    [LZ4] = {"LZ4", {1}},
+    [BLOSC2] = {"Blosc2", {2, 4}},
 };
 
 /* Up to PIECE_NTILES tiles of a file. */
@@ -77,6 +87,44 @@ struct race {
     size_t nentrants, nfiles, plain_nbytes;
 };
 
+/* Debian 12 has no Blosc2, so it is loaded if it is there. */
+static int (*blosc_compress)(int level, int shuffles, size_t type_nbytes, size_t in_nbytes,
+                             const void *in, void *out, size_t capacity);
+
+static void load_blosc2(void)
+{
+    void *library = dlopen("libblosc2.so", RTLD_NOW);
+    if (!library) {
+        printf("No comparison with Blosc2: %s\n", dlerror());
+        return;
+    }
+    void (*init)(void) = bench_find_function(library, "blosc2_init");
+    int (*set_compressor)(const char *) = bench_find_function(library, "blosc1_set_compressor");
+    init();
+    if (set_compressor("zstd") < 0)
+        bench_fail("Blosc2 has no zstd");
+    blosc_compress = bench_find_function(library, "blosc1_compress");
+}
+
+struct isa_l {
+    struct isal_zstream stream;
+    uint8_t scratch[ISAL_DEF_LVL3_DEFAULT];
+};
+
+static size_t isa_l_encode(struct isa_l *encoder, int level, struct bench_tile plain, uint8_t *out)
+{
+    struct isal_zstream *stream = &encoder->stream;
+    isal_deflate_stateless_init(stream);
+    stream->level = (uint32_t)level;
+    stream->level_buf = encoder->scratch;
+    stream->level_buf_size = sizeof encoder->scratch;
+    stream->next_in = (uint8_t *)plain.bytes;
+    stream->avail_in = (uint32_t)plain.nbytes;
+    stream->next_out = out;
+    stream->avail_out = REFERENCE_MAX_ENCODED_NBYTES;
+    return isal_deflate_stateless(stream) == COMP_OK ? stream->total_out : 0;
+}
+
 static void *new_encoder(enum tool tool, int level, struct reference *reference)
 {
     switch (tool) {
@@ -88,8 +136,12 @@ static void *new_encoder(enum tool tool, int level, struct reference *reference)
         return reference;
     case LIBDEFLATE:
         return libdeflate_alloc_compressor(level);
-    default:
+    case LIBZSTD:
         return ZSTD_createCCtx();
+    case ISA_L:
+        return bench_allocate(sizeof(struct isa_l));
+    default: /* Blosc2 keeps its own state */
+        return bench_allocate(sizeof(LZ4_stream_t));
     }
 }
 
@@ -120,6 +172,8 @@ static void leave(struct entrant *entrant)
         libdeflate_free_compressor(entrant->encoder);
     else if (entrant->tool == LIBZSTD)
         ZSTD_freeCCtx(entrant->encoder);
+    else if (entrant->tool != REFERENCE)
+        free(entrant->encoder);
     decoder_free(entrant->decoder);
     free(entrant->encoded);
     free(entrant->decoded);
@@ -147,6 +201,15 @@ static size_t encode_tile(const struct entrant *entrant, struct bench_tile plain
     case LIBDEFLATE:
         return libdeflate_deflate_compress(entrant->encoder, plain.bytes, plain.nbytes, out,
                                            REFERENCE_MAX_ENCODED_NBYTES);
+    case ISA_L:
+        return isa_l_encode(entrant->encoder, entrant->level, plain, out);
+    case LZ4:
+        return (size_t)LZ4_compress_fast_extState(entrant->encoder, (const char *)plain.bytes,
+                                                  (char *)out, (int)plain.nbytes,
+                                                  REFERENCE_MAX_ENCODED_NBYTES, 1);
+    case BLOSC2:
+        return (size_t)blosc_compress(1, true, (size_t)entrant->level, plain.nbytes, plain.bytes,
+                                      out, REFERENCE_MAX_ENCODED_NBYTES);
     default:
         return ZSTD_compressCCtx(entrant->encoder, out, REFERENCE_MAX_ENCODED_NBYTES, plain.bytes,
                                  plain.nbytes, entrant->level);
@@ -261,7 +324,7 @@ static void print_against_reference(struct race *race)
 {
     static const struct {
         int ours, theirs;
-    } pairs[] = {{1, 1}, {6, 6}, {9, 9}, {10, 12}, {12, 12}, {12, 9}};
+    } pairs[] = {{3, 1}, {4, 3}, {6, 6}, {9, 9}, {10, 12}, {12, 12}, {12, 9}};
     printf("\n%6s%11s%9s%12s%10s%10s\n", "gdtool", "reference", "size", "worst file", "encoding",
            "decoding");
     for (size_t i = 0; i < ARRAY_LENGTH(pairs); i++) {
@@ -305,17 +368,21 @@ static void print_hard_inputs(struct race *race)
 
 int main(int argc, char **argv)
 {
+    bool tries_hard_inputs = argc > 1 && strcmp(argv[1], "--hard") == 0;
+    argc -= tries_hard_inputs;
+    argv += tries_hard_inputs;
     if (argc < 2)
-        bench_fail("usage: encode_bench FILE...");
-    printf("Encoding 64 KiB tiles on one thread, beside libdeflate %s and zstd %s.\n"
+        bench_fail("usage: encode_bench [--hard] FILE...");
+    printf("Encoding 64 KiB tiles on one thread, beside zstd %s and LZ4 %s.\n"
            "gdtool decodes both its own tiles and the reference's.\n",
-           LIBDEFLATE_VERSION_STRING, ZSTD_versionString());
+           ZSTD_versionString(), LZ4_versionString());
     struct reference *reference = reference_open();
+    load_blosc2();
     fflush(stdout);
     struct race race = {.nfiles = (size_t)argc - 1};
     for (enum tool tool = 0; tool < NTOOLS; tool++) {
         for (const int *level = tools[tool].levels; *level; level++) {
-            if (tool != REFERENCE || reference)
+            if ((tool != REFERENCE || reference) && (tool != BLOSC2 || blosc_compress))
                 enter(&race, tool, *level, reference);
         }
     }
@@ -325,7 +392,8 @@ int main(int argc, char **argv)
     print_totals(&race);
     if (reference)
         print_against_reference(&race);
-    print_hard_inputs(&race);
+    if (tries_hard_inputs)
+        print_hard_inputs(&race);
 
     for (size_t i = 0; i < race.nentrants; i++)
         leave(&race.entrants[i]);

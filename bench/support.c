@@ -79,11 +79,11 @@ struct reference {
     void *decoder;
 };
 
-static void *find_function(void *library, const char *name)
+void *bench_find_function(void *library, const char *name)
 {
     void *function = dlsym(library, name);
     if (!function)
-        bench_fail("GDTOOL_REFERENCE_LIB: the library has no %s", name);
+        bench_fail("%s", dlerror());
     return function;
 }
 
@@ -102,12 +102,12 @@ struct reference *reference_open(void)
     struct reference *reference = bench_allocate(sizeof *reference);
     *reference = (struct reference){
         .library = library,
-        .new_encoder = find_function(library, "libdeflate_alloc_gdeflate_compressor"),
-        .encode = find_function(library, "libdeflate_gdeflate_compress"),
-        .free_encoder = find_function(library, "libdeflate_free_gdeflate_compressor"),
-        .new_decoder = find_function(library, "libdeflate_alloc_gdeflate_decompressor"),
-        .decode = find_function(library, "libdeflate_gdeflate_decompress"),
-        .free_decoder = find_function(library, "libdeflate_free_gdeflate_decompressor"),
+        .new_encoder = bench_find_function(library, "libdeflate_alloc_gdeflate_compressor"),
+        .encode = bench_find_function(library, "libdeflate_gdeflate_compress"),
+        .free_encoder = bench_find_function(library, "libdeflate_free_gdeflate_compressor"),
+        .new_decoder = bench_find_function(library, "libdeflate_alloc_gdeflate_decompressor"),
+        .decode = bench_find_function(library, "libdeflate_gdeflate_decompress"),
+        .free_decoder = bench_find_function(library, "libdeflate_free_gdeflate_decompressor"),
     };
     reference->decoder = reference->new_decoder();
     if (!reference->decoder)

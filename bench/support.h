@@ -30,6 +30,9 @@ struct bench_tile {
 struct bench_file bench_load(const char *path);
 struct bench_tile bench_tile(const struct bench_file *file, size_t index);
 
+/* In a library from dlopen. */
+void *bench_find_function(void *library, const char *name);
+
 /* NVIDIA's GDeflate library. It overruns its buffers, so each must have this much to spare. */
 enum {
     REFERENCE_SLACK_NBYTES = 4096,

@@ -42,8 +42,8 @@ struct libdeflate_gdeflate_out_page {
     size_t nbytes; /* the room on entry, and the page's size on return */
 };
 
-/* NULL if the level is not 0 to 12, or when out of memory. 12 is gdtool's 11, which is the nearer
- * in speed. */
+/* NULL if the level is not 0 to 12, or when out of memory. Each stands for a level of gdtool's that
+ * is neither larger nor slower. */
 struct libdeflate_gdeflate_compressor *libdeflate_alloc_gdeflate_compressor(int level);
 void libdeflate_free_gdeflate_compressor(struct libdeflate_gdeflate_compressor *compressor);
 

@@ -2,6 +2,7 @@
 #include "base/bytes.h"
 #include "base/gdeflate.h"
 #include "cli/self_test/random.h"
+#include "codec/decoder.h"
 #include "codec/encoder.h"
 #include "encode/inputs.h"
 #include "encode/trip.h"
@@ -59,6 +60,43 @@ static void random_sizes(void)
     }
 }
 
+/* Parts of several kinds, with cuts anywhere, through the best kernel and the portable one. */
+static void random_cuts(void)
+{
+    static uint8_t tiles[2][TILE_MAX_ENCODED_NBYTES], back[TILE_NBYTES];
+    struct random random = {2};
+    struct decoder *decoder = decoder_new(SIMD_AUTO);
+    for (int level = 1; level <= 8; level++) {
+        struct encoder *encoders[] = {encoder_new(level, SIMD_AUTO), encoder_new(level, SIMD_NONE)};
+        CHECK(decoder && encoders[0] && encoders[1]);
+        for (unsigned seed = 0; seed < (level <= 2 ? 200 : 20); seed++) {
+            struct encoder_cuts cuts = {0};
+            size_t nbytes = 0, sizes[2];
+            for (unsigned left = random_below(&random, ENCODER_MAX_NCUTS + 1);; left--) {
+                size_t part_nbytes =
+                    min_u64(random_between(&random, 1, 64U << seed % 9), TILE_NBYTES - nbytes);
+                input_fill(random_below(&random, INPUT_NKINDS), plain + nbytes, part_nbytes,
+                           seed % 3);
+                nbytes += part_nbytes;
+                if (left == 0 || nbytes == TILE_NBYTES)
+                    break;
+                cuts.at[cuts.count++] = (uint32_t)nbytes;
+            }
+            for (size_t i = 0; i < 2; i++)
+                sizes[i] =
+                    encoder_encode_below(encoders[i], plain, nbytes, &cuts, SIZE_MAX, tiles[i]);
+            struct decode_result result = decoder_decode(decoder, tiles[0], sizes[0], back, nbytes);
+            CHECK_THAT(sizes[0] == sizes[1] && memcmp(tiles[0], tiles[1], sizes[0]) == 0 &&
+                           result.status == TILE_OK && result.out_nbytes == nbytes &&
+                           memcmp(back, plain, nbytes) == 0,
+                       "level %d, seed %u", level, seed);
+        }
+        encoder_free(encoders[0]);
+        encoder_free(encoders[1]);
+    }
+    decoder_free(decoder);
+}
+
 static void level_0_stores(void)
 {
     static const size_t sizes[] = {1, 31, 32, 33, 1000, STORED_MAX_NBYTES, TILE_NBYTES};
@@ -76,6 +114,7 @@ int main(void)
     RUN(full_and_nearly_full_tiles);
     RUN(sizes_near_the_end_of_a_span);
     RUN(random_sizes);
+    RUN(random_cuts);
     RUN(level_0_stores);
     return 0;
 }

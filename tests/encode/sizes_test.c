@@ -1,5 +1,6 @@
-/* Over twenty kinds of made-up data together, no level is more than 1% larger than NVIDIA's encoder
- * at that level. No kind is judged alone: on such regular data, the parse found is partly luck. */
+/* Over twenty kinds of made-up data together, no level of the drop-in is more than 1% larger than
+ * NVIDIA's encoder at that level. No kind is judged alone: on such regular data, the parse found is
+ * partly luck. */
 #include <stdio.h>
 
 #include "base/bytes.h"
@@ -212,14 +213,19 @@ static const uint8_t *make_tile(record_writer *write)
     return (const uint8_t *)plain;
 }
 
+static void check_total(int level, size_t peer_total)
+{
+    size_t total = 0;
+    for (size_t i = 0; i < ARRAY_LENGTH(writers); i++)
+        total += trip_take("records", level, make_tile(writers[i]), TILE_NBYTES).tile_nbytes;
+    printf("level %d: %zu bytes against %zu\n", level, total, peer_total);
+    CHECK_THAT(total <= peer_total + peer_total / 100, "level %d", level);
+}
+
 int main(void)
 {
-    for (int level = 1; level <= ENCODER_MAX_LEVEL; level++) {
-        size_t total = 0, reference = reference_totals[level - 1];
-        for (size_t i = 0; i < ARRAY_LENGTH(writers); i++)
-            total += trip_take("records", level, make_tile(writers[i]), TILE_NBYTES).tile_nbytes;
-        printf("level %d: %zu bytes against %zu\n", level, total, reference);
-        CHECK_THAT(total <= reference + reference / 100, "level %d", level);
-    }
+    for (int level = 1; level <= ENCODER_MAX_LEVEL; level++)
+        check_total(encoder_level_for_reference(level), reference_totals[level - 1]);
+    check_total(ENCODER_MAX_LEVEL, reference_totals[ENCODER_MAX_LEVEL - 1]);
     return 0;
 }

@@ -170,7 +170,7 @@ static void guesses_and_estimates_are_pinned(void)
             }
         }
     }
-    CHECK_THAT(hash == 0x14ED321B, "0x%08X", hash);
+    CHECK_THAT(hash == 0xEBE3BA4B, "0x%08X", hash);
 }
 
 int main(void)

@@ -2,6 +2,7 @@
 #include "api/result.h"
 #include "base/bytes.h"
 #include "base/gdeflate.h"
+#include "codec/encoder.h"
 
 enum {
     /* A full tile in two stored blocks, which the encoder never exceeds. Callers have buffers sized
@@ -11,10 +12,8 @@ enum {
 
 struct libdeflate_gdeflate_compressor *libdeflate_alloc_gdeflate_compressor(int level)
 {
-    /* Relinking must not slow a build. Our 11 is smaller than the fork's 12 and about as fast,
-     * where our 12 takes twice as long. */
     struct gdtool_encoder *encoder;
-    gdtool_encoder_new(&encoder, level == 12 ? 11 : level, NULL);
+    gdtool_encoder_new(&encoder, encoder_level_for_reference(level), NULL);
     return (struct libdeflate_gdeflate_compressor *)encoder;
 }
 

@@ -39,6 +39,28 @@ ALWAYS_INLINE void vector_store(uint8_t *to, u8x16 vector)
     memcpy(to, &vector, sizeof vector);
 }
 
+/* A bit for each of the first VECTOR_NBYTES bytes that are equal. */
+ALWAYS_INLINE uint32_t vector_equal_mask(const uint8_t *a, const uint8_t *b)
+{
+    u8x16 equal = (u8x16)(vector_load(a) == vector_load(b));
+#ifdef __SSE2__
+    return (uint32_t)_mm_movemask_epi8((__m128i)equal);
+#else
+    /* The product gathers a bit from each byte in its top byte. */
+    uint64_t halves[2];
+    memcpy(halves, &equal, sizeof halves);
+    const uint64_t bits = 0x8040201008040201, ones = 0x0101010101010101;
+    return (uint32_t)((halves[0] & bits) * ones >> 56 | (halves[1] & bits) * ones >> 56 << 8);
+#endif
+}
+
+/* A bit for each of the first 2 * VECTOR_NBYTES bytes that differ. */
+ALWAYS_INLINE uint32_t vector_differences(const uint8_t *a, const uint8_t *b)
+{
+    return ~(vector_equal_mask(a, b) | vector_equal_mask(a + VECTOR_NBYTES, b + VECTOR_NBYTES)
+                                           << VECTOR_NBYTES);
+}
+
 /* How many of the first VECTOR_NBYTES bytes are equal before the first that differs. */
 static inline uint32_t vector_common_nbytes(const uint8_t *a, const uint8_t *b)
 {

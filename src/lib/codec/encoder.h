@@ -10,6 +10,7 @@
 enum {
     ENCODER_DEFAULT_LEVEL = 6,
     ENCODER_MAX_LEVEL = 12,
+    ENCODER_MAX_NCUTS = 15,
 };
 
 /* Match finder and scratch space for one thread. */
@@ -20,6 +21,9 @@ struct encoder;
 struct encoder *encoder_new(int level, enum simd simd);
 void encoder_free(struct encoder *encoder);
 
+/* Our level that is neither larger nor slower than that level of NVIDIA's library. */
+int encoder_level_for_reference(int level);
+
 /* At least as much as encoder_new allocates. */
 size_t encoder_max_nbytes(int level);
 
@@ -28,9 +32,16 @@ size_t encoder_max_nbytes(int level);
  * on the input and the level alone, not on the CPU or on what the encoder has seen before. */
 size_t encoder_encode(struct encoder *encoder, const uint8_t *in, size_t in_nbytes, uint8_t *out);
 
-/* As encoder_encode, if that tile is smaller than `limit_nbytes`. Otherwise returns 0, a little
- * sooner, and leaves `out` alone. */
+/* Places in a tile where the data changes its kind, such as the start of a filter's plane. A block
+ * can end at each, though it need not. */
+struct encoder_cuts {
+    unsigned count;
+    uint32_t at[ENCODER_MAX_NCUTS]; /* rising */
+};
+
+/* As encoder_encode, with cuts, if the tile is smaller than `limit_nbytes`. Otherwise returns 0, a
+ * little sooner, and leaves `out` alone. */
 size_t encoder_encode_below(struct encoder *encoder, const uint8_t *in, size_t in_nbytes,
-                            size_t limit_nbytes, uint8_t *out);
+                            const struct encoder_cuts *cuts, size_t limit_nbytes, uint8_t *out);
 
 #endif

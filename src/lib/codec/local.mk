@@ -29,6 +29,7 @@ ENCODER_FILES = \
 	src/lib/codec/encode/encoder.c \
 	src/lib/codec/encode/first_pass.c src/lib/codec/encode/first_pass.h \
 	src/lib/codec/encode/forward.c \
+	src/lib/codec/encode/greedy.c src/lib/codec/encode/greedy.h \
 	src/lib/codec/encode/huffman.c src/lib/codec/encode/huffman.h \
 	src/lib/codec/encode/lane_writer.c src/lib/codec/encode/lane_writer.h \
 	src/lib/codec/encode/lane_writer_avx2.c \
@@ -38,6 +39,8 @@ ENCODER_FILES = \
 	src/lib/codec/encode/optimal.c src/lib/codec/encode/optimal.h \
 	src/lib/codec/encode/path.c src/lib/codec/encode/path.h \
 	src/lib/codec/encode/path_avx2.c \
+	src/lib/codec/encode/probe.c src/lib/codec/encode/probe.h \
+	src/lib/codec/encode/repeats.c src/lib/codec/encode/repeats.h \
 	src/lib/codec/encode/smooth.c \
 	src/lib/codec/encode/split.c src/lib/codec/encode/split.h \
 	src/lib/codec/encode/tokens.h \

@@ -35,23 +35,47 @@ static unsigned put_runs(struct header *header, unsigned symbol, unsigned run)
     return run;
 }
 
+/* How many lengths, up to VECTOR_NBYTES, come before the first that starts a run. */
+static unsigned count_singles(const uint8_t *sequence)
+{
+    static const uint8_t zeros[VECTOR_NBYTES];
+    uint32_t threes =
+        vector_equal_mask(sequence, sequence + 1) & vector_equal_mask(sequence, sequence + 2);
+    uint32_t runs =
+        threes & (vector_equal_mask(sequence, sequence + 3) | vector_equal_mask(sequence, zeros));
+    return trailing_zeros(runs | 1 << VECTOR_NBYTES);
+}
+
+static void put_singles(struct header *header, const uint8_t *sequence, unsigned count)
+{
+    struct header_item *items = header->items + header->nitems;
+    uint16_t wide[VECTOR_NBYTES];
+    for (unsigned i = 0; i < VECTOR_NBYTES; i++)
+        wide[i] = sequence[i];
+    memcpy(items, wide, sizeof wide);
+    header->nitems += count;
+}
+
 static void choose_longest_runs(struct header *header, const uint8_t *sequence, unsigned nlengths)
 {
     header->nitems = 0;
     for (unsigned at = 0; at < nlengths;) {
-        uint8_t length = sequence[at];
+        unsigned nsingles = min_u64(count_singles(sequence + at), nlengths - at);
+        put_singles(header, sequence + at, nsingles);
+        at += nsingles;
+        if (nsingles == VECTOR_NBYTES || at == nlengths)
+            continue;
         unsigned run = 1;
-        while (at + run < nlengths && sequence[at + run] == length)
-            run++;
-        at += run;
-        if (length == 0) {
-            run = put_runs(header, SHORT_ZEROS_SYMBOL, put_runs(header, LONG_ZEROS_SYMBOL, run));
+        for (unsigned more = VECTOR_NBYTES; more == VECTOR_NBYTES; run += more)
+            more = vector_common_nbytes(sequence + at + run - 1, sequence + at + run);
+        unsigned left;
+        if (sequence[at] == 0) {
+            left = put_runs(header, SHORT_ZEROS_SYMBOL, put_runs(header, LONG_ZEROS_SYMBOL, run));
         } else {
-            header->items[header->nitems++] = (struct header_item){length, 0};
-            run = put_runs(header, REPEAT_SYMBOL, run - 1);
+            put_singles(header, sequence + at, 1);
+            left = put_runs(header, REPEAT_SYMBOL, run - 1);
         }
-        for (; run > 0; run--)
-            header->items[header->nitems++] = (struct header_item){length, 0};
+        at += run - left;
     }
 }
 
@@ -79,6 +103,11 @@ struct ending {
     uint16_t nbits;
     struct header_item first;
 };
+
+static unsigned item_nlengths(struct header_item item)
+{
+    return item.symbol < REPEAT_SYMBOL ? 1 : header_shortest_run(item.symbol) + item.extra;
+}
 
 static void try_runs(struct ending *ending, const uint8_t *item_nbits, unsigned symbol,
                      unsigned run)
@@ -111,7 +140,7 @@ static void choose_cheapest_runs(struct header *header, const uint8_t *sequence,
     header->nitems = 0;
     for (unsigned at = 0; at < nlengths;) {
         struct header_item item = header->items[header->nitems++] = endings[at].first;
-        at += header_item_nlengths(item);
+        at += item_nlengths(item);
     }
 }
 
@@ -136,7 +165,9 @@ static unsigned get_sequence(struct header *header, const uint8_t *lengths, uint
 
 void header_pack(struct header *header, const uint8_t *lengths)
 {
-    uint8_t sequence[NSYMBOLS];
+    /* What follows the sequence is no length, so it ends the last run. */
+    uint8_t sequence[NSYMBOLS + 2 * VECTOR_NBYTES];
+    memset(sequence, UINT8_MAX, sizeof sequence);
     choose_longest_runs(header, sequence, get_sequence(header, lengths, sequence));
     fit_precode(header);
 }
@@ -160,8 +191,10 @@ void header_put(const struct header *header, uint32_t block_start, struct lane_w
         lanes_put(lanes, header->precode_lengths[precode_order[i]], PRECODE_LENGTH_NBITS);
     lanes_end_phase(lanes);
 
-    uint16_t codewords[PRECODE_NSYMBOLS];
-    huffman_codewords(header->precode_lengths, PRECODE_NSYMBOLS, codewords);
+    uint8_t lengths[(PRECODE_NSYMBOLS + 7) / 8 * 8] = {0};
+    uint16_t codewords[ARRAY_LENGTH(lengths)];
+    memcpy(lengths, header->precode_lengths, PRECODE_NSYMBOLS);
+    huffman_codewords(lengths, ARRAY_LENGTH(lengths), codewords);
     for (unsigned i = 0; i < header->nitems; i++) {
         struct header_item item = header->items[i];
         unsigned nbits = header->precode_lengths[item.symbol];

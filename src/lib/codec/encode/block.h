@@ -17,7 +17,7 @@ struct header {
     uint32_t nbits; /* without BFINAL and BTYPE */
     uint16_t litlen_nlengths, distance_nlengths, precode_nlengths, nitems;
     uint8_t precode_lengths[PRECODE_NSYMBOLS];
-    struct header_item items[NSYMBOLS];
+    struct header_item items[NSYMBOLS + VECTOR_NBYTES]; /* written a vector at a time */
 };
 
 /* How many code lengths one item with a run symbol may stand for. */
@@ -29,11 +29,6 @@ static inline unsigned header_shortest_run(unsigned symbol)
 static inline unsigned header_longest_run(unsigned symbol)
 {
     return header_shortest_run(symbol) + (1U << run_ranges[symbol - REPEAT_SYMBOL].extra_nbits) - 1;
-}
-
-static inline unsigned header_item_nlengths(struct header_item item)
-{
-    return item.symbol < REPEAT_SYMBOL ? 1 : header_shortest_run(item.symbol) + item.extra;
 }
 
 /* Packs NSYMBOLS code lengths, with the longest runs. */

@@ -10,9 +10,10 @@ static inline uint32_t count_tokens(uint32_t *counts, const uint32_t *tokens, si
     u32x4 sums = {0};
     size_t at = 0;
     for (; at + 8 <= ntokens; at += 8) {
-        u32x4 fours[2];
-        memcpy(fours, tokens + at, sizeof fours);
-        sums += (fours[0] >> 16) + (fours[1] >> 16);
+        u32x4 low, high;
+        memcpy(&low, tokens + at, sizeof low);
+        memcpy(&high, tokens + at + 4, sizeof high);
+        sums += (low >> 16) + (high >> 16);
 #pragma GCC unroll 8
         for (size_t i = 0; i < 8; i++)
             counts[token_symbol(tokens[at + i])]++;
@@ -41,9 +42,20 @@ struct mark histogram_count(struct histogram *histogram, const struct tokens *to
                          start.ndistances + nmatches};
 }
 
+void histogram_count_bytes(struct histogram *histogram, const uint8_t *bytes, size_t count,
+                           size_t stride)
+{
+    memset(histogram, 0, sizeof *histogram);
+#pragma GCC unroll 8
+    for (size_t i = 0; i < count; i++)
+        histogram->counts[bytes[i * stride]]++;
+}
+
 enum {
     /* What a header spends on each symbol that occurs, beyond its fixed part. */
     CODE_LENGTH_NBITS = 2,
+
+    NSTEPS = 16, /* of the logarithm, which are taken as equal to make a new encoder cheap */
 };
 
 void entropy_init(struct entropy *entropy)
@@ -52,34 +64,61 @@ void entropy_init(struct entropy *entropy)
      * lower half of the table follows from the upper, since halving takes away exactly 1. */
     const uint32_t half = ENTROPY_NLOGS / 2, two_over_ln2 = 387270501; /* 27 fraction bits */
     uint32_t log = floor_log2(half) << 27;
-    for (uint32_t n = half; n < ENTROPY_NLOGS; n++) {
-        entropy->logs[n] = (uint16_t)(((log >> (26 - LOG_FRACTION_NBITS)) + 1) / 2);
-        log += two_over_ln2 / (2 * n + 1);
+    for (uint32_t first = half; first < ENTROPY_NLOGS; first += NSTEPS) {
+        uint32_t step = two_over_ln2 / (2 * first + NSTEPS);
+        for (size_t i = 0; i < NSTEPS; i++, log += step)
+            entropy->logs[first + i] = (uint16_t)(((log >> (26 - LOG_FRACTION_NBITS)) + 1) / 2);
     }
-    for (uint32_t n = half - 1; n > 0; n--)
+    for (size_t first = half - NSTEPS; first > 0; first -= NSTEPS) {
+        uint16_t doubles[2 * NSTEPS];
+        memcpy(doubles, entropy->logs + 2 * first, sizeof doubles);
+        for (size_t i = 0; i < NSTEPS; i++)
+            entropy->logs[first + i] = doubles[2 * i] - (1 << LOG_FRACTION_NBITS);
+    }
+    for (size_t n = NSTEPS - 1; n > 0; n--)
         entropy->logs[n] = entropy->logs[2 * n] - (1 << LOG_FRACTION_NBITS);
     entropy->logs[0] = 0;
 }
 
-ALWAYS_INLINE uint32_t code_nbits(const struct entropy *entropy, const uint32_t *counts,
-                                  unsigned nsymbols)
+/* Of one code: the bits of an ideal code's codewords, which symbols occur, and the commonest. */
+struct code_stats {
+    uint32_t nbits, nused, total, most;
+};
+
+ALWAYS_INLINE struct code_stats code_stats(const struct entropy *entropy, const uint32_t *counts,
+                                           unsigned nsymbols)
 {
-    uint32_t total = 0, sum = 0, nused = 0;
+    struct code_stats stats = {0};
     for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
-        total += counts[symbol];
-        nused += counts[symbol] != 0;
+        stats.total += counts[symbol];
+        stats.nused += counts[symbol] != 0;
+        stats.most = counts[symbol] > stats.most ? counts[symbol] : stats.most;
     }
+    uint32_t sum = 0;
 #pragma GCC unroll 8
     for (unsigned symbol = 0; symbol < nsymbols; symbol++)
         sum += counts[symbol] * entropy_log(entropy, counts[symbol]);
-    return ((total * entropy_log(entropy, total) - sum) >> LOG_FRACTION_NBITS) +
-           nused * CODE_LENGTH_NBITS;
+    stats.nbits = (stats.total * entropy_log(entropy, stats.total) - sum) >> LOG_FRACTION_NBITS;
+    return stats;
 }
 
 uint32_t entropy_block_nbits(const struct entropy *entropy, const struct histogram *histogram)
 {
-    return code_nbits(entropy, histogram->counts, LITLEN_MAX_NLENGTHS) +
-           code_nbits(entropy, histogram->counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS);
+    struct code_stats litlens = code_stats(entropy, histogram->counts, LITLEN_MAX_NLENGTHS);
+    struct code_stats distances =
+        code_stats(entropy, histogram->counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS);
+    return litlens.nbits + distances.nbits + (litlens.nused + distances.nused) * CODE_LENGTH_NBITS;
+}
+
+uint32_t entropy_data_nbits(const struct entropy *entropy, const struct histogram *histogram)
+{
+    const uint32_t *counts = histogram->counts, bit = 1 << LOG_FRACTION_NBITS;
+    struct code_stats litlens = code_stats(entropy, counts, LITLEN_MAX_NLENGTHS);
+    uint32_t least_log = entropy_log(entropy, litlens.total) - entropy_log(entropy, litlens.most);
+    uint32_t nbits = litlens.nbits + litlens.most * (bit - min_u64(least_log, bit)) / bit;
+    for (unsigned symbol = FIRST_LENGTH_SYMBOL; symbol < NSYMBOLS; symbol++)
+        nbits += counts[symbol] * symbol_extra_nbits(symbol);
+    return nbits + code_stats(entropy, counts + FIRST_DISTANCE_SYMBOL, DISTANCE_NSYMBOLS).nbits;
 }
 
 static void add_extra_bits(struct costs *costs)

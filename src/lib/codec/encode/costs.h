@@ -18,6 +18,10 @@ struct histogram {
 struct mark histogram_count(struct histogram *histogram, const struct tokens *tokens,
                             struct mark start, uint32_t nlitlens);
 
+/* Counts `count` bytes as literals, one in every `stride`. */
+void histogram_count_bytes(struct histogram *histogram, const uint8_t *bytes, size_t count,
+                           size_t stride);
+
 static inline void histogram_add(struct histogram *restrict to,
                                  const struct histogram *restrict more)
 {
@@ -88,6 +92,9 @@ static inline uint32_t entropy_log(const struct entropy *entropy, uint32_t count
 /* About the bits of these symbols' codewords and code lengths. That leaves out their extra bits,
  * and the part of a header that every block has. */
 uint32_t entropy_block_nbits(const struct entropy *entropy, const struct histogram *histogram);
+
+/* About the bits of these symbols' codewords, none of which is under a bit, and extra bits. */
+uint32_t entropy_data_nbits(const struct entropy *entropy, const struct histogram *histogram);
 
 /* Costs in an ideal code for these counts. */
 void entropy_costs(const struct entropy *entropy, const struct histogram *histogram,

@@ -1,6 +1,7 @@
 #include "codec/encode/data_class.h"
 
-#include "base/bytes.h"
+#include "codec/encode/costs.h"
+#include "codec/encode/repeats.h"
 
 enum {
     SAMPLE_NBYTES = 256,
@@ -44,16 +45,11 @@ enum data_class data_classify(const uint8_t *in, size_t in_nbytes)
 
 enum {
     PART_NBYTES = 2048,
+    HURRIED_STRIDE = 17, /* a prime, which meets every byte of a record */
 
     /* Random bytes have a chi-squared of 255, give or take 23. Below this limit a Huffman code
      * gains next to nothing. */
     MAX_CHI_SQUARED = 370,
-
-    /* The strides have no common factor, so they meet within any match longer than their product.
-     */
-    INSERT_STRIDE = 7,
-    LOOK_UP_STRIDE = 8,
-    HASH_NBITS = 14,
 };
 
 static bool is_even(const uint32_t *counts, uint64_t total)
@@ -64,42 +60,24 @@ static bool is_even(const uint32_t *counts, uint64_t total)
     return 256 * squares < total * (total + MAX_CHI_SQUARED);
 }
 
-/* Each part is tested for a local bias, and the whole for a slight one. */
-static bool has_even_bytes(const uint8_t *in, size_t in_nbytes)
+/* Of `count` bytes, one in every `stride`. Each part is tested for a local bias, and the whole for
+ * a slight one. */
+static bool has_even_bytes(const uint8_t *in, size_t count, size_t stride)
 {
-    uint32_t whole[256] = {0};
-    for (size_t start = 0; start < in_nbytes; start += PART_NBYTES) {
-        uint32_t part[256] = {0};
-        size_t nbytes = min_u64(PART_NBYTES, in_nbytes - start);
-#pragma GCC unroll 4
-        for (size_t i = 0; i < nbytes; i++)
-            part[in[start + i]]++;
-        if (!is_even(part, nbytes))
+    struct histogram whole = {{0}}, part;
+    for (size_t first = 0; first < count; first += PART_NBYTES) {
+        size_t nbytes = min_u64(PART_NBYTES, count - first);
+        histogram_count_bytes(&part, in + first * stride, nbytes, stride);
+        if (!is_even(part.counts, nbytes))
             return false;
-        for (unsigned byte = 0; byte < 256; byte++)
-            whole[byte] += part[byte];
+        histogram_add(&whole, &part);
     }
-    return is_even(whole, in_nbytes);
+    return is_even(whole.counts, count);
 }
 
-static uint32_t hash_at(const uint8_t *bytes)
+bool data_is_noise(const uint8_t *in, size_t in_nbytes, bool hurries)
 {
-    return load_le32(bytes) * 0x9E3779B1 >> (32 - HASH_NBITS);
-}
-
-static bool has_repeats(const uint8_t *in, size_t in_nbytes)
-{
-    uint16_t head[1 << HASH_NBITS] = {0};
-    for (size_t at = LOOK_UP_STRIDE, next = 0; at + 4 <= in_nbytes; at += LOOK_UP_STRIDE) {
-        for (; next < at; next += INSERT_STRIDE)
-            head[hash_at(in + next)] = (uint16_t)next;
-        if (load_le32(in + at) == load_le32(in + head[hash_at(in + at)]))
-            return true;
-    }
-    return false;
-}
-
-bool data_is_noise(const uint8_t *in, size_t in_nbytes)
-{
-    return in_nbytes >= PART_NBYTES && has_even_bytes(in, in_nbytes) && !has_repeats(in, in_nbytes);
+    size_t stride = hurries ? HURRIED_STRIDE : 1;
+    return in_nbytes / stride >= PART_NBYTES && has_even_bytes(in, in_nbytes / stride, stride) &&
+           !repeats_exist(in, in_nbytes, hurries);
 }

@@ -18,7 +18,8 @@ enum data_class {
 enum data_class data_classify(const uint8_t *in, size_t in_nbytes);
 
 /* Whether all bytes are about equally common throughout a tile, and a sample shows no repeats. Such
- * a tile is stored without a parse. Most other data is ruled out by its first 2 KiB. */
-bool data_is_noise(const uint8_t *in, size_t in_nbytes);
+ * a tile is stored without a parse. Most other data is ruled out by its first 2 KiB. In a
+ * hurry it looks at far fewer bytes, and may pass over a saving of about 1%. */
+bool data_is_noise(const uint8_t *in, size_t in_nbytes, bool hurries);
 
 #endif

@@ -10,6 +10,10 @@ enum span_class {
     /* Records that are all alike, such as a mesh's vertices or indices. Each choice repeats in all
      * the later records, so the slower forward parser pays. */
     SPAN_REGULAR,
+
+    /* The rest of a plane whose matches have not paid. A plane is of one kind throughout, but other
+     * data may change at any time, so there only whole blocks are judged. */
+    SPAN_LITERAL,
 };
 
 enum {
@@ -136,43 +140,62 @@ static void guess_counts(struct histogram *seen, const struct match_finder *find
         seen->counts[FIRST_DISTANCE_SYMBOL + i] = DISTANCE_COUNT;
 }
 
-/* Spans start short, so that real counts soon replace the guess. Then they end on multiples of
- * `grid_nbytes`, as the planes and fields of a filtered tile do. */
-static size_t span_stop(size_t start, size_t grid_nbytes)
+/* Spans start short, so that real counts soon replace the guess. */
+static size_t latest_stop(size_t start)
 {
-    size_t nbytes = min_u64(max_u64(FIRST_SPAN_NBYTES, SPAN_GROWTH * start), grid_nbytes);
-    return min_u64(start + nbytes, round_up(start + FIRST_SPAN_NBYTES / 2, grid_nbytes));
+    return start + max_u64(FIRST_SPAN_NBYTES, SPAN_GROWTH * start);
+}
+
+static uint32_t parse_span(const struct first_pass_effort *effort, enum span_class class,
+                           struct lazy *lazy, const struct match_finder *finder,
+                           const struct span *span, struct tokens *tokens)
+{
+    if (class == SPAN_LITERAL)
+        return repeats_parse(&lazy->repeats, finder->bytes, finder->nbytes, span->start, span->stop,
+                             tokens);
+    if (class != SPAN_REGULAR)
+        return lazy_parse(lazy, finder, span, tokens);
+    unsigned depth = MIN_FORWARD_DEPTH + effort->lazy.max_depth / LAZY_DEPTH_PER_FORWARD_DEPTH;
+    return forward_parse(finder, span, min_u64(depth, MAX_FORWARD_DEPTH), tokens);
 }
 
 void first_pass_parse(const struct first_pass_effort *effort, struct lazy *lazy,
-                      struct match_finder *finder, const struct entropy *entropy,
-                      struct tokens *tokens, struct split *split)
+                      struct match_finder *finder, const struct encoder_cuts *cuts,
+                      const struct entropy *entropy, struct tokens *tokens, struct split *split)
 {
     unsigned usual_nchains = finder->nchains;
-    unsigned forward_depth =
-        min_u64(MIN_FORWARD_DEPTH + effort->lazy.max_depth / LAZY_DEPTH_PER_FORWARD_DEPTH,
-                MAX_FORWARD_DEPTH);
     struct histogram seen;
     guess_counts(&seen, finder);
     memset(lazy->starts, 0, sizeof lazy->starts);
+    lazy->repeats.next_insert = 0;
     split_clear(split);
 
+    size_t literal_part = SIZE_MAX; /* the start of one whose matches have not paid */
     for (enum span_class class = SPAN_ORDINARY; split_end(split).nbytes < finder->nbytes;
          class = classify_last_span(effort, tokens, split)) {
         struct span span = {.start = split_end(split), .seen = &seen, .nchains = usual_nchains};
         size_t grid_nbytes = effort->span_nbytes;
         if (class != SPAN_ORDINARY) {
             /* Records gain much from fresh costs, so their spans are short. */
-            grid_nbytes = min_u64(grid_nbytes, FORWARD_MAX_NBYTES);
+            grid_nbytes = min_u64(grid_nbytes, FORWARD_GRID_NBYTES);
             span.nchains = 2;
         }
         if (finder->nchains < span.nchains)
             finder_add_chain(finder, SECOND_HASH_NBYTES);
-        span.stop = min_u64(span_stop(span.start.nbytes, grid_nbytes), finder->nbytes);
+        struct span_limits limits = split_next_limits(split, cuts, grid_nbytes, finder->nbytes);
+        span.stop = min_u64(limits.stop, latest_stop(span.start.nbytes));
+        if (limits.part_start == literal_part)
+            class = SPAN_LITERAL;
         entropy_costs(entropy, &seen, &span.costs);
-        split_append(split, tokens,
-                     class == SPAN_REGULAR ? forward_parse(finder, &span, forward_depth, tokens)
-                                           : lazy_parse(lazy, finder, &span, tokens));
+        split_append(split, tokens, parse_span(effort, class, lazy, finder, &span, tokens));
+
+        bool is_literal = class == SPAN_LITERAL
+                              ? split_end(split).ndistances == span.start.ndistances
+                              : cuts->count > 0 &&
+                                    span.stop - span.start.nbytes > FIRST_SPAN_NBYTES &&
+                                    split_drop_matches(split, split->nspans - 1, 0, entropy,
+                                                       finder->bytes, tokens);
+        literal_part = is_literal ? limits.part_start : SIZE_MAX;
 
         for (unsigned symbol = 0; symbol < NSYMBOLS; symbol++)
             seen.counts[symbol] /= 2;

@@ -5,12 +5,13 @@
 
 #include "codec/encode/costs.h"
 #include "codec/encode/match_finder.h"
+#include "codec/encode/repeats.h"
 #include "codec/encode/split.h"
 
 enum {
-
     LAZY_HASH_NBITS = 12,
-    FORWARD_MAX_NBYTES = 4096,
+    FORWARD_GRID_NBYTES = 4096,
+    FORWARD_MAX_NBYTES = FORWARD_GRID_NBYTES + 2 * SPLIT_MIN_SPAN_NBYTES,
 };
 
 /* How many entries of the last hash chain the lazy parser tries: min_depth, and one for each byte
@@ -22,6 +23,7 @@ struct lazy_effort {
 struct lazy {
     struct lazy_effort effort;
     uint32_t length_tokens[LONG_MATCH_NBYTES];
+    struct repeats repeats;
     uint16_t starts[1 << LAZY_HASH_NBITS]; /* of the tile's earlier matches, by a hash of 8 bytes */
 };
 
@@ -56,7 +58,7 @@ struct first_pass_effort {
 /* Parses a tile into `tokens`, and leaves them in `split` as spans of up to about span_nbytes. The
  * finder has one or two chains, and the first hashes 3 or 4 bytes. This may add the second. */
 void first_pass_parse(const struct first_pass_effort *effort, struct lazy *lazy,
-                      struct match_finder *finder, const struct entropy *entropy,
-                      struct tokens *tokens, struct split *split);
+                      struct match_finder *finder, const struct encoder_cuts *cuts,
+                      const struct entropy *entropy, struct tokens *tokens, struct split *split);
 
 #endif

@@ -3,7 +3,7 @@
 #include <stdbool.h>
 #include <string.h>
 
-#include "base/bytes.h"
+#include "base/vector.h"
 
 /* A leaf has its count in the upper bits and its symbol in the lower, so leaves sort as integers.
  */
@@ -13,6 +13,7 @@ enum {
     DIGIT_NBITS = 6,
     DIGIT_MASK = (1 << DIGIT_NBITS) - 1,
     FEW_LEAVES = 20,
+    NWAYS = 4,
 };
 
 static void insertion_sort(uint32_t *leaves, unsigned nleaves)
@@ -26,18 +27,30 @@ static void insertion_sort(uint32_t *leaves, unsigned nleaves)
     }
 }
 
-static void sort_by_digit(const uint32_t *from, uint32_t *to, unsigned nleaves, unsigned shift)
+/* Neighbours often have the same digit, and would each wait for the counter of the one before. So
+ * NWAYS stretches of the leaves take turns, with counters of their own. */
+static void sort_by_digit(const uint32_t *from, uint32_t *to, unsigned way_nleaves, unsigned shift)
 {
-    uint16_t next[DIGIT_MASK + 1] = {0};
-    for (unsigned i = 0; i < nleaves; i++)
-        next[from[i] >> shift & DIGIT_MASK]++;
-    for (unsigned digit = 0, start = 0; digit <= DIGIT_MASK; digit++) {
-        unsigned size = next[digit];
-        next[digit] = (uint16_t)start;
-        start += size;
+    uint16_t next[DIGIT_MASK + 1][NWAYS] = {0};
+    for (size_t i = 0; i < way_nleaves; i++) {
+#pragma GCC unroll NWAYS
+        for (size_t way = 0; way < NWAYS; way++)
+            next[from[way * way_nleaves + i] >> shift & DIGIT_MASK][way]++;
     }
-    for (unsigned i = 0; i < nleaves; i++)
-        to[next[from[i] >> shift & DIGIT_MASK]++] = from[i];
+    /* The product sums a digit's counters, each with those before it. */
+    const uint64_t ones = 0x0001000100010001;
+    for (uint64_t digit = 0, start = 0; digit <= DIGIT_MASK; digit++) {
+        uint64_t sums = load_le64(next[digit]) * ones;
+        store_le64(next[digit], start * ones + (sums << 16));
+        start += sums >> 48;
+    }
+    for (size_t i = 0; i < way_nleaves; i++) {
+#pragma GCC unroll NWAYS
+        for (size_t way = 0; way < NWAYS; way++) {
+            uint32_t leaf = from[way * way_nleaves + i];
+            to[next[leaf >> shift & DIGIT_MASK][way]++] = leaf;
+        }
+    }
 }
 
 /* Two digits order all but the few symbols that occur thousands of times. */
@@ -45,8 +58,11 @@ static void sort_leaves(uint32_t *leaves, unsigned nleaves)
 {
     if (nleaves > FEW_LEAVES) {
         uint32_t spare[LITLEN_MAX_NLENGTHS];
-        sort_by_digit(leaves, spare, nleaves, SYMBOL_NBITS);
-        sort_by_digit(spare, leaves, nleaves, SYMBOL_NBITS + DIGIT_NBITS);
+        unsigned way_nleaves = divide_up(nleaves, NWAYS);
+        for (unsigned i = nleaves; i < NWAYS * way_nleaves; i++)
+            leaves[i] = UINT32_MAX; /* stays last */
+        sort_by_digit(leaves, spare, way_nleaves, SYMBOL_NBITS);
+        sort_by_digit(spare, leaves, way_nleaves, SYMBOL_NBITS + DIGIT_NBITS);
     }
     insertion_sort(leaves, nleaves);
 }
@@ -138,27 +154,44 @@ void huffman_lengths(const struct huffman_tree *tree, unsigned max_nbits, uint8_
     }
 }
 
-static uint16_t reverse_bits(uint16_t bits)
+static u16x8 reverse_bits(u16x8 bits)
 {
-    bits = (uint16_t)((bits & 0x5555) << 1 | (bits >> 1 & 0x5555));
-    bits = (uint16_t)((bits & 0x3333) << 2 | (bits >> 2 & 0x3333));
-    bits = (uint16_t)((bits & 0x0F0F) << 4 | (bits >> 4 & 0x0F0F));
-    return (uint16_t)(bits << 8 | bits >> 8);
+    bits = (bits & 0x5555) << 1 | (bits >> 1 & 0x5555);
+    bits = (bits & 0x3333) << 2 | (bits >> 2 & 0x3333);
+    bits = (bits & 0x0F0F) << 4 | (bits >> 4 & 0x0F0F);
+    return bits << 8 | bits >> 8;
 }
 
 void huffman_codewords(const uint8_t *lengths, unsigned nsymbols, uint16_t *codewords)
 {
-    /* Codewords count up from the top of 16 bits, where a step of length 0 falls off. */
-    uint32_t next[MAX_CODEWORD_NBITS + 1] = {0};
-    for (unsigned symbol = 0; symbol < nsymbols; symbol++)
-        next[lengths[symbol]] += 0x10000U >> lengths[symbol];
-    for (uint32_t length = 0, start = 0; length <= MAX_CODEWORD_NBITS; length++) {
-        uint32_t size = next[length];
-        next[length] = start;
-        start += size;
+    /* Codewords count up from the top of 16 bits, where a step of length 0 falls off. The symbols
+     * take turns in stretches, as in sort_by_digit. */
+    uint16_t next[MAX_CODEWORD_NBITS + 1][NWAYS] = {0};
+    size_t way_nsymbols = nsymbols / NWAYS;
+    for (size_t i = 0; i < way_nsymbols; i++) {
+#pragma GCC unroll NWAYS
+        for (size_t way = 0; way < NWAYS; way++)
+            next[lengths[way * way_nsymbols + i]][way]++;
     }
-    for (unsigned symbol = 0; symbol < nsymbols; symbol++) {
-        codewords[symbol] = reverse_bits((uint16_t)next[lengths[symbol]]);
-        next[lengths[symbol]] += 0x10000U >> lengths[symbol];
+    for (uint32_t length = 0, start = 0; length <= MAX_CODEWORD_NBITS; length++) {
+        for (size_t way = 0; way < NWAYS; way++) {
+            uint32_t size = next[length][way] * (0x10000U >> length);
+            next[length][way] = (uint16_t)start;
+            start += size;
+        }
+    }
+    for (size_t i = 0; i < way_nsymbols; i++) {
+#pragma GCC unroll NWAYS
+        for (size_t way = 0; way < NWAYS; way++) {
+            size_t symbol = way * way_nsymbols + i, length = lengths[symbol];
+            codewords[symbol] = next[length][way];
+            next[length][way] += 0x10000U >> length;
+        }
+    }
+    for (size_t symbol = 0; symbol < nsymbols; symbol += 8) {
+        u16x8 eight;
+        memcpy(&eight, codewords + symbol, sizeof eight);
+        eight = reverse_bits(eight);
+        memcpy(codewords + symbol, &eight, sizeof eight);
     }
 }

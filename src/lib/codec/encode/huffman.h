@@ -29,7 +29,8 @@ static inline uint32_t huffman_nbits(const uint32_t *counts, const uint8_t *leng
     return nbits;
 }
 
-/* The canonical codewords, first bit lowest; 0 for a symbol without one. */
+/* The canonical codewords, first bit lowest; 0 for a symbol without one. `nsymbols` is a multiple
+ * of 8. */
 void huffman_codewords(const uint8_t *lengths, unsigned nsymbols, uint16_t *codewords);
 
 #endif

@@ -13,62 +13,82 @@ void lanes_end_phase(struct lane_writer *lanes)
         lanes_put(lanes, 0, 0);
 }
 
-static inline void widen(uint32_t *restrict to, const uint8_t *restrict from, size_t nbytes)
+/* Each lane's bytes from four rounds, as one word. Compilers vectorise these loops. */
+static inline void join_rounds(uint32_t *restrict words, const uint8_t *restrict bytes)
 {
-    for (size_t i = 0; i < nbytes; i++)
-        to[i] = from[i];
+    uint8_t pairs[2][2 * TILE_NLANES];
+    for (size_t half = 0; half < 2; half++, bytes += 2 * TILE_NLANES) {
+        for (size_t lane = 0; lane < TILE_NLANES; lane++) {
+            pairs[half][2 * lane] = bytes[lane];
+            pairs[half][2 * lane + 1] = bytes[TILE_NLANES + lane];
+        }
+    }
+    uint16_t halves[2][TILE_NLANES], both[2 * TILE_NLANES];
+    memcpy(halves, pairs, sizeof halves);
+    for (size_t lane = 0; lane < TILE_NLANES; lane++) {
+        both[2 * lane] = halves[0][lane];
+        both[2 * lane + 1] = halves[1][lane];
+    }
+    memcpy(words, both, sizeof both);
 }
 
 void lanes_put_bytes(struct lane_writer *lanes, const uint8_t *bytes, size_t nbytes)
 {
-    uint32_t *bits = lanes->bits + lanes->nsteps;
     size_t at = 0;
-    for (; at + TILE_NLANES <= nbytes; at += TILE_NLANES)
-        widen(bits + at, bytes + at, TILE_NLANES); /* a constant count, which compilers vectorise */
-    widen(bits + at, bytes + at, nbytes - at);
-    memset(lanes->nbits + lanes->nsteps, 8, nbytes);
-    lanes->nsteps += nbytes;
+    for (; at + 4 * TILE_NLANES <= nbytes; at += 4 * TILE_NLANES)
+        join_rounds(lanes->bits + lanes->nsteps + at / 4, bytes + at);
+    memset(lanes->nbits + lanes->nsteps, FOUR_BYTES_NBITS, at / 4);
+    lanes->nsteps += at / 4;
+    for (; at < nbytes; at++)
+        lanes_put(lanes, bytes[at], 8);
     lanes_end_phase(lanes);
 }
 
-static inline void put_token(uint32_t *bits, uint8_t *nbits, const struct lanes_code *codes,
-                             uint32_t token)
+static struct lanes_dealer deal(struct lanes_dealer dealer, const uint32_t *stop)
 {
-    const struct lanes_code *code = &codes[token_symbol(token)];
-    *bits = code->codeword | token_extra(token) << code->codeword_nbits;
-    *nbits = code->step_nbits;
-}
-
-static struct lanes_dealer deal(struct lane_writer *lanes, const struct lanes_code *codes,
-                                struct lanes_dealer dealer, const uint32_t *stop)
-{
-    while (dealer.litlens < stop) {
-        uint32_t *bits = lanes->bits + lanes->nsteps;
-        uint8_t *nbits = lanes->nbits + lanes->nsteps;
-        lanes->nsteps += TILE_NLANES;
+    for (; dealer.litlens < stop; dealer.dealt += TILE_NLANES) {
         uint32_t idle = ~dealer.owing;
-        for (; dealer.owing != 0; dealer.owing &= dealer.owing - 1) {
-            unsigned lane = trailing_zeros(dealer.owing);
-            put_token(bits + lane, nbits + lane, codes, *dealer.distances++);
-        }
+        for (; dealer.owing != 0; dealer.owing &= dealer.owing - 1)
+            dealer.dealt[trailing_zeros(dealer.owing)] = *dealer.distances++;
         for (; idle != 0; idle &= idle - 1) {
             unsigned lane = trailing_zeros(idle);
-            uint32_t token = *dealer.litlens++;
-            put_token(bits + lane, nbits + lane, codes, token);
+            uint32_t token = dealer.dealt[lane] = *dealer.litlens++;
             dealer.owing |= (uint32_t)token_is_length(token) << lane;
         }
     }
     return dealer;
 }
 
+static void code(struct lane_writer *lanes, const struct lanes_code *codes, const uint32_t *tokens,
+                 size_t ntokens, bool are_literals)
+{
+    (void)are_literals;
+    uint32_t *bits = lanes->bits + lanes->nsteps;
+    uint8_t *nbits = lanes->nbits + lanes->nsteps;
+#pragma GCC unroll 8
+    for (size_t i = 0; i < ntokens; i++) {
+        const struct lanes_code *found = &codes[token_symbol(tokens[i])];
+        bits[i] = found->codeword | token_extra(tokens[i]) << found->codeword_nbits;
+        nbits[i] = found->step_nbits;
+    }
+    lanes->nsteps += ntokens;
+}
+
 void lanes_put_tokens(struct lane_writer *lanes, const struct lanes_code *codes,
                       const struct tokens *tokens, struct mark start, struct mark end)
 {
-    struct lanes_dealer dealer = {tokens->litlens + start.nlitlens,
-                                  tokens->distances + start.ndistances, 0};
+    const uint32_t *litlens = tokens->litlens + start.nlitlens;
     const uint32_t *last = tokens->litlens + end.nlitlens;
-    if (last - dealer.litlens > TILE_NLANES)
-        dealer = lanes->deal(lanes, codes, dealer, last - TILE_NLANES);
+    if (start.ndistances == end.ndistances) {
+        /* Literals alone are dealt in their own order. */
+        size_t count = (size_t)(last - litlens) / TILE_NLANES * TILE_NLANES;
+        lanes->code(lanes, codes, litlens, count, true);
+        litlens += count;
+    }
+    uint32_t *dealt = lanes->bits + lanes->nsteps;
+    struct lanes_dealer dealer = {litlens, tokens->distances + start.ndistances, dealt, 0};
+    if (last - litlens > TILE_NLANES)
+        dealer = lanes->deal(dealer, last - TILE_NLANES);
 
     uint32_t tail[3 * TILE_NLANES];
     size_t nleft = (size_t)(last - dealer.litlens);
@@ -77,15 +97,16 @@ void lanes_put_tokens(struct lane_writer *lanes, const struct lanes_code *codes,
     memcpy(tail, dealer.litlens, nleft * sizeof *tail);
     tail[nleft] = END_OF_BLOCK_SYMBOL;
     dealer.litlens = tail;
-    dealer = lanes->deal(lanes, codes, dealer, tail + nleft + 1);
+    dealer = lanes->deal(dealer, tail + nleft + 1);
     if (dealer.owing != 0)
-        lanes->deal(lanes, codes, dealer, dealer.litlens + 1);
+        dealer = lanes->deal(dealer, dealer.litlens + 1);
+    lanes->code(lanes, codes, dealt, (size_t)(dealer.dealt - dealt), false);
 }
 
 struct lanes_totals lanes_sum(const struct lane_writer *lanes)
 {
-    /* Narrow sums go faster, and this many rounds of 31 bits fit them. */
-    const size_t batch_nsteps = 2048 * TILE_NLANES;
+    /* Narrow sums go faster, and this many rounds fit them. */
+    const size_t batch_nsteps = 1024 * TILE_NLANES;
     struct lanes_totals totals = {{0}};
     for (size_t step = 0; step < lanes->nsteps;) {
         uint16_t sums[TILE_NLANES] = {0};
@@ -108,29 +129,47 @@ size_t lanes_tile_nbytes(const struct lanes_totals *totals)
     return 4 * nwords;
 }
 
+struct queue {
+    uint64_t bits;
+    uint32_t surplus_nbits; /* beyond 32 */
+};
+
+/* Takes back one step. Returns where the next word goes. */
+static inline uint8_t *unstep(struct queue *queue, uint32_t bits, unsigned nbits, uint8_t *word)
+{
+    unsigned sum = queue->surplus_nbits + nbits;
+    /* Without a refill, a later step overwrites this word. */
+    store_le32(word, (uint32_t)(queue->bits >> queue->surplus_nbits));
+    *queue = (struct queue){queue->bits << nbits | bits, sum % 32};
+    return word - (size_t)(sum / 32) * 4;
+}
+
 /* Runs the decoder backwards, from the last word to the first. A lane then already holds the bits
  * of a word when it comes to the refill that reads it, so no word is reserved and filled later. */
 static void interleave(const struct lane_writer *lanes, const uint32_t *unused_nbits, uint8_t *end)
 {
-    uint64_t queues[TILE_NLANES] = {0};
-    uint32_t surplus_nbits[TILE_NLANES]; /* what a queue holds beyond 32 bits */
-    memcpy(surplus_nbits, unused_nbits, sizeof surplus_nbits);
+    struct queue queues[TILE_NLANES];
+    for (size_t lane = 0; lane < TILE_NLANES; lane++)
+        queues[lane] = (struct queue){0, unused_nbits[lane]};
 
     uint8_t *word = end - 4;
     for (size_t round = lanes->nsteps; round > 0;) {
         round -= TILE_NLANES;
+        const uint32_t *bits = lanes->bits + round;
+        if (lanes->nbits[round] != FOUR_BYTES_NBITS) {
 #pragma GCC unroll 8
-        for (size_t lane = TILE_NLANES; lane-- > 0;) {
-            unsigned nbits = lanes->nbits[round + lane], sum = surplus_nbits[lane] + nbits;
-            /* Without a refill, a later step overwrites this word. */
-            store_le32(word, (uint32_t)(queues[lane] >> surplus_nbits[lane]));
-            word -= (size_t)(sum / 32) * 4;
-            surplus_nbits[lane] = sum % 32;
-            queues[lane] = queues[lane] << nbits | lanes->bits[round + lane];
+            for (size_t lane = TILE_NLANES; lane-- > 0;)
+                word = unstep(&queues[lane], bits[lane], lanes->nbits[round + lane], word);
+            continue;
+        }
+        for (unsigned byte = 4; byte-- > 0;) {
+#pragma GCC unroll 8
+            for (size_t lane = TILE_NLANES; lane-- > 0;)
+                word = unstep(&queues[lane], bits[lane] >> 8 * byte & 0xFF, 8, word);
         }
     }
     for (size_t lane = 0; lane < TILE_NLANES; lane++)
-        store_le32(word - 4 * (TILE_NLANES - 1 - lane), (uint32_t)queues[lane]);
+        store_le32(word - 4 * (TILE_NLANES - 1 - lane), (uint32_t)queues[lane].bits);
 }
 
 void lanes_interleave(const struct lane_writer *lanes, const struct lanes_totals *totals,
@@ -145,6 +184,7 @@ void lanes_interleave(const struct lane_writer *lanes, const struct lanes_totals
 void lanes_init(struct lane_writer *lanes, enum simd simd)
 {
     lanes->deal = deal;
+    lanes->code = code;
     lanes->interleave = interleave;
 #ifdef __x86_64__
     if (simd_has_avx2(simd))

@@ -15,6 +15,12 @@ enum {
     LANES_MAX_NSTEPS = TILE_NBYTES + TILE_MAX_NBLOCKS * 16 * TILE_NLANES,
 };
 
+/* Four rounds of stored bytes are kept as one, whose steps have this many bits. No other step has.
+ */
+enum {
+    FOUR_BYTES_NBITS = 32,
+};
+
 /* How to write a symbol. */
 struct lanes_code {
     uint16_t codeword;
@@ -25,6 +31,7 @@ struct lanes_code {
 /* How far a block's tokens have been dealt. */
 struct lanes_dealer {
     const uint32_t *litlens, *distances;
+    uint32_t *dealt;
     uint32_t owing; /* a bit for each lane that owes a distance */
 };
 
@@ -33,9 +40,12 @@ struct lanes_dealer {
 struct lane_writer {
     size_t nsteps;
 
-    /* Deals rounds until the litlens reach `stop`, which they may pass by less than a round. */
-    struct lanes_dealer (*deal)(struct lane_writer *lanes, const struct lanes_code *codes,
-                                struct lanes_dealer dealer, const uint32_t *stop);
+    /* Deals rounds of tokens until the litlens reach `stop`, which they may pass by less than a
+     * round. */
+    struct lanes_dealer (*deal)(struct lanes_dealer dealer, const uint32_t *stop);
+    /* Adds the steps for whole rounds of dealt tokens, which may lie in the place of their bits. */
+    void (*code)(struct lane_writer *lanes, const struct lanes_code *codes, const uint32_t *tokens,
+                 size_t ntokens, bool are_literals);
     /* Writes the tile that ends at `end`, given the bits that fill up each lane's last word. */
     void (*interleave)(const struct lane_writer *lanes, const uint32_t *unused_nbits, uint8_t *end);
 
@@ -82,7 +92,7 @@ void lanes_interleave(const struct lane_writer *lanes, const struct lanes_totals
                       uint8_t *out);
 
 #ifdef __x86_64__
-/* Sets `deal` and `interleave`. The CPU must have AVX2. */
+/* Sets the three functions. The CPU must have AVX2. */
 void lanes_use_avx2(struct lane_writer *lanes);
 #endif
 

@@ -154,17 +154,6 @@ ALWAYS_INLINE struct choice improve(const struct lazy_effort *effort, const stru
     return best;
 }
 
-/* Up to VECTOR_NBYTES more tokens are overwritten. */
-static inline uint32_t *put_literals(uint32_t *litlens, const uint8_t *bytes, size_t nbytes)
-{
-    size_t at = 0;
-    do {
-        vector_widen(litlens + at, bytes + at);
-        at += VECTOR_NBYTES;
-    } while (RARELY(at < nbytes));
-    return litlens + nbytes;
-}
-
 /* Returns the first position from `at` < `stop` that has a match, or else `stop`. */
 static inline size_t skip_to_match(const struct match_finder *finder, uint32_t hash_mask, size_t at,
                                    size_t stop)
@@ -202,7 +191,7 @@ ALWAYS_INLINE uint32_t parse_with(unsigned nchains, struct lazy *lazy, const str
         if (RARELY(length < MIN_MATCH_NBYTES))
             break;
 
-        litlens = put_literals(litlens, bytes + parsed, best.start - parsed);
+        litlens = tokens_put_literals(vector_widen, litlens, bytes + parsed, best.start - parsed);
         *litlens++ = RARELY(length >= LONG_MATCH_NBYTES) ? token_of_length(length)
                                                          : lazy->length_tokens[length];
         *distances++ = (uint32_t)best.distance;
@@ -211,7 +200,7 @@ ALWAYS_INLINE uint32_t parse_with(unsigned nchains, struct lazy *lazy, const str
     }
     tokens_convert_distances(tokens->distances + span->start.ndistances, distances);
     if (parsed < stop)
-        litlens = put_literals(litlens, bytes + parsed, stop - parsed);
+        litlens = tokens_put_literals(vector_widen, litlens, bytes + parsed, stop - parsed);
     return (uint32_t)(litlens - tokens->litlens);
 }
 

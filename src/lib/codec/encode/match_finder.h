@@ -69,6 +69,18 @@ static inline bool finder_has_match(const struct match_finder *finder, uint32_t 
     return !((load_le32(bytes + at) ^ load_le32(bytes + finder->chains[0].prev[at])) & hash_mask);
 }
 
+/* Where a match that reaches `at` ends, in a tile with FINDER_NSPARE more bytes to read. It is for
+ * one that is likely to be long. */
+ALWAYS_INLINE size_t match_end(const uint8_t *tile, size_t tile_nbytes, size_t at, size_t distance)
+{
+    for (; at < tile_nbytes; at += 2 * VECTOR_NBYTES) {
+        uint32_t differing = vector_differences(tile + at, tile + at - distance);
+        if (differing)
+            return min_u64(at + trailing_zeros(differing), tile_nbytes);
+    }
+    return tile_nbytes;
+}
+
 /* The length of the match at `at` with the earlier position `from`. Near the end it may count up to
  * VECTOR_NBYTES bytes that follow the tile. */
 static inline uint32_t finder_match_nbytes(const struct match_finder *finder, size_t at,

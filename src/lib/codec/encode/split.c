@@ -11,7 +11,25 @@ enum {
     SMOOTHED_EIGHTHS = 3, /* of a header, which smoothing saves */
 
     MOVE_MAX_NLITLENS = 1024,
+
+    /* A shorter span may get the fixed code, in which literals cost more than they seem to. */
+    DROP_MIN_NBYTES = 1024,
+    DROP_SAMPLE_NBYTES = 1024,
+    DROP_NBYTES_PER_ERROR_BIT = 10, /* such a sample is seldom further off */
 };
+
+struct span_limits split_next_limits(const struct split *split, const struct encoder_cuts *cuts,
+                                     size_t grid_nbytes, size_t nbytes)
+{
+    size_t soonest = split_end(split).nbytes + SPLIT_MIN_SPAN_NBYTES, part_start = 0;
+    unsigned cut = 0;
+    for (; cut < cuts->count && cuts->at[cut] < soonest; cut++)
+        part_start = cuts->at[cut];
+    size_t part_end = cut < cuts->count ? cuts->at[cut] : nbytes;
+    size_t stop = part_start + round_up(soonest - part_start, grid_nbytes);
+    return (struct span_limits){part_start,
+                                stop + SPLIT_MIN_SPAN_NBYTES > part_end ? part_end : stop};
+}
 
 void split_append(struct split *split, const struct tokens *tokens, uint32_t end_nlitlens)
 {
@@ -28,6 +46,44 @@ void split_evenly(struct split *split, const struct tokens *tokens, uint32_t spa
     split_clear(split);
     for (uint32_t i = 1; i <= nspans; i++)
         split_append(split, tokens, nlitlens * i / nspans);
+}
+
+bool split_drop_matches(struct split *split, unsigned span, uint32_t min_saving_nbits,
+                        const struct entropy *entropy, const uint8_t *tile, struct tokens *tokens)
+{
+    struct mark start = split->marks[span], end = split->marks[span + 1];
+    uint32_t nbytes = end.nbytes - start.nbytes, nmatches = end.ndistances - start.ndistances;
+    if (nmatches == 0 || nbytes < DROP_MIN_NBYTES)
+        return false;
+    uint32_t nbits = entropy_data_nbits(entropy, &split->histograms[span]) + min_saving_nbits +
+                     nmatches * MATCH_PENALTY / COST_OF_BIT;
+    if (nbits < nbytes) /* no literal takes under a bit */
+        return false;
+
+    /* A sample mostly rules the literals out. */
+    struct histogram literals;
+    uint32_t stride = nbytes / DROP_SAMPLE_NBYTES | 1;
+    histogram_count_bytes(&literals, tile + start.nbytes, nbytes / stride, stride);
+    if (entropy_data_nbits(entropy, &literals) * stride >
+        nbits + nbytes / DROP_NBYTES_PER_ERROR_BIT)
+        return false;
+    histogram_count_bytes(&literals, tile + start.nbytes, nbytes, 1);
+    if (entropy_data_nbits(entropy, &literals) > nbits)
+        return false;
+
+    struct mark last = split_end(split);
+    uint32_t nmore = nbytes - (end.nlitlens - start.nlitlens), *litlens = tokens->litlens;
+    memmove(litlens + end.nlitlens + nmore, litlens + end.nlitlens,
+            (last.nlitlens - end.nlitlens) * sizeof *litlens);
+    memmove(tokens->distances + start.ndistances, tokens->distances + end.ndistances,
+            (last.ndistances - end.ndistances) * sizeof *tokens->distances);
+    widen_exactly(litlens + start.nlitlens, tile + start.nbytes, nbytes);
+    split->histograms[span] = literals;
+    for (unsigned later = span + 1; later <= split->nspans; later++) {
+        split->marks[later].nlitlens += nmore;
+        split->marks[later].ndistances -= nmatches;
+    }
+    return true;
 }
 
 void split_plan(const struct split *split, unsigned span, unsigned nsmoothings,

@@ -6,9 +6,11 @@
 
 #include "codec/encode/block.h"
 #include "codec/encode/costs.h"
+#include "codec/encoder.h"
 
 enum {
     SPLIT_MAX_NSPANS = 128,
+    SPLIT_MIN_SPAN_NBYTES = 512,
 };
 
 /* A tile's tokens, cut into spans. Span i runs from marks[i] to marks[i + 1]. */
@@ -29,11 +31,28 @@ static inline struct mark split_end(const struct split *split)
     return split->marks[split->nspans];
 }
 
+/* A tile's cuts divide it into parts, and each part has a grid on which its spans end. */
+struct span_limits {
+    size_t part_start; /* of the part that holds most of the span */
+    size_t stop;
+};
+
+/* For a span from split_end on, in a tile of `nbytes`. To avoid a shorter one than
+ * SPLIT_MIN_SPAN_NBYTES, it may be longer than the grid by that much at each end. */
+struct span_limits split_next_limits(const struct split *split, const struct encoder_cuts *cuts,
+                                     size_t grid_nbytes, size_t nbytes);
+
 /* Makes a span of the tokens from split_end up to litlen number `end_nlitlens`. */
 void split_append(struct split *split, const struct tokens *tokens, uint32_t end_nlitlens);
 
 /* Cuts all the tokens afresh, into spans of about `span_nlitlens`. */
 void split_evenly(struct split *split, const struct tokens *tokens, uint32_t span_nlitlens);
+
+/* Turns a span into literals unless its matches save more than so many bits, and returns whether it
+ * did. A parser judges each match by costs that assume the others, so together they may still lose.
+ */
+bool split_drop_matches(struct split *split, unsigned span, uint32_t min_saving_nbits,
+                        const struct entropy *entropy, const uint8_t *tile, struct tokens *tokens);
 
 /* Plans one span as a block. */
 void split_plan(const struct split *split, unsigned span, unsigned nsmoothings,

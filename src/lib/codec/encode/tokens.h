@@ -119,6 +119,29 @@ static inline unsigned symbol_extra_nbits(unsigned symbol)
     return 0;
 }
 
+/* Copies bytes to as many 32-bit integers, and touches nothing past them. */
+static inline void widen_exactly(uint32_t *to, const uint8_t *from, size_t nbytes)
+{
+    size_t at = 0;
+    for (; at + VECTOR_NBYTES <= nbytes; at += VECTOR_NBYTES)
+        vector_widen(to + at, from + at);
+    for (; at < nbytes; at++)
+        to[at] = from[at];
+}
+
+/* As vector_widen. */
+typedef void widen_fn(uint32_t *to, const uint8_t *from);
+
+/* Returns where the litlens now end. Up to VECTOR_NBYTES more are overwritten. */
+ALWAYS_INLINE uint32_t *tokens_put_literals(widen_fn *widen, uint32_t *litlens,
+                                            const uint8_t *bytes, size_t nbytes)
+{
+    widen(litlens, bytes);
+    for (size_t at = VECTOR_NBYTES; RARELY(at < nbytes); at += VECTOR_NBYTES)
+        widen(litlens + at, bytes + at);
+    return litlens + nbytes;
+}
+
 static inline void tokens_put_literal(struct tokens *tokens, struct mark *end, uint8_t byte)
 {
     tokens->litlens[end->nlitlens++] = byte;

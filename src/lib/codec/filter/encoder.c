@@ -79,7 +79,8 @@ struct filter_effort {
 
 static struct filter_effort effort_for(int level)
 {
-    return level <= 4    ? (struct filter_effort){{5, 384}, 8, 0, 1}
+    return level <= 2    ? (struct filter_effort){{4, 256}, 8, 0, 1}
+           : level <= 4  ? (struct filter_effort){{5, 384}, 8, 0, 1}
            : level <= 6  ? (struct filter_effort){{6, 512}, 10, 0, 1}
            : level <= 7  ? (struct filter_effort){{8, 512}, 14, 0, 1}
            : level <= 10 ? (struct filter_effort){{16, 512}, 24, 3, 1}
@@ -138,13 +139,39 @@ static uint32_t estimated_cost(const struct filter_search *search, uint32_t filt
                           search->periods.tile_nbytes);
 }
 
+/* Where each plane or field starts, unless they are too many to earn a block each. */
+static struct encoder_cuts cuts_of(uint32_t filter, size_t nbytes)
+{
+    struct steps steps = filter_steps(filter);
+    size_t nrecords = (nbytes - steps.skip_nbytes) / steps.record_nbytes;
+    struct encoder_cuts cuts = {0};
+    if (steps.record_nbytes > ENCODER_MAX_NCUTS + 1)
+        return cuts;
+    for (unsigned start = 0; (start += steps_field_nbytes(&steps, start)) < steps.record_nbytes;)
+        cuts.at[cuts.count++] = (uint32_t)(steps.skip_nbytes + start * nrecords);
+    return cuts;
+}
+
+/* As encoder_encode_below, for the search's tile under a filter. */
+static size_t encode_filtered(const struct filter_search *search, struct encoder *with,
+                              uint32_t filter, size_t limit_nbytes, uint8_t *out)
+{
+    struct filter_encoder *encoder = search->encoder;
+    const uint8_t *tile = search->periods.tile;
+    size_t nbytes = search->periods.tile_nbytes;
+    if (filter != FILTER_NONE) {
+        filter_apply(encoder->simd, filter, tile, nbytes, encoder->filtered);
+        tile = encoder->filtered;
+    }
+    struct encoder_cuts cuts = cuts_of(filter, nbytes);
+    return encoder_encode_below(with, tile, nbytes, &cuts, limit_nbytes, out);
+}
+
 static uint32_t encoded_nbytes(const struct filter_search *search, uint32_t filter)
 {
     struct filter_encoder *encoder = search->encoder;
-    size_t nbytes = search->periods.tile_nbytes;
-    filter_apply(encoder->simd, filter, search->periods.tile, nbytes, encoder->filtered);
-    return (uint32_t)encoder_encode(encoder->trial_encoder, encoder->filtered, nbytes,
-                                    encoder->discarded);
+    return (uint32_t)encode_filtered(search, encoder->trial_encoder, filter, SIZE_MAX,
+                                     encoder->discarded);
 }
 
 static uint32_t plus_percent(uint32_t cost, uint32_t percent)
@@ -209,9 +236,8 @@ size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, 
     size_t nfinalists = find_finalists(&search, encoder->effort);
     size_t nbytes = TILE_MAX_ENCODED_NBYTES + 1;
     for (size_t i = 0; i < nfinalists; i++) {
-        filter_apply(encoder->simd, search.ranking[i].filter, in, in_nbytes, encoder->filtered);
         size_t smaller =
-            encoder_encode_below(encoder->encoder, encoder->filtered, in_nbytes, nbytes, out);
+            encode_filtered(&search, encoder->encoder, search.ranking[i].filter, nbytes, out);
         if (smaller) {
             nbytes = smaller;
             *filter = search.ranking[i].filter;
@@ -219,7 +245,8 @@ size_t filter_encoder_encode(struct filter_encoder *encoder, const uint8_t *in, 
     }
     /* The unfiltered tile comes last, since it mostly loses and is then never written out. */
     size_t limit_nbytes = nbytes + nbytes / MIN_SAVING_ONE_IN + 1;
-    size_t plain_nbytes = encoder_encode_below(encoder->encoder, in, in_nbytes, limit_nbytes, out);
+    size_t plain_nbytes =
+        encode_filtered(&search, encoder->encoder, FILTER_NONE, limit_nbytes, out);
     if (!plain_nbytes)
         return nbytes;
     *filter = FILTER_NONE;

@@ -5,6 +5,7 @@
 
 enum {
     MAX_WORD_NBYTES = 4,
+    MAX_UNORDERED_NPLANES = 8,
     MAX_PIXEL_NBYTES = 4, /* a longer record is taken for a row of numbers */
 
     /* A column starts a word if it is this much noisier than the column before. */
@@ -137,7 +138,10 @@ size_t guess_first(const struct periods *periods, uint32_t filters[GUESS_MAX_NFI
 {
     unsigned record = periods->record_nbytes, row = periods->row_nbytes;
     struct shape rising = {widest_word(record), record, 1, record, 0};
-    struct shape unordered = {1, record, 0, 0, 0};
+    /* Numbers in no order suggest any multiple of their size, and a few planes serve them as well.
+     */
+    struct shape unordered = {1, record > MAX_UNORDERED_NPLANES ? widest_word(record) : record, 0,
+                              0, 0};
     unsigned word = record > MAX_PIXEL_NBYTES ? widest_word(row) : find_word_nbytes(periods, row);
     struct shape frames = {word, word, 1, row, 0};
     /* period_find gives a record size of 2 for data that has no records. */
