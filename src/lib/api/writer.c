@@ -26,6 +26,7 @@ struct gdtool_writer {
     struct caller_output output;
     struct stream_writer stream;
     struct pool *pool; /* made for the first tile */
+    size_t pool_nthreads;
     struct buffer gathered;
     bool is_closed;
     struct error why_closed;
@@ -124,19 +125,28 @@ void gdtool_writer_free(struct gdtool_writer *writer)
     free(writer);
 }
 
+/* Until there is work for threads, the CPUs are not counted, and the pool is a small one. */
+static bool prepare_pool(struct gdtool_writer *writer, bool is_small)
+{
+    size_t nthreads = is_small ? 1 : settings_nthreads(&writer->settings);
+    if (!writer->pool || nthreads > writer->pool_nthreads) {
+        pool_free(writer->pool);
+        writer->pool = settings_new_pool(&writer->settings, true, nthreads, &writer->why_closed);
+        writer->pool_nthreads = nthreads;
+    }
+    return writer->pool;
+}
+
 static bool add_tiles(struct gdtool_writer *writer, const uint8_t *in, size_t nbytes)
 {
     struct error *error = &writer->why_closed;
     if (!nbytes)
         return true;
-    if (!writer->pool)
-        writer->pool =
-            settings_new_pool(&writer->settings, true, settings_nthreads(&writer->settings), error);
     struct caller_input input = caller_input_in_memory(in, nbytes);
     struct job *job = stream_writer_feed(&writer->stream, caller_input_start(&input), false);
     bool is_small = nbytes <= MAX_UNTHREADED_NBYTES;
     writer->output.is_holding = !is_small;
-    return writer->pool && pool_run(writer->pool, job, is_small, error) &&
+    return prepare_pool(writer, is_small) && pool_run(writer->pool, job, is_small, error) &&
            caller_output_flush(&writer->output, error);
 }
 
@@ -154,8 +164,9 @@ static bool add_gathered(struct gdtool_writer *writer)
 static bool take(struct gdtool_writer *writer, const uint8_t *in, size_t nbytes)
 {
     struct buffer *gathered = &writer->gathered;
-    size_t run_nbytes =
-        min_u64(settings_nthreads(&writer->settings) * RUN_NBYTES_PER_THREAD, MAX_RUN_NBYTES);
+    bool fills_a_run = gathered->nbytes + nbytes >= RUN_NBYTES_PER_THREAD;
+    size_t nthreads = fills_a_run ? settings_nthreads(&writer->settings) : 1;
+    size_t run_nbytes = min_u64(nthreads * RUN_NBYTES_PER_THREAD, MAX_RUN_NBYTES);
     for (size_t ntaken; nbytes; in += ntaken, nbytes -= ntaken) {
         ntaken = min_u64(nbytes, run_nbytes - gathered->nbytes);
         bool ok = ntaken == run_nbytes
