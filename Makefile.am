@@ -63,7 +63,6 @@ include tests/cli/local.mk
 include tests/api/local.mk
 include tests/python/local.mk
 include bench/local.mk
-include bench/library.mk
 include data/local.mk
 include build-aux/local.mk
 

@@ -19,7 +19,7 @@ bench:
 	@$(MAKE) $(AM_MAKEFLAGS) bench-encode
 	@$(MAKE) $(AM_MAKEFLAGS) bench-vulkan
 	@$(MAKE) $(AM_MAKEFLAGS) bench-process
-	@$(MAKE) $(AM_MAKEFLAGS) bench-library
+	@$(MAKE) $(AM_MAKEFLAGS) bench-features
 
 # Each bench-* target depends on this, which builds the libraries and unpacks the test data.
 bench-files: all
@@ -48,5 +48,5 @@ bench-decode: bench-files
 
 include bench/encode.mk
 include bench/vulkan.mk
-include bench/process.mk
+include bench/features.mk
 include bench/shader/local.mk
