@@ -62,7 +62,10 @@ static struct reading read_input(struct input input, struct reading reading)
     reader_set_range(*reader, (struct range){reading.start, UINT64_MAX});
     reading.ok = salvage ? salvage_start(salvage, input, hint, &reading.error)
                          : reader_start(*reader, input, hint, &reading.error);
-    while (reading.ok && !reader_is_done(*reader)) {
+    /* As a pool does, it asks at least once: salvage may have met a loss and the end in starting.
+     */
+    for (bool is_first = true; reading.ok && (is_first || !reader_is_done(*reader));
+         is_first = false) {
         uint64_t offset;
         struct error error;
         batch_clear(&batch);
