@@ -59,7 +59,7 @@ static const struct hash_lengths five_chains[DATA_NCLASSES] = {
 
 /* From level 1 up. */
 static const struct level levels[ENCODER_MAX_LEVEL] = {
-    {long_probe,  .greedy = {.hash_nbits = 13, .span_nbytes = 32768, .trial_nbytes = 2048,
+    {long_probe,  .greedy = {.hash_nbits = 13, .span_nbytes = TILE_NBYTES, .trial_nbytes = 2048,
                              .takes_pairs = true}},
     {short_probe, .greedy = {.hash_nbits = 14, .span_nbytes = 16384, .trial_nbytes = 4096}},
 
@@ -187,17 +187,13 @@ static void parse_lazily(struct encoder *encoder, const struct hash_lengths *has
         split_move_cuts(&encoder->split, &encoder->entropy, &encoder->tokens);
 }
 
-enum {
-    MATCH_CODES_NBITS = 200, /* what it costs a block to have lengths and distances at all */
-};
-
 /* Returns whether any block lost its matches. */
 static bool drop_matches(struct encoder *encoder)
 {
     bool has_dropped = false;
     for (unsigned span = 0; span < encoder->split.nspans; span++)
-        has_dropped |= split_drop_matches(&encoder->split, span, MATCH_CODES_NBITS,
-                                          &encoder->entropy, encoder->in, &encoder->tokens);
+        has_dropped |= split_drop_matches(&encoder->split, span, true, &encoder->entropy,
+                                          encoder->in, &encoder->tokens);
     if (has_dropped)
         split_join_greedily(&encoder->split, &encoder->entropy);
     return has_dropped;

@@ -193,7 +193,7 @@ void first_pass_parse(const struct first_pass_effort *effort, struct lazy *lazy,
                               ? split_end(split).ndistances == span.start.ndistances
                               : cuts->count > 0 &&
                                     span.stop - span.start.nbytes > FIRST_SPAN_NBYTES &&
-                                    split_drop_matches(split, split->nspans - 1, 0, entropy,
+                                    split_drop_matches(split, split->nspans - 1, false, entropy,
                                                        finder->bytes, tokens);
         literal_part = is_literal ? limits.part_start : SIZE_MAX;
 

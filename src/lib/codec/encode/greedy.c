@@ -10,8 +10,10 @@ static inline const uint8_t *tile_of(const struct greedy *greedy)
     return greedy->padded + PROBE_BEHIND_NBYTES;
 }
 
+/* Its places count from the start of its chunk. */
 struct match {
-    uint32_t start, end, distance;
+    int32_t start, end;
+    size_t distance;
 };
 
 /* Takes each candidate of which enough is left after `parsed`, unless the next one covers that and
@@ -21,24 +23,32 @@ ALWAYS_INLINE struct match *choose(const struct greedy *greedy, size_t chunk_sta
                                    candidate *candidates, size_t count, struct match *matches)
 {
     candidates[count] = UINT32_MAX << CANDIDATE_END_SHIFT; /* starts too late to cover any */
-    ptrdiff_t done = (ptrdiff_t)parsed;
-    ptrdiff_t next_end = (ptrdiff_t)(chunk_start + candidate_end(candidates[0]));
+    ptrdiff_t done = (ptrdiff_t)(parsed - chunk_start);
+    ptrdiff_t next_end = (ptrdiff_t)candidate_end(candidates[0]);
     ptrdiff_t next_start = next_end - (ptrdiff_t)candidate_nbytes(candidates[0]);
-    for (size_t i = 0; i < count; i++) {
+    for (const candidate *next = candidates + 1; next <= candidates + count; next++) {
         ptrdiff_t start = next_start > done ? next_start : done, end = next_end;
-        size_t distance = candidate_distance(candidates[i]);
-        if (RARELY(end - next_start >= PROBE_AHEAD_NBYTES) && end >= done)
-            end = (ptrdiff_t)match_end(tile_of(greedy), greedy->nbytes, (size_t)end, distance);
-        next_end = (ptrdiff_t)(chunk_start + candidate_end(candidates[i + 1]));
-        next_start = next_end - (ptrdiff_t)candidate_nbytes(candidates[i + 1]);
+        size_t distance = candidate_distance(next[-1]);
+        bool may_run_on = end - next_start >= PROBE_AHEAD_NBYTES;
+        next_end = (ptrdiff_t)candidate_end(*next);
+        next_start = next_end - (ptrdiff_t)candidate_nbytes(*next);
 
-        /* Each of these is negative if it holds. */
-        ptrdiff_t is_uncovered = (start + 1 - next_start) | (next_end - end - 1);
+        /* Each `is_` is negative if it holds. A candidate that is not extended ends before the
+         * next. */
+        ptrdiff_t is_uncovered = start + 1 - next_start;
+        if (RARELY(may_run_on) && end >= done) {
+            end = (ptrdiff_t)(match_end(tile_of(greedy), greedy->nbytes, chunk_start + (size_t)end,
+                                        distance) -
+                              chunk_start);
+            is_uncovered |= next_end - end - 1;
+        }
         ptrdiff_t is_long_enough = start + MIN_NBYTES - 1 - end;
-        ptrdiff_t takes = (is_uncovered & is_long_enough) >> (8 * sizeof takes - 1);
-        *matches = (struct match){(uint32_t)start, (uint32_t)end, (uint32_t)distance};
-        matches -= takes;
-        done ^= (done ^ end) & takes;
+        bool takes = (is_uncovered & is_long_enough) < 0;
+        *matches = (struct match){(int32_t)start, (int32_t)end, distance};
+        KEEP_IN_REGISTER(end); /* or the choice becomes a branch */
+        done = takes ? end : done;
+        KEEP_IN_REGISTER(done);
+        matches += takes;
     }
     return matches;
 }
@@ -63,12 +73,13 @@ ALWAYS_INLINE uint32_t parse_with(probe_fn *probe, widen_fn *widen, struct greed
         struct match *last = choose(greedy, chunk.start, parsed, candidates, count, matches);
         for (const struct match *next = matches; next < last; next++) {
             struct match match = *next;
-            litlens = tokens_put_literals(widen, litlens, tile + parsed, match.start - parsed);
-            uint32_t length = match.end - match.start;
+            litlens = tokens_put_literals(widen, litlens, tile + parsed,
+                                          chunk.start + (size_t)match.start - parsed);
+            uint32_t length = (uint32_t)(match.end - match.start);
             *litlens++ = RARELY(length >= LONG_MATCH_NBYTES) ? token_of_length(length)
                                                              : greedy->length_tokens[length];
-            *distances++ = match.distance;
-            parsed = match.end;
+            *distances++ = (uint32_t)match.distance;
+            parsed = chunk.start + (size_t)match.end;
         }
     }
     tokens_convert_distances(tokens->distances + start.ndistances, distances);
@@ -151,7 +162,7 @@ void greedy_parse(struct greedy *greedy, unsigned hash_nbytes, const uint8_t *in
                      is_trial || matches_pay ? parse(greedy, start, stop, tokens)
                                              : repeats_parse(&greedy->repeats, tile_of(greedy),
                                                              in_nbytes, start, stop, tokens));
-        split_drop_matches(split, split->nspans - 1, 0, entropy, in, tokens);
+        split_drop_matches(split, split->nspans - 1, false, entropy, in, tokens);
         matches_pay = split_end(split).ndistances > start.ndistances;
     }
 }

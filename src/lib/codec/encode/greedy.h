@@ -11,8 +11,8 @@
 struct greedy_effort {
     uint8_t hash_nbits; /* at most PROBE_MAX_HASH_NBITS */
     bool takes_pairs;   /* see probe_table */
-    uint16_t span_nbytes;
-    uint16_t trial_nbytes; /* of a part's first span, which shows whether its matches pay */
+    uint32_t span_nbytes;
+    uint32_t trial_nbytes; /* of a part's first span, which shows whether its matches pay */
 };
 
 struct greedy {

@@ -105,19 +105,24 @@ void lanes_put_tokens(struct lane_writer *lanes, const struct lanes_code *codes,
 
 struct lanes_totals lanes_sum(const struct lane_writer *lanes)
 {
-    /* Narrow sums go faster, and this many rounds fit them. */
+    /* Narrow sums go faster: four rounds fit a byte, and this many fit 16 bits. */
     const size_t batch_nsteps = 1024 * TILE_NLANES;
     struct lanes_totals totals = {{0}};
-    for (size_t step = 0; step < lanes->nsteps;) {
+    size_t step = 0, fours_nsteps = lanes->nsteps - lanes->nsteps % (4 * TILE_NLANES);
+    while (step < fours_nsteps) {
         uint16_t sums[TILE_NLANES] = {0};
-        for (size_t end = min_u64(step + batch_nsteps, lanes->nsteps); step < end;
-             step += TILE_NLANES) {
+        for (size_t end = min_u64(step + batch_nsteps, fours_nsteps); step < end;
+             step += 4 * TILE_NLANES) {
+            const uint8_t(*rounds)[TILE_NLANES] = (const void *)(lanes->nbits + step);
             for (size_t lane = 0; lane < TILE_NLANES; lane++)
-                sums[lane] += lanes->nbits[step + lane];
+                sums[lane] += (uint8_t)(rounds[0][lane] + rounds[1][lane] + rounds[2][lane] +
+                                        rounds[3][lane]);
         }
         for (size_t lane = 0; lane < TILE_NLANES; lane++)
             totals.nbits[lane] += sums[lane];
     }
+    for (; step < lanes->nsteps; step++)
+        totals.nbits[step % TILE_NLANES] += lanes->nbits[step];
     return totals;
 }
 

@@ -14,6 +14,7 @@ enum {
 
     /* A shorter span may get the fixed code, in which literals cost more than they seem to. */
     DROP_MIN_NBYTES = 1024,
+    MATCH_CODES_NBITS = 200, /* what it costs a block to have lengths and distances at all */
     DROP_SAMPLE_NBYTES = 1024,
     DROP_NBYTES_PER_ERROR_BIT = 10, /* such a sample is seldom further off */
 };
@@ -48,24 +49,24 @@ void split_evenly(struct split *split, const struct tokens *tokens, uint32_t spa
         split_append(split, tokens, nlitlens * i / nspans);
 }
 
-bool split_drop_matches(struct split *split, unsigned span, uint32_t min_saving_nbits,
+bool split_drop_matches(struct split *split, unsigned span, bool is_block,
                         const struct entropy *entropy, const uint8_t *tile, struct tokens *tokens)
 {
     struct mark start = split->marks[span], end = split->marks[span + 1];
     uint32_t nbytes = end.nbytes - start.nbytes, nmatches = end.ndistances - start.ndistances;
     if (nmatches == 0 || nbytes < DROP_MIN_NBYTES)
         return false;
-    uint32_t nbits = entropy_data_nbits(entropy, &split->histograms[span]) + min_saving_nbits +
-                     nmatches * MATCH_PENALTY / COST_OF_BIT;
+    uint32_t nbits = entropy_data_nbits(entropy, &split->histograms[span]) +
+                     (is_block ? MATCH_CODES_NBITS : 0) + nmatches * MATCH_PENALTY / COST_OF_BIT;
     if (nbits < nbytes) /* no literal takes under a bit */
         return false;
 
     /* A sample mostly rules the literals out. */
     struct histogram literals;
     uint32_t stride = nbytes / DROP_SAMPLE_NBYTES | 1;
+    uint32_t error_nbits = is_block ? nbytes / DROP_NBYTES_PER_ERROR_BIT : 0;
     histogram_count_bytes(&literals, tile + start.nbytes, nbytes / stride, stride);
-    if (entropy_data_nbits(entropy, &literals) * stride >
-        nbits + nbytes / DROP_NBYTES_PER_ERROR_BIT)
+    if (entropy_data_nbits(entropy, &literals) * stride > nbits + error_nbits)
         return false;
     histogram_count_bytes(&literals, tile + start.nbytes, nbytes, 1);
     if (entropy_data_nbits(entropy, &literals) > nbits)

@@ -48,10 +48,10 @@ void split_append(struct split *split, const struct tokens *tokens, uint32_t end
 /* Cuts all the tokens afresh, into spans of about `span_nlitlens`. */
 void split_evenly(struct split *split, const struct tokens *tokens, uint32_t span_nlitlens);
 
-/* Turns a span into literals unless its matches save more than so many bits, and returns whether it
- * did. A parser judges each match by costs that assume the others, so together they may still lose.
- */
-bool split_drop_matches(struct split *split, unsigned span, uint32_t min_saving_nbits,
+/* Turns a span into literals unless its matches pay, and returns whether it did. A parser judges
+ * each match by costs that assume the others, so together they may still lose. If the span is a
+ * whole block, a close call is settled with more care. */
+bool split_drop_matches(struct split *split, unsigned span, bool is_block,
                         const struct entropy *entropy, const uint8_t *tile, struct tokens *tokens);
 
 /* Plans one span as a block. */
