@@ -1,10 +1,11 @@
 /* libgdtool: GDeflate on the CPU. This header is the manual, and gdtool_vulkan.h that for a GPU. It
  * compiles as C99 and as C++.
  *
- * There are three depths:
+ * There are four depths:
  *   a tile                 for engines with an archive format of their own
  *   a buffer               any container, from memory to memory, on threads
  *   a reader and a writer  large files, pipes, random access, and regions for Vulkan
+ *   a pack                 many files in one, each opened by name as a reader
  *
  * What holds for all of them:
  * - Any input is safe. Nothing is printed, and no signal handler is set.
@@ -49,7 +50,11 @@ enum gdtool_result {
     GDTOOL_DEVICE_FAILED = 10, /* it gave an error, wrong bytes, or no answer */
     GDTOOL_DEVICE_LOST = 11,   /* VK_ERROR_DEVICE_LOST */
     GDTOOL_DECLINED = 12,      /* a tile is too much work for the device: decode it on the CPU */
-    GDTOOL_CANCELLED = 13      /* a request that you have cancelled */
+    GDTOOL_CANCELLED = 13,     /* a request that you have cancelled */
+
+    /* These come only from packs. */
+    GDTOOL_NOT_FOUND = 14,  /* no entry has the name or the index */
+    GDTOOL_SHARED_TILE = 15 /* from gdtool_reader_regions */
 };
 
 /* A static phrase for any value, such as "bad data". */
@@ -126,6 +131,8 @@ enum gdtool_format {
 #define GDTOOL_NO_CHECK 0x2u
 /* Reading: the input starts with one stream, and whatever follows it is not ours. */
 #define GDTOOL_EMBEDDED 0x4u
+/* For gdtool_reader_new_entry: if the entry shares a tile, the reader has all of that. */
+#define GDTOOL_WHOLE_TILES 0x8u
 
 /* Always start from the defaults, since later releases add fields at the end:
  *
@@ -255,6 +262,54 @@ gdtool_reader_regions_and_checksums(struct gdtool_reader *reader, uint64_t plain
 
 /* The checksum, which is gzip's. Start with a `crc` of 0, and pass the result on for more bytes. */
 uint32_t gdtool_crc32(uint32_t crc, const void *bytes, size_t nbytes);
+
+/* ---- A pack ----
+ *
+ * `gdtool --pack` puts many files in one. A pack never changes once it is open, so it serves any
+ * number of threads at once. Each entry's reader calls the pack's read function, on the thread that
+ * uses that reader. */
+
+struct gdtool_pack;
+
+/* Both read the directory, in three reads, and check all of it. It takes 18 bytes for each entry,
+ * and its name, and is at most 256 MiB. The input needs a known size, and must stay as it is until
+ * the pack and its entries' readers are freed. */
+enum gdtool_result gdtool_pack_new(struct gdtool_pack **pack, gdtool_read_function *read,
+                                   void *context, uint64_t in_nbytes,
+                                   const struct gdtool_options *options,
+                                   struct gdtool_error *error);
+enum gdtool_result gdtool_pack_new_memory(struct gdtool_pack **pack, const void *in,
+                                          size_t in_nbytes, const struct gdtool_options *options,
+                                          struct gdtool_error *error);
+void gdtool_pack_free(struct gdtool_pack *pack); /* or NULL */
+
+struct gdtool_entry {
+    /* UTF-8, with "/" between folders. It is relative, and has no ".." and nothing that Windows
+     * forbids. It lasts as long as the pack. */
+    const char *name;
+    uint64_t plain_nbytes;
+    uint64_t stream_offset, stream_nbytes; /* the part of the input that its reader reads */
+    uint64_t tile_offset;                  /* where it starts in a tile that it shares, or 0 */
+};
+
+/* Entries are in order of name, with no regard to case. To find one, the name must be exact. */
+size_t gdtool_pack_nentries(const struct gdtool_pack *pack);
+enum gdtool_result gdtool_pack_entry(const struct gdtool_pack *pack, size_t index,
+                                     struct gdtool_entry *entry, struct gdtool_error *error);
+enum gdtool_result gdtool_pack_find(const struct gdtool_pack *pack, const char *name,
+                                    struct gdtool_entry *entry, struct gdtool_error *error);
+
+/* A reader of one entry, for reading, for regions or for the Vulkan loader. It may outlive the
+ * pack. Each region's src_offset counts from the start of the pack, and so does the
+ * compressed_nbytes of its sizes.
+ *
+ * An entry of under GDTOOL_TILE_NBYTES may share a tile with others. That would not fit the entry's
+ * size, so gdtool_reader_regions gives GDTOOL_SHARED_TILE. With GDTOOL_WHOLE_TILES every entry has
+ * regions, and starts at its tile_offset in the reader's plain bytes. */
+enum gdtool_result gdtool_reader_new_entry(struct gdtool_reader **reader,
+                                           const struct gdtool_pack *pack, const char *name,
+                                           const struct gdtool_options *options,
+                                           struct gdtool_error *error);
 
 /* ---- A writer ----
  *

@@ -15,6 +15,8 @@ CORE_FILES += \
 	src/lib/os/cpu.c src/lib/os/cpu.h \
 	src/lib/os/file.h \
 	src/lib/os/thread.h \
+	src/lib/pack/names.c src/lib/pack/names.h \
+	src/lib/pack/pack.c src/lib/pack/pack.h \
 	src/lib/stream/pool.c src/lib/stream/pool.h \
 	src/lib/stream/reader.c src/lib/stream/reader.h \
 	src/lib/stream/ring.c src/lib/stream/ring.h \

@@ -14,15 +14,22 @@ struct caller_input caller_input_in_memory(const void *bytes, size_t nbytes)
     };
 }
 
+struct caller_input caller_input_part(const struct caller_input *input, uint64_t start,
+                                      uint64_t nbytes)
+{
+    if (!input->read)
+        return caller_input_in_memory(input->memory.bytes + start, nbytes);
+    return (struct caller_input){input->read, input->context, start, .nbytes = nbytes};
+}
+
 static bool call_read(void *context, uint8_t *to, size_t nbytes, size_t *nread, struct error *error)
 {
     struct caller_input *input = context;
     nbytes = min_u64(nbytes, input->nbytes - min_u64(input->offset, input->nbytes));
     *nread = 0;
-    if (nbytes &&
-        (input->read(input->context, input->offset, to, nbytes, nread) || *nread > nbytes))
-        return error_set_kind(error, ERROR_IO, "the read function failed at byte %" PRIu64,
-                              input->offset);
+    uint64_t offset = input->start + input->offset;
+    if (nbytes && (input->read(input->context, offset, to, nbytes, nread) || *nread > nbytes))
+        return error_set_kind(error, ERROR_IO, "the read function failed at byte %" PRIu64, offset);
     input->offset += *nread;
     return true;
 }

@@ -10,11 +10,16 @@
 struct caller_input {
     gdtool_read_function *read; /* NULL for memory */
     void *context;
+    uint64_t start; /* is added to the offsets that `read` gets */
     uint64_t nbytes, offset;
     struct memory_cursor memory;
 };
 
 struct caller_input caller_input_in_memory(const void *bytes, size_t nbytes);
+
+/* For bytes that lie within the input. */
+struct caller_input caller_input_part(const struct caller_input *input, uint64_t start,
+                                      uint64_t nbytes);
 
 /* Starts at the first byte. The caller_input must outlive what is returned. */
 struct input caller_input_start(struct caller_input *input);

@@ -160,7 +160,7 @@ static bool stage_tile(struct filling *filling, struct gdtool_reader *reader, st
     if (!api_reader_find_tile(reader, range, &tile, error))
         return false;
     if (!tile.plain_nbytes)
-        return refuse(error, "the range goes past the end of the plain bytes");
+        return refuse(error, CAUSE_PAST_END);
     if (!make_room(filling, &tile, error))
         return false;
     if (filling->is_full)

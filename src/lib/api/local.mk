@@ -6,6 +6,7 @@ pkginclude_HEADERS = include/gdtool/libdeflate.h
 libgdtool_la_SOURCES = $(CORE_FILES) $(LIBRARY_VULKAN_FILES) src/lib/backend/vulkan/disabled.c \
 	src/lib/api/caller_io.c src/lib/api/caller_io.h \
 	src/lib/api/drop_in.c \
+	src/lib/api/pack.c \
 	src/lib/api/reader.c src/lib/api/reader.h \
 	src/lib/api/result.c src/lib/api/result.h \
 	src/lib/api/settings.c src/lib/api/settings.h \

@@ -5,7 +5,6 @@
 #include <libdeflate.h>
 #include <stdlib.h>
 
-#include "api/caller_io.h"
 #include "api/settings.h"
 #include "backend/checksum.h"
 #include "base/bytes.h"
@@ -28,6 +27,8 @@ struct cursor {
 
 struct gdtool_reader {
     struct settings settings;
+    struct pack_stream entry; /* that the input is; its offset is 0 if there is no pack */
+    struct range part;        /* of the input's plain bytes, that the caller sees */
 
     struct cursor data;
     struct backend_worker worker;
@@ -113,8 +114,7 @@ static bool cursor_settle(struct cursor *cursor, bool ok, struct error *error)
     uint64_t limit = cursor->settings->max_plain_nbytes;
     if (cursor_offset(cursor) <= limit)
         return true;
-    error_format_kind(error, ERROR_LIMIT, "the plain data is over the limit of %" PRIu64 " bytes",
-                      limit);
+    error_format_kind(error, ERROR_LIMIT, CAUSE_OVER_LIMIT, limit);
     return lose_place(cursor, error);
 }
 
@@ -126,25 +126,56 @@ static bool cursor_find(struct cursor *cursor, struct range range, struct tile_e
            cursor_settle(cursor, reader_peek(cursor->stream.container, tile, error), error);
 }
 
-static enum gdtool_result open_reader(struct gdtool_reader **reader, struct caller_input input,
-                                      const struct gdtool_options *options,
-                                      struct gdtool_error *error)
+static bool make_reader(struct gdtool_reader **reader, struct caller_input input,
+                        const struct settings *settings, struct error *error)
 {
     struct gdtool_reader *made = calloc(1, sizeof *made);
-    *reader = NULL;
     if (!made)
-        return result_plain(GDTOOL_NO_MEMORY, error);
+        return error_no_memory(error);
+    made->settings = *settings;
+    made->part = RANGE_ALL;
     made->data.settings = made->tables.settings = &made->settings;
     made->data.input = made->tables.input = input;
 
-    struct error cause;
-    bool ok = settings_for_reading(&made->settings, options, &cause) &&
-              cursor_init(&made->data, NULL, &cause) && cursor_aim(&made->data, RANGE_ALL, &cause);
+    bool ok = cursor_init(&made->data, NULL, error) && cursor_aim(&made->data, RANGE_ALL, error);
     if (ok)
         *reader = made;
     else
         gdtool_reader_free(made);
-    return result_of(ok, &cause, error);
+    return ok;
+}
+
+static enum gdtool_result open_reader(struct gdtool_reader **reader, struct caller_input input,
+                                      const struct gdtool_options *options,
+                                      struct gdtool_error *error)
+{
+    struct settings settings;
+    struct error cause;
+    *reader = NULL;
+    return result_of(settings_for_reading(&settings, options, &cause) &&
+                         make_reader(reader, input, &settings, &cause),
+                     &cause, error);
+}
+
+bool api_reader_new_entry(struct gdtool_reader **reader, const struct caller_input *pack,
+                          const struct pack_stream *stream, struct range part,
+                          struct settings *settings, struct error *error)
+{
+    settings->max_plain_nbytes = UINT64_MAX;
+    settings->writer.format = FORMAT_GDT;
+    if (!make_reader(reader, caller_input_part(pack, stream->offset, stream->footer.stream_nbytes),
+                     settings, error))
+        return false;
+    (*reader)->entry = *stream;
+    (*reader)->part = part;
+    return true;
+}
+
+/* How many of the bytes from `offset` on lie within the part that the caller sees. */
+static uint64_t clip(const struct gdtool_reader *reader, uint64_t offset, uint64_t nbytes)
+{
+    uint64_t part_nbytes = reader->part.end - reader->part.start;
+    return min_u64(nbytes, part_nbytes - min_u64(offset, part_nbytes));
 }
 
 enum gdtool_result gdtool_reader_new(struct gdtool_reader **reader, gdtool_read_function *read,
@@ -280,12 +311,15 @@ enum gdtool_result api_reader_read(struct gdtool_reader *reader, uint64_t plain_
                                    struct gdtool_error *error)
 {
     struct error cause;
-    nbytes = min_u64(nbytes, UINT64_MAX - plain_offset);
+    nbytes = clip(reader, plain_offset, nbytes);
+    plain_offset += reader->part.start;
     size_t total = 0, more = 1;
     bool ok = true;
     for (; ok && more && total < min_u64(least_nbytes, nbytes); total += more)
         ok = read_some(reader, plain_offset + total, (uint8_t *)out + total, nbytes - total, &more,
                        &cause);
+    if (ok && reader->entry.offset && !more)
+        ok = error_set(&cause, "the entry is shorter than the directory states");
     *nread = ok ? total : 0;
     return result_of(ok, &cause, error);
 }
@@ -347,6 +381,8 @@ static bool measure(struct gdtool_reader *reader, struct error *error)
     } while (entry.plain_nbytes);
 
     struct reader_totals totals = reader_get_totals(cursor->stream.container);
+    if (reader->entry.offset && !pack_check_totals(&reader->entry, &totals, error))
+        return false;
     reader->sizes =
         (struct gdtool_sizes){totals.compressed_nbytes, totals.plain_nbytes, totals.ntiles};
     reader->has_sizes = true;
@@ -359,6 +395,8 @@ enum gdtool_result gdtool_reader_sizes(struct gdtool_reader *reader, struct gdto
     struct error cause;
     bool ok = measure(reader, &cause);
     *sizes = reader->sizes;
+    sizes->compressed_nbytes += ok ? reader->entry.offset : 0;
+    sizes->plain_nbytes = clip(reader, 0, sizes->plain_nbytes);
     return result_of(ok, &cause, error);
 }
 
@@ -416,8 +454,11 @@ gdtool_reader_regions_and_checksums(struct gdtool_reader *reader, uint64_t plain
     *nregions = 0;
     if (!measure(reader, &cause))
         return result_of(false, &cause, error);
-    if (plain_offset >= reader->sizes.plain_nbytes)
+    uint64_t nbytes = clip(reader, 0, reader->sizes.plain_nbytes);
+    if (plain_offset >= nbytes)
         return GDTOOL_OK;
+    if (nbytes < reader->sizes.plain_nbytes)
+        return result_plain(GDTOOL_SHARED_TILE, error);
     if (!cursor_aim(cursor, (struct range){plain_offset, UINT64_MAX}, &cause))
         return result_of(false, &cause, error);
 
@@ -435,8 +476,9 @@ gdtool_reader_regions_and_checksums(struct gdtool_reader *reader, uint64_t plain
         if (tile.origin.file_offset % 4 || tile.plain_offset % 4)
             return result_plain(GDTOOL_UNALIGNED, error);
 
-        regions[count] = (struct gdtool_region){tile.origin.file_offset, tile.plain_offset,
-                                                tile.compressed_nbytes & ~3U, tile.plain_nbytes};
+        regions[count] = (struct gdtool_region){reader->entry.offset + tile.origin.file_offset,
+                                                tile.plain_offset, tile.compressed_nbytes & ~3U,
+                                                tile.plain_nbytes};
         if (filters)
             filters[count] = tile.origin.filter;
         if (checksums)
@@ -464,6 +506,13 @@ bool api_reader_can_seek(const struct gdtool_reader *reader)
 bool api_reader_checks(const struct gdtool_reader *reader)
 {
     return reader->settings.reader.check;
+}
+
+bool api_reader_locate(const struct gdtool_reader *reader, uint64_t *plain_offset, uint64_t nbytes)
+{
+    bool fits = clip(reader, *plain_offset, nbytes) == nbytes;
+    *plain_offset += reader->part.start;
+    return fits;
 }
 
 /* This cursor has read the input's first bytes, and may still hold them. */

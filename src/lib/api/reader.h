@@ -1,9 +1,22 @@
-/* A reader of gdtool.h, for those who decode its tiles elsewhere. */
+/* A reader of gdtool.h, for packs and for those who decode its tiles elsewhere. */
 #ifndef GDTOOL_API_READER_H
 #define GDTOOL_API_READER_H
 
-#include "api/result.h"
-#include "container/reader.h"
+#include "api/caller_io.h"
+#include "api/settings.h"
+#include "pack/pack.h"
+
+#define CAUSE_OVER_LIMIT "the plain data is over the limit of %" PRIu64 " bytes"
+#define CAUSE_PAST_END "the range goes past the end of the plain bytes"
+
+/* Makes a reader of a part of the plain bytes of a pack's stream. */
+bool api_reader_new_entry(struct gdtool_reader **reader, const struct caller_input *pack,
+                          const struct pack_stream *stream, struct range part,
+                          struct settings *settings, struct error *error);
+
+/* Turns a caller's offset into one among the tiles, as the functions below take it. They differ for
+ * an entry that shares a tile. Returns false if the bytes go past an entry's end. */
+bool api_reader_locate(const struct gdtool_reader *reader, uint64_t *plain_offset, uint64_t nbytes);
 
 /* gdtool_reader_read, but it may stop at any tile's end once it has `least_nbytes`, and so need not
  * wait for the next tile or meet its damage. */

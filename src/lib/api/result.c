@@ -26,6 +26,8 @@ const char *gdtool_result_text(enum gdtool_result result)
         [GDTOOL_DEVICE_LOST] = "the device was lost",
         [GDTOOL_DECLINED] = "a tile is too much work for the device",
         [GDTOOL_CANCELLED] = "the request was cancelled",
+        [GDTOOL_NOT_FOUND] = "the pack has no such entry",
+        [GDTOOL_SHARED_TILE] = "the entry shares its tile with others",
     };
     return (size_t)result < ARRAY_LENGTH(texts) ? texts[result] : "unknown result";
 }

@@ -8,7 +8,7 @@
 #include "os/cpu.h"
 #include "stream/writer.h"
 
-#define KNOWN_FLAGS (GDTOOL_FILTER | GDTOOL_NO_CHECK | GDTOOL_EMBEDDED)
+#define KNOWN_FLAGS (GDTOOL_FILTER | GDTOOL_NO_CHECK | GDTOOL_EMBEDDED | GDTOOL_WHOLE_TILES)
 
 enum {
     /* A field that is added later must mean "as before" when it is 0, and leave no padding. */

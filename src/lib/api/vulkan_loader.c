@@ -164,6 +164,8 @@ enum gdtool_result gdtool_vulkan_loader_add(struct gdtool_vulkan_loader *loader,
         return result_plain(GDTOOL_NO_MEMORY, error);
     *added = known;
     added->reader = reader;
+    if (!api_reader_locate(reader, &added->plain_offset, added->nbytes))
+        loading_fail_request(loading, added, GDTOOL_BAD_ARGUMENT, CAUSE_PAST_END);
     *(loader->first ? &loader->last->next : &loader->first) = added;
     loader->last = added;
     if (!loading->unread)

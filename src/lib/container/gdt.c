@@ -7,8 +7,6 @@
 #include "codec/filter.h"
 #include "container/writer.h"
 
-#define CAUSE_NEWER "made by a newer gdtool"
-
 /* Text mode changes line ends and the high bit, or re-encodes as UTF-8 or UTF-16. The letters
  * survive, soon after the start and before a line end. */
 bool gdt_is_mangled(struct view start)

@@ -8,6 +8,9 @@
 #include "container/parser.h"
 
 #define GDT_MAGIC "\x89GDT\r\n\x1A\n"
+#define PACK_MAGIC "\x89GDP\r\n\x1A\n"
+
+#define CAUSE_NEWER "made by a newer gdtool"
 
 /* The tags, read as little-endian integers. */
 #define GDT_SEGMENT_TAG 0x4D474553U /* SEGM */

@@ -34,6 +34,21 @@ struct memory_cursor {
 /* The cursor must outlive what is returned. */
 struct input memory_input(struct memory_cursor *cursor);
 
+/* Reads exactly these bytes of an input whose size is known. Unless it has read_at, that moves the
+ * place of `read`. */
+bool input_read_at(const struct input *input, uint64_t offset, void *to, size_t nbytes,
+                   struct error *error);
+
+/* A part of an input whose size is known. Several may be in use at once. */
+struct input_window {
+    const struct input *whole;
+    uint64_t start, nbytes;
+    uint64_t offset;
+};
+
+/* The window must outlive what is returned. */
+struct input window_input(struct input_window *window);
+
 struct output {
     void *context;
     bool (*write)(void *context, const uint8_t *from, size_t nbytes, struct error *error);

@@ -1,0 +1,17 @@
+/* The rules for the names in a pack, and their order. docs/pack.md is the specification. */
+#ifndef GDTOOL_PACK_NAMES_H
+#define GDTOOL_PACK_NAMES_H
+
+#include <stddef.h>
+
+/* Why a name cannot be in a pack, or NULL. Its first `nshared` bytes are those of a name that has
+ * passed, so the folders among them need no second look. */
+const char *pack_name_fault(const char *name, size_t nshared);
+
+/* As strcmp, in the directory's order. Names that differ only in ASCII case are equal. */
+int pack_name_compare(const char *a, const char *b);
+
+/* Why a name cannot come straight after another, in words that go between it and that, or NULL. */
+const char *pack_name_clash(const char *name, const char *previous);
+
+#endif
