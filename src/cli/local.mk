@@ -20,6 +20,13 @@ PROGRAM_FILES += \
 	src/cli/option_rules.c \
 	src/cli/option_table.c src/cli/option_table.h \
 	src/cli/options.c src/cli/options.h \
+	src/cli/pack/case_clash.c src/cli/pack/case_clash.h \
+	src/cli/pack/create.c \
+	src/cli/pack/extract.c \
+	src/cli/pack/layout.c src/cli/pack/layout.h \
+	src/cli/pack/list.c \
+	src/cli/pack/pack_file.c src/cli/pack/pack_file.h \
+	src/cli/pack/reuse.c src/cli/pack/reuse.h \
 	src/cli/progress.c src/cli/progress.h \
 	src/cli/report.c src/cli/report.h \
 	src/cli/text.c src/cli/text.h \

@@ -15,9 +15,28 @@ static bool plan(struct items *items, const struct options *options, struct cons
            update_drop_current(items, options, &listener, error);
 }
 
+/* Leaves the items that are not packs. */
+static bool read_packs(struct items *items, const struct options *options, struct console *console,
+                       struct error *error)
+{
+    if (options->action == ACTION_LIST)
+        list_packs(items, options, console);
+    else if (!extract_packs(items, options, console, error))
+        return false;
+    items_drop_packs(items);
+    return true;
+}
+
 static bool act_on_items(struct items *items, const struct options *options,
                          struct console *console, struct error *error)
 {
+    if (options->pack)
+        return pack_items(items, options, console, error);
+    if (items->npacks) {
+        bool ok = read_packs(items, options, console, error);
+        if (!ok || !items->count)
+            return ok;
+    }
     if (options->scan)
         return scan_items(items, options, console, error);
     if (options->action == ACTION_LIST)

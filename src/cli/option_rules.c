@@ -17,7 +17,7 @@ static enum file_purpose purpose_of(const struct options *options)
         return PURPOSE_READ_ANY;
     switch (options->action) {
     case ACTION_COMPRESS:
-        return PURPOSE_COMPRESS;
+        return options->pack ? PURPOSE_PACK : PURPOSE_COMPRESS;
     case ACTION_DECOMPRESS:
         return PURPOSE_DECOMPRESS;
     case ACTION_CONVERT:
@@ -38,7 +38,7 @@ static void imply_cat(struct options *options, struct option_marks *marks)
     marks->has_action = true;
     files->to_stdout |= !files->output && !files->output_dir;
     options->passes_through |= options->action == ACTION_DECOMPRESS && files->to_stdout &&
-                               !options->scan && !wants_part(options);
+                               !options->scan && !wants_part(options) && !files->nentries;
 }
 
 static void fill_in_implied(struct options *options, struct option_marks marks)
@@ -46,7 +46,8 @@ static void fill_in_implied(struct options *options, struct option_marks marks)
     struct file_options *files = &options->files;
     if (!marks.has_action && options->scan)
         options->action = ACTION_LIST;
-    else if (!marks.has_action && (wants_part(options) || options->passes_through))
+    else if (!marks.has_action &&
+             (wants_part(options) || options->passes_through || files->nentries))
         options->action = ACTION_DECOMPRESS;
     if (!marks.has_backend) {
         bool compares = options->action == ACTION_BENCHMARK || options->action == ACTION_SELF_TEST;
@@ -58,6 +59,9 @@ static void fill_in_implied(struct options *options, struct option_marks marks)
         files->to_stdout = true;
     }
     files->purpose = purpose_of(options);
+    files->recursive |= options->pack;
+    files->takes_packs = (files->purpose == PURPOSE_DECOMPRESS || files->purpose == PURPOSE_READ) &&
+                         !options->reader.is_embedded && !options->passes_through;
     if (files->update == UPDATE_CHANGED_UNLESS_NEWER && files->purpose != PURPOSE_DECOMPRESS)
         files->update = UPDATE_CHANGED;
 }
@@ -75,6 +79,25 @@ static const char *find_scan_conflict(const struct options *options, struct opti
         return "--scan names its own outputs, so it does not go with -o or -u; use -O or -c";
     if (wants_part(options) || options->passes_through || marks.has_format)
         return "--scan does not go with --range, --skip, --salvage, --pass-through or -F";
+    return NULL;
+}
+
+static const char *find_pack_conflict(const struct options *options)
+{
+    const struct file_options *files = &options->files;
+    if (files->nentries && (options->pack || !files->takes_packs))
+        return "--entry goes only with -d, -t or -l, and not with --scan, --skip or --pass-through";
+    if (!options->pack)
+        return NULL;
+    if (options->action != ACTION_COMPRESS)
+        return "--pack writes a pack; -d, -t and -l read one without it";
+    if (!files->output && !files->to_stdout)
+        return "--pack needs a name for the pack, such as -o game.gdp, or -c";
+    if (options->format != FORMAT_GDT || files->remove || files->update == UPDATE_OLDER)
+        return "--pack does not go with -F, --chunk-size, --rm or --update=older";
+    for (size_t i = 0; i < files->noperands; i++)
+        if (!files->operands[i].is_list && strcmp(files->operands[i].name, "-") == 0)
+            return "--pack needs the names of files or folders, such as '.'";
     return NULL;
 }
 
@@ -154,7 +177,8 @@ static bool choose_format(struct options *options, struct option_marks marks, st
     const char *name = files->output ? files->output : files->suffix;
     if (!marks.has_format && options->chunk_nbytes)
         options->format = FORMAT_DSTORAGE;
-    bool is_by_name = name && !marks.has_format && file_options_write_tiles(files);
+    bool is_by_name =
+        name && !marks.has_format && !options->pack && file_options_write_tiles(files);
     for (enum format format = 0; is_by_name && format < FORMAT_MIXED; format++) {
         const char *suffix = format_info(format)->suffix;
         if (!suffix_matches(name, suffix) && strcasecmp(last_component(name), suffix) != 0)
@@ -179,6 +203,7 @@ bool option_rules_apply(struct options *options, struct option_marks marks, stru
         return false;
     const char *conflicts[] = {
         options->scan ? find_scan_conflict(options, marks) : NULL,
+        find_pack_conflict(options),
         find_file_conflict(options),
         find_backend_conflict(options),
         find_format_conflict(options),

@@ -18,6 +18,7 @@ const struct option option_table[] = {
     {"benchmark", no_argument, NULL, 'b'},
     {"list-devices", no_argument, NULL, OPTION_LIST_DEVICES},
     {"convert", no_argument, NULL, OPTION_CONVERT},
+    {"pack", no_argument, NULL, OPTION_PACK},
     {"scan", no_argument, NULL, OPTION_SCAN},
     {"self-test", no_argument, NULL, OPTION_SELF_TEST},
     {"level", required_argument, NULL, OPTION_LEVEL},
@@ -26,6 +27,7 @@ const struct option option_table[] = {
     {"filter", no_argument, NULL, OPTION_FILTER},
     {"format", required_argument, NULL, 'F'},
     {"chunk-size", required_argument, NULL, OPTION_CHUNK_SIZE},
+    {"entry", required_argument, NULL, OPTION_ENTRY},
     {"range", required_argument, NULL, OPTION_RANGE},
     {"skip", required_argument, NULL, OPTION_SKIP},
     {"salvage", no_argument, NULL, OPTION_SALVAGE},
@@ -146,6 +148,7 @@ void option_print_help(void)
           "  -t, --test              decode and check, but write nothing\n"
           "  -l, --list              show sizes; with -v, the streams and the region table\n"
           "  -b, --benchmark         say whether the CPU or the GPU decodes FILEs faster\n"
+          "      --pack              put files and folders in one pack, named by -o\n"
           "      --convert           rewrap in another --format, keeping the tiles\n"
           "      --scan              find the streams inside any file; with -d, extract\n"
           "      --list-devices      show the GPUs and what each offers\n"
@@ -155,6 +158,7 @@ void option_print_help(void)
           "      --filter            make arrays of numbers smaller, with .gdt version 2\n"
           "  -F, --format=FORMAT     gdt (default), dstorage (or gdeflate), raw or zarr\n"
           "      --chunk-size=SIZE   write dstorage as streams of this plain size\n"
+          "      --entry=NAME        take only this file from a pack\n"
           "      --range=OFFSET[:LENGTH]  decode only these plain bytes\n"
           "      --skip=SIZE         read the one stream that starts at this byte\n"
           "      --salvage           decode what is good, with zeros for what is not\n"
@@ -202,8 +206,8 @@ void option_print_help(void)
           "Examples:\n"
           "  tar -I gdtool -cf maps.tar.gdt maps           an archive\n"
           "  gdtool -10 -ru -O build maps                  what has changed in a tree\n"
+          "  gdtool --pack -u -o game.gdp -C assets .      a pack, to read by name\n"
           "  gdtool -d --backend=gpu level.gdt             decode on the GPU\n"
-          "  gdtool -dc --range=1G:4K world.gdt            a few bytes of a large file\n"
           "  gdtool -d --scan game.pak                     every stream in a game's archive\n"
           "  gdtool -b level.bin                           GPU or CPU?\n",
           stdout);

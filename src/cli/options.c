@@ -199,6 +199,7 @@ static void take_flag(struct options *options, int key)
         options->files.recursive |= key == 'r';
         options->files.null |= key == OPTION_NULL;
         options->filter |= key == OPTION_FILTER;
+        options->pack |= key == OPTION_PACK;
         options->scan |= key == OPTION_SCAN;
         options->salvage |= key == OPTION_SALVAGE;
         options->passes_through |= key == OPTION_PASS_THROUGH;
@@ -350,6 +351,8 @@ static bool take_value(struct option_parser *parser, int key, const char *value,
         return take_update(options, value, error);
     case 'C':
         return take_name(&value, value, error) && take_directory(parser, value, error);
+    case OPTION_ENTRY:
+        return take_name(&options->files.entries[options->files.nentries++], value, error);
     case OPTION_EXCLUDE:
         return take_name(&options->files.excludes[options->files.nexcludes++], value, error);
     default:
@@ -429,11 +432,13 @@ bool options_parse(struct options *options, int argc, char **argv, struct error 
     *options = (struct options){
         .files.operands = calloc((size_t)argc + 1, sizeof *options->files.operands),
         .files.excludes = calloc((size_t)argc + 1, sizeof *options->files.excludes),
+        .files.entries = calloc((size_t)argc + 1, sizeof *options->files.entries),
         .bases = calloc((size_t)argc + 1, sizeof *options->bases),
         .reader = {.check = true, .range = RANGE_ALL},
         .method = GPU_FIRST_THAT_WORKS,
     };
-    if (!options->files.operands || !options->files.excludes || !options->bases)
+    if (!options->files.operands || !options->files.excludes || !options->files.entries ||
+        !options->bases)
         return error_no_memory(error);
 
     struct option_parser parser = {.options = options};
@@ -461,6 +466,7 @@ void options_release(struct options *options)
 {
     free(options->files.operands);
     free(options->files.excludes);
+    free(options->files.entries);
     for (size_t i = 0; i < options->nbases; i++)
         free(options->bases[i]);
     free(options->bases);

@@ -39,7 +39,7 @@ struct options {
     uint64_t chunk_nbytes;
     struct reader_options reader;
     bool has_range;
-    bool filter, scan, salvage, passes_through;
+    bool filter, pack, scan, salvage, passes_through;
 
     bool use_cpu, use_gpu; /* both, for a benchmark only */
     enum gpu_method method;

@@ -45,13 +45,17 @@ static void end_line(struct console *console, struct json json)
     console_flush(console, json.stream);
 }
 
+static const char *as_output(const char *culprit)
+{
+    return culprit && strcmp(culprit, STDOUT_NAME) == 0 ? "-" : culprit;
+}
+
 void report_failure(struct console *console, const char *input, const char *culprit,
                     const char *cause)
 {
     say(console, MESSAGE_ERROR, culprit ? culprit : report_name(input), "", cause);
-    const char *output = culprit && strcmp(culprit, STDOUT_NAME) == 0 ? "-" : culprit;
     if (console->file_reports)
-        end_line(console, begin_outcome(console, input, output, "error", cause));
+        end_line(console, begin_outcome(console, input, as_output(culprit), "error", cause));
 }
 
 void report_failure_at(struct console *console, const char *input, uint64_t offset,
@@ -62,6 +66,20 @@ void report_failure_at(struct console *console, const char *input, uint64_t offs
         return;
     struct json json = begin_outcome(console, input, NULL, "error", cause);
     json_integer(&json, "offset", offset);
+    end_line(console, json);
+}
+
+void report_entry_failure(struct console *console, const char *input, const char *name,
+                          const char *culprit, const char *cause)
+{
+    if (culprit || console_is_json(console))
+        say(console, MESSAGE_ERROR, culprit, "", cause);
+    else
+        console_print(console, MESSAGE_ERROR, report_name(input), "%s: %s", name, cause);
+    if (!console->file_reports)
+        return;
+    struct json json = begin_outcome(console, input, as_output(culprit), "error", cause);
+    json_string(&json, "name", name);
     end_line(console, json);
 }
 
@@ -142,8 +160,12 @@ void report_success(struct console *console, const struct success *success)
         return;
 
     progress_erase(&console->progress);
-    struct json json = begin_totals(console->file_reports, success->input,
-                                    success->is_copy ? "none" : format_name(totals.format), totals);
+    const char *format = success->is_copy   ? "none"
+                         : success->is_pack ? "pack"
+                                            : format_name(totals.format);
+    struct json json = begin_totals(console->file_reports, success->input, format, totals);
+    if (success->is_pack)
+        json_integer(&json, "entries", success->nentries);
     json_string(&json, "status", "ok");
     json_path(&json, "output", success->output);
     json_integer(&json, "output_size", success->out_nbytes);

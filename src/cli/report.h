@@ -15,10 +15,14 @@ void report_failure(struct console *console, const char *input, const char *culp
                     const char *cause);
 void report_failure_at(struct console *console, const char *input, uint64_t offset,
                        const char *cause); /* of one stream */
+void report_entry_failure(struct console *console, const char *input, const char *name,
+                          const char *culprit, const char *cause); /* of a pack */
 void report_skip(struct console *console, const char *input, const char *cause);
 
 /* Reports the notices of src/cli/files. */
 struct listener report_listener(struct console *console);
+
+#define CAUSE_NO_CHECK "--no-check skipped the checksums"
 
 struct success {
     const char *input;
@@ -29,6 +33,8 @@ struct success {
     const char *unchecked; /* why it was not verified, or NULL */
     bool is_copy;          /* from --pass-through */
     bool is_salvage;       /* and no mere test */
+    bool is_pack;
+    size_t nentries; /* of that, which were written or tested */
 };
 
 void report_success(struct console *console, const struct success *success);

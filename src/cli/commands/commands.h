@@ -28,6 +28,13 @@ bool scan_items(struct items *items, const struct options *options, struct conso
 bool benchmark_items(const struct items *items, const struct options *options,
                      struct console *console, struct error *error);
 
+/* In src/cli/pack. The last two take the items that are packs, and pass over the rest. */
+bool pack_items(struct items *items, const struct options *options, struct console *console,
+                struct error *error);
+bool extract_packs(const struct items *items, const struct options *options,
+                   struct console *console, struct error *error);
+void list_packs(const struct items *items, const struct options *options, struct console *console);
+
 /* Fails too if any run does, or if there was nothing to run. */
 bool self_test_command(const struct options *options, struct console *console, struct error *error);
 

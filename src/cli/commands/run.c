@@ -135,7 +135,7 @@ static void show_progress(void *context, const struct reader_totals *totals)
 static const char *why_unchecked(const struct options *options, const struct reader_totals *totals)
 {
     if (!options->reader.check)
-        return "--no-check skipped the checksums";
+        return CAUSE_NO_CHECK;
     if (totals->is_verified)
         return NULL;
     return totals->has_checksums && totals->format != FORMAT_MIXED

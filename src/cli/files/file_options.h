@@ -10,6 +10,7 @@
 
 enum file_purpose {
     PURPOSE_COMPRESS,
+    PURPOSE_PACK,
     PURPOSE_DECOMPRESS,
     PURPOSE_CONVERT,
     PURPOSE_READ,     /* compressed files, with no output */
@@ -37,7 +38,10 @@ struct file_options {
     size_t noperands;
     const char **excludes;
     size_t nexcludes;
+    const char **entries; /* of the packs */
+    size_t nentries;
     bool recursive, null;
+    bool takes_packs; /* an input that is one is read as one */
 
     bool to_stdout;
     const char *output, *output_dir, *suffix;
@@ -52,7 +56,7 @@ static inline bool file_options_write(const struct file_options *options)
 
 static inline bool file_options_write_tiles(const struct file_options *options)
 {
-    return options->purpose == PURPOSE_COMPRESS || options->purpose == PURPOSE_CONVERT;
+    return file_options_write(options) && options->purpose != PURPOSE_DECOMPRESS;
 }
 
 /* What the compressed files of this run get. */

@@ -4,6 +4,7 @@
 
 #include "base/bytes.h"
 #include "cli/text.h"
+#include "container/gdt.h"
 #include "os/process.h"
 
 #define CAUSE_CHANGED "the file changed while it was read"
@@ -118,6 +119,21 @@ bool input_file_load(const char *path, size_t max_nbytes, struct buffer *buffer,
         return false;
     bool ok = read_all(&file, max_nbytes, buffer, error);
     return input_file_close(&file, error) && ok;
+}
+
+bool input_file_is_pack(const char *path)
+{
+    struct input_file file;
+    struct error ignored;
+    char magic[sizeof PACK_MAGIC] = "";
+    if (!input_file_open(&file, path, OS_FOLLOW_LINKS, &ignored))
+        return false;
+    if (file.input.nbytes != SIZE_UNKNOWN) {
+        input_read_at(&file.input, 0, magic, sizeof magic - 1, &ignored);
+        os_seek(file.file, file.start);
+    }
+    close_unless_stdin(&file);
+    return strcmp(magic, PACK_MAGIC) == 0;
 }
 
 bool input_file_may_hold_tiles(const struct input_file *file, struct error *error)

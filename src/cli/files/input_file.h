@@ -33,6 +33,9 @@ bool input_file_remove(const struct input_file *file, const char *path, struct e
 bool input_file_load(const char *path, size_t max_nbytes, struct buffer *buffer,
                      struct error *error);
 
+/* Whether a regular file starts as a pack does. Standard input stays where it is. */
+bool input_file_is_pack(const char *path);
+
 /* Refuses to wait for compressed data to be typed. */
 bool input_file_may_hold_tiles(const struct input_file *file, struct error *error);
 

@@ -8,9 +8,11 @@
 #include "base/bytes.h"
 #include "cli/files/file_list.h"
 #include "cli/files/file_options.h"
+#include "cli/files/input_file.h"
 #include "cli/files/path.h"
 #include "cli/files/temporaries.h"
 #include "cli/text.h"
+#include "pack/pack.h"
 
 /* As in tar, a pattern may start and end at any name in the path, and its wildcards match slashes.
  */
@@ -71,17 +73,22 @@ static bool wants_from_folder(const struct file_options *options, const char *pa
                                        !suffix_matches(path, ".gdeflate"));
     case PURPOSE_CONVERT:
         return suffix_known_length(options, path) && (!is_own_output || options->output_dir);
+    case PURPOSE_PACK:
     case PURPOSE_READ_ANY:
         return true;
+    case PURPOSE_READ:
+        return suffix_known_length(options, path) || suffix_matches(path, PACK_SUFFIX);
     default:
         return suffix_known_length(options, path);
     }
 }
 
-/* Whether symlinks are followed, and special files that the user names are read. */
+/* Whether symlinks are followed, and special files that the user names are read. What goes in
+ * a pack must not depend on whether it replaces another. */
 static bool takes_any_kind(const struct file_options *options)
 {
-    return options->force || options->to_stdout || !file_options_write(options);
+    return options->purpose != PURPOSE_PACK &&
+           (options->force || options->to_stdout || !file_options_write(options));
 }
 
 /* A hint must be true of what the link leads to. */
@@ -109,7 +116,11 @@ static const char *why_kind_is_skipped(const struct file_options *options, const
 /* Why an item is skipped, or NULL. */
 static const char *why_skipped(const struct file_options *options, const struct item *item)
 {
-    bool is_output_named = options->to_stdout || options->output || !file_options_write(options);
+    if (options->purpose == PURPOSE_PACK && item->status.kind != FILE_REGULAR)
+        return item->status.kind == FILE_SYMLINK ? "a symlink, which a pack does not hold"
+                                                 : "not a regular file";
+    bool is_output_named =
+        item->is_pack || options->to_stdout || options->output || !file_options_write(options);
     if (item->is_descriptor && !is_output_named && !(options->force && options->output_dir))
         return "a descriptor; name the output with -o or -c";
     const char *cause = why_kind_is_skipped(options, item);
@@ -164,6 +175,7 @@ static bool add_item(struct finder *finder, struct item item)
         return error_no_memory(finder->error);
     item.input = copy;
     items->at[items->count++] = item;
+    items->npacks += item.is_pack;
     return true;
 }
 
@@ -204,6 +216,8 @@ static bool push_folder(struct finder *finder, const char *path)
         if (errno == ENOMEM)
             return error_no_memory(finder->error);
         give_notice(finder, NOTICE_FAILURE, path, strerror(errno));
+    } else if (npending(finder) == first && finder->options->purpose == PURPOSE_PACK) {
+        give_notice(finder, NOTICE_WARNING, path, "left out: a pack holds no empty folder");
     }
     if (npending(finder) > first)
         qsort(pending_paths(finder) + first, npending(finder) - first, sizeof(char *),
@@ -220,8 +234,20 @@ static bool is_output_dir(struct finder *finder, const struct file_status *folde
     return finder->has_output_dir && file_id_equal(folder->id, finder->output_dir.id);
 }
 
+/* Only a file whose name tells nothing is opened to find out. */
+static bool is_pack(const struct file_options *options, const struct item *item)
+{
+    if (!options->takes_packs || options->nentries)
+        return options->takes_packs;
+    if (item->input && suffix_known_length(options, item->input))
+        return false;
+    return (item->input && suffix_matches(item->input, PACK_SUFFIX)) ||
+           (item->status.kind == FILE_REGULAR && input_file_is_pack(item->input));
+}
+
 static bool add_or_skip(struct finder *finder, struct item item)
 {
+    item.is_pack = is_pack(finder->options, &item);
     const char *cause = why_skipped(finder->options, &item);
     return cause ? give_notice(finder, NOTICE_SKIP, item.input, cause) : add_item(finder, item);
 }
@@ -279,7 +305,8 @@ static bool walk(struct finder *finder, const char *root)
         free(path);
     }
     enum file_purpose purpose = finder->options->purpose;
-    if (ok && !finder->nwanted && purpose != PURPOSE_COMPRESS && purpose != PURPOSE_READ_ANY)
+    if (ok && !finder->nwanted && purpose != PURPOSE_COMPRESS && purpose != PURPOSE_PACK &&
+        purpose != PURPOSE_READ_ANY)
         give_notice(finder, NOTICE_WARNING, root,
                     "no compressed file found in it; -S names another suffix, and --scan "
                     "searches files of any kind");
@@ -377,9 +404,10 @@ static bool visit_list(struct finder *finder, const char *path)
 static bool visit_stdin(struct finder *finder)
 {
     struct item item = {.links = OS_FOLLOW_LINKS, .is_descriptor = true};
-    return os_status_of(OS_STDIN, &item.status)
-               ? add_item(finder, item)
-               : give_notice(finder, NOTICE_FAILURE, NULL, strerror(errno));
+    if (!os_status_of(OS_STDIN, &item.status))
+        return give_notice(finder, NOTICE_FAILURE, NULL, strerror(errno));
+    item.is_pack = is_pack(finder->options, &item);
+    return add_item(finder, item);
 }
 
 bool items_find(struct items *items, const struct file_options *options,
@@ -407,16 +435,37 @@ static void release_item(struct item *item)
     free(item->output);
 }
 
-void items_drop_undestined(struct items *items)
+static void drop_if(struct items *items, bool (*is_dropped)(const struct item *item))
 {
     size_t nkept = 0;
     for (size_t i = 0; i < items->count; i++) {
-        if (items->at[i].destination == DESTINATION_NONE)
+        if (is_dropped(&items->at[i]))
             release_item(&items->at[i]);
         else
             items->at[nkept++] = items->at[i];
     }
     items->count = nkept;
+}
+
+static bool is_undestined(const struct item *item)
+{
+    return item->destination == DESTINATION_NONE;
+}
+
+void items_drop_undestined(struct items *items)
+{
+    drop_if(items, is_undestined);
+}
+
+static bool is_known_pack(const struct item *item)
+{
+    return item->is_pack;
+}
+
+void items_drop_packs(struct items *items)
+{
+    drop_if(items, is_known_pack);
+    items->npacks = 0;
 }
 
 void items_release(struct items *items)

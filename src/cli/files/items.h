@@ -47,6 +47,7 @@ struct item {
     enum os_links links;
     struct file_status status; /* when it was found */
     bool is_from_folder;
+    bool is_pack;
     bool is_descriptor; /* standard input, or a name such as /dev/fd/63 */
 
     /* These are set by plan_outputs. */
@@ -59,6 +60,7 @@ struct item {
 struct items {
     struct item *at;
     size_t count, capacity;
+    size_t npacks;
 };
 
 /* Goes through the operands, lists and folders, and tells of what it leaves out. Fails only when
@@ -68,6 +70,7 @@ bool items_find(struct items *items, const struct file_options *options,
 
 /* Drops the items whose destination is DESTINATION_NONE. */
 void items_drop_undestined(struct items *items);
+void items_drop_packs(struct items *items);
 
 void items_release(struct items *items);
 

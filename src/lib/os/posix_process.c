@@ -4,6 +4,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <iconv.h>
+#include <locale.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -13,6 +14,7 @@
 #include <sys/resource.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <wctype.h>
 
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -97,6 +99,14 @@ uint8_t *os_utf16_to_utf8(uint8_t *text, size_t nbytes, size_t *utf8_nbytes)
         free(utf8);
     errno = cause;
     return ok ? (uint8_t *)utf8 : NULL;
+}
+
+uint32_t os_to_upper(uint32_t code)
+{
+    static locale_t unicode;
+    if (!unicode)
+        unicode = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
+    return unicode ? (uint32_t)towupper_l((wint_t)code, unicode) : code;
 }
 
 void os_widen_pipe(int file)

@@ -25,6 +25,9 @@ unsigned os_umask(void);
  * result. NULL on failure, with errno set. */
 uint8_t *os_utf16_to_utf8(uint8_t *text, size_t nbytes, size_t *utf8_nbytes);
 
+/* A Unicode character's capital, or the character if the system knows of none. For one thread. */
+uint32_t os_to_upper(uint32_t code);
+
 /* Lets more data wait in a pipe, if the file is one, so that both ends switch less often. */
 void os_widen_pipe(int file);
 

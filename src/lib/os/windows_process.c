@@ -132,6 +132,15 @@ bool os_narrow_access(const char *path, const struct access *limit)
     return true;
 }
 
+uint32_t os_to_upper(uint32_t code)
+{
+    wchar_t character = (wchar_t)code, upper;
+    return code == character &&
+                   LCMapStringW(LOCALE_INVARIANT, LCMAP_UPPERCASE, &character, 1, &upper, 1)
+               ? upper
+               : code;
+}
+
 void os_widen_pipe(int file)
 {
     (void)file;
