@@ -1,14 +1,15 @@
 # The Python package. pyproject.toml leads here, through hatch_build.py.
 PYTHON_FILES = src/python/gdtool/py.typed src/python/gdtool/_core.pyi \
 	src/python/gdtool/__init__.py src/python/gdtool/__main__.py \
-	src/python/gdtool/_file.py src/python/gdtool/_reading.py \
+	src/python/gdtool/_file.py src/python/gdtool/_pack.py src/python/gdtool/_reading.py \
 	src/python/gdtool/numcodecs.py src/python/gdtool/zarr.py
 EXTRA_DIST += $(PYTHON_FILES) pyproject.toml src/python/hatch_build.py build-aux/wheel docs/python.md
 
 # The extension holds the library's objects, so it needs no libgdtool.
 EXTRA_LTLIBRARIES = src/python/_core.la
 src_python__core_la_SOURCES = src/python/core/core.h src/python/core/convert.c \
-	src/python/core/module.c src/python/core/reader.c src/python/core/writer.c
+	src/python/core/module.c src/python/core/pack.c src/python/core/reader.c \
+	src/python/core/writer.c
 src_python__core_la_CPPFLAGS = $(libgdtool_la_CPPFLAGS) $(PYTHON_CPPFLAGS)
 src_python__core_la_CFLAGS = $(libgdtool_la_CFLAGS)
 src_python__core_la_DEPENDENCIES = $(libgdtool_la_OBJECTS)

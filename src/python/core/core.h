@@ -68,6 +68,10 @@ PyObject *core_cut_bytes(PyObject *bytes, size_t nbytes);
 /* The end of a tp_dealloc. */
 void core_free_object(PyObject *object);
 
+/* ---- pack.c ---- */
+
+bool core_add_pack(PyObject *module);
+
 /* ---- reader.c ---- */
 
 bool core_add_reader(PyObject *module);

@@ -217,7 +217,7 @@ PyMODINIT_FUNC PyInit__core(void)
                       PyTuple_Pack(1, PyExc_Exception)) &&
         add_exception(module, &core_cut_short_error, "gdtool._core.CutShortError",
                       "The data ends too soon.", PyTuple_Pack(2, core_error, PyExc_EOFError)) &&
-        core_add_reader(module) && core_add_writer(module))
+        core_add_pack(module) && core_add_reader(module) && core_add_writer(module))
         return module;
     Py_XDECREF(module);
     return NULL;

@@ -19,13 +19,14 @@ from typing import IO, TYPE_CHECKING, Any, BinaryIO, Literal, NamedTuple, TextIO
 
 from . import _core, _file, _reading
 from ._core import Error
+from ._pack import Pack
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer
 
     _File = Union[StrOrBytesPath, IO[bytes]]
 
-__all__ = ["Error", "Region", "compress", "decompress", "open", "plain_size", "regions"]
+__all__ = ["Error", "Pack", "Region", "compress", "decompress", "open", "plain_size", "regions"]
 __version__: str = _core.version
 
 
