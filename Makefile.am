@@ -61,6 +61,7 @@ include tests/vulkan/local.mk
 include tests/format/local.mk
 include tests/cli/local.mk
 include tests/api/local.mk
+include tests/pack/local.mk
 include tests/python/local.mk
 include bench/local.mk
 include data/local.mk

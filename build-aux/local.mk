@@ -3,7 +3,7 @@ EXTRA_DIST += build-aux/fuzz build-aux/macos build-aux/setup build-aux/windows
 # build-aux/fuzz builds these, with clang and its sanitizers. That is slow, so all take the core
 # from the library, under its own names, and it is compiled once.
 FUZZERS = tests/api/library_fuzz tests/decode/avx512_fuzz tests/decode/decode_fuzz \
-	tests/encode/roundtrip_fuzz tests/format/container_fuzz
+	tests/encode/roundtrip_fuzz tests/format/container_fuzz tests/pack/pack_fuzz
 SEED_WRITERS = tests/decode/fuzz_seeds tests/format/fuzz_seeds
 EXTRA_PROGRAMS += $(FUZZERS) $(SEED_WRITERS)
 CLEANFILES += $(FUZZERS) $(SEED_WRITERS) tests/decode/neon_fuzz
@@ -20,6 +20,8 @@ tests_encode_roundtrip_fuzz_LDADD = tests/encode/libtrip.a $(FUZZ_LDADD)
 tests_encode_roundtrip_fuzz_LDFLAGS = -fsanitize=fuzzer
 tests_format_container_fuzz_LDADD = tests/format/libmemory.a $(FUZZ_LDADD)
 tests_format_container_fuzz_LDFLAGS = -fsanitize=fuzzer
+tests_pack_pack_fuzz_LDADD = tests/pack/libdraft.a tests/api/libfixtures.a $(FUZZ_LDADD)
+tests_pack_pack_fuzz_LDFLAGS = -fsanitize=fuzzer
 tests_decode_fuzz_seeds_SOURCES = tests/decode/write_seeds.c
 tests_decode_fuzz_seeds_LDADD = tests/decode/libbuilder.a $(FUZZ_LDADD)
 tests_format_fuzz_seeds_SOURCES = tests/format/write_seeds.c

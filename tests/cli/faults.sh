@@ -7,6 +7,9 @@ sample 600000 >original/in/a
 sample 100 >original/in/b
 gdtool -1 -o original/a.gdt original/in/a
 gdtool -F raw -o original/b.tile original/in/b
+sample 200 >original/c
+gdtool --pack -1 -o original/old.gdp -C original in/b c
+gdtool --pack -1 -o original/all.gdp -C original in c
 printf 'in\r\n' | iconv -t utf-16 >original/list
 echo old >original/old
 
@@ -40,7 +43,7 @@ each_fault() {
                 contents | cmp - "$scratch/after" || fail "$call:$n $*: wrong files"
                 cmp "$out" "$scratch/good-stdout" || fail "$call:$n $*: wrong output"
             elif [ $status != 1 ] || [ ! -s "$err" ] ||
-                grep -viE '^gdtool: .*(memory|space|input/output|open files)' "$err"; then
+                grep -viE '^gdtool: .*(memory|space|input/output|open files|would lack files)' "$err"; then
                 fail "$call:$n $*: exit $status: $(cat "$err")"
             elif contents | grep -vxFf <(cat "$scratch/before" "$scratch/after"); then
                 fail "$call:$n $*: left that file"
@@ -56,3 +59,5 @@ each_fault 'allocate write' --convert -F dstorage a.gdt b.tile
 each_fault 'allocate read' -lv a.gdt b.tile
 each_fault 'read seek' -c --range=500000:10 a.gdt
 each_fault 'allocate' -12 --rm in/b
+each_fault 'allocate open read write rename' --pack -1u -T2 -o old.gdp in c
+each_fault 'allocate create read write' -d -T2 -O out all.gdp

@@ -33,14 +33,15 @@ class PackTest(FileTest):
                         "."], check=True)
 
     def test_threads_read_every_entry_from_any_file(self):
-        offset_file = io.BytesIO(b"before" + self.path.read_bytes())
-        offset_file.seek(6)
-        for file in self.path, os.fsencode(self.path), offset_file, SlowFile(self.path.read_bytes()):
+        after_others = io.BytesIO(b"before" + self.path.read_bytes())
+        after_others.seek(6)
+        slow = SlowFile(self.path.read_bytes())
+        for file in self.path, os.fsencode(self.path), after_others, slow:
             with gdtool.Pack(file) as pack, ThreadPoolExecutor(4) as threads:
                 names = pack.namelist()
                 self.assertEqual(names, sorted(FILES, key=str.lower))
                 self.assertEqual(dict(zip(names, threads.map(pack.read, names))), FILES)
-        self.assertFalse(offset_file.closed)
+        self.assertFalse(after_others.closed)
 
     def test_an_entry_is_a_file_that_outlives_the_pack(self):
         with gdtool.Pack(self.path) as pack:

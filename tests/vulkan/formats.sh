@@ -26,6 +26,12 @@ else
     echo 'GDTOOL_TEST_DATA is not set: trying only files of our own'
 fi
 
+gdtool --pack -1 --filter -o good.gdp good plain
+cp good.gdp bad.gdp
+flip bad.gdp 3000
+expect 1 gdtool -t bad.gdp
+mv "$err" damaged_entries
+
 gdtool -dc good/* >want
 expect 1 gdtool -d bad/*
 mv "$err" refusals
@@ -42,6 +48,12 @@ same_as_cpu() {
     expect 1 gdtool -t "$@" bad/*
     diff failed_tests "$err"
     expect_equal "$(find bad -type f | wc -l)" "$nbad"
+
+    rm -rf unpacked
+    gdtool -d -O unpacked "$@" good.gdp
+    diff -r good unpacked/good
+    expect 1 gdtool -t "$@" bad.gdp
+    diff damaged_entries "$err"
 }
 
 for size in 4 8 16; do

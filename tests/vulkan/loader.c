@@ -392,6 +392,43 @@ static void load_large(size_t nbytes)
     asset_release(&asset);
 }
 
+static struct gdtool_pack *open_pinned_pack(void)
+{
+    static uint8_t bytes[TILE];
+    char path[4096];
+    snprintf(path, sizeof path, "%s/tests/pack/v1/filtered.gdp", getenv("SOURCE_DIR"));
+    FILE *file = fopen(path, "rb");
+    CHECK(file);
+    size_t nbytes = fread(bytes, 1, sizeof bytes, file);
+    CHECK(fclose(file) == 0);
+    struct gdtool_pack *pack;
+    EXPECT(gdtool_pack_new_memory(&pack, bytes, nbytes, NULL, &error), GDTOOL_OK);
+    return pack;
+}
+
+/* A request must not reach the neighbours in a shared tile. */
+static void a_packs_entries_load_as_any_reader_does(void)
+{
+    static const char *const names[] = {"Text/one.txt", "Text/tw\xC3\xB6.txt", "maps/numbers.bin"};
+    static uint8_t plain[2 * TILE];
+    struct gdtool_pack *pack = open_pinned_pack();
+    struct scene scene = scene_new(MIB, 0);
+    for (size_t i = 0; i < ARRAY_LENGTH(names); i++) {
+        struct asset asset = {.plain = plain};
+        EXPECT(gdtool_reader_new_entry(&asset.reader, pack, names[i], NULL, &error), GDTOOL_OK);
+        EXPECT(
+            gdtool_reader_read(asset.reader, 0, plain, sizeof plain, &asset.plain_nbytes, &error),
+            GDTOOL_OK);
+        expect_success(&scene, &asset, 0, asset.plain_nbytes);
+        expect_success(&scene, &asset, asset.plain_nbytes - 99, 50);
+        expect_failure(&scene, &asset, asset.plain_nbytes - 1, 2, GDTOOL_BAD_ARGUMENT,
+                       "past the end");
+        gdtool_reader_free(asset.reader);
+    }
+    check_and_free(&scene);
+    gdtool_pack_free(pack);
+}
+
 static void *run_thread(void *seed)
 {
     run_random_requests(*(const uint32_t *)seed, 0, 12);
@@ -419,6 +456,7 @@ static void run_all(void)
     RUN(a_cancelled_request_lets_its_reader_go);
     RUN(a_busy_loader_can_be_freed);
     RUN(bad_arguments_are_refused);
+    RUN(a_packs_entries_load_as_any_reader_does);
     run_image_tests();
 }
 
