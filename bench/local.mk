@@ -11,7 +11,7 @@ BENCH_SETS = $(BENCH_FILES) \
 BENCH_SUPPORT = bench/support.c bench/support.h
 BENCH_LDADD = $(LDADD) -ldl
 
-.PHONY: bench bench-files bench-decode
+.PHONY: bench bench-files bench-decode bench-pack
 
 # One at a time, even under `make -j`, so that they do not disturb each other.
 bench:
@@ -45,6 +45,12 @@ CLEANFILES += bench/decode_bench$(EXEEXT) bench/corpus/*.bin bench/textures/*.bi
 bench-decode: bench-files
 	@$(MAKE) $(AM_MAKEFLAGS) bench/decode_bench$(EXEEXT)
 	bench/decode_bench$(EXEEXT) $(BENCH_SETS)
+
+# Packs, on a copy of a game's data. It is no part of `make bench`, whose corpus is no tree.
+BENCH_TREE = /usr/share/games
+EXTRA_DIST += bench/pack.py
+bench-pack: all
+	python3 -B $(srcdir)/bench/pack.py ./gdtool$(EXEEXT) '$(BENCH_TREE)'
 
 include bench/encode.mk
 include bench/vulkan.mk
