@@ -27,7 +27,7 @@ struct span {
 typedef size_t way(struct span in, struct span out);
 
 way compress, decompress, decompress_on_one_thread, plain_size, write_stream, read_stream,
-    read_ranges, list_regions, encode_tile, decode_tile, drop_in_decode;
+    read_ranges, read_entry, list_regions, encode_tile, decode_tile, drop_in_decode;
 way zstd_compress, zstd_decompress, zstd_plain_size, zstd_write_stream, zstd_read_stream;
 bool start(int ncpus);
 size_t run(way *convert, const struct span *inputs, size_t ninputs, struct span out);
@@ -129,6 +129,18 @@ size_t read_ranges(struct span in, struct span out)
     }
     gdtool_reader_free(reader);
     return ok ? 0 : FAILED;
+}
+
+size_t read_entry(struct span in, struct span out)
+{
+    struct gdtool_pack *pack;
+    struct gdtool_reader *reader = NULL;
+    bool ok = !gdtool_pack_new_memory(&pack, in.bytes, in.nbytes, NULL, NULL) &&
+              !gdtool_reader_new_entry(&reader, pack, "tree/z", NULL, NULL) &&
+              !gdtool_reader_read(reader, 0, out.bytes, out.nbytes, &out.nbytes, NULL);
+    gdtool_reader_free(reader);
+    gdtool_pack_free(pack);
+    return ok ? out.nbytes : FAILED;
 }
 
 size_t list_regions(struct span in, struct span out)

@@ -52,6 +52,9 @@ COMMAND_ROWS = [
     Row("Scan and extract", "gdtool --scan -d -O out a.gdeflate", "zstd -qd -o out a.zst"),
     Row("Salvage", "gdtool --salvage -c a.gdt", "zstd -dc a.zst"),
     Row("Pass through", "gdtool -dc --pass-through a", "zstd -dcf a"),
+    Row("Pack a tree", "gdtool -1 --pack -o out tree", "tar -c tree | zstd -q1 -T0 -o out", MIB),
+    Row("Unpack it", "gdtool -d -O out tree.gdp", "tar -xf tree.tar.zst --one-top-level=out", MIB),
+    Row("Read an entry", "gdtool -dc --entry=tree/z tree.gdp", "tar -xOf tree.tar.zst tree/z", MIB),
     Row("Convert", "gdtool --convert -F dstorage -o out a.gdt"),
     Row("Read 4 KiB", "gdtool -c --range={middle}:4K a.gdt"),
 ]
@@ -66,6 +69,7 @@ C_ROWS = [
     Row("Read 16 KiB at a time", "read_stream gdt", "zstd_read_stream zstd"),
     Row("Read 4 KiB in 64 places", "read_ranges gdt"),
     Row("The same in DirectStorage", "read_ranges dstorage"),
+    Row("Open a pack, read an entry", "read_entry pack", "", MIB),
     Row("List regions", "list_regions gdt"),
     Row("Encode tiles", "encode_tile plain_tiles", "zstd_compress plain_tiles", MIB),
     Row("Decode tiles", "decode_tile raw_tiles", "zstd_decompress zstd_tiles", MIB),
@@ -81,6 +85,7 @@ PYTHON_ROWS = [
     Row("Read lines", "read_lines gdt", "zstd_read_lines zstd", MIB),
     Row("Read 4 KiB in 64 places", "read_ranges gdt"),
     Row("The same in DirectStorage", "read_ranges dstorage"),
+    Row("Open a pack, read an entry", "read_entry pack", "", MIB),
 ]
 
 
@@ -118,11 +123,13 @@ class Inputs:
         self.form = functools.cache(self.make_form)
 
     def make_form(self, name: str) -> list[bytes]:
-        """`plain`, `zstd` or a format; then perhaps `_tiles`, to cut the pieces up first."""
+        """`plain`, `zstd`, `pack` or a format; then perhaps `_tiles`, to cut the pieces up."""
         kind, _, is_cut = name.partition("_")
         if kind == "plain":
             step = TILE_NBYTES if is_cut else self.nbytes
             return [each[at:at + step] for each in self.plain for at in range(0, len(each), step)]
+        if kind == "pack":
+            return [Path("tree.gdp").read_bytes()] * self.count
         pieces = self.form("plain_tiles" if is_cut else "plain")
         if kind == "zstd":
             return [bytes(self.in_c("zstd_compress", [piece])()) for piece in pieces]
@@ -186,6 +193,7 @@ def python_ways(room: memoryview) -> dict[str, Callable[[bytes], object]]:
         "read_stream": lambda data: read(gdtool.open(io.BytesIO(data))),
         "read_lines": lambda data: b"".join(gdtool.open(io.BytesIO(data))),
         "read_ranges": read_ranges,
+        "read_entry": lambda data: gdtool.Pack(io.BytesIO(data)).read("tree/z"),
     }
     try:
         import zstandard
@@ -218,16 +226,23 @@ def cell(times: list[float]) -> str:
     return f"{ours * scale:.3g} {unit}{ratio}"
 
 
+def write_files(inputs: Inputs) -> None:
+    Path("a").write_bytes(inputs.plain[0])
+    Path("a.gdt").write_bytes(inputs.form("gdt")[0])
+    Path("a.gdeflate").write_bytes(inputs.form("dstorage")[0])
+    shell("zstd -qf1 -T0 a && rm -rf tree && mkdir tree")
+    if inputs.nbytes <= MIB:
+        for i in range(1, min(1000, 16 * MIB // inputs.nbytes)):
+            Path("tree", str(i)).write_bytes(inputs.plain[i % inputs.count])
+        Path("tree/z").write_bytes(inputs.plain[-1])
+        shell("gdtool -1f --pack -o tree.gdp tree && tar -c tree | zstd -qf1 -o tree.tar.zst")
+    os.sync()
+
+
 def time_commands(inputs: Inputs) -> Iterator[str]:
     def remove_output() -> None:
         shutil.rmtree("out") if os.path.isdir("out") else Path("out").unlink(missing_ok=True)
 
-    Path("a").write_bytes(inputs.plain[0])
-    Path("a.gdt").write_bytes(inputs.form("gdt")[0])
-    Path("a.gdeflate").write_bytes(inputs.form("dstorage")[0])
-    shell("zstd -qf1 -T0 a && rm -rf tree && mkdir tree && sync")
-    for i in range(min(1000, 16 * MIB // inputs.nbytes)):
-        Path("tree", str(i)).write_bytes(inputs.plain[i % inputs.count])
     for row in COMMAND_ROWS:
         lines = [line.format(middle=inputs.nbytes // 2) for line in (row.ours, row.zstd) if line]
         fits = inputs.nbytes <= row.max_nbytes
@@ -249,6 +264,7 @@ def time_calls(
 
 
 def time_all(inputs: Inputs) -> list[str]:
+    write_files(inputs)
     ways = python_ways(memoryview(inputs.room).cast("B"))
 
     def in_c(side: str) -> Run:

@@ -41,10 +41,10 @@ def command(line: str) -> Run:
 
 def race(runs: Sequence[Run], seconds: float, prepare: Run = lambda: None) -> list[float]:
     """The runs take turns for about this long, and each gets its median by the clock. The first
-    round warms up, and counts only if there is no time for another."""
+    round warms up, and counts only if it is too long to repeat."""
     samples: list[list[float]] = [[] for _ in runs]
-    end = time.perf_counter() + seconds
-    while not samples[0] or time.perf_counter() < end:
+    start = time.perf_counter()
+    while time.perf_counter() - start < (seconds if len(samples[0]) > 1 else 10 * seconds):
         for run, times in zip(runs, samples):
             prepare()
             started = time.perf_counter()
