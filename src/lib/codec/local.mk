@@ -58,7 +58,8 @@ FILTER_FILES = \
 	src/lib/codec/filter/neon.c \
 	src/lib/codec/filter/period.c \
 	src/lib/codec/filter/portable.c \
-	src/lib/codec/filter/steps.c src/lib/codec/filter/steps.h
+	src/lib/codec/filter/steps.c src/lib/codec/filter/steps.h \
+	src/lib/codec/filter/undo.c
 
 CORE_FILES += $(DECODER_FILES) $(ENCODER_FILES) $(FILTER_FILES)
 

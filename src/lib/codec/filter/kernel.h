@@ -98,14 +98,6 @@ enum {
 /* Does the words from byte `start` up to `end`, one at a time. */
 void sum_singly(struct sum sum, size_t start, size_t end);
 
-struct filter_kernel {
-    split_fn *split;
-    merge_fn *merge;
-    sum_fn *sum;
-};
-
-const struct filter_kernel *filter_kernel_find(enum simd simd);
-
 split_fn portable_split;
 merge_fn portable_merge;
 sum_fn portable_sum;
