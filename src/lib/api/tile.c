@@ -90,24 +90,31 @@ enum gdtool_result gdtool_encode_filtered_tile(struct gdtool_encoder *encoder, c
 
 struct gdtool_decoder {
     struct decoder *decoder;
+    enum simd simd; /* MSVC's way to find it is slow */
     uint8_t filtered[TILE_NBYTES];
 };
 
 enum gdtool_result gdtool_decoder_new(struct gdtool_decoder **decoder, struct gdtool_error *error)
 {
-    struct gdtool_decoder *made = malloc(sizeof *made);
-    if (made && !(made->decoder = decoder_new(SIMD_AUTO))) {
+    *decoder = NULL;
+    struct gdtool_decoder *made = (struct gdtool_decoder *)malloc(sizeof *made);
+    if (!made)
+        return result_plain(GDTOOL_NO_MEMORY, error);
+    made->simd = simd_best();
+    made->decoder = decoder_new(made->simd);
+    if (!made->decoder) {
         free(made);
-        made = NULL;
+        return result_plain(GDTOOL_NO_MEMORY, error);
     }
     *decoder = made;
-    return made ? GDTOOL_OK : result_plain(GDTOOL_NO_MEMORY, error);
+    return GDTOOL_OK;
 }
 
 void gdtool_decoder_free(struct gdtool_decoder *decoder)
 {
-    if (decoder)
-        decoder_free(decoder->decoder);
+    if (!decoder)
+        return;
+    decoder_free(decoder->decoder);
     free(decoder);
 }
 
@@ -118,12 +125,12 @@ enum gdtool_result gdtool_decode_filtered_tile(struct gdtool_decoder *decoder, c
 {
     struct decode_result result = {.status = TILE_UNKNOWN_FILTER};
     if (filter_is_valid(filter))
-        result = decoder_decode(decoder->decoder, in, in_nbytes,
-                                filter || !out_capacity ? decoder->filtered : out,
+        result = decoder_decode(decoder->decoder, (const uint8_t *)in, in_nbytes,
+                                filter || !out_capacity ? decoder->filtered : (uint8_t *)out,
                                 min_u64(out_capacity, TILE_NBYTES));
     *out_nbytes = result.status == TILE_OK ? result.out_nbytes : 0;
     if (filter && *out_nbytes)
-        filter_undo(SIMD_AUTO, filter, decoder->filtered, *out_nbytes, out);
+        filter_undo(decoder->simd, filter, decoder->filtered, *out_nbytes, (uint8_t *)out);
     if (result.status == TILE_OK)
         return GDTOOL_OK;
     if (result.status == TILE_TOO_LONG && out_capacity < TILE_NBYTES)

@@ -1,5 +1,6 @@
 /* Vectors of 16 bytes, in the compiler's own types, with the operations that C's operators lack.
- * Every CPU gives the same results. */
+ * Every CPU gives the same results. Compilers other than gcc and clang get only u8x16, with its
+ * load and its store, for undoing filters. */
 #ifndef GDTOOL_BASE_VECTOR_H
 #define GDTOOL_BASE_VECTOR_H
 
@@ -8,9 +9,9 @@
 #include "base/bytes.h"
 #include "base/compiler.h"
 
-#ifdef __SSE2__
+#if defined __SSE2__ || defined HAVE_X86_KERNELS
 #include <emmintrin.h>
-#elif defined __aarch64__
+#elif defined HAVE_NEON_KERNELS
 #include <arm_neon.h>
 #endif
 
@@ -18,12 +19,20 @@ enum {
     VECTOR_NBYTES = 16,
 };
 
+#ifdef __GNUC__
 typedef uint8_t u8x16 VECTOR_OF_NBYTES(VECTOR_NBYTES);
 typedef uint16_t u16x8 VECTOR_OF_NBYTES(VECTOR_NBYTES);
 typedef int16_t i16x8 VECTOR_OF_NBYTES(VECTOR_NBYTES);
 typedef int32_t i32x4 VECTOR_OF_NBYTES(VECTOR_NBYTES);
 typedef uint32_t u32x4 VECTOR_OF_NBYTES(VECTOR_NBYTES);
 typedef float f32x4 VECTOR_OF_NBYTES(VECTOR_NBYTES);
+#elif defined HAVE_X86_KERNELS
+typedef __m128i u8x16;
+#else
+typedef struct {
+    uint8_t bytes[VECTOR_NBYTES];
+} u8x16;
+#endif
 
 #define VECTOR_CONVERT(vector, type) __builtin_convertvector(vector, type)
 

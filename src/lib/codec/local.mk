@@ -20,7 +20,8 @@ DECODER_FILES = \
 	src/lib/codec/decoder.h \
 	src/lib/codec/shuffles.c src/lib/codec/shuffles.h \
 	src/lib/codec/simd.c src/lib/codec/simd.h \
-	src/lib/codec/symbols.h
+	src/lib/codec/symbols.h \
+	src/lib/codec/x86.h
 
 ENCODER_FILES = \
 	src/lib/codec/encode/block.c src/lib/codec/encode/block.h \
@@ -59,7 +60,8 @@ FILTER_FILES = \
 	src/lib/codec/filter/period.c \
 	src/lib/codec/filter/portable.c \
 	src/lib/codec/filter/steps.c src/lib/codec/filter/steps.h \
-	src/lib/codec/filter/undo.c
+	src/lib/codec/filter/undo.c \
+	src/lib/codec/filter/words.h
 
 CORE_FILES += $(DECODER_FILES) $(ENCODER_FILES) $(FILTER_FILES)
 

@@ -1,10 +1,12 @@
 /* The compiler works these tables out, so that a codec starts at no cost. */
 #include "codec/shuffles.h"
 
-#include "base/compiler.h"
+/* The ones in a byte, as a constant. Each bit moves to a hex digit of its own, and the remainder is
+ * the digits' sum. */
+#define NONES(byte) ((UINT64_C(0x200040008001) * (byte)&UINT64_C(0x111111111111111)) % 15)
 
 #define HAS(mask, lane) ((uint64_t)(mask) >> (lane)&1)
-#define RANK(mask, lane) ((uint64_t)POPCOUNT((mask) & ((1 << (lane)) - 1)))
+#define RANK(mask, lane) NONES((mask) & ((1 << (lane)) - 1))
 
 /* What one lane adds to a row. */
 #define DEAL(mask, lane) (RANK(mask, lane) << 8 * (lane))

@@ -104,6 +104,11 @@ ACCESS void _mm512_storeu_si512(void *to, __m512i a)
     memcpy(to, &a, sizeof a);
 }
 
+#define _mm512_and_si512(a, b) ((a) & (b))
+#define _mm512_or_si512(a, b) ((a) | (b))
+#define _mm512_andnot_si512(a, b) (~(a) & (b))
+#define _mm512_castsi512_si128(a) (a)
+#define _mm_cvtsi128_si32(a) ((int)(a)[0])
 #define _mm512_setzero_si512() ((__m512i){0})
 #define _mm512_set1_epi8(value) _mm512_set1_epi16((short)((uint8_t)(value)*0x0101))
 #define _mm512_set1_epi16(value) _mm512_set1_epi32((int)((uint16_t)(value)*0x00010001U))

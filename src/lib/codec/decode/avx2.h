@@ -23,12 +23,13 @@ AVX2 static inline __m256i gather_pair(const uint8_t *words, const volatile int3
                               0xAA);
 }
 
-/* Element i is words[indices[i]]. The gather instruction is no faster on AMD, and far slower on
- * Intel CPUs with the microcode against Downfall. Being volatile, the indices come by plain loads,
- * which cost less than taking them out of the vector that they were stored from. An insert is one
- * instruction less than a blend, but has fewer ports, so each serves half. */
-AVX2 static inline __m256i gather(const void *words, const volatile int32_t indices[8])
+/* Element i is word indices[i] of the table. The gather instruction is no faster on AMD, and far
+ * slower on Intel CPUs with the microcode against Downfall. Being volatile, the indices come by
+ * plain loads, which cost less than taking them out of the vector that they were stored from. An
+ * insert is one instruction less than a blend, but has fewer ports, so each serves half. */
+AVX2 static inline __m256i gather(const void *table, const volatile int32_t indices[8])
 {
+    const uint8_t *words = (const uint8_t *)table;
     __m128i low = _mm_cvtsi32_si128(word_at(words, indices[0]));
     low = _mm_insert_epi32(low, word_at(words, indices[1]), 1);
     low = _mm_insert_epi32(low, word_at(words, indices[2]), 2);
@@ -41,14 +42,15 @@ AVX2 static inline __m256i gather(const void *words, const volatile int32_t indi
 AVX2 static inline size_t sum_of_bytes(__m256i bytes)
 {
     __m256i sums = _mm256_sad_epu8(bytes, _mm256_setzero_si256());
-    return (size_t)(sums[0] + sums[1] + sums[2] + sums[3]);
+    __m128i halves = _mm_add_epi64(_mm256_castsi256_si128(sums), _mm256_extracti128_si256(sums, 1));
+    return (size_t)(_mm_cvtsi128_si64(halves) + _mm_extract_epi64(halves, 1));
 }
 
 /* As lanes_peek, for eight lanes. */
 AVX2 static inline __m256i make_windows(__m256i older, __m256i newer, __m256i spare_nbits)
 {
-    return _mm256_srlv_epi32(older, subtract(splat(WORD_NBITS), spare_nbits)) |
-           _mm256_sllv_epi32(newer, spare_nbits);
+    return bit_or(_mm256_srlv_epi32(older, subtract(splat(WORD_NBITS), spare_nbits)),
+                  _mm256_sllv_epi32(newer, spare_nbits));
 }
 
 #endif

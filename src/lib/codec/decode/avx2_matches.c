@@ -1,7 +1,9 @@
 /* Writes the queue's matches with AVX2, in two loops. The first makes a plan: it works out offsets
  * and does all the checks, for sixteen pieces at a time. A piece is a match and the run of literals
  * after it. The second loop then needs one store and one branch for the usual piece. */
-#ifdef __x86_64__
+#include "base/compiler.h"
+
+#ifdef HAVE_X86_KERNELS
 #include "codec/decode/avx2.h"
 #include "codec/decode/queue.h"
 
@@ -38,7 +40,7 @@ static const struct plan_moves {
 };
 
 /* A piece is usual for the style if its sizes have none of these bits. */
-static inline uint16_t plan_unusual_bits(enum plan_style style)
+static inline uint16_t plan_unusual_bits(size_t style)
 {
     struct plan_moves moves = plan_moves[style];
     return (uint16_t) ~((moves.piece_nbytes - 1) << SIZES_PIECE_SHIFT | (moves.match_nbytes - 1));
@@ -154,11 +156,12 @@ AVX2 static inline void place_pieces(struct plan *plan, const uint16_t *distance
         store(plan->from + i, minus(minus(to, distance), splat16(1)));
         store(plan->run_from + i, minus(these.slots, length));
 
-        __m256i sizes = least(minus(nbytes, splat16(1)), splat16(UINT8_MAX));
-        sizes = _mm256_slli_epi16(sizes, SIZES_PIECE_SHIFT) |
-                least(length, splat16(SIZES_OVERLAP - 1)) |
-                (~at_most(length, distance) & splat16(SIZES_OVERLAP));
-        store(plan->sizes + i, sizes | at_most(to, distance) | ~at_most(ends, splat16(limit)));
+        __m256i piece = least(minus(nbytes, splat16(1)), splat16(UINT8_MAX));
+        __m256i overlap = bit_and_not(splat16(SIZES_OVERLAP), at_most(length, distance));
+        __m256i match = bit_or(least(length, splat16(SIZES_OVERLAP - 1)), overlap);
+        __m256i sizes = bit_or(_mm256_slli_epi16(piece, SIZES_PIECE_SHIFT), match);
+        __m256i overruns = bit_xor(at_most(ends, splat16(limit)), splat(-1));
+        store(plan->sizes + i, bit_or(bit_or(sizes, at_most(to, distance)), overruns));
         i += VECTOR_NPIECES;
     } while (i < npieces);
     plan->to[0] = (uint16_t)at;
@@ -171,35 +174,37 @@ AVX2 static inline __m256i are_near(__m256i distances)
     return at_most(distances, splat16(HISTORY_NBYTES - 1));
 }
 
-AVX2 static inline __m256i extra_costs(enum plan_style style, __m256i sizes, __m256i distances)
+AVX2 static inline __m256i extra_costs(size_t style, __m256i sizes, __m256i distances)
 {
     if (style == PLAN_NEAR)
-        sizes &= splat16(~SIZES_OVERLAP);
-    __m256i is_usual = _mm256_cmpeq_epi16(sizes & splat16(plan_unusual_bits(style)), splat16(0));
-    __m256i costs = ~is_usual & splat16(UNUSUAL_COST);
-    return style == PLAN_NEAR ? costs : plus(costs, are_near(distances) & splat16(WAIT_COST));
+        sizes = bit_and_not(sizes, splat16(SIZES_OVERLAP));
+    __m256i unusual_bits = bit_and(sizes, splat16(plan_unusual_bits(style)));
+    __m256i is_usual = _mm256_cmpeq_epi16(unusual_bits, splat16(0));
+    __m256i costs = bit_and_not(splat16(UNUSUAL_COST), is_usual);
+    return style == PLAN_NEAR ? costs
+                              : plus(costs, bit_and(are_near(distances), splat16(WAIT_COST)));
 }
 
 AVX2 static inline enum plan_style choose_style(const struct plan *plan, const uint16_t *distances)
 {
-    _Static_assert(PLAN_NPIECES / SAMPLE_STRIDE * (UNUSUAL_COST + WAIT_COST) <= UINT8_MAX,
-                   "splat16 sum fits in a byte");
+    static_assert(PLAN_NPIECES / SAMPLE_STRIDE * (UNUSUAL_COST + WAIT_COST) <= UINT8_MAX,
+                  "a sum fits in a byte");
     __m256i costs[PLAN_NSTYLES] = {0};
     size_t nsamples = 0;
     for (size_t i = 0; i + VECTOR_NPIECES <= plan->npieces; i += SAMPLE_STRIDE) {
         __m256i sizes = load(plan->sizes + i), sample = load(distances + i);
 #pragma GCC unroll PLAN_NSTYLES
-        for (enum plan_style style = 0; style < PLAN_NSTYLES; style++)
+        for (size_t style = 0; style < PLAN_NSTYLES; style++)
             costs[style] = plus(costs[style], extra_costs(style, sizes, sample));
         nsamples += VECTOR_NPIECES;
     }
     size_t best = SIZE_MAX;
 #pragma GCC unroll PLAN_NSTYLES
-    for (enum plan_style style = 0; style < PLAN_NSTYLES; style++) {
+    for (size_t style = 0; style < PLAN_NSTYLES; style++) {
         size_t cost = sum_of_bytes(costs[style]) + nsamples * plan_moves[style].cost;
         best = min_u64(best, cost << 8 | style);
     }
-    return (uint8_t)best;
+    return (enum plan_style)(uint8_t)best;
 }
 
 AVX2 static inline void part_near_from_far(struct plan *plan, const uint16_t *distances)
@@ -207,9 +212,9 @@ AVX2 static inline void part_near_from_far(struct plan *plan, const uint16_t *di
     for (size_t i = 0, npieces = plan->npieces; i < npieces; i += VECTOR_NPIECES) {
         __m256i distance = load(distances + i), is_near = are_near(distance);
         __m256i rows = _mm256_mullo_epi16(plus(distance, splat16(1)), splat16(CHUNK_NBYTES));
-        store(plan->far_from + i, ~is_near & load(plan->from + i));
-        store(plan->near_rows + i, is_near & rows);
-        store(plan->sizes + i, load(plan->sizes + i) & splat16(~SIZES_OVERLAP));
+        store(plan->far_from + i, bit_and_not(load(plan->from + i), is_near));
+        store(plan->near_rows + i, bit_and(rows, is_near));
+        store(plan->sizes + i, bit_and_not(load(plan->sizes + i), splat16(SIZES_OVERLAP)));
     }
 }
 
@@ -243,6 +248,7 @@ AVX2 NEVER_INLINE void make_plan(struct plan *plan, const struct symbol_queue *q
         f((i) + 6, p), f((i) + 7, p)
 #define SIXTEEN(f, i, p) EIGHT(f, i, p), EIGHT(f, (i) + 8, p)
 #define NOTHING(i, p) 0x80
+#define ZERO(i, p) 0
 #define SAME(i, p) (i)
 #define CYCLE(i, p) (HISTORY_NBYTES - (p) + (i) % (p))
 #define ROW(f, p)                                                                                  \
@@ -260,16 +266,6 @@ alignas(32) static const uint8_t cycles[HISTORY_NBYTES + 1][CHUNK_NBYTES] = {
 /* Any 16 bytes of this are a shuffle that shifts. */
 alignas(64) static const uint8_t slides[3 * HISTORY_NBYTES] = {
     SIXTEEN(NOTHING, 0, 0), SIXTEEN(SAME, 0, 0), SIXTEEN(NOTHING, 0, 0)};
-
-AVX2 static inline __m128i load_narrow(const uint8_t *from)
-{
-    return _mm_loadu_si128((const void *)from);
-}
-
-AVX2 static inline void store_narrow(uint8_t *to, __m128i bytes)
-{
-    _mm_storeu_si128((void *)to, bytes);
-}
 
 AVX2 static inline void move_chunks(uint8_t *to, const uint8_t *from, size_t nbytes)
 {
@@ -310,7 +306,7 @@ AVX2 static inline void copy_any_match(uint8_t *to, size_t distance, size_t nbyt
 AVX2 static inline const uint8_t *run_mask(size_t sizes)
 {
     alignas(64) static const uint8_t edge[2 * CHUNK_NBYTES] = {
-        [CHUNK_NBYTES] = SIXTEEN(NOTHING, 0, 0), SIXTEEN(NOTHING, 0, 0)};
+        SIXTEEN(ZERO, 0, 0), SIXTEEN(ZERO, 0, 0), SIXTEEN(NOTHING, 0, 0), SIXTEEN(NOTHING, 0, 0)};
     return edge + CHUNK_NBYTES - 1 - (uint8_t)sizes;
 }
 
@@ -342,8 +338,8 @@ AVX2 ALWAYS_INLINE size_t move_usual(const struct plan *plan, size_t i, enum pla
 /* Shifts the first `nbytes` of `bytes` in at the history's end. */
 AVX2 static inline __m128i remember(__m128i history, __m128i bytes, size_t nbytes)
 {
-    return _mm_shuffle_epi8(history, load_narrow(slides + HISTORY_NBYTES + nbytes)) |
-           _mm_shuffle_epi8(bytes, load_narrow(slides + nbytes));
+    return _mm_or_si128(_mm_shuffle_epi8(history, load_narrow(slides + HISTORY_NBYTES + nbytes)),
+                        _mm_shuffle_epi8(bytes, load_narrow(slides + nbytes)));
 }
 
 /* As move_usual with narrow moves, but a near match is shuffled out of the latest output. */
@@ -357,7 +353,8 @@ AVX2 static inline size_t shuffle_usual(const struct plan *plan, size_t i, const
         __m128i is_run = load_narrow(run_mask(sizes));
         __m128i loaded = _mm_blendv_epi8(load_narrow(out + plan->far_from[i]),
                                          load_narrow(slots + plan->run_from[i]), is_run);
-        __m128i cycle = load_narrow((const uint8_t *)cycles + plan->near_rows[i]) | is_run;
+        __m128i cycle =
+            _mm_or_si128(load_narrow((const uint8_t *)cycles + plan->near_rows[i]), is_run);
         __m128i piece = _mm_blendv_epi8(_mm_shuffle_epi8(history, cycle), loaded, cycle);
         history = remember(history, piece, (sizes >> SIZES_PIECE_SHIFT) + 1);
         store_narrow(out + plan->to[i], piece);

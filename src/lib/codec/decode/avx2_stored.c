@@ -1,5 +1,7 @@
 /* Copies a stored block with AVX2. */
-#ifdef __x86_64__
+#include "base/compiler.h"
+
+#ifdef HAVE_X86_KERNELS
 #include "codec/decode/avx2.h"
 
 #include "codec/shuffles.h"

@@ -1,6 +1,8 @@
 /* Decodes the lanes eight at a time, with AVX2. One loop takes a burst of rounds, and a second
  * moves their values into the queue. That leaves all the registers to the first. */
-#ifdef __x86_64__
+#include "base/compiler.h"
+
+#ifdef HAVE_X86_KERNELS
 #include "codec/decode/avx2.h"
 #include "codec/decode/queue.h"
 #include "codec/shuffles.h"
@@ -35,11 +37,11 @@ AVX2 static inline void skip(struct avx2_group *group, __m256i nbits, const uint
     __m256i words = permute(load(*word), widen_row(&shuffles.deal[refills]));
     *word += words_nbytes(refills);
 
-    __m256i rest = _mm256_srlv_epi32(group->windows, nbits) |
-                   _mm256_srlv_epi32(group->newer, subtract(nbits, group->spare_nbits));
+    __m256i rest = bit_or(_mm256_srlv_epi32(group->windows, nbits),
+                          _mm256_srlv_epi32(group->newer, subtract(nbits, group->spare_nbits)));
     group->newer = where_negative(spare_nbits, words, group->newer);
-    group->spare_nbits = spare_nbits & splat(WORD_NBITS - 1);
-    group->windows = rest | _mm256_sllv_epi32(group->newer, group->spare_nbits);
+    group->spare_nbits = bit_and(spare_nbits, splat(WORD_NBITS - 1));
+    group->windows = bit_or(rest, _mm256_sllv_epi32(group->newer, group->spare_nbits));
 }
 
 AVX2 static inline bool any_special(__m256i entries)
@@ -55,13 +57,13 @@ AVX2 static inline __m256i top_bytes(__m256i entries)
 
 AVX2 static inline __m256i step_nbits(__m256i entries)
 {
-    return top_bytes(entries) & splat(WORD_NBITS - 1);
+    return bit_and(top_bytes(entries), splat(WORD_NBITS - 1));
 }
 
 /* The third byte of each entry, which has no other bits unless the entry is special. */
 AVX2 static inline __m256i codeword_nbits(__m256i entries)
 {
-    __m256i third_bytes = _mm256_setr_epi32(2, 6, 10, 14, 2, 6, 10, 14) | splat(~0xFF);
+    __m256i third_bytes = bit_or(_mm256_setr_epi32(2, 6, 10, 14, 2, 6, 10, 14), splat(~0xFF));
     return _mm256_shuffle_epi8(entries, third_bytes);
 }
 
@@ -69,7 +71,7 @@ AVX2 static inline __m256i codeword_nbits(__m256i entries)
 AVX2 static inline __m256i entry_values(__m256i entries, __m256i windows)
 {
     __m256i nbits = step_nbits(entries);
-    __m256i steps = windows ^ _mm256_sllv_epi32(_mm256_srlv_epi32(windows, nbits), nbits);
+    __m256i steps = bit_xor(windows, _mm256_sllv_epi32(_mm256_srlv_epi32(windows, nbits), nbits));
     return add(entries, _mm256_srlv_epi32(steps, codeword_nbits(entries)));
 }
 
@@ -96,8 +98,7 @@ AVX2 static inline void queue_distances(struct symbol_queue *queue, const struct
     __m256i backwards = _mm256_set1_epi64x(0x0100050409080D0C); /* the low halves of four */
     for (size_t i = 0, count = burst->ndistances; i < count; i += GROUP_NLANES) {
         __m256i halves = _mm256_shuffle_epi8(load(first - i), backwards);
-        _mm_storeu_si128((void *)(to + i),
-                         _mm256_castsi256_si128(_mm256_permute4x64_epi64(halves, 2)));
+        store_narrow(to + i, _mm256_castsi256_si128(_mm256_permute4x64_epi64(halves, 2)));
     }
 }
 
@@ -106,7 +107,7 @@ AVX2 static inline void load_slots(__m256i slots[NGROUPS], const uint32_t *value
 {
 #pragma GCC unroll 4
     for (size_t i = 0; i < NGROUPS; i++)
-        slots[i] = load(values + i * GROUP_NLANES) & splat(INT32_MIN | UINT16_MAX);
+        slots[i] = bit_and(load(values + i * GROUP_NLANES), splat(INT32_MIN | UINT16_MAX));
 }
 
 /* Undoes the way that packing instructions mix their operands. */
@@ -136,7 +137,7 @@ AVX2 static inline struct queued_length *queue_dense(struct symbol_queue *queue,
 
     /* To add a slot's number also clears a length's sign. */
     __m256i numbers = add(splat((int)queue->nslots), _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
-    numbers = _mm256_slli_epi32(numbers, 16) | splat(INT32_MIN);
+    numbers = bit_or(_mm256_slli_epi32(numbers, 16), splat(INT32_MIN));
     for (size_t at = 0, count = burst->nslots; at < count; at += TILE_NLANES) {
         __m256i slots[NGROUPS];
         load_slots(slots, burst->values + at);
@@ -149,7 +150,7 @@ AVX2 static inline struct queued_length *queue_dense(struct symbol_queue *queue,
             numbers = add(numbers, splat(GROUP_NLANES << 16));
         }
     }
-    return (void *)length;
+    return (struct queued_length *)length;
 }
 
 AVX2 static inline struct queued_length *queue_sparse(struct symbol_queue *queue,
@@ -172,7 +173,7 @@ AVX2 static inline struct queued_length *queue_sparse(struct symbol_queue *queue
     for (size_t i = 0; i < nmasks;) {
         uint64_t mask = masks[i];
         size_t at = (mask >> 32) + _tzcnt_u64(mask);
-        *length++ = (struct queued_length){burst->values[at], first_slot + at};
+        *length++ = make_length(burst->values[at], first_slot + at);
         masks[i] = mask &= mask - 1;
         i += (uint32_t)mask == 0;
     }
@@ -211,18 +212,23 @@ AVX2 static inline __m256i opaque(__m256i vector)
     return vector;
 }
 
+AVX2 static inline __m256i litlen_indices(__m256i windows)
+{
+    return bit_and(windows, splat(TABLE_INDEX_MASK));
+}
+
 /* Above its low byte, `owes` is all ones for a lane that owes a distance, and else zero. */
 AVX2 static inline __m256i table_indices(__m256i windows, __m256i owes)
 {
-    return (windows & splat(TABLE_INDEX_MASK)) | (owes & splat(TABLE_DISTANCE_INDEX));
+    return bit_or(litlen_indices(windows), bit_and(owes, splat(TABLE_DISTANCE_INDEX)));
 }
 
 AVX2 static inline __m256i follow_links(const uint32_t *origin, __m256i entries, __m256i windows)
 {
-    __m256i is_link = _mm256_cmpeq_epi32(entries & splat(ENTRY_KIND), splat(ENTRY_LINK));
-    __m256i targets = entry_values(entries & splat(~ENTRY_KIND), windows);
+    __m256i is_link = _mm256_cmpeq_epi32(bit_and(entries, splat(ENTRY_KIND)), splat(ENTRY_LINK));
+    __m256i targets = entry_values(bit_and(entries, splat(~ENTRY_KIND)), windows);
     int32_t indices[GROUP_NLANES];
-    store(indices, targets & splat(0xFFFF) & is_link);
+    store(indices, bit_and(bit_and(targets, splat(0xFFFF)), is_link));
     return where_negative(is_link, gather(origin, indices), entries);
 }
 
@@ -309,7 +315,7 @@ AVX2 NEVER_INLINE struct turn take_burst(struct lanes *lanes, const uint32_t *or
 
     unsigned ngroups;
     do {
-        _Static_assert(PREFETCH_ROUND_NBYTES == sizeof(uint32_t[TILE_NLANES]), "they keep pace");
+        static_assert(PREFETCH_ROUND_NBYTES == sizeof(uint32_t[TILE_NLANES]), "they keep pace");
         prefetch_round((uint8_t *)ahead + (state.round - (uint8_t *)burst->values));
         ngroups = take_round(&state, origin, indices);
         state.round += ngroups * sizeof(__m256i);
@@ -348,8 +354,8 @@ AVX2 struct turn avx2_decode_symbols(struct lanes *lanes, const struct code_tabl
 
 AVX2 static inline bool all_are_literals(const __m256i entries[NGROUPS])
 {
-    return _mm256_testz_si256(entries[0] | entries[1] | entries[2] | entries[3],
-                              splat((int)ENTRY_NOT_LITERAL));
+    __m256i all = bit_or(bit_or(entries[0], entries[1]), bit_or(entries[2], entries[3]));
+    return _mm256_testz_si256(all, splat((int)ENTRY_NOT_LITERAL));
 }
 
 /* A literal's step leaves the whole of the next codeword in the window, so each round's look-ups
@@ -366,7 +372,7 @@ AVX2 void avx2_decode_literals(struct lanes *lanes, const struct code_table *tab
 #pragma GCC unroll 4
     for (size_t i = 0; i < NGROUPS; i++) {
         groups[i] = load_group(lanes, i * GROUP_NLANES);
-        store(indices[i], groups[i].windows & splat(TABLE_INDEX_MASK));
+        store(indices[i], litlen_indices(groups[i].windows));
         entries[i] = gather(origin, indices[i]);
     }
     for (; round_fits(word, end, &output); output.next += TILE_NLANES) {
@@ -381,9 +387,8 @@ AVX2 void avx2_decode_literals(struct lanes *lanes, const struct code_table *tab
 #pragma GCC unroll 4
         for (size_t i = 0; i < NGROUPS; i++) {
             nbits[i] = top_bytes(entries[i]);
-            store(indices[i],
-                  _mm256_srlv_epi32(groups[i].windows, nbits[i]) & splat(TABLE_INDEX_MASK));
-            entries[i] &= splat(UINT8_MAX);
+            store(indices[i], litlen_indices(_mm256_srlv_epi32(groups[i].windows, nbits[i])));
+            entries[i] = bit_and(entries[i], splat(UINT8_MAX));
         }
         store_literals(output.next, entries);
 #pragma GCC unroll 4
@@ -408,11 +413,11 @@ AVX2 size_t avx2_read_lengths(struct lanes *lanes, const uint32_t *precode,
          lane = (lane + GROUP_NLANES) % TILE_NLANES) {
         struct avx2_group group = load_group(lanes, lane);
         int32_t indices[GROUP_NLANES];
-        store(indices, group.windows & splat(PRECODE_NENTRIES - 1));
+        store(indices, bit_and(group.windows, splat(PRECODE_NENTRIES - 1)));
         __m256i entries = gather(precode, indices);
         __m256i values = entry_values(entries, group.windows);
         if (any_special(entries) ||
-            sum_of_bytes(values & splat(UINT8_MAX)) > (size_t)(lengths.end - lengths.next))
+            sum_of_bytes(bit_and(values, splat(UINT8_MAX))) > (size_t)(lengths.end - lengths.next))
             break;
         skip(&group, step_nbits(entries), &lanes->next);
         save_group(&group, lanes, lane);

@@ -3,10 +3,9 @@
 #ifndef GDTOOL_CODEC_DECODE_AVX512_H
 #define GDTOOL_CODEC_DECODE_AVX512_H
 
-#include <immintrin.h>
-
 #include "base/compiler.h"
 #include "codec/decode/kernel.h"
+#include "codec/x86.h"
 
 #ifdef AVX512_MODEL /* from a test's own immintrin.h */
 #define AVX512 AVX512_MODEL
@@ -47,6 +46,21 @@ AVX512 static inline __m512i add(__m512i a, __m512i b)
 AVX512 static inline __m512i subtract(__m512i a, __m512i b)
 {
     return _mm512_sub_epi16(a, b);
+}
+
+AVX512 static inline __m512i bit_and(__m512i a, __m512i b)
+{
+    return _mm512_and_si512(a, b);
+}
+
+AVX512 static inline __m512i bit_or(__m512i a, __m512i b)
+{
+    return _mm512_or_si512(a, b);
+}
+
+AVX512 static inline __m512i bit_and_not(__m512i a, __m512i b)
+{
+    return _mm512_andnot_si512(b, a);
 }
 
 AVX512 static inline __m512i where(__mmask32 mask, __m512i then, __m512i otherwise)

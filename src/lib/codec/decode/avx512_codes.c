@@ -1,5 +1,7 @@
 /* Sorts a block's codes with AVX-512, and finds single symbols in them. */
-#ifdef __x86_64__
+#include "base/compiler.h"
+
+#ifdef HAVE_X86_KERNELS
 #include "codec/decode/avx512.h"
 
 enum {
@@ -27,7 +29,7 @@ AVX512 static void sort_literals(struct sorted_codes *codes, const uint8_t *leng
         const uint8_t *start = next;
 #pragma GCC unroll 4
         for (int first = 0; first < NLITERALS; first += VECTOR_NBYTES)
-            next += append_symbols(next, byte_numbers() | _mm512_set1_epi8((char)first),
+            next += append_symbols(next, bit_or(byte_numbers(), _mm512_set1_epi8((char)first)),
                                    load(lengths + first), nbits);
         sizes[nbits].nliterals = (unsigned)(next - start);
     }
@@ -75,7 +77,7 @@ AVX512 static inline void sort_others(struct sorted_codes *codes, size_t code,
             append_symbols(symbols + nsymbols, byte_numbers(), known_lengths, nbits);
         nsymbols += sizes[nbits].nothers;
     }
-    __m512i order = _mm512_cvtepu8_epi16(_mm256_loadu_si256((const void *)symbols));
+    __m512i order = _mm512_cvtepu8_epi16(_mm256_loadu_si256((const __m256i *)symbols));
     store(codes->bases + code * CODE_NOTHERS,
           _mm512_permutexvar_epi16(order, load(meanings.bases)));
     store(codes->extra_nbits + code * CODE_NOTHERS,
@@ -91,15 +93,15 @@ static uint32_t place_classes(struct sorted_codes *codes, size_t code,
     uint32_t codeword = 0, nliterals = 0, nothers = code * CODE_NOTHERS;
     codes->ends[code * DISTANCE_CLASSES] = 0; /* any codeword has more than no bits */
     for (unsigned nbits = 1; nbits <= MAX_CODEWORD_NBITS; nbits++) {
-        size_t class = code * DISTANCE_CLASSES + nbits;
-        codes->literal_offsets[class] = nliterals - codeword;
+        size_t number = code * DISTANCE_CLASSES + nbits;
+        codes->literal_offsets[number] = nliterals - codeword;
         nliterals += sizes[nbits].nliterals;
         codeword += sizes[nbits].nliterals;
-        codes->first_others[class] = codeword;
-        codes->other_offsets[class] = nothers - codeword;
+        codes->first_others[number] = codeword;
+        codes->other_offsets[number] = nothers - codeword;
         nothers += sizes[nbits].nothers;
         codeword += sizes[nbits].nothers;
-        codes->ends[class] = codeword << (MAX_CODEWORD_NBITS - nbits);
+        codes->ends[number] = codeword << (MAX_CODEWORD_NBITS - nbits);
         codeword *= 2;
     }
     return codeword;
@@ -138,7 +140,7 @@ AVX512 enum tile_status avx512_sort_codes(struct code_table *table, const uint8_
                                           unsigned litlen_nlengths, unsigned distance_nlengths)
 {
     struct sorted_codes *codes = &table->sorted;
-    struct class_sizes sizes[NCLASSES] = {0};
+    struct class_sizes sizes[NCLASSES] = {{0, 0}};
     sort_literals(codes, lengths, sizes);
     sort_others(codes, 0, lengths + NLITERALS, litlen_nlengths - NLITERALS, length_meanings(),
                 sizes);
@@ -155,14 +157,15 @@ AVX512 uint32_t avx512_find_entry(const struct code_table *table, uint32_t windo
     size_t first_class = owes ? DISTANCE_CLASSES : 0;
     uint32_t nbits =
         count_of((uint16_t)(_mm512_cmpge_epu16_mask(bits, load(codes->ends)) >> first_class));
-    size_t class = first_class + nbits;
-    unsigned codeword = (uint16_t)bits[0] >> (MAX_CODEWORD_NBITS - nbits);
+    size_t number = first_class + nbits;
+    uint16_t first_bits = (uint16_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(bits));
+    unsigned codeword = first_bits >> (MAX_CODEWORD_NBITS - nbits);
     uint32_t codeword_fields = entry_codeword_fields(nbits);
-    if (codeword < codes->first_others[class])
+    if (codeword < codes->first_others[number])
         return codeword_fields |
-               codes->literals[(uint8_t)(codeword + codes->literal_offsets[class])];
+               codes->literals[(uint8_t)(codeword + codes->literal_offsets[number])];
 
-    size_t place = (uint8_t)(codeword + codes->other_offsets[class]);
+    size_t place = (uint8_t)(codeword + codes->other_offsets[number]);
     uint32_t extra_nbits = codes->extra_nbits[place];
     uint32_t kind = extra_nbits << ENTRY_HALF_SHIFT & ENTRY_KIND;
     if (kind)

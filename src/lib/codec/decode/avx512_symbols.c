@@ -1,5 +1,7 @@
 /* Decodes a whole round at a time with AVX-512, from codes that are held in registers. */
-#ifdef __x86_64__
+#include "base/compiler.h"
+
+#ifdef HAVE_X86_KERNELS
 #include "codec/decode/avx512.h"
 
 enum {
@@ -45,7 +47,8 @@ AVX512 static inline struct words load_last_words(const uint8_t *from, size_t nb
 /* Stores 32 elements of 32 bits. */
 AVX512 static inline void store_pairs(void *to, __m512i low_halves, __m512i high_halves)
 {
-    __m512i zip = _mm512_srli_epi16(element_numbers(), 1) | _mm512_set1_epi32(TILE_NLANES << 16);
+    __m512i zip =
+        bit_or(_mm512_srli_epi16(element_numbers(), 1), _mm512_set1_epi32(TILE_NLANES << 16));
     store(to, _mm512_permutex2var_epi16(low_halves, zip, high_halves));
     store((uint8_t *)to + VECTOR_NBYTES,
           _mm512_permutex2var_epi16(low_halves, add(zip, each(TILE_NLANES / 2)), high_halves));
@@ -96,7 +99,7 @@ AVX512 ALWAYS_INLINE bool skip(struct wide_lanes *lanes, __m512i nbits)
     lanes->older.late = where(refills, lanes->newer.late, lanes->older.late);
     lanes->newer.early = _mm512_mask_expand_epi16(lanes->newer.early, refills, words.early);
     lanes->newer.late = _mm512_mask_expand_epi16(lanes->newer.late, refills, words.late);
-    lanes->spare_nbits = subtract(lanes->spare_nbits, nbits) & each(WORD_NBITS - 1);
+    lanes->spare_nbits = bit_and(subtract(lanes->spare_nbits, nbits), each(WORD_NBITS - 1));
     return true;
 }
 
@@ -143,8 +146,8 @@ AVX512 static inline __m512i prefix_classes(const struct sorted_codes *codes, __
 AVX512 static inline __m512i usual_classes(const struct sorted_codes *codes, __m512i bits,
                                            __mmask32 owing)
 {
-    _Static_assert(PREFIX_NBITS == 6 && DISTANCE_ROOT_NBITS == 8 && LITLEN_ROOT_NBITS == 11,
-                   "the numbers below");
+    static_assert(PREFIX_NBITS == 6 && DISTANCE_ROOT_NBITS == 8 && LITLEN_ROOT_NBITS == 11,
+                  "the numbers below");
     __m512i to_8 =
         count_one_more(prefix_classes(codes, bits, owing), longer(codes, bits, owing, 7, 7));
     __m512i to_10 = where(longer_litlens(codes, bits, owing, 9), each(10), each(9));
@@ -200,9 +203,14 @@ AVX512 static inline __mmask32 special_lanes(const struct symbols *symbols)
     return _mm512_cmpgt_epu16_mask(symbols->extra_nbits, each(ELEMENT_NBITS));
 }
 
+AVX512 static inline __m512i codeword_nbits(__m512i classes)
+{
+    return bit_and(classes, each(ELEMENT_NBITS - 1));
+}
+
 AVX512 static inline __m512i step_nbits(const struct symbols *symbols)
 {
-    return add(symbols->classes & each(ELEMENT_NBITS - 1), symbols->extra_nbits);
+    return add(codeword_nbits(symbols->classes), symbols->extra_nbits);
 }
 
 /* Each has junk in its high byte. */
@@ -210,7 +218,7 @@ AVX512 static inline __m512i literals_of(const struct sorted_codes *codes,
                                          const struct symbols *symbols)
 {
     __m512i places = add(symbols->codewords, of_classes(codes->literal_offsets, symbols->classes));
-    const __m512i *quarters = (const void *)codes->literals;
+    const __m512i *quarters = (const __m512i *)codes->literals;
     return where(_mm512_test_epi16_mask(places, each(NLITERALS / 2)),
                  _mm512_permutex2var_epi8(quarters[2], places, quarters[3]),
                  _mm512_permutex2var_epi8(quarters[0], places, quarters[1]));
@@ -227,8 +235,8 @@ AVX512 static inline struct words after_codewords(struct words windows, __m512i 
 AVX512 static inline __m512i values_of(const struct sorted_codes *codes,
                                        const struct symbols *symbols, struct words windows)
 {
-    __m512i extras = mirror(after_codewords(windows, symbols->classes).early) &
-                     ~_mm512_sllv_epi16(each(UINT16_MAX), symbols->extra_nbits);
+    __m512i extras = bit_and_not(mirror(after_codewords(windows, symbols->classes).early),
+                                 _mm512_sllv_epi16(each(UINT16_MAX), symbols->extra_nbits));
     return add(of_others(codes->bases, symbols), extras);
 }
 
@@ -252,7 +260,7 @@ AVX512 ALWAYS_INLINE bool take_steps(struct avx512_state *state, struct symbol_q
     uint32_t lengths = symbols->others & slots;
 
     __m256i literals = _mm512_cvtepi16_epi8(literals_of(codes, symbols));
-    _mm256_storeu_si256((void *)(queue->slots + state->nslots),
+    _mm256_storeu_si256((__m256i *)(queue->slots + state->nslots),
                         _mm256_maskz_compress_epi8(slots, literals));
     store(queue->distances + state->ndistances, _mm512_maskz_compress_epi16(distances, values));
     __m512i slot_numbers = add(element_numbers(), each(state->nslots));
@@ -321,9 +329,9 @@ AVX512 void avx512_decode_literals(struct lanes *lanes, const struct code_table 
                                                                 : usual_classes(codes, bits, 0);
         struct symbols symbols = find_symbols(codes, bits, classes);
         bits = after_codewords(peek(&wide), classes).early;
-        if (symbols.others || !skip(&wide, classes & each(ELEMENT_NBITS - 1)))
+        if (symbols.others || !skip(&wide, codeword_nbits(classes)))
             break;
-        _mm256_storeu_si256((void *)output->next,
+        _mm256_storeu_si256((__m256i *)output->next,
                             _mm512_cvtepi16_epi8(literals_of(codes, &symbols)));
     }
     save_lanes(&wide, lanes);

@@ -12,20 +12,22 @@
 static const struct kernel *kernel_find(enum simd simd)
 {
     static const struct kernel kernels[] = {
-        [SIMD_NONE] = {table_build, table_find_entry, portable_decode_symbols,
-                       portable_copy_matches, portable_copy_stored, NULL, NULL},
-#ifdef __x86_64__
-        [SIMD_AVX2] = {table_build, table_find_entry, avx2_decode_symbols, avx2_copy_matches,
-                       avx2_copy_stored, avx2_read_lengths, avx2_decode_literals},
-        [SIMD_AVX512] = {avx512_sort_codes, avx512_find_entry, avx512_decode_symbols,
-                         avx2_copy_matches, avx2_copy_stored, avx2_read_lengths,
-                         avx512_decode_literals},
-#elif defined __aarch64__
-        [SIMD_NEON] = {table_build, table_find_entry, neon_decode_symbols, portable_copy_matches,
-                       neon_copy_stored, NULL, neon_decode_literals},
+        {SIMD_NONE, table_build, table_find_entry, portable_decode_symbols, portable_copy_matches,
+         portable_copy_stored, NULL, NULL},
+#ifdef HAVE_X86_KERNELS
+        {SIMD_AVX2, table_build, table_find_entry, avx2_decode_symbols, avx2_copy_matches,
+         avx2_copy_stored, avx2_read_lengths, avx2_decode_literals},
+        {SIMD_AVX512, avx512_sort_codes, avx512_find_entry, avx512_decode_symbols,
+         avx2_copy_matches, avx2_copy_stored, avx2_read_lengths, avx512_decode_literals},
+#elif defined HAVE_NEON_KERNELS
+        {SIMD_NEON, table_build, table_find_entry, neon_decode_symbols, portable_copy_matches,
+         neon_copy_stored, NULL, neon_decode_literals},
 #endif
     };
-    return &kernels[simd];
+    const struct kernel *kernel = kernels;
+    while (kernel->simd != simd)
+        kernel++;
+    return kernel;
 }
 
 static enum tile_status read_precode(struct lanes *lanes, unsigned nlengths, uint32_t *precode)
@@ -142,10 +144,11 @@ struct decoder *decoder_new(enum simd simd)
 {
     /* Aligned by hand, because Windows has no aligned_alloc. */
     size_t alignment = alignof(struct decoder);
-    uint8_t *allocation = malloc(sizeof(struct decoder) + alignment);
+    uint8_t *allocation = (uint8_t *)malloc(sizeof(struct decoder) + alignment);
     if (!allocation)
         return NULL;
-    struct decoder *decoder = (void *)(allocation + alignment - (uintptr_t)allocation % alignment);
+    struct decoder *decoder =
+        (struct decoder *)(allocation + alignment - (uintptr_t)allocation % alignment);
     decoder->allocation = allocation;
     decoder->kernel = kernel_find(simd == SIMD_AUTO ? simd_best() : simd);
     decoder->table_is_fixed = false;
@@ -182,7 +185,7 @@ static uint32_t take_turn(struct decoder *decoder, struct turn *turn)
         queue->distances[queue->ndistances++] = value;
     } else {
         if (entry & ENTRY_LENGTH)
-            queue->lengths[queue->nlengths++] = (struct queued_length){value, queue->nslots};
+            queue->lengths[queue->nlengths++] = make_length(value, queue->nslots);
         queue->slots[queue->nslots++] = (uint8_t)value;
     }
     turn->owing = entry & ENTRY_LENGTH ? turn->owing | lane_bit : turn->owing & ~lane_bit;
@@ -246,11 +249,12 @@ static enum tile_status decode_block(struct decoder *decoder, unsigned type)
             header_use_fixed_codes(&decoder->table, decoder->kernel);
         decoder->table_is_fixed = true;
         return decode_data(decoder);
-    case BLOCK_DYNAMIC:
+    case BLOCK_DYNAMIC: {
         decoder->table_is_fixed = false;
         enum tile_status status =
             header_read_codes(&decoder->lanes, &decoder->table, decoder->kernel);
         return status == TILE_OK ? decode_data(decoder) : status;
+    }
     default:
         return TILE_RESERVED_BLOCK_TYPE;
     }

@@ -4,6 +4,8 @@
 #ifndef GDTOOL_CODEC_DECODE_KERNEL_H
 #define GDTOOL_CODEC_DECODE_KERNEL_H
 
+#include <assert.h>
+
 #include "base/bytes.h"
 #include "codec/decode/lanes.h"
 #include "codec/decode/queue.h"
@@ -67,6 +69,7 @@ typedef size_t read_lengths_fn(struct lanes *lanes, const uint32_t *precode,
                                struct code_lengths *lengths);
 
 struct kernel {
+    enum simd simd;
     build_table_fn *build_table;
     find_entry_fn *find_entry;
     decode_symbols_fn *decode_symbols;

@@ -1,5 +1,7 @@
 /* The decoder's kernel for AArch64. */
-#ifdef __aarch64__
+#include "base/compiler.h"
+
+#ifdef HAVE_NEON_KERNELS
 #include <arm_neon.h>
 
 #include "codec/decode/kernel.h"
@@ -13,7 +15,7 @@ enum {
 static inline uint32x4_t peek_vector(const struct lanes *lanes, size_t lane)
 {
     int32x4_t spare_nbits = vreinterpretq_s32_u32(vld1q_u32(lanes->spare_nbits + lane));
-    return vshlq_u32(vld1q_u32(lanes->older + lane), spare_nbits - WORD_NBITS) |
+    return vshlq_u32(vld1q_u32(lanes->older + lane), spare_nbits - (int32_t)WORD_NBITS) |
            vshlq_u32(vld1q_u32(lanes->newer + lane), spare_nbits);
 }
 
@@ -65,7 +67,7 @@ static inline struct neon_group look_up(const struct lanes *lanes, size_t lane,
     for (size_t i = 0; i < 2; i++, lane += VECTOR_NLANES) {
         uint32x4_t owes = vtstq_u32(vdupq_n_u32(owing >> lane), (uint32x4_t){1, 2, 4, 8});
         group.windows[i] = peek_vector(lanes, lane);
-        group.entries[i] = gather(origin, (group.windows[i] & TABLE_INDEX_MASK) |
+        group.entries[i] = gather(origin, (group.windows[i] & (uint32_t)TABLE_INDEX_MASK) |
                                               (owes & (uint32_t)TABLE_DISTANCE_INDEX));
     }
     return group;
@@ -76,7 +78,7 @@ static inline void follow_links(struct neon_group *group, const uint32_t *origin
 #pragma GCC unroll 2
     for (size_t i = 0; i < 2; i++) {
         uint32x4_t entries = group->entries[i];
-        uint32x4_t is_link = vceqq_u32(entries & ENTRY_KIND, vdupq_n_u32(ENTRY_LINK));
+        uint32x4_t is_link = vceqq_u32(entries & (uint32_t)ENTRY_KIND, vdupq_n_u32(ENTRY_LINK));
         uint32x4_t targets = entry_values(entries, group->windows[i]) & 0xFFFF & is_link;
         group->entries[i] = vbslq_u32(is_link, gather(origin, targets), entries);
     }
@@ -115,16 +117,16 @@ static inline size_t queue_symbols(const struct neon_group *group, size_t owing,
 {
     size_t lengths = flag_mask(group, ENTRY_LENGTH);
     size_t takers = owing ^ (GROUP_NMASKS - 1);
-    uint16x8_t values =
-        low_halves((uint32x4_t[]){entry_values(group->entries[0], group->windows[0]),
-                                  entry_values(group->entries[1], group->windows[1])});
+    uint32x4_t wide_values[2] = {entry_values(group->entries[0], group->windows[0]),
+                                 entry_values(group->entries[1], group->windows[1])};
+    uint16x8_t values = low_halves(wide_values);
     uint16x8_t slots =
         vaddw_u8(vdupq_n_u16((uint16_t)queue->nslots), vcreate_u8(shuffles.deal[takers]));
 
     vst1q_u16(queue->distances + queue->ndistances, pack(values, owing));
     queue->ndistances += (size_t)POPCOUNT(owing);
     uint16x8x2_t fields = {{pack(values, lengths), pack(slots, lengths)}};
-    vst2q_u16((void *)(queue->lengths + queue->nlengths), fields);
+    vst2q_u16((uint16_t *)(queue->lengths + queue->nlengths), fields);
     queue->nlengths += (size_t)POPCOUNT(lengths);
     vst1_u8(queue->slots + queue->nslots,
             vtbl1_u8(vmovn_u16(values), vcreate_u8(shuffles.pack[takers])));

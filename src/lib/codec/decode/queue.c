@@ -48,7 +48,7 @@ static void remove_written(struct symbol_queue *queue, struct queue_cursor curso
     queue->nlengths -= cursor.nmatches;
     for (size_t i = 0; i < queue->nlengths; i++) {
         struct queued_length length = queue->lengths[cursor.nmatches + i];
-        queue->lengths[i] = (struct queued_length){length.value, length.slot - cursor.nslots};
+        queue->lengths[i] = make_length(length.value, length.slot - cursor.nslots);
     }
     queue->nslots -= cursor.nslots;
     memmove(queue->slots, queue->slots + cursor.nslots, queue->nslots);

@@ -27,6 +27,11 @@ struct queued_length {
     uint16_t slot;
 };
 
+static inline struct queued_length make_length(uint32_t value, size_t slot)
+{
+    return (struct queued_length){(uint16_t)value, (uint16_t)slot};
+}
+
 static inline size_t queued_nbytes(struct queued_length length)
 {
     return (size_t)length.value + MIN_MATCH_NBYTES;

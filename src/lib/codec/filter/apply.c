@@ -62,10 +62,10 @@ static split_fn *split_kernel_find(enum simd simd)
 {
     static split_fn *const kernels[] = {
         [SIMD_NONE] = portable_split,
-#ifdef __x86_64__
+#ifdef HAVE_X86_KERNELS
         [SIMD_AVX2] = avx2_split,
         [SIMD_AVX512] = avx2_split,
-#elif defined __aarch64__
+#elif defined HAVE_NEON_KERNELS
         [SIMD_NEON] = neon_split,
 #endif
     };

@@ -1,7 +1,7 @@
 /* The kernel for x86-64 with AVX2. */
 #include "codec/filter/kernel.h"
 
-#ifdef __x86_64__
+#ifdef HAVE_X86_KERNELS
 #include "codec/avx2.h"
 
 enum {
@@ -11,31 +11,30 @@ enum {
 
 AVX2 ALWAYS_INLINE __m256i in_both_halves(u8x16 half)
 {
-    return _mm256_broadcastsi128_si256((__m128i)half);
+    return _mm256_broadcastsi128_si256(load_narrow(&half));
 }
 
 AVX2 ALWAYS_INLINE __m256i load_halves(const uint8_t *low, const uint8_t *high)
 {
-    return _mm256_inserti128_si256(_mm256_castsi128_si256((__m128i)vector_load(low)),
-                                   (__m128i)vector_load(high), 1);
+    return _mm256_inserti128_si256(_mm256_castsi128_si256(load_narrow(low)), load_narrow(high), 1);
 }
 
 AVX2 ALWAYS_INLINE void store_half(uint8_t *to, __m256i vector, bool is_high)
 {
-    vector_store(to, (u8x16)(is_high ? _mm256_extracti128_si256(vector, 1)
-                                     : _mm256_castsi256_si128(vector)));
+    store_narrow(to,
+                 is_high ? _mm256_extracti128_si256(vector, 1) : _mm256_castsi256_si128(vector));
 }
 
 /* As the portable kernel's, on 16 records in the low halves and the next 16 in the high ones. */
 AVX2 ALWAYS_INLINE void interleave(size_t nrows, __m256i rows[], int ntimes)
 {
-#pragma GCC unroll 4
+    UNROLL_ONCE_INLINED
     for (int time = 0; time < ntimes; time++) {
         __m256i old[HALF_NBYTES];
-#pragma GCC unroll 16
+        UNROLL_ONCE_INLINED
         for (size_t i = 0; i < nrows; i++)
             old[i] = rows[i];
-#pragma GCC unroll 8
+        UNROLL_ONCE_INLINED
         for (size_t i = 0; i < nrows / 2; i++) {
             rows[2 * i] = _mm256_unpacklo_epi8(old[i], old[i + nrows / 2]);
             rows[2 * i + 1] = _mm256_unpackhi_epi8(old[i], old[i + nrows / 2]);
@@ -60,14 +59,14 @@ AVX2 ALWAYS_INLINE size_t split_planes(size_t nrows, struct records all, size_t 
             size_t plane = band_first_plane(band, nrows, nplanes);
             const uint8_t *low = from + done * nplanes + plane, *high = low + HALF_NBYTES * nplanes;
             __m256i rows[HALF_NBYTES];
-#pragma GCC unroll 16
+            UNROLL_ONCE_INLINED
             for (size_t i = 0; i < nrows; i++) {
                 rows[i] = load_halves(low + i * row_nbytes, high + i * row_nbytes);
                 if (nrows == 4 || nrows == 8)
                     rows[i] = _mm256_shuffle_epi8(rows[i], spacing);
             }
             interleave(nrows, rows, 4);
-#pragma GCC unroll 16
+            UNROLL_ONCE_INLINED
             for (size_t i = 0; i < nrows; i++) {
                 if (i < nplanes)
                     store(split + (plane + i) * all.nrecords + first + done, rows[i]);
@@ -96,12 +95,12 @@ AVX2 ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const u
         for (size_t band = 0; band < nplanes; band += nrows) {
             size_t plane = band_first_plane(band, nrows, nplanes);
             __m256i rows[HALF_NBYTES];
-#pragma GCC unroll 16
+            UNROLL_ONCE_INLINED
             for (size_t i = 0; i < nrows; i++)
                 rows[i] = load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
-            interleave(nrows, rows, trailing_zeros64(nrows));
+            interleave(nrows, rows, trailing_zeros(nrows));
             uint8_t *records = to + done * nplanes + plane;
-#pragma GCC unroll 32
+            UNROLL_ONCE_INLINED
             for (size_t i = 0; i < 2 * nrows; i++) {
                 if (i < nrows && (nrows == 4 || nrows == 8))
                     rows[i] = _mm256_shuffle_epi8(rows[i], spacing);
@@ -130,7 +129,8 @@ AVX2 static size_t merge_fields(struct records all, const uint8_t *split, uint8_
             __m256i places = in_both_halves(field->places);
 #pragma GCC unroll 4
             for (size_t i = 0; i < NROWS; i++, values += 2 * stride)
-                rows[i] |= _mm256_shuffle_epi8(load_halves(values, values + stride), places);
+                rows[i] = bit_or(rows[i],
+                                 _mm256_shuffle_epi8(load_halves(values, values + stride), places));
         }
 #pragma GCC unroll 8
         for (size_t i = 0; i < 2 * NROWS; i++, to += half_nbytes)

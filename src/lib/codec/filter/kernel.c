@@ -10,16 +10,18 @@ void sum_singly(struct sum sum, size_t start, size_t end)
     }
 }
 
-static const u8x16 POSITIONS = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-
 struct sum_controls controls_for_sum(size_t distance)
 {
+    static const uint8_t positions[VECTOR_NBYTES] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                     8, 9, 10, 11, 12, 13, 14, 15};
     struct sum_controls controls = {0};
-    for (size_t shift = distance; shift < VECTOR_NBYTES; shift *= 2)
-        controls.shifts[controls.nshifts++] = POSITIONS - (uint8_t)shift;
-    for (unsigned i = 0; i < 2 * VECTOR_NBYTES; i++)
-        controls.carries[i / VECTOR_NBYTES][i % VECTOR_NBYTES] =
-            (uint8_t)(VECTOR_NBYTES - distance + i % (unsigned)distance);
+    for (uint32_t shift = (uint32_t)distance; shift < VECTOR_NBYTES; shift *= 2)
+        controls.shifts[controls.nshifts++] =
+            words_subtract(1, vector_load(positions), words_splat(1, shift));
+    uint8_t carries[sizeof controls.carries];
+    for (unsigned i = 0; i < sizeof carries; i++)
+        carries[i] = (uint8_t)(VECTOR_NBYTES - distance + i % (unsigned)distance);
+    memcpy(controls.carries, carries, sizeof carries);
     return controls;
 }
 
@@ -30,17 +32,19 @@ void controls_for_merge(struct records all, const uint8_t *split, struct merge_c
     controls->nrecords = VECTOR_NBYTES / record_nbytes;
     for (unsigned start = 0, nbytes; start < record_nbytes; start += nbytes) {
         nbytes = steps_field_nbytes(all.steps, start);
-        struct field_control *field = &controls->fields[controls->nfields++];
-        *field = (struct field_control){words_splat(1, 0xFF), split + start * all.nrecords, nbytes};
+        uint8_t places[VECTOR_NBYTES];
+        memset(places, 0xFF, sizeof places);
         for (unsigned i = 0; i < controls->nrecords * nbytes; i++)
-            field->places[i / nbytes * record_nbytes + start + i % nbytes] = (uint8_t)i;
+            places[i / nbytes * record_nbytes + start + i % nbytes] = (uint8_t)i;
+        controls->fields[controls->nfields++] =
+            (struct field_control){vector_load(places), split + start * all.nrecords, nbytes};
     }
 }
 
 u8x16 controls_for_spacing(size_t from_nbytes, size_t to_nbytes)
 {
-    u8x16 control = {0};
+    uint8_t control[VECTOR_NBYTES];
     for (unsigned i = 0; i < VECTOR_NBYTES; i++)
         control[i] = (uint8_t)(i / (unsigned)to_nbytes * from_nbytes + i % (unsigned)to_nbytes);
-    return control;
+    return vector_load(control);
 }

@@ -3,53 +3,8 @@
 #ifndef GDTOOL_CODEC_FILTER_KERNEL_H
 #define GDTOOL_CODEC_FILTER_KERNEL_H
 
-#include "base/vector.h"
 #include "codec/filter/steps.h"
-
-/* Arithmetic on little-endian words of 1, 2 or 4 bytes: one at a time, or in the compiler's own
- * vectors. Callers pass a constant size. */
-
-/* Calls a function with the size of a word as a constant, before its other arguments. */
-#define FOR_WORD_SIZE(word_nbytes, function, ...)                                                  \
-    ((word_nbytes) == 1   ? function(1, __VA_ARGS__)                                               \
-     : (word_nbytes) == 2 ? function(2, __VA_ARGS__)                                               \
-                          : function(4, __VA_ARGS__))
-
-ALWAYS_INLINE uint32_t word_load(size_t word_nbytes, const uint8_t *from)
-{
-    return word_nbytes == 1 ? *from : word_nbytes == 2 ? load_le16(from) : load_le32(from);
-}
-
-ALWAYS_INLINE void word_store(size_t word_nbytes, uint8_t *to, uint32_t word)
-{
-    if (word_nbytes == 1)
-        *to = (uint8_t)word;
-    else if (word_nbytes == 2)
-        store_le16(to, (uint16_t)word);
-    else
-        store_le32(to, word);
-}
-
-ALWAYS_INLINE u8x16 words_splat(size_t word_nbytes, uint32_t word)
-{
-    return word_nbytes == 1   ? (u8x16){0} + (uint8_t)word
-           : word_nbytes == 2 ? (u8x16)((u16x8){0} + (uint16_t)word)
-                              : (u8x16)((u32x4){0} + word);
-}
-
-ALWAYS_INLINE u8x16 words_add(size_t word_nbytes, u8x16 a, u8x16 b)
-{
-    return word_nbytes == 1   ? a + b
-           : word_nbytes == 2 ? (u8x16)((u16x8)a + (u16x8)b)
-                              : (u8x16)((u32x4)a + (u32x4)b);
-}
-
-ALWAYS_INLINE u8x16 words_subtract(size_t word_nbytes, u8x16 a, u8x16 b)
-{
-    return word_nbytes == 1   ? a - b
-           : word_nbytes == 2 ? (u8x16)((u16x8)a - (u16x8)b)
-                              : (u8x16)((u32x4)a - (u32x4)b);
-}
+#include "codec/filter/words.h"
 
 /* Where each field of some records goes. Field `start`, which begins at that byte of a record, has
  * its values back to back from byte `start * nrecords` of the split data. */
@@ -122,14 +77,16 @@ struct sum_controls {
 
 struct sum_controls controls_for_sum(size_t distance);
 
+struct field_control {
+    u8x16 places;
+    const uint8_t *values;
+    size_t nbytes;
+};
+
 /* For making a vector of whole records from a vector of each field's values. */
 struct merge_controls {
     size_t nfields, nrecords;
-    struct field_control {
-        u8x16 places;
-        const uint8_t *values;
-        size_t nbytes;
-    } fields[FILTER_MAX_FIELDS_NBYTES];
+    struct field_control fields[FILTER_MAX_FIELDS_NBYTES];
 };
 
 void controls_for_merge(struct records all, const uint8_t *split, struct merge_controls *controls);

@@ -1,7 +1,7 @@
 /* The kernel for AArch64. What it leaves to the portable kernel compiles to NEON too. */
 #include "codec/filter/kernel.h"
 
-#ifdef __aarch64__
+#ifdef HAVE_NEON_KERNELS
 #include <arm_neon.h>
 
 size_t neon_split(struct records all, size_t first, size_t count, const uint8_t *from,

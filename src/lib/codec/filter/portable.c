@@ -1,30 +1,17 @@
-/* The kernel for any CPU, in the compiler's own vectors. */
+/* The kernel for any CPU, in vectors of 16 bytes. */
 #include "codec/filter/kernel.h"
-
-/* Compilers know these two as single instructions. */
-ALWAYS_INLINE u8x16 zip_low(u8x16 a, u8x16 b)
-{
-    return (u8x16){a[0], b[0], a[1], b[1], a[2], b[2], a[3], b[3],
-                   a[4], b[4], a[5], b[5], a[6], b[6], a[7], b[7]};
-}
-
-ALWAYS_INLINE u8x16 zip_high(u8x16 a, u8x16 b)
-{
-    return (u8x16){a[8],  b[8],  a[9],  b[9],  a[10], b[10], a[11], b[11],
-                   a[12], b[12], a[13], b[13], a[14], b[14], a[15], b[15]};
-}
 
 /* Interleaving the bytes of all the rows rotates the bits of each byte's position by one. So doing
  * it log2(nrows) times turns planes into records, and four more times turns those into planes. */
 ALWAYS_INLINE void interleave(size_t nrows, u8x16 rows[], int ntimes)
 {
-#pragma GCC unroll 4
+    UNROLL_ONCE_INLINED
     for (int time = 0; time < ntimes; time++) {
         u8x16 old[VECTOR_NBYTES];
-#pragma GCC unroll 16
+        UNROLL_ONCE_INLINED
         for (size_t i = 0; i < nrows; i++)
             old[i] = rows[i];
-#pragma GCC unroll 8
+        UNROLL_ONCE_INLINED
         for (size_t i = 0; i < nrows / 2; i++) {
             rows[2 * i] = zip_low(old[i], old[i + nrows / 2]);
             rows[2 * i + 1] = zip_high(old[i], old[i + nrows / 2]);
@@ -49,7 +36,7 @@ ALWAYS_INLINE size_t split_planes(size_t nrows, struct records all, size_t first
                     memcpy((uint8_t *)rows + i * nrows, records + i * nplanes, nrows);
             }
             interleave(nrows, rows, 4);
-#pragma GCC unroll 16
+            UNROLL_ONCE_INLINED
             for (size_t i = 0; i < nrows; i++) {
                 if (i < nplanes)
                     vector_store(split + (plane + i) * all.nrecords + first + done, rows[i]);
@@ -67,10 +54,10 @@ ALWAYS_INLINE size_t merge_planes(size_t nrows, struct records all, const uint8_
         for (size_t band = 0; band < nplanes; band += nrows) {
             size_t plane = band_first_plane(band, nrows, nplanes);
             u8x16 rows[VECTOR_NBYTES];
-#pragma GCC unroll 16
+            UNROLL_ONCE_INLINED
             for (size_t i = 0; i < nrows; i++)
                 rows[i] = vector_load(split + (i < nplanes ? plane + i : 0) * all.nrecords + done);
-            interleave(nrows, rows, trailing_zeros64(nrows));
+            interleave(nrows, rows, trailing_zeros(nrows));
             uint8_t *records = to + done * nplanes + plane;
             if (nplanes == nrows) {
                 memcpy(records, rows, nrows * VECTOR_NBYTES);

@@ -13,10 +13,10 @@ static const struct undo_kernel *undo_kernel_find(enum simd simd)
 {
     static const struct undo_kernel kernels[] = {
         {SIMD_NONE, portable_merge, portable_sum},
-#ifdef __x86_64__
+#ifdef HAVE_X86_KERNELS
         {SIMD_AVX2, avx2_merge, avx2_sum},
         {SIMD_AVX512, avx2_merge, avx2_sum},
-#elif defined __aarch64__
+#elif defined HAVE_NEON_KERNELS
         {SIMD_NEON, neon_merge, neon_sum},
 #endif
     };
@@ -57,7 +57,7 @@ static void sum_words(const struct undo_kernel *kernel, const struct steps *step
     memmove(to + sum.nbytes, from + sum.nbytes, body_nbytes - sum.nbytes);
     /* With no delta, one that reaches past every word takes the bias off. */
     for (unsigned i = 0; i < max_u64(steps->ndeltas, 1); i++) {
-        sum.distance = steps->ndeltas ? steps->distances[i] : TILE_NBYTES;
+        sum.distance = steps->ndeltas ? steps->distances[i] : (size_t)TILE_NBYTES;
         kernel->sum(sum);
         sum.from = to;
         sum.bias = 0;
