@@ -54,6 +54,7 @@ include src/cli/local.mk
 include src/cli/benchmark/local.mk
 include src/layer/local.mk
 include src/python/local.mk
+include src/single_file/local.mk
 include tests/local.mk
 include tests/decode/local.mk
 include tests/encode/local.mk
@@ -62,6 +63,7 @@ include tests/format/local.mk
 include tests/cli/local.mk
 include tests/api/local.mk
 include tests/pack/local.mk
+include tests/single_file/local.mk
 include tests/python/local.mk
 include bench/local.mk
 include data/local.mk
