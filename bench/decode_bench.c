@@ -49,7 +49,7 @@ enum tool {
 static const char *const tool_names[NTOOLS] = {"SIMD",       "AVX2", "portable", "reference",
                                                "libdeflate", "zstd", "memcpy"};
 
-static const enum simd kernel_simds[] = {
+static const enum simd kernel_simds[NTOOLS] = {
     [BEST_KERNEL] = SIMD_AUTO, [AVX2_KERNEL] = SIMD_AVX2, [PORTABLE_KERNEL] = SIMD_NONE};
 
 struct codecs {
