@@ -10,12 +10,13 @@ cl() {
         -imsvc /usr/include/wine/wine/windows "$@"
 }
 
-# try COMPILER...
+# try COMPILER...: the driver passes on what it makes. MinGW has its own name for the stack probe.
 try() {
     echo "$*"
     "$@" engine.c -o engine.obj
-    "$mingw_cc" -static -o driver.exe engine.obj \
-        "$BUILD_DIR"/{tests/{single_file/libdriver,decode/libbuilder,libsupport}.a,libcore.a,lib/libgnu.a} -lntdll
+    "$mingw_cc" -static -o driver.exe engine.obj -Wl,--defsym=__chkstk=___chkstk_ms \
+        "$BUILD_DIR"/tests/{single_file/libdriver,decode/libbuilder,libsupport}.a \
+        "$BUILD_DIR"/{libcore,lib/libgnu}.a
     wine driver.exe best
 }
 
@@ -32,6 +33,6 @@ expect 1 grep -E 'vmov(dqa|ap)' listing
 
 cp "$SOURCE_DIR/examples/library/buffer.c" "$prefix/bin/libgdtool-1.dll" .
 cl -I"$prefix/include" buffer.c
-lld-link /out:buffer.exe buffer.obj "$prefix/lib/gdtool.lib" \
+lld-link /subsystem:console /entry:mainCRTStartup /out:buffer.exe buffer.obj "$prefix/lib/gdtool.lib" \
     /usr/lib/x86_64-linux-gnu/wine/x86_64-windows/lib{msvcrt,kernel32,winecrt0}.a
 wine buffer.exe | grep -q '^To be, or not to be'
