@@ -7,6 +7,7 @@ from typing import Any
 
 ONES = 0xFFFFFFFF
 NBANKS = 32
+SECTOR_NBYTES = 32  # the least that a buffer access moves between caches
 MAX_SHARED_NBYTES = 16384
 Lanes = list[int]  # a register: one word for each invocation, even if it is uniform
 Operation = Callable[..., Any]  # an instruction in one invocation, from words to an int of any size
@@ -112,6 +113,8 @@ class Subgroup(dict[str, Lanes]):
         """Tallies an access. Shared memory takes a pass for each word of its busiest bank."""
         if not is_shared:
             self.group.tally["buffer accesses"] += 1
+            self.group.tally["sectors"] += len({addresses[lane] // SECTOR_NBYTES
+                                                for lane in self.active})
             return self.group.memory
         banks = [at // 4 % NBANKS for at in {addresses[lane] for lane in self.active}]
         self.group.tally["shared passes"] += max(map(banks.count, set(banks)), default=0)
