@@ -1,6 +1,50 @@
 // Device addresses without 64-bit integers. A uvec2 is a 64-bit number, low word first.
+//
+// With BOUND defined, an address is instead an offset in one of the buffers of interface.h. That
+// needs no bufferDeviceAddress, and some drivers run it faster.
+//
+// A Pointer must be uniform: lavapipe 26.2 crashes on others at a subgroup size of 16.
 
-#ifndef BOUND
+#include "interface.h"
+
+// A page is a table of words, and a strand is one of its columns. Strands are numbered on from page
+// to page. Neighbours that take neighbouring strands load neighbouring words, and each works out
+// only one address, which is several instructions.
+const uint PAGE_NSTRANDS = 128u;
+const uint STRAND_NWORDS = 8u;
+const uint PAGE_NWORDS = PAGE_NSTRANDS * STRAND_NWORDS;
+
+uint index_in_strand(uint strand, uint i)
+{
+    return strand / PAGE_NSTRANDS * PAGE_NWORDS + strand % PAGE_NSTRANDS + i * PAGE_NSTRANDS;
+}
+
+#ifdef BOUND
+layout(binding = BINDING_INPUT, std430) restrict readonly buffer Input {
+    uint input_words[];
+};
+
+layout(binding = BINDING_OUTPUT, std430) restrict coherent buffer Output {
+    uint output_words[];
+};
+
+layout(binding = BINDING_SCRATCH, std430) restrict coherent buffer Scratch {
+    uint scratch_words[];
+};
+
+// An offset has only the low word.
+#define element_address(first, index, stride) uvec2((first).x + (index) * (stride), 0u)
+
+#define Pointer uint
+#define pointer_to(address) ((address).x / 4u)
+#define pointer_after(pointer, nwords) ((pointer) + (nwords))
+#define INPUT_AT(pointer, index) input_words[(pointer) + (index)]
+#define OUTPUT_AT(pointer, index) output_words[(pointer) + (index)]
+#define SCRATCH_AT(pointer, index) scratch_words[(pointer) + (index)]
+#define INPUT_STRAND(pointer, strand, i) INPUT_AT(pointer, index_in_strand(strand, i))
+#define OUTPUT_STRAND(pointer, strand, i) OUTPUT_AT(pointer, index_in_strand(strand, i))
+#define SCRATCH_STRAND(pointer, strand, i) SCRATCH_AT(pointer, index_in_strand(strand, i))
+#else
 layout(buffer_reference, buffer_reference_align = 4, std430) readonly buffer Input {
     uint words[];
 };
@@ -9,21 +53,32 @@ layout(buffer_reference, buffer_reference_align = 4, std430) coherent buffer Out
     uint words[];
 };
 
-uvec2 address_after(uvec2 address, uint nbytes)
-{
-    uint carry, low = uaddCarry(address.x, nbytes, carry);
-    return uvec2(low, address.y + carry);
-}
+layout(buffer_reference, buffer_reference_align = 4, std430) readonly buffer InputPages {
+    uint pages[][STRAND_NWORDS][PAGE_NSTRANDS];
+};
+
+layout(buffer_reference, buffer_reference_align = 4, std430) coherent buffer OutputPages {
+    uint pages[][STRAND_NWORDS][PAGE_NSTRANDS];
+};
 
 uvec2 element_address(uvec2 first, uint index, uint stride)
 {
-    uint high, low;
+    uint high, low, carry;
     umulExtended(index, stride, high, low);
-    return address_after(uvec2(first.x, first.y + high), low);
+    low = uaddCarry(first.x, low, carry);
+    return uvec2(low, first.y + high + carry);
 }
-#else
-// An offset in a bound buffer has only the low word.
-#define element_address(first, index, stride) uvec2((first).x + (index) * (stride), 0u)
+
+#define Pointer uvec2
+#define pointer_to(address) (address)
+#define pointer_after(pointer, nwords) element_address(pointer, nwords, 4u)
+#define INPUT_AT(pointer, index) Input(pointer).words[index]
+#define OUTPUT_AT(pointer, index) Output(pointer).words[index]
+#define SCRATCH_AT OUTPUT_AT
+#define IN_PAGES(strand, i) [(strand) / PAGE_NSTRANDS][i][(strand) % PAGE_NSTRANDS]
+#define INPUT_STRAND(pointer, strand, i) InputPages(pointer).pages IN_PAGES(strand, i)
+#define OUTPUT_STRAND(pointer, strand, i) OutputPages(pointer).pages IN_PAGES(strand, i)
+#define SCRATCH_STRAND OUTPUT_STRAND
 #endif
 
 // The fields of VkDecompressMemoryRegionEXT.

@@ -1,9 +1,13 @@
 GLSL_FILES = \
 	shaders/addresses.glsl \
+	shaders/bytes.glsl \
 	shaders/checksum.comp \
 	shaders/codes.glsl \
 	shaders/data.glsl \
 	shaders/decode.comp \
+	shaders/deltas.glsl \
+	shaders/fields.glsl \
+	shaders/filter.glsl \
 	shaders/header.glsl \
 	shaders/interface.h \
 	shaders/lanes.glsl \

@@ -8,11 +8,8 @@
 //
 // Workgroup i, in x alone, takes region first + i, if that is below both `end` and the count.
 // Every address and the stride are multiples of 4.
-//
-// With BOUND defined, an address is instead an offset in one of the buffers of interface.h. That
-// needs no bufferDeviceAddress, and some drivers run it faster.
 
-#include "interface.h"
+#include "addresses.glsl"
 
 layout(push_constant, std430) uniform Arguments {
     uvec2 regions;    // each starts as VkDecompressMemoryRegionEXT does
@@ -24,34 +21,6 @@ layout(push_constant, std430) uniform Arguments {
     uint stride;      // from one region to the next
     uint max_nblocks; // for decode.comp: SHADER_MAX_NBLOCKS, or 0xFFFFFFFF for no limit
 } arguments;
-
-#include "addresses.glsl"
-
-#ifdef BOUND
-layout(binding = BINDING_INPUT, std430) restrict readonly buffer Input {
-    uint input_words[];
-};
-
-layout(binding = BINDING_OUTPUT, std430) restrict coherent buffer Output {
-    uint output_words[];
-};
-
-layout(binding = BINDING_SCRATCH, std430) restrict coherent buffer Scratch {
-    uint scratch_words[];
-};
-
-#define Pointer uint
-#define pointer_to(address) ((address).x / 4u)
-#define INPUT_AT(pointer, index) input_words[(pointer) + (index)]
-#define OUTPUT_AT(pointer, index) output_words[(pointer) + (index)]
-#define SCRATCH_AT(pointer, index) scratch_words[(pointer) + (index)]
-#else
-#define Pointer uvec2
-#define pointer_to(address) (address)
-#define INPUT_AT(pointer, index) Input(pointer).words[index]
-#define OUTPUT_AT(pointer, index) Output(pointer).words[index]
-#define SCRATCH_AT OUTPUT_AT
-#endif
 
 const uvec2 NO_ADDRESS = uvec2(0u);
 

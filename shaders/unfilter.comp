@@ -13,11 +13,6 @@
 #extension GL_GOOGLE_include_directive : require
 
 #include "regions.glsl"
-
-Pointer plain, scratch;
-
-#define PLAIN_WORD(index) OUTPUT_AT(plain, index)
-#define SCRATCH_WORD(index) SCRATCH_AT(scratch, index)
 #include "unfilter.glsl"
 
 void unfilter_region(uint index)

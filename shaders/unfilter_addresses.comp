@@ -23,10 +23,6 @@ layout(push_constant, std430) uniform Arguments {
     uint stride;   // from one region to the next
 } arguments;
 
-uvec2 plain_address, scratch_address;
-
-#define PLAIN_WORD(index) Output(plain_address).words[index]
-#define SCRATCH_WORD(index) Output(scratch_address).words[index]
 #include "unfilter.glsl"
 
 // The region may be aligned to no more than 4 bytes.
@@ -37,13 +33,13 @@ uvec2 field_of(uvec2 region, uint field)
 
 void main()
 {
-    scratch_address = element_address(arguments.scratch, gl_WorkGroupID.x, 65536u);
+    scratch = element_address(arguments.scratch, gl_WorkGroupID.x, SHADER_TILE_NBYTES);
     uint count = arguments.count, last = max(count, 1u) - 1u;
 
     // Some drivers load even where a branch is not taken, so the index stays within the tables.
     for (uint i = gl_WorkGroupID.x; i < count; i += min(gl_NumWorkGroups.x, count - i)) {
         uvec2 region = element_address(arguments.regions, min(i, last), arguments.stride);
-        plain_address = field_of(region, DST_ADDRESS);
+        plain = field_of(region, DST_ADDRESS);
         undo_filter(Input(element_address(arguments.filters, min(i, last), 4u)).words[0],
                     at_most(field_of(region, DECOMPRESSED_SIZE), ~0u));
     }

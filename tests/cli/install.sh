@@ -13,8 +13,8 @@ files=(bin/gdt{cat,ool} include/gdtool{,_vulkan}.h include/gdtool/libdeflate.h
 if grep -qx 'VULKAN_TRUE=..' "$BUILD_DIR/config.log"; then
     files+=("lib/lib$layer".{la,so} "share/vulkan/explicit_layer.d/"{"$layer.json","lib$layer.so"}
         share/gdtool/shaders/{{decode,unfilter,unfilter_addresses}.{comp,spv},checksum.comp,interface.h}
-        share/gdtool/shaders/{addresses,codes,data,header,lanes,output,regions,subgroup}.glsl
-        share/gdtool/shaders/{tile,unfilter}.glsl)
+        share/gdtool/shaders/{addresses,bytes,codes,data,deltas,fields,filter,header,lanes}.glsl
+        share/gdtool/shaders/{output,regions,subgroup,tile,unfilter}.glsl)
 fi
 mapfile -t files < <(printf 'usr/%s\n' "${files[@]}" | LC_ALL=C sort)
 expect_files "${files[@]}"

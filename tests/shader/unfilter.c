@@ -14,6 +14,8 @@ enum {
     MAX_NTILES = 64,
     NGROUPS = 5,
     STRIDE = 36,
+    /* More than a chunk of the shader's shared memory, which a shorter tile may never use. */
+    LONG_NBYTES = 13000,
 };
 
 struct memory {
@@ -116,16 +118,21 @@ static void every_near_distance_is_undone(void)
         for (unsigned distance = 1; distance <= shader.width + 2; distance++)
             add_tile(
                 filter_of_numbers((struct numbers){nbytes, distance % nbytes, 1, 1, distance, 0}),
-                3000 + distance);
+                (distance * nbytes <= 132 ? LONG_NBYTES : 3000) + distance);
     run_tiles();
 }
 
 static void every_record_size_is_undone(void)
 {
-    for (unsigned nplanes = 1; nplanes <= FILTER_MAX_NPLANES; nplanes++)
-        add_tile(filter_of_numbers((struct numbers){.word_nbytes = 1, .nplanes = nplanes}), 1237);
-    for (unsigned ends = 1; ends < 64; ends++)
+    for (unsigned nplanes = 1; nplanes <= FILTER_MAX_NPLANES; nplanes++) {
+        uint32_t filter = filter_of_numbers((struct numbers){.word_nbytes = 1, .nplanes = nplanes});
+        add_tile(filter, 1237);
+        add_tile(filter, LONG_NBYTES);
+    }
+    for (unsigned ends = 1; ends < 64; ends++) {
         add_tile(filter_of_fields(0, ends), 237);
+        add_tile(filter_of_fields(0, ends), LONG_NBYTES);
+    }
     run_tiles();
 }
 

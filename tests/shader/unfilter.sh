@@ -7,6 +7,11 @@ for ninvocations in 128 256; do
     "$BUILD_DIR/tests/shader/unfilter" $ninvocations "${GDTOOL_SHADER_NTILES:-600}"
 done
 
+# Engines may choose any size: one too small for shared memory, and one where some sit out.
+for ninvocations in 20 72; do
+    "$BUILD_DIR/tests/shader/unfilter" $ninvocations 50
+done
+
 # The program's own build, on batches of a few tiles and of more than it has workgroups.
 sample 301 >plain
 "$BUILD_DIR/tests/filter/write_filtered" 0x00044089 <plain >numbers.gdt
