@@ -19,7 +19,7 @@
 
 #include "regions.glsl"
 
-const uint WIDTH = 128u; // the most that every device allows
+const uint WIDTH = PAGE_NSTRANDS; // 128, the most that every device allows
 layout(local_size_x = WIDTH) in;
 
 #define invocation gl_LocalInvocationIndex
@@ -50,6 +50,7 @@ const uint POWERS[WIDTH] = uint[](
     0xEBA0F9AEu, 0x8E7EA170u);
 
 shared uint products[4u * 256u]; // of x^(32 WIDTH) and each byte, at each place in a word
+shared uint powers[WIDTH];
 shared uint compressed_sum, plain_sum;
 
 uint times_x(uint value)
@@ -57,12 +58,13 @@ uint times_x(uint value)
     return value >> 1 ^ (value & 1u) * POLYNOMIAL;
 }
 
-uint multiply(uint a, uint b)
+// Two products at once, which share the multiples of `factor`.
+uvec2 multiply(uvec2 pair, uint factor)
 {
-    uint product = 0u;
-    [[unroll]] for (int bit = 0; bit < 32; bit++)
-        product = times_x(product) ^ (a >> bit & 1u) * b;
-    return product;
+    uvec2 result = uvec2(0u);
+    [[unroll]] for (int bit = 31; bit >= 0; bit--, factor = times_x(factor))
+        result ^= uvec2(bitfieldExtract(ivec2(pair), bit, 1)) & factor;
+    return result;
 }
 
 // The compiler works out every `power`.
@@ -81,6 +83,13 @@ void fill_products()
     }
 }
 
+// Apple's compiler would copy POWERS to scratch memory for an index that is not a constant.
+void fill_powers()
+{
+    [[unroll]] for (uint i = 0u; i < WIDTH; i++)
+        powers[i] = POWERS[i];
+}
+
 // Bound buffers keep the two kinds of bytes apart.
 uint word_at(bool is_plain, Pointer words, uint index)
 {
@@ -91,27 +100,40 @@ uint word_at(bool is_plain, Pointer words, uint index)
 #endif
 }
 
-// Apple's compiler would copy the table to scratch memory for an index that is not a constant.
-uint own_power()
+uint strand_word(bool is_plain, Pointer words, uint strand, uint i)
 {
-    uint power = 0u;
-    [[unroll]] for (uint i = 0u; i < WIDTH; i++)
-        power = mix(power, POWERS[WIDTH - 1u - i], i == invocation);
-    return power;
+#ifdef BOUND
+    return word_at(is_plain, words, index_in_strand(strand, i));
+#else
+    return INPUT_STRAND(words, strand, i);
+#endif
 }
 
-// This invocation's part of the sum. The last word is the last invocation's, so some have no word
-// in the first round. A CRC starts with all ones, which is to invert word 0.
+// Multiplies by x^(32 WIDTH).
+uint past_a_round(uint sum)
+{
+    return products[sum & 255u] ^ products[256u + (sum >> 8 & 255u)] ^
+           products[512u + (sum >> 16 & 255u)] ^ products[768u + (sum >> 24)];
+}
+
+// This invocation's part of the sum, but for its power. The last word is the last invocation's, so
+// some have no word in the first round. Single rounds follow, until only whole pages are left. A
+// CRC starts with all ones, which is to invert word 0.
 uint sum_words(bool is_plain, Pointer words, uint nwords)
 {
     uint index = (invocation + nwords) % WIDTH, sum = 0u;
+    uint npages = (max(nwords, WIDTH) - WIDTH) / PAGE_NWORDS;
+    uint nsingle = nwords - npages * PAGE_NWORDS;
     if (index < nwords)
         sum = word_at(is_plain, words, index) ^ (index == 0u ? ~0u : 0u);
-    for (index += WIDTH; index < nwords; index += WIDTH)
-        sum = word_at(is_plain, words, index) ^ products[sum & 255u] ^
-              products[256u + (sum >> 8 & 255u)] ^ products[512u + (sum >> 16 & 255u)] ^
-              products[768u + (sum >> 24)];
-    return multiply(sum, own_power());
+    for (index += WIDTH; index < nsingle; index += WIDTH)
+        sum = past_a_round(sum) ^ word_at(is_plain, words, index);
+    for (uint page = 0u; page < npages; page++) {
+        Pointer start = pointer_after(words, nsingle + page * PAGE_NWORDS);
+        [[unroll]] for (uint i = 0u; i < STRAND_NWORDS; i++)
+            sum = past_a_round(sum) ^ strand_word(is_plain, start, invocation, i);
+    }
+    return sum;
 }
 
 // Takes the bytes after the last whole word.
@@ -161,13 +183,16 @@ void check_region(uint index)
         is_asked(CHECK_PLAIN) && (are_known || is_asked(CHECK_REPORTS)) && status == STATUS_OK;
 
     fill_products();
-    if (invocation == 0u)
+    if (invocation == 0u) {
+        fill_powers();
         compressed_sum = plain_sum = 0u;
+    }
     barrier();
-    if (sums_compressed)
-        atomicXor(compressed_sum, sum_words(false, compressed, compressed_nbytes / 4u));
-    if (sums_plain)
-        atomicXor(plain_sum, sum_words(true, plain, plain_nbytes / 4u));
+    uvec2 sums = uvec2(sum_words(false, compressed, sums_compressed ? compressed_nbytes / 4u : 0u),
+                       sum_words(true, plain, sums_plain ? plain_nbytes / 4u : 0u));
+    sums = multiply(sums, powers[WIDTH - 1u - invocation]);
+    atomicXor(compressed_sum, sums.x);
+    atomicXor(plain_sum, sums.y);
     barrier();
 
     if (invocation == 0u) {
