@@ -31,7 +31,7 @@ const int REPEAT = 16;
 
 struct Symbol {
     int value;
-    uint nbits; // codeword and extra bits
+    uint nbits; // codeword and extra bits, modulo 32
 };
 
 shared uint code_lengths[MAX_NLENGTHS / 8u]; // 4 bits each; the distance code's follow the other's
@@ -107,12 +107,22 @@ int place_of(uint key, bool is_distance)
     return int(key >> (range & 31)) + (range >> 5);
 }
 
-Symbol decode_symbol(uint bits, bool is_distance)
+// The entry of `meanings` for the codeword that `bits` start with. It is negative for a literal.
+int look_up(uint bits, bool is_distance)
 {
     uint key = bitfieldReverse(~bits | CODE_SPACE) >> KEY_NBITS;
-    int entry = table.meanings[place_of(key, is_distance)];
+    return table.meanings[place_of(key, is_distance)];
+}
+
+int base_of(int entry)
+{
+    return entry >> 10;
+}
+
+Symbol symbol_of(int entry, uint bits)
+{
     uint extra = (bits & (1u << (entry & 31)) - 1u) >> (entry >> 5 & 31);
-    return Symbol((entry >> 10) + int(extra), uint(entry & 31));
+    return Symbol(base_of(entry) + int(extra), uint(entry));
 }
 
 void count_lengths(uint first_nlengths, uint nlengths)

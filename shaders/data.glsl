@@ -20,14 +20,15 @@ uint waiting_starts[NSLICES]; // uniform; all tokens before the first of these a
 Token ready;                  // from the latest step
 uint claimed_nbytes;          // uniform
 
-int closed;        // uniform: 0, and CLOSED once the block's end has been read
-uint nslices_left; // uniform: from then on, how many steps the block still takes
-uint goal;         // uniform: the steps pause when the whole tokens reach this position
+// Uniform. A step is all literals if its entries are below the first, and is not near the block's
+// end if they are below the second. Both are LEAST once the end has been read.
+int literal_limit, data_limit;
+const int LEAST = -0x80000000;
+
+uint nslices_left; // uniform: from the end on, how many steps the block still takes
+int goal;          // uniform: the steps pause when the whole tokens reach it; LEAST after the last
 int highest_value; // of this invocation's symbols that end a block
 int overreach;     // how far its matches have reached before the tile
-
-// Added to any symbol's value, it gives one that ends the block.
-const int CLOSED = 4 * END_OF_BLOCK;
 
 void start_block()
 {
@@ -36,9 +37,10 @@ void start_block()
         waiting[i] = NO_TOKEN;
         waiting_starts[i] = claimed_nbytes;
     }
-    closed = 0;
+    literal_limit = 0;
+    data_limit = meaning(END_OF_BLOCK, 0u);
     nslices_left = ~0u;
-    goal = chunk_start + CHUNK_NBYTES;
+    goal = int(chunk_start + CHUNK_NBYTES);
     highest_value = 0;
     overreach = 0;
 }
@@ -48,22 +50,22 @@ void start_block()
 Symbol near_end(Symbol symbol, bool owes_distance)
 {
     uint enders = those_with(symbol.value >= END_OF_BLOCK);
-    bool sits_out = (those_before(enders) | uint(closed)) != 0u && !owes_distance;
+    bool sits_out = (data_limit == LEAST || those_before(enders) != 0u) && !owes_distance;
     nslices_left = min(nslices_left - 1u, 2u * NSLICES - 1u - slice);
-    goal = nslices_left == 0u ? 0u : goal;
-    closed = CLOSED;
+    goal = nslices_left == 0u ? LEAST : goal;
+    literal_limit = data_limit = LEAST;
     highest_value = max(highest_value, sits_out ? 0 : symbol.value);
     return Symbol(sits_out || symbol.value >= END_OF_BLOCK ? NO_MARK : symbol.value,
                   sits_out ? 0u : symbol.nbits);
 }
 
-// Claims the next output bytes for a literal or a length.
-Token claim(int mark)
+// Claims the next output bytes for a literal or a length, in the lanes that have one.
+Token claim(int mark, bool has_none)
 {
-    uint nbytes = mark < 0 ? 1u : uint(mark);
+    uint nbytes = mix(uint(max(mark, 1)), 0u, has_none);
     uint end = claimed_nbytes + subgroupInclusiveAdd(nbytes);
     claimed_nbytes = from_last(end);
-    return Token(mix(end - nbytes, NOWHERE, mark == NO_MARK), mark);
+    return Token(mix(end - nbytes, NOWHERE, has_none), has_none ? NO_MARK : mark);
 }
 
 // The same with no sum, where the first `nliterals` lanes have a literal and the others nothing.
@@ -79,22 +81,27 @@ void step_slice()
 {
     ready = waiting[0];
     bool owes_distance = ready.mark > 0;
-    Symbol symbol = decode_symbol(peek_bits(), owes_distance);
+    uint bits = peek_bits();
+    int entry = look_up(bits, owes_distance);
     if (!has_lane())
-        symbol = Symbol(NO_MARK, 0u);
+        entry = meaning(NO_MARK, 0u);
 
     uint start = claimed_nbytes;
     Token token;
-    if (those_with(symbol.value >= -closed) == 0u) {
-        take_bits(symbol.nbits);
-        token = claim_literals(symbol.value, SLICE_NLANES);
+    if (those_with(entry >= literal_limit) == 0u) {
+        take_bits(uint(entry));
+        token = claim_literals(base_of(entry), SLICE_NLANES);
     } else {
+        Symbol symbol = symbol_of(entry, bits);
         ready.mark = owes_distance ? symbol.value : ready.mark;
         overreach = max(overreach, ready.mark - int(ready.position));
-        if (those_with(symbol.value >= END_OF_BLOCK - closed) != 0u)
+        bool has_none = owes_distance || !has_lane();
+        if (those_with(entry >= data_limit) != 0u) {
             symbol = near_end(symbol, owes_distance);
+            has_none = has_none || symbol.value == NO_MARK;
+        }
         take_bits(symbol.nbits);
-        token = claim(owes_distance ? NO_MARK : symbol.value);
+        token = claim(symbol.value, has_none);
     }
     load_ahead();
 
@@ -117,7 +124,7 @@ void step_stored_slice(uint end)
     waiting_starts[0] = claimed_nbytes;
     next_slice();
     if (claimed_nbytes == end && slice == 0u)
-        goal = nslices_left = 0u;
+        goal = LEAST;
 }
 
 // What is read past the end of a tile can look like any fault but the first of these.
@@ -140,24 +147,24 @@ void decode_data(Block block)
     bool has_chunk;
     do {
         // No `while`, whose last test costs a software driver a whole pass.
-        if (waiting_starts[0] < goal) {
+        if (int(waiting_starts[0]) < goal) {
             if (block.type == BLOCK_STORED) {
                 do {
                     step_stored_slice(stored_end);
                     place_mark(ready.position, ready.mark);
-                } while (waiting_starts[0] < goal);
+                } while (int(waiting_starts[0]) < goal);
             } else {
                 do {
                     step_slice();
                     place_mark(ready.position, ready.mark);
-                } while (waiting_starts[0] < goal);
+                } while (int(waiting_starts[0]) < goal);
             }
         }
         has_chunk = chunk_start + CHUNK_NBYTES <= min(waiting_starts[0], plain_nbytes);
         if (has_chunk) {
             write_chunk();
             place_mark(ready.position, ready.mark);
-            goal += nslices_left == 0u ? 0u : CHUNK_NBYTES;
+            goal += int(CHUNK_NBYTES);
         }
     } while (has_chunk);
     judge_block();

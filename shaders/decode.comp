@@ -19,9 +19,8 @@
 
 Pointer compressed, plain;
 
-// The pointers stay uniform: lavapipe 26.2 crashes on others at a subgroup size of 16.
-#define COMPRESSED_WORD_AT(offset) INPUT_AT(compressed, (offset) / 4u)
-#define PLAIN_WORD_AT(offset) OUTPUT_AT(plain, (offset) / 4u)
+#define COMPRESSED_WORD(index) INPUT_AT(compressed, index)
+#define PLAIN_WORD(index) OUTPUT_AT(plain, index)
 #include "tile.glsl"
 
 // So that an offset within the tile fits a signed number.

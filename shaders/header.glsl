@@ -72,7 +72,8 @@ void read_code_lengths(uint nlengths)
     uint nread = 0u;
     int last_nbits = 0;
     do {
-        Symbol symbol = decode_symbol(peek_bits(), false);
+        uint bits = peek_bits();
+        Symbol symbol = symbol_of(look_up(bits, false), bits);
         int kind = symbol.value >> RUN_COUNT_NBITS;
         uint count = has_lane() ? bitfieldExtract(uint(symbol.value), 0, RUN_COUNT_NBITS) : 0u;
         uint end = nread + subgroupInclusiveAdd(count), first = end - count;

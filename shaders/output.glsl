@@ -6,14 +6,15 @@
 const uint CHUNK_NBYTES = 4u * WIDTH;
 
 // A mark says how bytes are made, from its position up to the next mark: it is a distance or a
-// literal. They are here by offset in the chunk. After them, each invocation has one to spoil.
+// literal. They are here by offset in the chunk. After them are some to spoil.
 shared int marks[CHUNK_NBYTES + WIDTH];
 const int NO_MARK = 0;
+const uint LITERAL_AT = 1u; // the byte of its source that has a literal's value
 const uint NOWHERE = 1u << 30; // a position past every chunk
 
 uint plain_nbytes; // uniform: the room for the tile
 uint chunk_start;  // uniform: a position in the tile
-int carried_mark;  // uniform: the mark of the byte before the chunk, unless that is a literal
+int carried_mark;  // the last invocation's is that of the byte before the chunk, if not a literal
 
 uvec4 own_offsets()
 {
@@ -41,11 +42,13 @@ void start_output(uint nbytes)
     wait_for_shared();
 }
 
+#define RELAXED gl_ScopeSubgroup, gl_StorageSemanticsNone, gl_SemanticsRelaxed
+
 // Has no effect for a position outside the chunk.
 void place_mark(uint position, int mark)
 {
     uint offset = position - chunk_start;
-    marks[mix(CHUNK_NBYTES + invocation, offset, offset < CHUNK_NBYTES)] = mark;
+    atomicStore(marks[min(offset, CHUNK_NBYTES + invocation)], mark, RELAXED);
 }
 
 // The marks in force at this invocation's four bytes.
@@ -58,7 +61,7 @@ ivec4 spread_marks(ivec4 own)
     int mark = inherit(latest != NO_MARK, latest, carried_mark);
     [[unroll]] for (uint i = 0u; i < 4u; i++)
         own[i] = mark = mix(mark, own[i], is_marked[i]);
-    carried_mark = from_last(mark);
+    carried_mark = mark;
     return own;
 }
 
@@ -69,8 +72,6 @@ bool has_chains(ivec4 sources)
     uvec4 offsets = uvec4(sources);
     return has_any(min(min(offsets.x, offsets.y), min(offsets.z, offsets.w)) < CHUNK_NBYTES);
 }
-
-#define RELAXED gl_ScopeSubgroup, gl_StorageSemanticsNone, gl_SemanticsRelaxed
 
 // A byte whose source is in the chunk takes that byte's source. That halves every chain, so even a
 // run takes few passes. A source that is out of date is still right, so they need no barrier.
@@ -98,51 +99,35 @@ ivec4 follow_chains(ivec4 sources)
     return sources;
 }
 
-uint pack_low_bytes(uvec4 bytes)
-{
-    uint word = bytes.x;
-    [[unroll]] for (int i = 1; i < 4; i++)
-        word = bitfieldInsert(word, bytes[i], 8 * i, 8);
-    return word;
-}
-
-// Makes the marks ready for the next chunk, and waits until all have read what is about to be
-// overwritten.
-void end_reading()
-{
-    set_own_marks(ivec4(NO_MARK));
-    subgroupBarrier();
-}
-
 // This invocation's word of a chunk that starts within the room, and whose marks are all placed.
 uint make_word()
 {
     subgroupBarrier(); // the marks and the previous chunk are in place
     ivec4 own = own_marks();
-    uint word;
+    uvec4 words, at;
     if (has_any((own.x & own.y & own.z & own.w) >= 0)) {
         ivec4 sources = follow_chains(ivec4(own_offsets()) - spread_marks(own));
 
-        // Every byte loads a word, and none is used before the barrier, so that the loads overlap.
+        // Every byte loads a word, and is picked from it only at the end, so the loads overlap.
         // The bound keeps literals, and distances before the start, within the tile.
-        uvec4 at = min(chunk_start + uvec4(sources), chunk_start), words;
+        at = min(chunk_start + uvec4(sources), chunk_start + LITERAL_AT);
         [[unroll]] for (uint i = 0u; i < 4u; i++)
-            words[i] = PLAIN_WORD_AT(at[i] & ~3u);
-        end_reading();
-        bvec4 is_copy = lessThan(sources, ivec4(0));
-        word = pack_low_bytes(mix(uvec4(sources) >> 8, words >> at * 8u % 32u, is_copy));
+            words[i] = PLAIN_WORD(at[i] / 4u);
+        words = mix(uvec4(sources), words, lessThan(sources, ivec4(0)));
     } else {
-        word = pack_low_bytes(uvec4(-own) >> 8);
-        end_reading();
+        words = uvec4(-own);
+        at = uvec4(LITERAL_AT);
     }
-    return word;
+    set_own_marks(ivec4(NO_MARK));
+    wait_for_shared();
+    return pick_bytes(words, at);
 }
 
 // The whole chunk is within the room.
 void write_chunk()
 {
     uint word = make_word();
-    PLAIN_WORD_AT(chunk_start + 4u * invocation) = word;
+    PLAIN_WORD(chunk_start / 4u + invocation) = word;
     chunk_start += CHUNK_NBYTES;
 }
 
@@ -151,7 +136,7 @@ void write_last_chunk(uint end)
 {
     uint word = make_word(), at = chunk_start + 4u * invocation;
     if (at + 4u <= end)
-        PLAIN_WORD_AT(at) = word;
+        PLAIN_WORD(at / 4u) = word;
     else if (at < end)
-        atomicXor(PLAIN_WORD_AT(at), (PLAIN_WORD_AT(at) ^ word) & ((1u << end % 4u * 8u) - 1u));
+        atomicXor(PLAIN_WORD(at / 4u), (PLAIN_WORD(at / 4u) ^ word) & ((1u << end % 4u * 8u) - 1u));
 }

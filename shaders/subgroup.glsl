@@ -44,13 +44,12 @@ bool has_any(bool condition)
 
 #define from_last(value) subgroupShuffle(value, WIDTH - 1u)
 
-// The value of the nearest earlier invocation that has one, or else `fallback`.
+// The value of the nearest earlier invocation that has one, or else the last one's `fallback`.
 int inherit(bool has_value, int value, int fallback)
 {
-    int giver = WIDTH > NLANES ? subgroupExclusiveMax(has_value ? int(invocation) : -1)
+    int giver = WIDTH > NLANES ? max(subgroupExclusiveMax(has_value ? int(invocation) : -1), -1)
                                : findMSB(those_before(those_with(has_value)));
-    int given = subgroupShuffle(value, uint(giver) % WIDTH);
-    return giver < 0 ? fallback : given;
+    return subgroupShuffle(invocation == WIDTH - 1u ? fallback : value, uint(giver) % WIDTH);
 }
 
 // Cheaper than subgroupBarrier(), which orders the accesses to buffers too.

@@ -1,9 +1,10 @@
 // Decodes one GDeflate tile with one subgroup.
 //
-// The file that includes this one says where the tile is, by defining COMPRESSED_WORD_AT(offset)
-// and PLAIN_WORD_AT(offset). An offset is in bytes, and a multiple of 4.
+// The file that includes this one says where the tile is, by defining COMPRESSED_WORD(index)
+// and PLAIN_WORD(index).
 
 // Each builds on those above it.
+#include "bytes.glsl"
 #include "subgroup.glsl"
 #include "lanes.glsl"
 #include "codes.glsl"
@@ -16,7 +17,7 @@
 // counting of a pass or two out of the loop.
 bool do_loops_still_run()
 {
-    uint rest = 256u + (last_at & 1023u), npasses = 0u;
+    uint rest = 256u + (last_index & 1023u), npasses = 0u;
     [[dont_unroll]] do {
         rest /= 2u;
         npasses++;
