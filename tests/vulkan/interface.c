@@ -234,12 +234,15 @@ static void checksums_are_verified_before_and_after(void)
         struct load *load = load_new();
         struct memory *memory = load->memory;
         add_good_tiles(load, 190, 30, true);
-        /* Every length of the last word, on each side of a whole round of the shader's. */
-        for (unsigned i = 0; i < 20; i++) {
-            static const uint8_t bytes[520] = "any bytes will do";
+        /* Every length of the last word, about the shader's first word, round and page. */
+        static const size_t edges[] = {6, 512, 512 + 4096};
+        static uint8_t bytes[5000];
+        for (size_t i = 0; i < sizeof bytes; i++)
+            bytes[i] = (uint8_t)(i * i / 7 + 1);
+        for (size_t i = 0; i < 11 * ARRAY_LENGTH(edges); i++) {
             struct builder builder;
             builder_start(&builder, &tile);
-            builder_stored(&builder, FINAL_BLOCK, bytes, i < 9 ? 1 + i : 498 + i);
+            builder_stored(&builder, FINAL_BLOCK, bytes, edges[i / 11] - 5 + i % 11);
             add_tile(load, tile.plain_nbytes, 0, GDTOOL_OK);
         }
         memset(memory->compressed + load->regions[1].src_offset, 0xFF,
