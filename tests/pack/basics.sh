@@ -68,7 +68,7 @@ expect_equal "$(jq -r .format "$out" | paste -sd ' ')" 'pack gdt'
 gdtool -d --entry=assets/maps/1 <part.gdp | cmp - assets/maps/1
 gdtool -d -O from-stdin <part.gdp
 cmp {from-stdin/,}assets/maps/1
-expect_error 'unknown suffix.*-O' gdtool -d part.pak
+expect_error 'no folder.*-O' gdtool -d part.pak
 expect_error 'choose a file in it with --entry' gdtool -dc game.gdp
 expect_error 'needs --entry' gdtool -t --range=1 game.gdp
 expect_error 'not extracted with -u or --rm' gdtool -d --rm game.gdp

@@ -40,6 +40,8 @@ expect_equal "$(cat out/{link,new,old} | paste -sd ' ')" 'text text text'
 expect_error 'game is a symlink' gdtool -df game.gdp
 expect_error 'not extracted with -u' gdtool -du -O out game.gdp
 expect_equal "$(ls outside) $(cat outside/file)" 'file mine'
+cp game.gdp ...gdp
+expect_error 'no folder' gdtool -d ...gdp
 "$write_pack" self.gdp >./self.gdp
 expect_error 'same file' gdtool -df -O . self.gdp
 expect_error 'not a pipe' piped self.gdp gdtool -c --entry=self.gdp

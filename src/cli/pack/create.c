@@ -323,7 +323,8 @@ static bool drop_own_output(struct items *items, const struct item *target,
     struct file_status output = {0};
     bool exists = target->output ? os_status(target->output, OS_FOLLOW_LINKS, &output)
                                  : os_status_of(OS_STDOUT, &output);
-    for (struct item *item = items->at; item < items->at + items->count; item++) {
+    for (size_t i = 0; i < items->count; i++) {
+        struct item *item = &items->at[i];
         item->destination = DESTINATION_FILE;
         if (!exists || !file_is_same(&item->status, &output))
             continue;

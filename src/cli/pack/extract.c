@@ -352,6 +352,13 @@ static bool extract(struct extractor *extractor, struct error *error)
     return pack_file_close(&extractor->file, error) && ok;
 }
 
+/* Less its suffix, "...gdp" would be "..". */
+static bool names_folder(const char *path)
+{
+    const char *name = last_component(path);
+    return suffix_matches(name, PACK_SUFFIX) && strspn(name, ".") + strlen("gdp") < strlen(name);
+}
+
 static const char *find_conflict(const struct extractor *extractor)
 {
     const struct options *options = extractor->options;
@@ -367,9 +374,8 @@ static const char *find_conflict(const struct extractor *extractor)
         return CAUSE_OWN_OUTPUT;
     if ((extractor->to_stdout || files->output) && !files->nentries)
         return "it is a pack; choose a file in it with --entry, or a folder for all with -O";
-    if (!extractor->to_stdout && !files->output && !files->output_dir &&
-        !suffix_matches(input, PACK_SUFFIX))
-        return "it is a pack with an unknown suffix; name a folder for its files with -O";
+    if (!extractor->to_stdout && !files->output && !files->output_dir && !names_folder(input))
+        return "it is a pack whose name gives no folder for its files; name one with -O";
     return NULL;
 }
 

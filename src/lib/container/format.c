@@ -87,7 +87,7 @@ struct foreign format_foreign(struct view start)
         {"\3757zXZ", {"this is xz data, not GDeflate; try xz -d", false}},
         {"PK\3\4", {"this is a zip archive, not GDeflate; try unzip", false}},
         {"PK\5\6", {"this is a zip archive, not GDeflate; try unzip", false}},
-        {PACK_MAGIC, {"this is a pack of files, which cannot be read as one stream", false}},
+        {PACK_MAGIC, {"this is a pack, whose files are read by name and not from a pipe", false}},
         {"\x0D\xD0\xAD\xBA", {"this is an RTX Remix package, whose layout is not public", true}},
     };
     for (size_t i = 0; i < ARRAY_LENGTH(known); i++)

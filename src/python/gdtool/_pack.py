@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import io
 import os
 import threading
@@ -20,10 +19,12 @@ class _SharedSource(_reading.Source):
     def __init__(self, file: IO[bytes], is_ours: bool) -> None:
         self._is_ours = is_ours
         super().__init__(file, 0)
-        self._turn = contextlib.nullcontext() if self._uses_pread else threading.Lock()
+        self._lock = threading.Lock()
 
     def read_at(self, offset: int, nbytes: int) -> bytes:
-        with self._turn:
+        if self._uses_pread:
+            return super().read_at(offset, nbytes)
+        with self._lock:
             return super().read_at(offset, nbytes)
 
     def __del__(self) -> None:
