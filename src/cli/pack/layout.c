@@ -8,7 +8,8 @@
 #include "pack/names.h"
 
 enum {
-    PIECE_NBYTES = 4 * TILE_NBYTES /* that is read at once, to hash or to compare */
+    START_NBYTES = 4096,            /* tell most files of one size apart */
+    PIECE_NBYTES = 4 * TILE_NBYTES, /* that is read at once, to hash or to compare */
 };
 
 #define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
@@ -188,13 +189,13 @@ static bool link_if_equal(struct member *member, const struct member *other, uin
     return true;
 }
 
-/* Most files differ in size, and most of the rest in their first tile, so few are read whole. */
+/* Most files differ in size, and most of the rest at their start, so few are read whole. */
 static bool find_originals(struct layout *layout, uint8_t *room, struct error *error)
 {
     struct member **order = layout->order;
     qsort(order, layout->nmembers, sizeof(struct member *), compare_contents);
-    if (!refine_runs(layout, (struct range){0, TILE_NBYTES}, room, error) ||
-        !refine_runs(layout, (struct range){TILE_NBYTES, UINT64_MAX}, room, error))
+    if (!refine_runs(layout, (struct range){0, START_NBYTES}, room, error) ||
+        !refine_runs(layout, (struct range){START_NBYTES, UINT64_MAX}, room, error))
         return false;
     for (size_t i = 0, first = 0; i < layout->nmembers; i++) {
         if (!may_be_equal(order[first], order[i]))
