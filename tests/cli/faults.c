@@ -38,8 +38,10 @@ static void run_shell(char *command)
 
 static bool fails(const char *call, int cause)
 {
+    /* Not dprintf, which allocates: a signal's handler removes files. */
+    char line[32];
     if (cause != ENOMEM)
-        dprintf(log_file, "%s\n", call);
+        CHECK(write(log_file, line, (size_t)snprintf(line, sizeof line, "%s\n", call)) > 0);
     size_t length = strlen(call);
     char *rest;
     if (strncmp(fault, call, length) != 0 || fault[length] != ':' ||

@@ -37,6 +37,15 @@ expect_equal "$(places Text/7.txt 'Text/é €.lua' | wc -l)" 1
 (($(places Text/{1..40}.txt | cut -d , -f 1 | sort -u | wc -l) <= 4))
 expect_equal "$(places maps/6553{6,7} | grep -c ',0]')" 2
 
+# Files are equal by their bytes alone. All of these start alike, and the last two have one CRC.
+mkdir alike
+for end in other plumless buckeroo; do
+    { head -c 70000 /dev/zero && printf %-8s $end; } >alike/$end
+done
+gdtool --pack -1 -o alike.gdp alike
+gdtool -d -O copies alike.gdp
+diff -r alike copies/alike
+
 # Single entries, and ranges of them.
 for name in maps/{one.bin,0,1,65536} Text/9.txt; do
     gdtool -dc --entry="$name" game.gdp | cmp - "assets/$name"
@@ -65,9 +74,6 @@ cp part.gdp part.pak
 gdtool -o nine.gdt nine
 expect 0 gdtool -t --json part.pak nine.gdt
 expect_equal "$(jq -r .format "$out" | paste -sd ' ')" 'pack gdt'
-gdtool -d --entry=assets/maps/1 <part.gdp | cmp - assets/maps/1
-gdtool -d -O from-stdin <part.gdp
-cmp {from-stdin/,}assets/maps/1
 expect_error 'no folder.*-O' gdtool -d part.pak
 expect_error 'choose a file in it with --entry' gdtool -dc game.gdp
 expect_error 'needs --entry' gdtool -t --range=1 game.gdp
@@ -96,7 +102,9 @@ flip bad.gdp $((small + 200))
 expect 1 gdtool -t --json bad.gdp
 expect_equal "$(jq -r .name "$out" | sort)" "$damaged"
 expect_error 'bad.gdp: Text/9.txt: stream at byte [0-9]+: tile 0 .*damaged' gdtool -d bad.gdp
-expect_equal "$(diff -r assets bad | sed 's/^Only in assets\/\?//; s/: /\//; s/^\///' | sort)" "$damaged"
+cp -r assets sound
+(cd sound && xargs -d '\n' rm <<<"$damaged")
+diff -r sound bad
 expect_error 'salvaged' gdtool --salvage --entry=copy.bin -o saved bad.gdp
 cmp saved <(head -c 65536 /dev/zero && tail -c +65537 assets/copy.bin)
 head -c -1 game.gdp >cut.gdp

@@ -44,6 +44,10 @@ cp game.gdp ...gdp
 expect_error 'no folder' gdtool -d ...gdp
 "$write_pack" self.gdp >./self.gdp
 expect_error 'same file' gdtool -df -O . self.gdp
+
+# Standard input will do if it is a file.
+gdtool -d -O from-stdin <self.gdp
+gdtool --entry=self.gdp <self.gdp | cmp - from-stdin/self.gdp
 expect_error 'not a pipe' piped self.gdp gdtool -c --entry=self.gdp
 expect_error 'this is a pack' piped self.gdp gdtool -d
 

@@ -57,7 +57,8 @@ update all all
 sample 300000 >assets/large
 cp game.gdp old.gdp
 expect_error 'No space' faulty write:3 --pack -1 -u -o game.gdp -C assets .
-expect 143 faulty "write:3:kill \$PPID" --pack -1 -u -o game.gdp -C assets .
+expect 143 faulty "write:3:kill \$PPID; exec sleep 2 >&- 2>&-" \
+    --pack -1 -u -o game.gdp -C assets .
 expect_error 'assets/large: the file changed' \
     faulty 'create:1:echo >>assets/large' --pack -1 -u -o game.gdp -C assets .
 cmp game.gdp old.gdp
