@@ -44,10 +44,14 @@ def speeds(edited: Path) -> None:
             lambda: edited.write_bytes(random.randbytes(600)))
 
 
+def asset_name(index: int) -> str:
+    return f"level{index // 500}/textures/asset_{index}.bin"
+
+
 def many_entries() -> None:
     print(f"\nPeak MiB\n{'entries':>8}{'--pack':>10}{'-t':>10}")
     for index in range(NMANY):
-        path = Path(f"many/level{index // 500}/textures/asset_{index}.bin")
+        path = Path("many", asset_name(index))
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(f"asset {index}\n" * random.randrange(1, 40))
         if index + 1 in (NMANY // 4, NMANY // 2, NMANY):
@@ -55,7 +59,7 @@ def many_entries() -> None:
                      for arguments in ("--pack -f -o many.gdp -C many .", "-t many.gdp")]
             print(f"{index + 1:8}{peaks[0]:10.1f}{peaks[1]:10.1f}", flush=True)
     shell("cd many && zip -qrD ../many.zip .")
-    name = "level100/textures/asset_50000.bin"
+    name = asset_name(NMANY // 2)
     compare(f"One of {NMANY} entries",
             [f"unzip -p many.zip {name}", f"gdtool -c --entry={name} many.gdp"], 2)
 
