@@ -93,6 +93,8 @@ static const char *find_pack_conflict(const struct options *options)
         return "--pack writes a pack; -d, -t and -l read one without it";
     if (!files->output && !files->to_stdout)
         return "--pack needs a name for the pack, such as -o game.gdp, or -c";
+    if (files->output && suffix_known_length(files, files->output))
+        return "a pack cannot have the suffix of a single stream; name it with .gdp";
     if (options->format != FORMAT_GDT || files->remove || files->update == UPDATE_OLDER)
         return "--pack does not go with -F, --chunk-size, --rm or --update=older";
     for (size_t i = 0; i < files->noperands; i++)

@@ -75,6 +75,9 @@ gdtool -o nine.gdt nine
 expect 0 gdtool -t --json part.pak nine.gdt
 expect_equal "$(jq -r .format "$out" | paste -sd ' ')" 'pack gdt'
 expect_error 'no folder.*-O' gdtool -d part.pak
+cp nine.gdt stream.gdp
+gdtool -dc stream.gdp | cmp - nine
+expect_error 'name it with .gdp' gdtool --pack -o part.gdt assets
 expect_error 'choose a file in it with --entry' gdtool -dc game.gdp
 expect_error 'needs --entry' gdtool -t --range=1 game.gdp
 expect_error 'not extracted with -u or --rm' gdtool -d --rm game.gdp

@@ -14,7 +14,7 @@ static void expect(struct blob whole, const char *cause, const char *what)
     CHECK_THAT(cause ? result == GDTOOL_BAD_DATA && strstr(error.text, cause) : result == GDTOOL_OK,
                "%s: %s", what, error.text);
     for (const char *at = error.text; *at; at++)
-        CHECK(*at >= ' ' && *at <= '~');
+        CHECK((uint8_t)*at >= ' ' && *at != 0x7F);
     gdtool_pack_free(pack);
     free(whole.bytes);
 }
@@ -59,6 +59,8 @@ static void neighbours(void)
     expect_names("a", "a", "repeats");
     expect_names("a/B", "A/b", "only in case");
     expect_names("a", "A/b", "needs a folder");
+    expect_names("caf\xC3\xA9", "caf\xC3\xA9", "'caf\xC3\xA9' repeats");
+    expect_names("\xC2\x9B\xE9\x1B", NULL, "'\\xc2\\x9b\\xe9\\x1b'");
     expect_names("b", "a", "out of order");
     expect_names("a b", "a/b", "out of order");
     expect_names("a/b", "a", "out of order");

@@ -4,7 +4,9 @@
 
 #include "base/bytes.h"
 #include "cli/text.h"
-#include "container/gdt.h"
+#include "cli/files/path.h"
+#include "container/format.h"
+#include "pack/pack.h"
 #include "os/process.h"
 
 #define CAUSE_CHANGED "the file changed while it was read"
@@ -125,15 +127,19 @@ bool input_file_is_pack(const char *path)
 {
     struct input_file file;
     struct error ignored;
-    char magic[sizeof PACK_MAGIC] = "";
-    if (!input_file_open(&file, path, OS_FOLLOW_LINKS, &ignored))
-        return false;
-    if (file.input.nbytes != SIZE_UNKNOWN) {
-        input_read_at(&file.input, 0, magic, sizeof magic - 1, &ignored);
-        os_seek(file.file, file.start);
+    uint8_t bytes[FORMAT_START_NBYTES];
+    struct view start = {bytes, 0};
+    if (input_file_open(&file, path, OS_FOLLOW_LINKS, &ignored)) {
+        if (file.input.nbytes != SIZE_UNKNOWN) {
+            size_t nbytes = min_u64(sizeof bytes, file.input.nbytes);
+            start.nbytes = input_read_at(&file.input, 0, bytes, nbytes, &ignored) ? nbytes : 0;
+            os_seek(file.file, file.start);
+        }
+        close_unless_stdin(&file);
     }
-    close_unless_stdin(&file);
-    return strcmp(magic, PACK_MAGIC) == 0;
+    if (start.nbytes >= strlen(PACK_MAGIC) && memcmp(bytes, PACK_MAGIC, strlen(PACK_MAGIC)) == 0)
+        return true;
+    return path && suffix_matches(path, PACK_SUFFIX) && !format_by_magic(start);
 }
 
 bool input_file_may_hold_tiles(const struct input_file *file, struct error *error)

@@ -33,7 +33,8 @@ bool input_file_remove(const struct input_file *file, const char *path, struct e
 bool input_file_load(const char *path, size_t max_nbytes, struct buffer *buffer,
                      struct error *error);
 
-/* Whether a regular file starts as a pack does. Standard input stays where it is. */
+/* Whether a regular file starts as a pack does, or is named as one and starts as no stream does.
+ * Standard input stays where it is. */
 bool input_file_is_pack(const char *path);
 
 /* Refuses to wait for compressed data to be typed. */

@@ -234,15 +234,16 @@ static bool is_output_dir(struct finder *finder, const struct file_status *folde
     return finder->has_output_dir && file_id_equal(folder->id, finder->output_dir.id);
 }
 
-/* Only a file whose name tells nothing is opened to find out. */
+/* Only a file whose name is no stream's is opened to find out. */
 static bool is_pack(const struct file_options *options, const struct item *item)
 {
     if (!options->takes_packs || options->nentries)
         return options->takes_packs;
     if (item->input && suffix_known_length(options, item->input))
         return false;
-    return (item->input && suffix_matches(item->input, PACK_SUFFIX)) ||
-           (item->status.kind == FILE_REGULAR && input_file_is_pack(item->input));
+    return item->status.kind == FILE_REGULAR
+               ? input_file_is_pack(item->input)
+               : item->input && suffix_matches(item->input, PACK_SUFFIX);
 }
 
 static bool add_or_skip(struct finder *finder, struct item item)

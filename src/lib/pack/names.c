@@ -1,6 +1,7 @@
 #include "pack/names.h"
 
 #include <stdbool.h>
+#include <stdio.h>
 
 #include "base/bytes.h"
 
@@ -134,4 +135,22 @@ const char *pack_name_fault(const char *name, size_t nshared)
         if (!name[at])
             return NULL;
     }
+}
+
+struct pack_quoted pack_name_quote(const char *name)
+{
+    struct pack_quoted quoted = {""};
+    size_t at = 0;
+    for (const uint8_t *next = (const uint8_t *)name; *next;) {
+        if (at >= PACK_MAX_QUOTED_NBYTES) {
+            memcpy(quoted.text + at, "...", sizeof "...");
+            break;
+        }
+        bool is_control = *next < ' ' || *next == 0x7F || (*next == 0xC2 && next[1] < 0xA0);
+        size_t length = is_control ? 0 : *next < 0x80 ? 1 : sequence_length(next);
+        memcpy(quoted.text + at, next, length);
+        at += length ? length : (size_t)snprintf(quoted.text + at, sizeof "\\xFF", "\\x%02x", *next);
+        next += length ? length : 1;
+    }
+    return quoted;
 }

@@ -14,4 +14,16 @@ int pack_name_compare(const char *a, const char *b);
 /* Why a name cannot come straight after another, in words that go between it and that, or NULL. */
 const char *pack_name_clash(const char *name, const char *previous);
 
+enum {
+    PACK_MAX_QUOTED_NBYTES = 160
+};
+
+struct pack_quoted {
+    char text[PACK_MAX_QUOTED_NBYTES + sizeof "\\xFF..."];
+};
+
+/* A stranger's name may hold anything, and callers print our errors as they are. This keeps its text,
+ * and spells out controls and bytes that are not UTF-8. */
+struct pack_quoted pack_name_quote(const char *name);
+
 #endif

@@ -15,7 +15,6 @@ enum {
     MAX_NENTRIES = 1 << 22,
     MAX_DIRECTORY_NBYTES = 256 << 20,
     MAX_RATIO = TILE_NBYTES / (4 * TILE_NLANES), /* that of the smallest tile */
-    MAX_QUOTED_NBYTES = 160,
 };
 
 struct directory_head {
@@ -251,24 +250,6 @@ static bool parse_streams(struct pack *pack, uint64_t end, struct error *error)
     return offset == end || error_set(error, "its streams do not fill the pack");
 }
 
-struct quoted {
-    char text[MAX_QUOTED_NBYTES + sizeof "\\xFF..."];
-};
-
-/* A stranger's name may hold anything, and callers print our errors as they are. */
-static struct quoted quote(const char *name)
-{
-    struct quoted quoted = {""};
-    for (size_t at = 0; *name && at < MAX_QUOTED_NBYTES; name++) {
-        uint8_t byte = (uint8_t)*name;
-        at += (size_t)snprintf(quoted.text + at, sizeof quoted.text - at,
-                               byte >= ' ' && byte <= '~' ? "%c" : "\\x%02x", byte);
-        if (name[1])
-            memcpy(quoted.text + at, "...", sizeof "...");
-    }
-    return quoted;
-}
-
 /* How many bytes two names start with alike, to the word. Sorted names share most of theirs. */
 static size_t count_shared(const char *a, const char *b, size_t most_nbytes)
 {
@@ -291,11 +272,11 @@ static bool parse_names(struct pack *pack, struct error *error)
         size_t nshared = count_shared(name, previous, min_u64(length, previous_length));
         const char *cause = pack_name_fault(name, nshared);
         if (cause)
-            return error_set(error, "entry '%s': %s", quote(name).text, cause);
+            return error_set(error, "entry '%s': %s", pack_name_quote(name).text, cause);
         cause = pack_name_clash(name + nshared, previous + nshared);
         if (cause)
-            return error_set(error, "entry '%s' %s '%s'", quote(name).text, cause,
-                             quote(previous).text);
+            return error_set(error, "entry '%s' %s '%s'", pack_name_quote(name).text, cause,
+                             pack_name_quote(previous).text);
         pack->name_offsets[i] = (uint32_t)at;
         at += length + 1;
         previous = name;
@@ -318,7 +299,7 @@ static bool check_entries(struct pack *pack, bool *is_used, struct error *error)
     for (size_t i = 0; i < pack->nentries; i++) {
         struct pack_entry entry = pack_entry(pack, i);
         if (!fits_stream(pack, entry))
-            return error_set(error, "entry '%s' does not fit its stream", quote(entry.name).text);
+            return error_set(error, "entry '%s' does not fit its stream", pack_name_quote(entry.name).text);
         if (entry.nbytes > INT64_MAX - pack->plain_nbytes)
             return error_set(error, "the entries' sizes are over the limit of 2^63 bytes in all");
         pack->plain_nbytes += entry.nbytes;
