@@ -5,6 +5,7 @@ pkginclude_HEADERS = include/gdtool/libdeflate.h
 
 libgdtool_la_SOURCES = $(CORE_FILES) $(LIBRARY_VULKAN_FILES) src/lib/backend/vulkan/disabled.c \
 	src/lib/api/caller_io.c src/lib/api/caller_io.h \
+	src/lib/api/cursor.c src/lib/api/cursor.h \
 	src/lib/api/drop_in.c \
 	src/lib/api/pack.c \
 	src/lib/api/reader.c src/lib/api/reader.h \

@@ -5,24 +5,12 @@
 #include <libdeflate.h>
 #include <stdlib.h>
 
-#include "api/settings.h"
 #include "backend/checksum.h"
 #include "base/bytes.h"
 
 enum {
     /* Fewer are decoded in the time that threads take to start. */
     MIN_THREADED_NTILES = 12
-};
-
-/* A place among the input's tiles, which can be moved to any plain offset. */
-struct cursor {
-    const struct settings *settings;
-    struct caller_input input;
-
-    struct stream_reader stream;
-    bool is_placed;       /* the reader has started, and nothing has failed since */
-    struct error failure; /* why not, for a pipe, which cannot start again */
-    bool has_started;
 };
 
 struct gdtool_reader {
@@ -45,86 +33,6 @@ struct gdtool_reader {
     uint32_t stream_crc;
     uint64_t stream_offset;
 };
-
-/* `sibling` is NULL, or a cursor on the same input that will last as long. */
-static bool cursor_init(struct cursor *cursor, struct cursor *sibling, struct error *error)
-{
-    cursor->stream.container = reader_new(&cursor->settings->reader, error);
-    if (cursor->stream.container && sibling)
-        reader_share_seeks(cursor->stream.container, sibling->stream.container);
-    return cursor->stream.container;
-}
-
-static void cursor_release(struct cursor *cursor)
-{
-    reader_free(cursor->stream.container);
-}
-
-/* The plain offset of the next tile. */
-static uint64_t cursor_offset(const struct cursor *cursor)
-{
-    return reader_plain_offset(cursor->stream.container);
-}
-
-static bool lose_place(struct cursor *cursor, const struct error *error)
-{
-    cursor->is_placed = false;
-    cursor->failure = *error;
-    return false;
-}
-
-static bool start(struct cursor *cursor, struct range range, struct error *error)
-{
-    cursor->stream.running_crc = 0;
-    cursor->is_placed = cursor->has_started = true;
-    reader_set_range(cursor->stream.container, range);
-    cursor->stream.input = caller_input_start(&cursor->input);
-    return reader_start(cursor->stream.container, cursor->stream.input,
-                        format_info(cursor->settings->writer.format)->is_bare ? READER_RAW
-                                                                              : READER_DETECT,
-                        error) ||
-           lose_place(cursor, error);
-}
-
-/* Sets the reader to yield the tiles that hold any of the range, and to parse nothing further. */
-static bool cursor_aim(struct cursor *cursor, struct range range, struct error *error)
-{
-    bool can_seek = cursor->input.nbytes != SIZE_UNKNOWN;
-    if (!cursor->is_placed) {
-        if (can_seek || !cursor->has_started)
-            return start(cursor, range, error);
-        *error = cursor->failure;
-        return false;
-    }
-    uint64_t offset = cursor_offset(cursor);
-    if (range.start < offset && !can_seek)
-        return error_set_kind(error, ERROR_ARGUMENT, "cannot go back in an input of unknown size");
-    if (range.start != offset)
-        cursor->stream.running_crc = 0;
-    reader_set_range(cursor->stream.container, range);
-    return true;
-}
-
-/* Takes the outcome of using the reader, and returns it. To have aimed past the end is no failure,
- * but to have gone past max_plain_nbytes is. */
-static bool cursor_settle(struct cursor *cursor, bool ok, struct error *error)
-{
-    if (!ok)
-        return lose_place(cursor, error);
-    uint64_t limit = cursor->settings->max_plain_nbytes;
-    if (cursor_offset(cursor) <= limit)
-        return true;
-    error_format_kind(error, ERROR_LIMIT, CAUSE_OVER_LIMIT, limit);
-    return lose_place(cursor, error);
-}
-
-/* Describes the first tile of a range, and stays before it. Past the end it has no plain bytes. */
-static bool cursor_find(struct cursor *cursor, struct range range, struct tile_entry *tile,
-                        struct error *error)
-{
-    return cursor_aim(cursor, range, error) &&
-           cursor_settle(cursor, reader_peek(cursor->stream.container, tile, error), error);
-}
 
 static bool make_reader(struct gdtool_reader **reader, struct caller_input input,
                         const struct settings *settings, struct error *error)
@@ -279,7 +187,7 @@ static bool cache_tile(struct gdtool_reader *reader, const struct tile_entry *ti
     reader->cached = (struct range){0};
     if (!buffer_reserve(&reader->plain, tile->plain_nbytes, error) ||
         !decode_tile(reader, tile, reader->plain.bytes, error))
-        return lose_place(&reader->data, error);
+        return cursor_lose_place(&reader->data, error);
     reader->cached = (struct range){tile->plain_offset, tile->plain_offset + tile->plain_nbytes};
     return true;
 }
@@ -353,15 +261,6 @@ enum gdtool_result gdtool_decompress(const void *in, size_t in_nbytes, void *out
     return result;
 }
 
-/* At the end, entry->plain_nbytes is 0. */
-static bool next_tile(struct cursor *cursor, struct tile_entry *entry, struct error *error)
-{
-    bool ok = reader_next(cursor->stream.container, entry, error);
-    if (!ok)
-        entry->plain_nbytes = 0;
-    return cursor_settle(cursor, ok, error);
-}
-
 /* A .gdt footer has the sizes too, but callers allocate by these, so they must match the tiles. */
 static bool measure(struct gdtool_reader *reader, struct error *error)
 {
@@ -376,7 +275,7 @@ static bool measure(struct gdtool_reader *reader, struct error *error)
         return false;
     struct tile_entry entry;
     do {
-        if (!next_tile(cursor, &entry, error))
+        if (!cursor_next(cursor, &entry, error))
             return false;
     } while (entry.plain_nbytes);
 
@@ -464,7 +363,7 @@ gdtool_reader_regions_and_checksums(struct gdtool_reader *reader, uint64_t plain
 
     size_t count = 0;
     for (struct tile_entry tile; count < capacity; count++) {
-        if (!next_tile(cursor, &tile, &cause))
+        if (!cursor_next(cursor, &tile, &cause))
             return result_of(false, &cause, error);
         if (!tile.plain_nbytes)
             break;
@@ -560,7 +459,7 @@ bool api_reader_add_to_streams(struct gdtool_reader *reader, uint64_t plain_offs
         return false;
     for (size_t i = 0; i < ntiles; i++) {
         struct tile_entry tile;
-        if (!next_tile(cursor, &tile, error))
+        if (!cursor_next(cursor, &tile, error))
             return false;
         if (!tile.plain_nbytes)
             return error_set_kind(error, ERROR_ARGUMENT, "there are more checksums than tiles");

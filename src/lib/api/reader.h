@@ -2,11 +2,9 @@
 #ifndef GDTOOL_API_READER_H
 #define GDTOOL_API_READER_H
 
-#include "api/caller_io.h"
-#include "api/settings.h"
+#include "api/cursor.h"
 #include "pack/pack.h"
 
-#define CAUSE_OVER_LIMIT "the plain data is over the limit of %" PRIu64 " bytes"
 #define CAUSE_PAST_END "the range goes past the end of the plain bytes"
 
 /* Makes a reader of a part of the plain bytes of a pack's stream. */
