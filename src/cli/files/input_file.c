@@ -3,11 +3,11 @@
 #include <errno.h>
 
 #include "base/bytes.h"
+#include "cli/files/file_options.h"
 #include "cli/text.h"
-#include "cli/files/path.h"
 #include "container/format.h"
-#include "pack/pack.h"
 #include "os/process.h"
+#include "pack/pack.h"
 
 #define CAUSE_CHANGED "the file changed while it was read"
 
