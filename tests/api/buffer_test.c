@@ -175,9 +175,9 @@ static void bad_data_is_named(void)
 
 static void every_result_has_a_text(void)
 {
-    const char *unknown = gdtool_result_text(GDTOOL_CANCELLED + 1);
+    const char *unknown = gdtool_result_text(GDTOOL_SHARED_TILE + 1);
     CHECK(strstr(unknown, "unknown"));
-    for (enum gdtool_result result = GDTOOL_OK; result <= GDTOOL_CANCELLED; result++)
+    for (enum gdtool_result result = GDTOOL_OK; result <= GDTOOL_SHARED_TILE; result++)
         CHECK(strcmp(gdtool_result_text(result), unknown) != 0);
 }
 

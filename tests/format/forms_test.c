@@ -23,7 +23,9 @@ static void expect_refusal(struct view file, bool is_raw, const char *cause)
         struct reading reading =
             read_file(file, (struct reading){i / 2 ? WAY_DEFERRED : WAY_CHECKED, i % 2,
                                              .is_raw = is_raw, .error.kind = ERROR_IO});
-        CHECK(reading.error.kind == (strstr(cause, "64 KiB") ? ERROR_UNSUPPORTED : ERROR_DATA));
+        CHECK(reading.error.kind == (strstr(cause, "64 KiB") ? ERROR_UNSUPPORTED
+                                     : strstr(reading.error.text, CAUSE_CUT_SHORT) ? ERROR_CUT_SHORT
+                                                                                   : ERROR_DATA));
         CHECK_THAT(!reading.ok && strstr(reading.error.text, cause), "'%s', not '%s'",
                    reading.error.text, cause);
     }
