@@ -9,6 +9,7 @@ import mmap
 import operator
 import os
 import sys
+from collections.abc import Iterator
 from typing import IO, TYPE_CHECKING, Any
 
 from . import _core
@@ -210,6 +211,10 @@ class Reader(File):
 
     def readline(self, size: int | None = -1) -> bytes:
         return self._buffered.readline(size)
+
+    def __iter__(self) -> Iterator[bytes]:
+        """A loop over the lines then runs no Python code of ours for each."""
+        return iter(self._buffered)
 
     def __next__(self) -> bytes:
         return next(self._buffered)
