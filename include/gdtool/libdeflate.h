@@ -43,7 +43,7 @@ struct libdeflate_gdeflate_out_page {
 };
 
 /* NULL if the level is not 0 to 12, or when out of memory. Each stands for a level of gdtool's that
- * is neither larger nor slower. */
+ * is neither larger nor slower, in total. */
 struct libdeflate_gdeflate_compressor *libdeflate_alloc_gdeflate_compressor(int level);
 void libdeflate_free_gdeflate_compressor(struct libdeflate_gdeflate_compressor *compressor);
 

@@ -21,7 +21,7 @@ struct encoder;
 struct encoder *encoder_new(int level, enum simd simd);
 void encoder_free(struct encoder *encoder);
 
-/* Our level that is neither larger nor slower than that level of NVIDIA's library. */
+/* Our level that is neither larger nor slower than that level of NVIDIA's library, in total. */
 int encoder_level_for_reference(int level);
 
 /* At least as much as encoder_new allocates. */

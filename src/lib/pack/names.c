@@ -149,7 +149,8 @@ struct pack_quoted pack_name_quote(const char *name)
         bool is_control = *next < ' ' || *next == 0x7F || (*next == 0xC2 && next[1] < 0xA0);
         size_t length = is_control ? 0 : *next < 0x80 ? 1 : sequence_length(next);
         memcpy(quoted.text + at, next, length);
-        at += length ? length : (size_t)snprintf(quoted.text + at, sizeof "\\xFF", "\\x%02x", *next);
+        at +=
+            length ? length : (size_t)snprintf(quoted.text + at, sizeof "\\xFF", "\\x%02x", *next);
         next += length ? length : 1;
     }
     return quoted;

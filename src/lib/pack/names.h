@@ -22,8 +22,8 @@ struct pack_quoted {
     char text[PACK_MAX_QUOTED_NBYTES + sizeof "\\xFF..."];
 };
 
-/* A stranger's name may hold anything, and callers print our errors as they are. This keeps its text,
- * and spells out controls and bytes that are not UTF-8. */
+/* A stranger's name may hold anything, and callers print our errors as they are. This keeps its
+ * text, and spells out controls and bytes that are not UTF-8. */
 struct pack_quoted pack_name_quote(const char *name);
 
 #endif

@@ -299,7 +299,8 @@ static bool check_entries(struct pack *pack, bool *is_used, struct error *error)
     for (size_t i = 0; i < pack->nentries; i++) {
         struct pack_entry entry = pack_entry(pack, i);
         if (!fits_stream(pack, entry))
-            return error_set(error, "entry '%s' does not fit its stream", pack_name_quote(entry.name).text);
+            return error_set(error, "entry '%s' does not fit its stream",
+                             pack_name_quote(entry.name).text);
         if (entry.nbytes > INT64_MAX - pack->plain_nbytes)
             return error_set(error, "the entries' sizes are over the limit of 2^63 bytes in all");
         pack->plain_nbytes += entry.nbytes;
