@@ -111,6 +111,20 @@ static void a_bad_count_of_tiles_costs_nothing(void)
     }
 }
 
+static void a_wrapper_too_small_for_its_stream_is_told_and_costs_nothing(void)
+{
+    struct specimen specimen = {0};
+    specimen_add(&specimen, SPECIMEN_GDF1, TILE_NBYTES + 5);
+    specimen_add(&specimen, SPECIMEN_GDF1, 100);
+    store_le32(specimen.file.bytes + 24, 82);
+    CHECK(!read_file(view_of(specimen.file), (struct reading){0}).ok);
+    for (unsigned medium = 0; medium < 2; medium++) {
+        struct reading reading = salvage(&specimen, view_of(specimen.file), medium);
+        CHECK(reading.ok && reading.nlosses == 1 && !reading.lost_nbytes && !reading.may_be_more);
+    }
+    specimen_release(&specimen);
+}
+
 static void a_size_that_nothing_bears_out_is_not_told_as_exact(void)
 {
     for (unsigned kind = SPECIMEN_DSTORAGE; kind <= SPECIMEN_ZARR; kind++) {
@@ -305,6 +319,7 @@ int main(void)
     RUN(with_filters_it_costs_a_tile_at_most);
     RUN(a_bad_table_of_another_format_costs_nothing);
     RUN(a_bad_count_of_tiles_costs_nothing);
+    RUN(a_wrapper_too_small_for_its_stream_is_told_and_costs_nothing);
     RUN(a_size_that_nothing_bears_out_is_not_told_as_exact);
     RUN(bytes_may_be_wiped_cut_out_or_put_in);
     RUN(whole_segments_may_be_lost_or_repeated);

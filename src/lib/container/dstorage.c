@@ -230,8 +230,9 @@ static bool list_tiles(struct parser *parser, bool checks, struct error *error)
     list->is_count_doubtful = is_doubtful;
     /* Zeros may fill the rest of a wrapper. */
     uint64_t nbytes = list->end_offset - parser->start.offset - parser->wrapper_nbytes;
+    list->overruns_wrapper = wrapper.stream_nbytes < nbytes;
     return check_wrapper(parser, "plain", wrapper.plain_nbytes, list->plain_nbytes, error) &&
-           (!checks || wrapper.stream_nbytes > nbytes ||
+           (!checks || !list->overruns_wrapper ||
             check_wrapper(parser, "compressed", wrapper.stream_nbytes, nbytes, error));
 }
 

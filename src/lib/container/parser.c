@@ -187,7 +187,7 @@ bool tile_list_start(struct parser *parser, uint64_t plain_nbytes, uint32_t tile
     list->ntiles = list->next_tile = list->grown.nbytes = 0;
     list->tile_plain_nbytes = tile_plain_nbytes;
     list->plain_nbytes = list->plain_nbytes_left = plain_nbytes;
-    list->is_count_recovered = list->is_count_doubtful = false;
+    list->is_count_recovered = list->is_count_doubtful = list->overruns_wrapper = false;
     uint64_t ntiles = divide_up(plain_nbytes, tile_plain_nbytes);
     return ntiles <= TILE_LIST_MAX_NTILES ||
            source_blame(error, "header", parser->start.offset,

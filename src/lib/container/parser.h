@@ -32,6 +32,7 @@ struct tile_list {
     /* From begin_unchecked. */
     bool is_count_recovered; /* it is not the header's */
     bool is_count_doubtful;  /* it is, but the table does not bear it out */
+    bool overruns_wrapper;   /* whose header states a smaller size */
 
     struct buffer grown;
     struct listed_tile fixed[TILE_LIST_NFIXED];

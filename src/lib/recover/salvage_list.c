@@ -87,6 +87,12 @@ static bool end_listed(struct salvage *salvage, struct tile_entry *entry, struct
     struct salvage_stream *stream = &salvage->stream;
     struct tile_list *list = &salvage->parser->list;
     const struct container *container = salvage->parser->container;
+    if (list->overruns_wrapper && !stream->is_damaged) { /* or a bad table may be the cause */
+        source_format_error(&salvage->loss.cause, "header", salvage->parser->start.offset,
+                            "its compressed size is wrong");
+        salvage_note_loss(salvage, 0, false);
+        return true;
+    }
     if (!container->is_scattered &&
         (stream->is_table_wrong || list->end_offset < stream->tiles_end))
         list->end_offset = stream->tiles_end;
