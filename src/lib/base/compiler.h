@@ -36,14 +36,13 @@
 #endif
 
 /* Only a function marked with TARGET uses those x86 features, so the program runs on any CPU. Each
- * KEEP_IN pins a variable to a register, a vector register or memory at this point, and hides from
- * the optimizer how its value was made. */
+ * KEEP_IN pins a variable to a register or a vector register at this point, and hides from the
+ * optimizer how its value was made. */
 #if defined __GNUC__ || defined __clang__
 #define TARGET(features) __attribute__((target(features)))
 #define RARELY(condition) __builtin_expect(!!(condition), 0)
 #define KEEP_IN_REGISTER(variable) __asm__("" : "+r"(variable))
 #define KEEP_IN_VECTOR(variable) __asm__("" : "+v"(variable))
-#define KEEP_IN_MEMORY(variable) __asm__("" : "+m"(variable))
 #else
 #define TARGET(features)
 #define RARELY(condition) (!!(condition))

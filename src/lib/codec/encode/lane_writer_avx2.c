@@ -82,12 +82,11 @@ AVX2 ALWAYS_INLINE void code_rounds(struct lane_writer *lanes, const struct lane
         for (size_t group = 0; group < NGROUPS; group++) {
             size_t at = round + GROUP_NLANES * group;
             __m256i found = look_up(codes, tokens + at);
-            __m256i bits = _mm256_and_si256(found, splat(0xFFFF));
+            __m256i bits = bit_and(found, splat(0xFFFF));
             if (!are_literals) {
-                __m256i codeword_nbits =
-                    _mm256_and_si256(_mm256_srli_epi32(found, 16), splat(0xFF));
+                __m256i codeword_nbits = bit_and(_mm256_srli_epi32(found, 16), splat(0xFF));
                 __m256i extra = _mm256_srli_epi32(load(tokens + at), 16);
-                bits = _mm256_or_si256(bits, _mm256_sllv_epi32(extra, codeword_nbits));
+                bits = bit_or(bits, _mm256_sllv_epi32(extra, codeword_nbits));
             }
             store(to + at, bits);
             step_nbits[group] = _mm256_srli_epi32(found, 24);
@@ -125,10 +124,10 @@ AVX2 static inline __m256i put_back(struct queues *queues, __m256i bits, __m256i
     __m256i sum = add(queues->surplus_nbits, nbits);
     __m256i refills = _mm256_slli_epi32(sum, 31 - 5);
     __m256i high = _mm256_sllv_epi32(queues->surplus, subtract(word_nbits, queues->surplus_nbits));
-    queues->surplus_nbits = _mm256_andnot_si256(word_nbits, sum);
+    queues->surplus_nbits = bit_and_not(sum, word_nbits);
     __m256i low = _mm256_srlv_epi32(bits, queues->surplus_nbits);
-    queues->word = where_negative(refills, _mm256_or_si256(high, low), queues->word);
-    queues->surplus = _mm256_or_si256(_mm256_sllv_epi32(queues->surplus, nbits), bits);
+    queues->word = where_negative(refills, bit_or(high, low), queues->word);
+    queues->surplus = bit_or(_mm256_sllv_epi32(queues->surplus, nbits), bits);
     return refills;
 }
 

@@ -88,8 +88,7 @@ AVX2 ALWAYS_INLINE void hash_batch(bool takes_pairs, const struct probe_table *t
     /* Each half of a vector has the bytes for four probes, and shuffles spread them out. */
     int stride = 1 + takes_pairs;
     const __m256i lanes = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-    const __m256i firsts =
-        _mm256_mullo_epi32(_mm256_and_si256(lanes, splat(3)), splat(stride * 0x01010101));
+    const __m256i firsts = _mm256_mullo_epi32(bit_and(lanes, splat(3)), splat(stride * 0x01010101));
     uint64_t unhashed = ~hashed_mask(table) & 0x8080808080808080;
     __m256i low_bytes = add(firsts, splat((int)(0x03020100 | unhashed)));
     __m256i high_bytes = add(firsts, splat((int)(0x07060504 | unhashed >> 32)));
@@ -101,7 +100,7 @@ AVX2 ALWAYS_INLINE void hash_batch(bool takes_pairs, const struct probe_table *t
         __m256i bytes = _mm256_loadu2_m128i((const void *)(from + 4 * stride), (const void *)from);
         __m256i later = splat(0); /* all ones where the second of a pair is taken */
         if (takes_pairs) {
-            __m256i flipped = _mm256_xor_si256(bytes, _mm256_set1_epi8(INT8_MIN));
+            __m256i flipped = bit_xor(bytes, _mm256_set1_epi8(INT8_MIN));
             later = _mm256_shuffle_epi8(_mm256_cmpgt_epi8(flipped, _mm256_srli_epi16(flipped, 8)),
                                         firsts);
         }
@@ -154,8 +153,8 @@ AVX2 ALWAYS_INLINE uint32_t *list_hits(const struct batch *batch, size_t nprobes
         __m256i distances = load(all + i);
         __m256i hits = _mm256_cmpeq_epi16(subtract(distances, splat(1)), splat(0));
         size_t mask =
-            sign_mask(_mm256_andnot_si256(_mm256_cmpeq_epi32(distances, load(all + i - 1)), hits));
-        __m256i both = _mm256_or_si256(distances, _mm256_slli_epi32(load(batch->entries + i), 16));
+            sign_mask(bit_and_not(hits, _mm256_cmpeq_epi32(distances, load(all + i - 1))));
+        __m256i both = bit_or(distances, _mm256_slli_epi32(load(batch->entries + i), 16));
         store(next, permute(both, widen_row(&shuffles.pack[mask])));
         next += POPCOUNT(mask);
     }
@@ -222,20 +221,20 @@ AVX2 size_t probe_avx2(struct probe_table *table, struct chunk chunk, candidate 
     __m256i reach = splat((int)chunk.start);
     for (size_t i = 0; i < nhits; i += GROUP_NLANES) {
         __m256i at = _mm256_srli_epi32(load(hits + i), 16);
-        __m256i distances = _mm256_and_si256(load(hits + i), splat(0xFFFF));
-        __m256i behind = _mm256_andnot_si256(load(equals + i), splat(0xFF));
+        __m256i distances = bit_and(load(hits + i), splat(0xFFFF));
+        __m256i behind = bit_and_not(splat(0xFF), load(equals + i));
         __m256i starts = add(at, logs_of(add(add(behind, behind), splat(1))));
         starts = _mm256_max_epi32(subtract(starts, splat(PROBE_BEHIND_NBYTES)), distances);
 
         /* Adding 1 carries into the first byte that differs. */
         __m256i ahead =
             _mm256_srli_epi32(_mm256_slli_epi32(load(equals + i), 1), PROBE_BEHIND_NBYTES + 1);
-        __m256i ends = add(at, logs_of(_mm256_andnot_si256(ahead, add(ahead, splat(1)))));
+        __m256i ends = add(at, logs_of(bit_and_not(add(ahead, splat(1)), ahead)));
         ends = _mm256_min_epi32(ends, splat((int)chunk.tile_nbytes));
         __m256i lengths = subtract(ends, _mm256_min_epi32(starts, ends));
-        __m256i packed = _mm256_or_si256(
-            _mm256_or_si256(distances, _mm256_slli_epi32(lengths, CANDIDATE_LENGTH_SHIFT)),
-            _mm256_slli_epi32(subtract(ends, splat((int)chunk.start)), CANDIDATE_END_SHIFT));
+        __m256i packed =
+            bit_or(bit_or(distances, _mm256_slli_epi32(lengths, CANDIDATE_LENGTH_SHIFT)),
+                   _mm256_slli_epi32(subtract(ends, splat((int)chunk.start)), CANDIDATE_END_SHIFT));
 
         __m256i before = greatest_before(ends);
         size_t mask = sign_mask(_mm256_cmpgt_epi32(ends, _mm256_max_epi32(before, reach)));
