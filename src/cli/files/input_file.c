@@ -137,7 +137,7 @@ bool input_file_is_pack(const char *path)
         }
         close_unless_stdin(&file);
     }
-    if (start.nbytes >= strlen(PACK_MAGIC) && memcmp(bytes, PACK_MAGIC, strlen(PACK_MAGIC)) == 0)
+    if (view_starts_with(start, PACK_MAGIC))
         return true;
     return path && suffix_matches(path, PACK_SUFFIX) && !format_by_magic(start);
 }

@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/bytes.h"
 #include "cli/files/file_options.h"
 #include "cli/files/path.h"
 #include "cli/files/temporaries.h"
@@ -246,7 +247,7 @@ static int compare_name_lengths(const void *first, const void *second)
 {
     size_t a = strlen(last_component((*(struct item *const *)first)->input));
     size_t b = strlen(last_component((*(struct item *const *)second)->input));
-    return (a > b) - (a < b);
+    return ORDER_OF(a, b);
 }
 
 /* -O compresses files of any suffix, so it may come across the outputs that an earlier run gave the

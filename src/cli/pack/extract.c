@@ -259,8 +259,7 @@ static bool end_job(void *context, size_t index, const struct job *job)
 
 static int compare_keys(const void *a, const void *b)
 {
-    return (*(const uint64_t *)a > *(const uint64_t *)b) -
-           (*(const uint64_t *)a < *(const uint64_t *)b);
+    return ORDER_OF(*(const uint64_t *)a, *(const uint64_t *)b);
 }
 
 static bool sort_by_stream(struct extractor *extractor, struct error *error)

@@ -12,8 +12,6 @@ enum {
     PIECE_NBYTES = 4 * TILE_NBYTES, /* that is read at once, to hash or to compare */
 };
 
-#define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
-
 static bool read_member(const struct member *member, uint64_t offset, uint8_t *to, size_t nbytes,
                         struct error *error)
 {

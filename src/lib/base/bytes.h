@@ -11,6 +11,9 @@
 
 #define ARRAY_LENGTH(array) (sizeof(array) / sizeof((array)[0]))
 
+/* -1, 0 or 1, as qsort wants. */
+#define ORDER_OF(a, b) (((a) > (b)) - ((a) < (b)))
+
 static inline uint16_t load_le16(const void *from)
 {
     uint16_t value;
