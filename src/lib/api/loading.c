@@ -222,7 +222,7 @@ static void fill_slot(struct loading *loading, struct loading_slot *slot)
         struct error error;
         if (request->result == GDTOOL_OK && !stage_piece(&filling, request, &error))
             blame(loading, request, &error);
-        if (request->result != GDTOOL_OK || request->nstaged == request->nbytes)
+        if (request_is_read(request))
             loading->unread = request->next;
     }
 }

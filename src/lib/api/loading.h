@@ -30,6 +30,12 @@ struct request {
     char *cause; /* of a failure, if there was memory for it */
 };
 
+/* Whether its reader is needed no more. */
+static inline bool request_is_read(const struct request *request)
+{
+    return request->result != GDTOOL_OK || request->nstaged == request->nbytes;
+}
+
 /* The part of one request that lies in one batch. */
 struct piece {
     struct request *request;

@@ -175,8 +175,7 @@ enum gdtool_result gdtool_vulkan_loader_add(struct gdtool_vulkan_loader *loader,
 
 static bool has_ended(const struct request *request)
 {
-    return !request->npieces &&
-           (request->result != GDTOOL_OK || request->nstaged == request->nbytes);
+    return !request->npieces && request_is_read(request);
 }
 
 void gdtool_vulkan_loader_cancel(struct gdtool_vulkan_loader *loader, uint64_t tag)
