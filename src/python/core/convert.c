@@ -176,6 +176,14 @@ PyObject *core_cut_bytes(PyObject *bytes, size_t nbytes)
     return result;
 }
 
+bool core_add_type(PyObject *module, PyType_Spec *spec)
+{
+    PyObject *type = PyType_FromSpec(spec);
+    bool ok = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
+    Py_XDECREF(type);
+    return ok;
+}
+
 void core_free_object(PyObject *object)
 {
     PyTypeObject *type = Py_TYPE(object);

@@ -65,6 +65,8 @@ PyObject *core_new_bytes(uint64_t nbytes);
 /* Takes such an object, and returns its first `nbytes` with no second copy of a large one. */
 PyObject *core_cut_bytes(PyObject *bytes, size_t nbytes);
 
+bool core_add_type(PyObject *module, PyType_Spec *spec);
+
 /* The end of a tp_dealloc. */
 void core_free_object(PyObject *object);
 
@@ -79,8 +81,10 @@ bool core_add_reader(PyObject *module);
 /* Its context is a _core.pyi Source. */
 gdtool_read_function core_read_source;
 
-/* A _core.Reader, which frees `handle` even if this fails, and keeps `owner` alive until then. */
-PyObject *core_wrap_reader(struct gdtool_reader *handle, PyObject *owner);
+/* A _core.Reader, from the outcome of making `handle`. It frees that even if this fails, and keeps
+ * `owner` alive until then. */
+PyObject *core_wrap_reader(enum gdtool_result result, const struct gdtool_error *error,
+                           struct gdtool_reader *handle, PyObject *owner);
 
 /* ---- writer.c ---- */
 

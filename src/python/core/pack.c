@@ -72,10 +72,7 @@ static PyObject *open_entry(PyObject *self, PyObject *arguments)
                     gdtool_reader_new_entry(&reader, pack->handle, name, &pack->options, &error));
     if (result == GDTOOL_NOT_FOUND)
         return PyErr_Format(PyExc_KeyError, "the pack has no entry '%s'", name);
-    if (core_check(result, &error))
-        return core_wrap_reader(reader, pack->source);
-    gdtool_reader_free(reader);
-    return NULL;
+    return core_wrap_reader(result, &error, reader, pack->source);
 }
 
 bool core_add_pack(PyObject *module)
@@ -94,8 +91,5 @@ bool core_add_pack(PyObject *module)
     };
     static PyType_Spec spec = {"gdtool._core.Pack", sizeof(struct pack_object), 0,
                                Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC, slots};
-    PyObject *type = PyType_FromSpec(&spec);
-    bool ok = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
-    Py_XDECREF(type);
-    return ok;
+    return core_add_type(module, &spec);
 }

@@ -33,9 +33,12 @@ int core_read_source(void *context, uint64_t offset, void *to, size_t nbytes, si
     return !ok;
 }
 
-PyObject *core_wrap_reader(struct gdtool_reader *handle, PyObject *owner)
+PyObject *core_wrap_reader(enum gdtool_result result, const struct gdtool_error *error,
+                           struct gdtool_reader *handle, PyObject *owner)
 {
-    struct reader_object *reader = (struct reader_object *)PyType_GenericAlloc(reader_type, 0);
+    struct reader_object *reader = core_check(result, error)
+                                       ? (struct reader_object *)PyType_GenericAlloc(reader_type, 0)
+                                       : NULL;
     if (!reader) {
         gdtool_reader_free(handle);
         return NULL;
@@ -60,10 +63,7 @@ static PyObject *new_reader(PyTypeObject *Py_UNUSED(type), PyObject *arguments,
     enum gdtool_result result;
     WITHOUT_GIL(result = gdtool_reader_new(&handle, core_read_source, source, nbytes,
                                            &reading.options, &error));
-    if (core_check(result, &error))
-        return core_wrap_reader(handle, source);
-    gdtool_reader_free(handle);
-    return NULL;
+    return core_wrap_reader(result, &error, handle, source);
 }
 
 static int traverse(struct reader_object *reader, visitproc visit, void *arg)

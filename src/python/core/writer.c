@@ -272,8 +272,5 @@ bool core_add_writer(PyObject *module)
     if (pthread_atfork(NULL, NULL, count_fork))
         return PyErr_NoMemory();
 #endif
-    PyObject *type = PyType_FromSpec(&spec);
-    bool ok = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
-    Py_XDECREF(type);
-    return ok;
+    return core_add_type(module, &spec);
 }
